@@ -1,0 +1,1 @@
+"""CoNLL-U and CoNLL-X: reading, writing, and conversion to and from a Doc."""

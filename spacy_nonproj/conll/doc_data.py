@@ -1,0 +1,46 @@
+"""What a Doc has no attribute for. It is kept as extension values, which spaCy carries along."""
+
+from typing import Any
+
+from spacy.tokens import Doc
+
+ROOT = "ROOT"
+# The label of whitespace, and of a further root whose own label only says that it is one.
+FALLBACK = "dep"
+# The root label that goes without saying.
+USUAL_ROOT_LABEL = "root"
+
+
+def data_key(name: str, offset: int) -> tuple[str, str, int, None]:
+    return ("._.", name, offset, None)
+
+
+def token_data(doc: Doc, name: str) -> dict[int, Any]:
+    """The stored values of one token extension, by token index."""
+    keys = _keys(doc, name)
+    if not keys:
+        return {}
+    index = {offset: i for i, offset in enumerate(doc.to_array("IDX").tolist())}  # type: ignore[arg-type]
+    values = {index[key[2]]: doc.user_data[key] for key in keys if key[2] in index}
+    return {i: value for i, value in values.items() if value is not None}
+
+
+def set_token_data(doc: Doc, name: str, values: dict[int, Any]) -> None:
+    """Replaces all values of one token extension."""
+    for key in _keys(doc, name):
+        del doc.user_data[key]
+    for i, value in values.items():
+        doc.user_data[data_key(name, doc[i].idx)] = value
+
+
+def _keys(doc: Doc, name: str) -> list[Any]:
+    return [
+        key
+        for key in doc.user_data
+        if isinstance(key, tuple) and key[:2] == ("._.", name) and key[3:] == (None,)
+    ]
+
+
+def further_root_dep(label: str) -> str:
+    """A Doc has one root a sentence, so the others hang on it, with this label."""
+    return FALLBACK if label.upper() == ROOT else label

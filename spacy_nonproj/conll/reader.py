@@ -1,0 +1,191 @@
+"""Reads leniently what is unambiguous, and names the file, line and cause of the rest."""
+
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from ..errors import InputError
+from ..trees.tree import MAX_WORDS, Tree
+from .chunks import CONLL_SUFFIXES, Chunk, read_chunks
+from .output import plain_suffix
+from .sentence import InvalidSentence, Row, Sentence, is_number
+from .text import TextFile
+
+OnInvalid = Callable[[InvalidSentence], None] | None
+IDS = [str(number) for number in range(MAX_WORDS + 1)]
+QUOTED = re.compile(r'"(?:[^"]|"")+"')
+
+
+def conll_files(path: Path) -> list[Path]:
+    """A file, or the CoNLL files anywhere in a folder."""
+    if not path.is_dir():
+        return [path]
+    files = visible_files(path)
+    named = [file for file in files if plain_suffix(file) in CONLL_SUFFIXES]
+    found = named or [file for file in files if plain_suffix(file) == ".txt"]
+    if not found:
+        raise InputError(f"{path}: this folder holds no .conllu, .conll or .conllx file.")
+    return found
+
+
+def visible_files(folder: Path) -> list[Path]:
+    return sorted(
+        path
+        for path in folder.rglob("*")
+        if path.is_file() and not any(p.startswith(".") for p in path.relative_to(folder).parts)
+    )
+
+
+def read_blocks(path: Path, encoding: str | None = None) -> Iterator[Sentence | InvalidSentence]:
+    """Everything in a file. Comments at its very end come as a sentence with no words."""
+    for chunk in read_chunks(TextFile(path, encoding)):
+        yield from read_chunk(chunk)
+
+
+def read_trees(
+    path: Path, encoding: str | None = None, on_invalid: OnInvalid = None
+) -> Iterator[tuple[Sentence, Tree]]:
+    """Sentences with their checked arcs. An invalid one is raised, or given to `on_invalid`."""
+    for block in read_blocks(path, encoding):
+        try:
+            if isinstance(block, InvalidSentence):
+                raise block
+            tree = block.tree()
+        except InvalidSentence as error:
+            if on_invalid is None:
+                raise
+            on_invalid(error)
+        else:
+            yield block, tree
+
+
+def read_chunk(chunk: Chunk) -> Iterator[Sentence | InvalidSentence]:
+    lines = chunk.text.split("\n")
+    first = chunk.layout.title_lines if chunk.first_line == 1 else 0
+    block: list[str] = []
+    for number in range(first, len(lines)):
+        line = lines[number]
+        if line and not line.isspace():
+            block.append(line)
+        elif block and not all(map(_is_comment, block)):
+            yield _read_block(block, chunk, chunk.first_line + number - len(block))
+            block = []
+    if block:
+        yield _read_block(block, chunk, chunk.first_line + len(lines) - len(block))
+
+
+def _is_comment(line: str) -> bool:
+    return line.startswith(("#", '"#'))
+
+
+def _read_block(lines: list[str], chunk: Chunk, first_line: int) -> Sentence | InvalidSentence:
+    sentence = Sentence([], [], chunk.layout.columns, chunk.source, first_line)
+    try:
+        _fill(sentence, lines, chunk.layout.is_quoted)
+    except _Fault as fault:
+        name = sentence.comment("sent_id")
+        place = f"{chunk.source}, line {first_line + fault.args[0]}"
+        error = InvalidSentence(
+            f"{place}{f' (sent_id = {name})' if name else ''}: {fault.args[1]}."
+        )
+        error.text = "\n".join(lines) + "\n\n"
+        return error
+    return sentence
+
+
+class _Fault(Exception):
+    """The index of a line in its sentence, and what is wrong with it."""
+
+
+def _fill(sentence: Sentence, lines: list[str], is_quoted: bool) -> None:
+    columns, rows, words = sentence.columns, sentence.lines, sentence.words
+    width = len(columns)
+    id_column = columns.index("ID") if "ID" in columns else None
+    range_end = range_line = 0
+    for index, line in enumerate(lines):
+        row = line.split("\t")
+        if _is_comment(line) and (id_column == 0 or len(row) != width or not row[-1]):
+            line = line.rstrip("\t")
+            rows.append(_unquote(line) if line[0] == '"' else line)
+            if rows[-1][0] != "#":
+                raise _Fault(index, "the comment has a spreadsheet's opening quote only")
+            continue
+        if len(row) != width or "" in row or '"' in line or " " in line:
+            row = _mend(line, index, sentence, is_quoted)
+        if len(words) == MAX_WORDS and (id_column is None or is_number(row[id_column])):
+            raise _Fault(index, f"the sentence is over the limit of {MAX_WORDS:,} words")
+        rows.append(row)
+        if id_column is None or row[id_column] == IDS[min(len(words) + 1, MAX_WORDS)]:
+            words.append(row)
+        elif last := _check_other_id(row[id_column], index, len(words), range_end):
+            range_end, range_line = last, index
+    if range_end > len(words):
+        raise _Fault(range_line, f"the multiword range runs past the last word, {len(words)}")
+    if not words and not all(isinstance(row, str) for row in rows):
+        raise _Fault(0, "the sentence has no words")
+
+
+def _check_other_id(text: str, index: int, n_words: int, range_end: int) -> int:
+    """Accepts an empty node, or a multiword range, whose last word it gives."""
+    first, separator, last = text.partition("-" if "-" in text else ".")
+    if not is_number(first) or (separator and not is_number(last)):
+        raise _Fault(index, f"the ID {text[:40]!r} is not a number, a range or an empty node")
+    if not separator:
+        hint = ". A blank line may be missing" if text == "1" else ""
+        raise _Fault(index, f"the ID is {text}, where {n_words + 1} should come{hint}")
+    if separator == ".":
+        if int(first) != n_words:
+            raise _Fault(index, f"the empty node {text} does not follow word {first}")
+        return 0
+    if int(first) != n_words + 1 or int(last) < int(first):
+        raise _Fault(index, f"the multiword range {text} does not run on from word {n_words + 1}")
+    if range_end > n_words:
+        raise _Fault(index, f"the multiword range {text} overlaps the one before")
+    return int(last)
+
+
+def _mend(line: str, index: int, sentence: Sentence, is_quoted: bool) -> Row:
+    columns = sentence.columns
+    row = line.split("\t") if "\t" in line or len(columns) == 1 else line.split()
+    while len(row) > len(columns) and not row[-1].strip():
+        row.pop()
+    if len(row) != len(columns):
+        raise _Fault(index, _describe_width(line, len(row), len(columns)))
+    form = columns.index("FORM")
+    if is_quoted or _shows_quoting(row[form], index, sentence):
+        row = [_unquote(field) for field in row]
+    if not row[form]:
+        raise _Fault(index, "FORM is empty")
+    for i, name in enumerate(columns):
+        if name in ("FEATS", "DEPS", "MISC") and "," in row[i]:
+            row[i] = _unquote(row[i])
+        if name not in ("FORM", "LEMMA"):
+            row[i] = row[i].strip(" ")
+        # An empty HEAD is left for those who read heads to refuse.
+        row[i] = row[i] or ("" if name in ("ID", "HEAD") else "_")
+    return row
+
+
+def _shows_quoting(form: str, index: int, sentence: Sentence) -> bool:
+    """Whether four quotes stand for one, and the like. Only the sentence's text can tell."""
+    if not (form == '","' or (QUOTED.fullmatch(form) and '""' in form[1:-1])):
+        return False
+    text = sentence.comment("text")
+    if text is None:
+        raise _Fault(index, f"the form {form[:40]} looks like a spreadsheet's quoting. Remove it")
+    return form not in text
+
+
+def _unquote(field: str) -> str:
+    return field[1:-1].replace('""', '"') if QUOTED.fullmatch(field) else field
+
+
+def _describe_width(line: str, found: int, expected: int) -> str:
+    if "\t" in line:
+        return f"{found} columns, where {expected} are expected"
+    for separator, name in ((";", "semicolons"), (",", "commas")):
+        if line.count(separator) >= expected - 1 and re.match(rf'"?[\d.-]+"?{separator}', line):
+            return f"the columns are split by {name}. Save the file with tabs"
+    if line.lstrip()[:1].isdigit():
+        return f"the line is split by spaces into {found} columns, not by tabs into {expected}"
+    return f"{line[:40]!r} is neither a word line nor a comment. If it is a title, put # before it"

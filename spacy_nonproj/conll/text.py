@@ -1,0 +1,154 @@
+"""The one place where input is opened, unpacked and decoded."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from ..errors import InputError
+
+MAX_LINE = 2**20
+READ_SIZE = 2**16
+UNPACKERS: dict[tuple[bytes, ...], Callable[[Any], Any]] = {
+    (b"\x1f\x8b",): gzip.open,
+    tuple(b"BZh%d%s" % (n, tag) for n in range(1, 10) for tag in (b"1AY", b"\x17rE")): bz2.open,
+    (b"\xfd7zXZ",): lzma.open,
+}
+BOMS = {
+    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
+    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
+    (codecs.BOM_UTF8,): "utf-8",
+}
+
+
+def display_name(path: Path) -> str:
+    return "standard input" if str(path) == "-" else str(path)
+
+
+class _Rewound(io.RawIOBase):
+    """A stream whose first bytes were read to tell its kind. It counts the bytes that it gives."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self.stream, self.head, self.position = stream, stream.read(8), 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self.head[self.position :][: len(buffer)] or self.stream.read(len(buffer))
+        buffer[: len(data)] = data
+        self.position += len(data)
+        return len(data)
+
+
+class TextFile:
+    """Iterates over a file's text in pieces of whole lines, which end in a line feed alone.
+
+    `-` is standard input. Compression and a byte-order mark are known by content, not by name.
+    """
+
+    def __init__(self, path: Path, encoding: str | None = None) -> None:
+        self.path, self.name, self.encoding = path, display_name(path), encoding
+        self.bytes_read = 0
+        self.line = 1
+        self.unfinished = ""
+        try:
+            "".encode(encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise InputError(f"Unknown encoding {encoding!r}. Try cp1252 or latin-2.") from None
+
+    def __iter__(self) -> Iterator[str]:
+        rest = ""
+        for piece in self._decode():
+            text = rest + piece
+            # A carriage return at the end may be half of a line end.
+            held = min(2, len(text) - len(text.rstrip("\r"))) if piece else 0
+            text, rest = _unify_line_ends(text[: len(text) - held]), text[len(text) - held :]
+            self._check(text)
+            end = text.rfind("\n") + 1 if piece else len(text)
+            text, rest = text[:end], text[end:] + rest
+            self.unfinished = rest
+            self.line += text.count("\n")
+            if text:
+                yield text.removeprefix("\ufeff").replace("\n\ufeff", "\n")
+
+    def _check(self, text: str) -> None:
+        first = text.partition("\n")[0]
+        if len(first) > MAX_LINE // 4 and len(first.encode("utf-8", "replace")) > MAX_LINE:
+            raise InputError(f"{self.name}, line {self.line}: the line is over 1 MB. Split it.")
+        if "\0" in text:
+            line = self.line + text.count("\n", 0, text.index("\0"))
+            raise InputError(
+                f"{self.name}, line {line}: a NUL character, so this is not text. "
+                "If it is, name its encoding with --encoding."
+            )
+
+    def _decode(self) -> Iterator[str]:
+        """Ends with an empty piece."""
+        decoder, encoding = None, ""
+        for data in self._read():
+            if decoder is None:
+                encoding = _detect_encoding(data, self.encoding)
+                decoder = codecs.getincrementaldecoder(encoding)()
+            state = decoder.getstate()
+            try:
+                text = decoder.decode(data, final=not data)
+                text.encode()  # some codecs let lone surrogates through
+            except UnicodeError as error:
+                decoder.setstate(state)
+                decoder.errors = "replace"
+                start = max(0, getattr(error, "start", 0) - len(state[0]))
+                before = _unify_line_ends(self.unfinished + decoder.decode(data[:start]))
+                raise InputError(
+                    f"{self.name}, line {self.line + before.count(chr(10))}: this is not "
+                    f"{encoding.upper()}. Name the file's encoding with --encoding, "
+                    "such as --encoding cp1252."
+                ) from None
+            if text or not data:
+                yield text
+
+    def _read(self) -> Iterator[bytes]:
+        try:
+            with ExitStack() as stack:
+                is_stdin = str(self.path) == "-"
+                raw = _Rewound(
+                    sys.stdin.buffer if is_stdin else stack.enter_context(open(self.path, "rb"))
+                )
+                stream = io.BufferedReader(raw)
+                for magic, unpack in UNPACKERS.items():
+                    if raw.head.startswith(magic):
+                        stream = unpack(stream)
+                while data := stream.read(READ_SIZE):
+                    self.bytes_read = raw.position
+                    yield data
+                yield b""
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            if cause := getattr(error, "strerror", None):
+                raise InputError(f"{self.name}: cannot be read: {cause}.") from None
+            raise InputError(
+                f"{self.name}, line {self.line}: the compressed data is damaged or cut short."
+            ) from None
+
+
+def _unify_line_ends(text: str) -> str:
+    if "\r" not in text:
+        return text
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _detect_encoding(data: bytes, named: str | None) -> str:
+    for marks, encoding in BOMS.items():
+        if data.startswith(marks):
+            return encoding
+    if named is None or codecs.lookup(named).name == "utf-16":
+        even, odd = data[:512:2].count(0), data[1:512:2].count(0)
+        if max(even, odd) > 4 * min(even, odd) + len(data[:512]) // 16:
+            return "utf-16-be" if even > odd else "utf-16-le"
+    return named or "utf-8"

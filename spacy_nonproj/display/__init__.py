@@ -1,0 +1,1 @@
+"""Pictures of trees, tables of scores, and the HTML report."""

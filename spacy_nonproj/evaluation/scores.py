@@ -1,0 +1,117 @@
+"""Attachment scores, in percent. Those that CoNLL 2018 has are as it defines them."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+import numpy
+from numpy import ndarray
+
+from .comparison import UNALIGNED, Analysis, Comparison
+
+# The relations that CLAS counts.
+CONTENT_RELATIONS = frozenset(
+    "acl advcl advmod amod appos ccomp compound conj csubj dep discourse dislocated expl fixed "
+    "flat goeswith iobj list nmod nsubj nummod obj obl orphan parataxis reparandum root vocative "
+    "xcomp".split()
+)
+LENGTHS = {"1": (1, 1), "2": (2, 2), "3": (3, 3), "4": (4, 4), "5-6": (5, 6), "7-9": (7, 9)}
+LENGTHS |= {"10-14": (10, 14), "15+": (15, 10**9)}
+N_CONFUSIONS = 20
+Selection = Callable[[Analysis], Any]
+
+
+def percent(part: float, whole: float) -> float:
+    return 100 * part / whole if whole else 0.0
+
+
+def precision_recall(
+    comparison: Comparison, select: Selection = lambda _: True, test: str = "both"
+) -> dict[str, float]:
+    """Over the arcs that `select` picks on each side. `test` is head, label or both."""
+    scores: dict[str, float] = {}
+    for name, share, side in (
+        ("predicted", "p", comparison.predicted),
+        ("gold", "r", comparison.gold),
+    ):
+        chosen = side.counted & select(side.analysis)
+        scores[name] = int(chosen.sum())
+        scores[share] = percent(int(getattr(side, test)[chosen].sum()), scores[name])
+    p, r = scores["p"], scores["r"]
+    return scores | {"f": 2 * p * r / (p + r) if p + r else 0.0}
+
+
+def main_scores(comparison: Comparison) -> dict[str, float]:
+    scores = {
+        name: precision_recall(comparison, test=test)["f"]
+        for name, test in (("las", "both"), ("uas", "head"), ("la", "label"))
+    }
+    for prefix, test in (("nonproj_", "both"), ("nonproj_u", "head")):
+        crossing = precision_recall(comparison, lambda analysis: analysis.crossing, test)
+        scores |= {prefix + key: crossing[key] for key in "prf"}
+    return scores | {"nonproj_gold": crossing["gold"], "nonproj_predicted": crossing["predicted"]}
+
+
+def all_scores(comparison: Comparison) -> dict[str, Any]:
+    gold, predicted = comparison.gold, comparison.predicted
+    labels = {*gold.analysis.labels[gold.counted], *predicted.analysis.labels[predicted.counted]}
+    return {
+        "sentences": len(gold.analysis.starts) - 1,
+        "words": int(gold.counted.sum()),
+        **main_scores(comparison),
+        "clas": precision_recall(comparison, _is_content)["f"],
+        "uem": _exact_match(comparison, gold.head),
+        "lem": _exact_match(comparison, gold.both),
+        "by_kind": _by_kind(comparison),
+        "by_label": {
+            label: precision_recall(comparison, _has_label(label)) for label in sorted(labels)
+        },
+        "by_length": {
+            name: precision_recall(comparison, _has_length(*span)) for name, span in LENGTHS.items()
+        },
+        "confusions": _confusions(comparison),
+    }
+
+
+def _is_content(analysis: Analysis) -> ndarray:
+    is_content = [label.partition(":")[0] in CONTENT_RELATIONS for label in analysis.labels]
+    return numpy.array(is_content, dtype=bool)
+
+
+def _has_label(label: str) -> Selection:
+    return lambda analysis: analysis.labels == label
+
+
+def _has_length(low: int, high: int) -> Selection:
+    return lambda analysis: (abs(analysis.offsets) >= low) & (abs(analysis.offsets) <= high)
+
+
+def _exact_match(comparison: Comparison, right: ndarray) -> float:
+    gold = comparison.gold
+    scored = len(numpy.unique(gold.analysis.sentence[gold.counted]))
+    wrong = len(numpy.unique(gold.analysis.sentence[gold.counted & ~right]))
+    return percent(scored - wrong, scored)
+
+
+def _by_kind(comparison: Comparison) -> dict[str, dict[str, float]]:
+    """Over gold arcs. A left arc points left: its dependent comes before its head."""
+    gold, rows = comparison.gold, {}
+    crossing, offsets = gold.analysis.crossing, gold.analysis.offsets
+    for kind, of_kind in (("projective", ~crossing), ("crossing", crossing)):
+        for side, on_side in (("", True), ("_left", offsets > 0), ("_right", offsets < 0)):
+            chosen = gold.counted & of_kind & on_side
+            rows[kind + side] = {"gold": int(chosen.sum())} | {
+                name: percent(int(right[chosen].sum()), int(chosen.sum()))
+                for name, right in (("la", gold.label), ("uas", gold.head), ("las", gold.both))
+            }
+    return rows
+
+
+def _confusions(comparison: Comparison) -> list[dict[str, Any]]:
+    gold = comparison.gold
+    wrong = gold.counted & (gold.partner != UNALIGNED) & ~gold.label
+    pairs = zip(gold.analysis.labels[wrong], comparison.predicted.analysis.labels[gold.partner[wrong]])
+    return [
+        {"gold": wanted, "predicted": given, "count": count}
+        for (wanted, given), count in Counter(pairs).most_common(N_CONFUSIONS)
+    ]

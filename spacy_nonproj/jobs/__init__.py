@@ -1,0 +1,1 @@
+"""Parsing files: in chunks, in one process, in several, or on Ray."""

@@ -1,0 +1,1 @@
+"""The thinc layers and their compiled kernels."""

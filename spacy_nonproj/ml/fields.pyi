@@ -1,0 +1,6 @@
+from numpy import ndarray
+
+def best_columns(scores: ndarray, fields: ndarray) -> ndarray: ...
+def field_cross_entropy(
+    scores: ndarray, fields: ndarray, gold: ndarray
+) -> tuple[float, ndarray]: ...

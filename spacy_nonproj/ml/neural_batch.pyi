@@ -1,0 +1,16 @@
+from numpy import ndarray
+
+from ..search.scorer import Scorer
+from ..systems.system import System
+
+MOVE_FACT_ROWS: int
+LABEL_FACT_ROWS: int
+
+class Classifier:
+    def __init__(self, words: ndarray, facts: ndarray, output: ndarray, bias: ndarray) -> None: ...
+    def hidden(self, features: ndarray) -> ndarray: ...
+
+class NeuralBatch(Scorer):
+    def __init__(
+        self, system: System, moves: Classifier, labels: Classifier, sees_tags: bool
+    ) -> None: ...

@@ -1,0 +1,27 @@
+"""What every transition scorer takes and gives, as a thinc layer.
+
+It maps a `ScorerInput` to a compiled `Scorer` for those words. Its backward pass takes a
+`ScoreGradient` and gives the gradient of the rows. `attrs["resize_output"]` adds labels.
+"""
+
+from typing import NamedTuple
+
+from numpy import ndarray
+
+from ..systems.system import System
+
+
+class ScorerInput(NamedTuple):
+    rows: ndarray  # the encoder's output, a row for each word
+    system: System
+    n_labels: int
+    sees_tags: bool
+
+
+class ScoreGradient(NamedTuple):
+    """The features of some decisions, and the gradient of their scores."""
+
+    move_features: ndarray
+    d_move_scores: ndarray
+    label_features: ndarray
+    d_label_scores: ndarray

@@ -1,0 +1,54 @@
+"""The parser's settings, from its config, and what it has learned apart from its weights."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import InputError
+from ..search.beam import MAX_WIDTH
+from ..training.losses import LEARNERS
+
+
+@dataclass
+class Settings:
+    """docs/api.md describes each."""
+
+    system: str
+    system_options: dict[str, Any]
+    beam_width: int
+    confidence: bool
+    keep_arcs: bool
+    overwrite: bool
+    joint_tags: int
+    training: str
+    learner: str
+    exploration: float
+
+    def __post_init__(self) -> None:
+        check_beam_width(self.beam_width)
+        for name, choices in (("training", ("local", "global")), ("learner", tuple(LEARNERS))):
+            if getattr(self, name) not in choices:
+                raise InputError(f"{name} must be one of: {', '.join(choices)}.")
+        if not 0 <= self.exploration <= 1 or self.joint_tags < 0:
+            raise InputError("exploration is from 0 to 1, and joint_tags is 0 or more.")
+
+    def fixed_by_training(self) -> dict[str, Any]:
+        return {
+            "system": self.system,
+            "system_options": self.system_options,
+            "joint tagging": self.joint_tags > 0,
+        }
+
+
+def check_beam_width(width: int) -> int:
+    if not 1 <= width <= MAX_WIDTH:
+        raise InputError(f"The beam width must be from 1 to {MAX_WIDTH}, not {width}.")
+    return width
+
+
+@dataclass
+class Tuning:
+    """What is chosen on the dev set. `calibration` has the weights of `confidence.py`."""
+
+    arc_weight: float = 1.0
+    crossing_bias: float = 0.0
+    calibration: dict[str, list[float]] = field(default_factory=dict)

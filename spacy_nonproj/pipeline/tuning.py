@@ -1,0 +1,52 @@
+"""What training chooses on the dev set: how to weigh crossing arcs, and how sure to be."""
+
+from dataclasses import replace
+
+import numpy
+from spacy.training import Example
+
+from ..evaluation.comparison import Analysis, Comparison
+from ..evaluation.scores import main_scores
+from ..ml.words import run_lengths
+from ..training.gold import GoldBatch
+from ..trees.tree import Tree
+from . import confidence
+from .inference import Inference, Predictions
+from .settings import Tuning
+
+BIASES = (0.0, 1.0, 2.0, 3.0)
+# A point of crossing-arc F is worth this much LAS.
+CROSSING_WORTH = 0.1
+CALIBRATED_BEAM = 8
+
+
+def tune(inference: Inference, examples: list[Example]) -> Tuning:
+    gold = GoldBatch(examples)
+    if not any(label for tree in gold.trees for label in tree.labels):
+        return inference.tuning
+    inference = replace(inference, settings=replace(inference.settings, keep_arcs=False))
+    encoded = inference.encode([example.predicted for example in examples])
+    encoded.lengths = run_lengths(gold.starts).tolist()
+    plain = [Tree(t.heads, [name.rpartition("\t")[2] for name in t.labels]) for t in gold.trees]
+    gold_analysis, words = Analysis(plain), numpy.arange(len(gold.starts))
+
+    def attempt(tuning: Tuning, width: int) -> tuple[Predictions, Comparison]:
+        settings = replace(inference.settings, beam_width=width)
+        parsed = replace(inference, tuning=tuning, settings=settings).parse(encoded)
+        heads, deprels = parsed.heads.tolist(), inference.labels.deprels
+        labels = [deprels[label] for label in parsed.labels.tolist()]
+        edges = gold_analysis.starts.tolist()
+        trees = (Tree(heads[a:b], labels[a:b]) for a, b in zip(edges, edges[1:]))
+        return parsed, Comparison(gold_analysis, Analysis(trees), numpy.c_[words, words])
+
+    def merit(tuning: Tuning) -> float:
+        scores = main_scores(attempt(tuning, inference.settings.beam_width)[1])
+        return scores["las"] + CROSSING_WORTH * scores["nonproj_f"]
+
+    best = max((Tuning(crossing_bias=bias) for bias in BIASES), key=merit)
+    beam = inference.settings.beam_width if inference.settings.beam_width > 1 else CALIBRATED_BEAM
+    for name, width in (("greedy", 1), ("beam", beam)):
+        parsed, comparison = attempt(best, width)
+        features, counted = confidence.features(parsed.evidence, encoded.lengths), comparison.gold.counted
+        best.calibration[name] = confidence.fit(features[counted], comparison.gold.head[counted])
+    return best

@@ -1,0 +1,9 @@
+from .decoder import Decoder, Parses
+
+MAX_WIDTH: int
+
+class Beam:
+    def __init__(
+        self, decoder: Decoder, width: int, tag_variants: int = 0, margin: float = ...
+    ) -> None: ...
+    def search(self, n_best: int = 1) -> Parses: ...

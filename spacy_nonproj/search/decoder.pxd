@@ -1,0 +1,65 @@
+from ..systems.state cimport Arc, State
+from ..systems.system cimport Moves, System
+from ..systems.target cimport MAX_TREES, Target
+from .scorer cimport HeadScorer, Scorer
+
+
+cdef enum:
+    N_EVIDENCE = 4
+
+
+cdef class Decoder:
+    cdef readonly Scorer scorer
+    cdef readonly System system
+    cdef readonly int n_sentences
+    cdef readonly int longest
+    cdef readonly bint normalize
+    cdef int[::1] starts
+    cdef HeadScorer arcs
+    cdef float arc_weight
+    cdef float crossing_bias
+    cdef const float[:, ::1] label_bias
+    cdef const int[::1] fixed_heads
+    cdef const int[:, ::1] tags
+    cdef const float[:, ::1] tag_scores
+    cdef int n_tags
+    cdef bint has_fixed_heads
+    cdef float[::1] label_scores
+    cdef Target guide[MAX_TREES]
+    cdef int offset
+    cdef bint guided
+
+    cdef int begin(self, int sentence) noexcept nogil
+    cdef void build_guide(self, int tree, int n) noexcept nogil
+    cdef Moves weigh(self, const State* state, float* scores, float* own) noexcept nogil
+    cdef int best_label(self, Arc arc, float* score) noexcept nogil
+    cdef float perform(self, State* state, int move, float own, int* label) noexcept nogil
+    cdef bint needs_tag(self, const State* state) noexcept nogil
+    cdef void give_tag(self, State* state, int choice) noexcept nogil
+
+
+cdef class Parses:
+    cdef int[:, ::1] head_view
+    cdef int[:, ::1] label_view
+    cdef int[::1] tag_view
+    cdef double[:, ::1] score_view
+    cdef float[:, ::1] evidence_view
+    cdef readonly object heads
+    cdef readonly object labels
+    cdef readonly object tags
+    cdef readonly object scores
+    cdef readonly object evidence
+
+    cdef void store(
+        self, Decoder decoder, int sentence, int rank, const State* state, double score
+    ) noexcept nogil
+
+
+cdef inline int best_move(Moves moves, const float* scores) noexcept nogil:
+    cdef int move = 0, best = -1
+    while moves:
+        if moves & 1 and (best < 0 or scores[move] > scores[best]):
+            best = move
+        moves >>= 1
+        move += 1
+    return best

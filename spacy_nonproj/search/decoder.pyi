@@ -1,0 +1,35 @@
+from collections.abc import Sequence
+
+from numpy import ndarray
+
+from ..systems.system import System
+from .scorer import HeadScorer, Scorer
+
+class Decoder:
+    scorer: Scorer
+    system: System
+    n_sentences: int
+    longest: int
+    normalize: bool
+    def __init__(
+        self,
+        scorer: Scorer,
+        lengths: Sequence[int],
+        label_bias: ndarray,
+        *,
+        normalize: bool = True,
+        arcs: HeadScorer | None = None,
+        arc_weight: float = 1.0,
+        crossing_bias: float = 0.0,
+        fixed_heads: ndarray | None = None,
+        tags: ndarray | None = None,
+        tag_scores: ndarray | None = None,
+    ) -> None: ...
+    def score(self, moves: Sequence[int]) -> float: ...
+
+class Parses:
+    heads: ndarray
+    labels: ndarray
+    tags: ndarray
+    scores: ndarray
+    evidence: ndarray

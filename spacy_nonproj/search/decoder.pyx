@@ -1,0 +1,240 @@
+"""One step of parsing, whatever the search: weigh the valid moves, and make one."""
+
+from libc.math cimport expf, isfinite, logf
+from libc.stdlib cimport calloc, free
+
+from ..systems.state cimport NONE, Word, allocate_state, edit, free_state, mix, reset
+from ..systems.system cimport MAX_MOVES, first_move, holds, is_forced
+from ..systems.target cimport (
+    Node, first_head, head_score, last_head, link_children, window,
+)
+from .scorer cimport MAX_FEATURES
+
+import numpy
+
+# Stands for an infinite or undefined score, so that even broken weights give a tree.
+cdef float WORST = -1e9
+# Every head but the fixed one loses this much log-probability.
+cdef float FIXED_LEAD = 30
+# A label this far below the best adds nothing to the softmax's sum.
+cdef float NEGLIGIBLE = -9
+
+
+cdef class Decoder:
+    """A batch of sentences, and all that scores them.
+
+    label_bias: added to label scores; row 0 for arcs from the root, row 1 for the others.
+    normalize: turn move scores into log-probabilities. A globally trained model does not.
+    arcs, arc_weight: the arc scorer, whose log-probabilities are added to the arcs.
+    crossing_bias: added to the system's `crossing_moves`.
+    fixed_heads: for each word, a head that the search should give it, or -1.
+    tags, tag_scores: each word's best few tags, for joint tagging.
+    """
+
+    def __cinit__(
+        self, Scorer scorer not None, lengths, label_bias, *, normalize=True,
+        HeadScorer arcs=None, arc_weight=1.0, crossing_bias=0.0, fixed_heads=None,
+        tags=None, tag_scores=None,
+    ):
+        starts = numpy.zeros(len(lengths) + 1, dtype=numpy.intc)
+        numpy.cumsum(lengths, out=starts[1:])
+        self.scorer, self.system, self.starts = scorer, scorer.system, starts
+        self.n_sentences, self.longest = len(lengths), max(lengths)
+        self.label_bias = label_bias
+        self.label_scores = numpy.empty(scorer.n_labels, dtype=numpy.float32)
+        self.normalize, self.crossing_bias = normalize, crossing_bias
+        self.arcs, self.arc_weight = arcs, arc_weight
+        self.has_fixed_heads = fixed_heads is not None
+        self.fixed_heads, self.tags, self.tag_scores = fixed_heads, tags, tag_scores
+        self.n_tags = 0 if tags is None else tags.shape[1]
+        self.guided = arcs is not None or self.has_fixed_heads
+        n_words = self.starts[self.n_sentences]
+        if (
+            min(lengths) < 1
+            or scorer.n_words != n_words
+            or scorer.n_labels < 1
+            or label_bias.shape != (2, scorer.n_labels)
+            or (arcs is not None and (arcs.n_words, arcs.n_trees) != (n_words, self.system.n_trees))
+            or (fixed_heads is not None and len(fixed_heads) != n_words)
+            or (tags is not None and (len(tags) != n_words or tag_scores.shape != tags.shape))
+        ):
+            raise ValueError("The scorers, the labels and the sentences do not match.")
+        for tree in range(self.system.n_trees if self.guided else 0):
+            self.guide[tree].nodes = <Node*>calloc(self.longest + 1, sizeof(Node))
+            self.guide[tree].head_scores = <float*>calloc(
+                (self.longest + 1) * window(self.longest), sizeof(float)
+            )
+            if not self.guide[tree].nodes or not self.guide[tree].head_scores:
+                raise MemoryError()
+
+    def __dealloc__(self):
+        for tree in range(MAX_TREES):
+            free(self.guide[tree].nodes)
+            free(self.guide[tree].head_scores)
+
+    cdef int begin(self, int sentence) noexcept nogil:
+        """Turns to a sentence, and gives its length."""
+        cdef int n = self.starts[sentence + 1] - self.starts[sentence], tree
+        self.offset = self.starts[sentence]
+        for tree in range(self.system.n_trees if self.guided else 0):
+            self.build_guide(tree, n)
+        return n
+
+    cdef void build_guide(self, int tree, int n) noexcept nogil:
+        cdef Target* guide = &self.guide[tree]
+        cdef int word, column, head, fixed
+        cdef float* row
+        cdef float best, second
+        guide.n = n
+        for word in range(1, n + 1):
+            row = guide.head_scores + word * window(n)
+            fixed = self.fixed_heads[self.offset + word - 1] if self.has_fixed_heads else NONE
+            if self.arcs is not None:
+                self.arcs.score_heads(tree, self.offset, n, word, row)
+            best = second = 2 * WORST
+            for column in range(last_head(word, n) - first_head(word) + 2):
+                head = first_head(word) + column - 1 if column else 0
+                if self.arcs is None:
+                    row[column] = 0
+                if head == word or not isfinite(row[column]):
+                    row[column] = WORST
+                elif fixed != NONE:
+                    row[column] = 0 if head == fixed else row[column] - FIXED_LEAD
+                if row[column] > best or column == 0:
+                    best, second = row[column], best
+                    guide.nodes[word].head = head
+                elif row[column] > second:
+                    second = row[column]
+            guide.nodes[word].weight = best - second
+        link_children(guide)
+
+    cdef Moves weigh(self, const State* state, float* scores, float* own) noexcept nogil:
+        """The valid moves and their scores. `own` gets the transition scorer's part."""
+        cdef Moves valid = self.system.valid(state)
+        cdef int features[MAX_FEATURES]
+        cdef int move
+        cdef float top, total = 0
+        if is_forced(valid):
+            own[first_move(valid)] = 0
+        else:
+            self.scorer.move_features(state, self.offset, features)
+            self.scorer.score_moves(features, own)
+            for move in range(self.system.n_moves):
+                if not isfinite(own[move]):
+                    own[move] = WORST
+                elif holds(self.system.crossing_moves, move):
+                    own[move] += self.crossing_bias
+            if self.normalize:
+                top = own[best_move(valid, own)]
+                for move in range(self.system.n_moves):
+                    own[move] -= top
+                    total += expf(own[move]) if holds(valid, move) else 0
+                total = logf(total)
+                for move in range(self.system.n_moves):
+                    own[move] -= total
+        for move in range(self.system.n_moves):
+            if holds(valid, move):
+                scores[move] = own[move]
+                if self.guided:
+                    scores[move] += self.arc_weight * self.system.guidance(
+                        state, move, &self.guide[self.system.tree(state)]
+                    )
+        return valid
+
+    cdef int best_label(self, Arc arc, float* score) noexcept nogil:
+        """The best label by `label_scores`, and its log-probability."""
+        cdef const float* bias = &self.label_bias[<int>(arc.head != 0), 0]
+        cdef const float* scores = &self.label_scores[0]
+        cdef int label, best = 0
+        cdef float top = -1e38, total = 0, value
+        for label in range(self.scorer.n_labels):
+            value = (scores[label] if isfinite(scores[label]) else WORST) + bias[label]
+            if value > top:
+                best, top = label, value
+        for label in range(self.scorer.n_labels):
+            value = scores[label] + bias[label] - top
+            if NEGLIGIBLE < value < 1:
+                total += expf(value)
+        score[0] = -logf(max(total, <float>1))
+        return best
+
+    cdef float perform(self, State* state, int move, float own, int* label) noexcept nogil:
+        """Makes a move with its best label, and gives what the label adds to the score."""
+        cdef Arc arc = self.system.arc(state, move)
+        cdef int features[MAX_FEATURES]
+        cdef float score = 0
+        cdef Word* word
+        label[0] = NONE
+        if arc.dependent != NONE:
+            self.scorer.label_features(state, self.offset, move, arc, features)
+            self.scorer.score_labels(features, &self.label_scores[0])
+            label[0] = self.best_label(arc, &score)
+            word = edit(state, arc.dependent)
+            word.move_score, word.label_score = own, score
+        self.system.apply(state, move, label[0])
+        state.last_move = move
+        return score if self.normalize else 0
+
+    cdef bint needs_tag(self, const State* state) noexcept nogil:
+        """Shift(p) is made in two halves: the move that reads a word, then the choice of p."""
+        return self.n_tags and state.read and state.words[state.read].tag == NONE
+
+    cdef void give_tag(self, State* state, int choice) noexcept nogil:
+        edit(state, state.read).tag = max(0, self.tags[self.offset + state.read - 1, choice])
+        state.tag_signature += mix(state.read, choice)
+
+    def score(self, moves):
+        """The score of a derivation of the first sentence, with each word's best tag."""
+        cdef State state
+        cdef float scores[MAX_MOVES]
+        cdef float own[MAX_MOVES]
+        cdef double total = 0
+        cdef int move, label
+        allocate_state(&state, self.longest)
+        try:
+            reset(&state, self.begin(0))
+            for move in moves:
+                if self.system.is_final(&state) or not holds(self.weigh(&state, scores, own), move):
+                    raise ValueError(f"Move {move} is not valid here.")
+                total += scores[move] + self.perform(&state, move, own[move], &label)
+                if self.needs_tag(&state):
+                    total += self.tag_scores[state.read - 1, 0]
+                    self.give_tag(&state, 0)
+            return total
+        finally:
+            free_state(&state)
+
+
+cdef class Parses:
+    """The `n_best` trees of each sentence in a batch. A tree that was not found scores -inf.
+
+    evidence: for each word in the best tree, the scores of its move and of its label, the arc
+    scorer's log-probability of its head, and the share of the beam that agrees on that head.
+    """
+
+    def __cinit__(self, Decoder decoder not None, int n_best):
+        n_words = decoder.scorer.n_words
+        self.head_view = self.heads = numpy.zeros((n_best, n_words), dtype=numpy.intc)
+        self.label_view = self.labels = numpy.zeros((n_best, n_words), dtype=numpy.intc)
+        self.tag_view = self.tags = numpy.zeros(n_words, dtype=numpy.intc)
+        self.score_view = self.scores = numpy.full((n_best, decoder.n_sentences), -numpy.inf)
+        self.evidence_view = self.evidence = numpy.zeros((n_words, N_EVIDENCE), dtype="float32")
+
+    cdef void store(
+        self, Decoder decoder, int sentence, int rank, const State* state, double score
+    ) noexcept nogil:
+        cdef const Word* word
+        cdef int i, row
+        self.score_view[rank, sentence] = score
+        for i in range(1, state.n + 1):
+            word, row = &state.words[i], decoder.offset + i - 1
+            self.head_view[rank, row], self.label_view[rank, row] = word.head, word.label
+            if rank == 0:
+                self.tag_view[row] = word.tag
+                self.evidence_view[row, 0] = word.move_score
+                self.evidence_view[row, 1] = word.label_score
+                if decoder.guided:
+                    self.evidence_view[row, 2] = head_score(
+                        &decoder.guide[decoder.system.n_trees - 1], word.head, i
+                    )
+                self.evidence_view[row, 3] = 1

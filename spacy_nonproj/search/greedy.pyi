@@ -1,0 +1,3 @@
+from .decoder import Decoder, Parses
+
+def greedy_search(decoder: Decoder) -> Parses: ...

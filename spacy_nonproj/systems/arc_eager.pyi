@@ -1,0 +1,4 @@
+from .system import System
+
+class ArcEager(System):
+    def __init__(self) -> None: ...

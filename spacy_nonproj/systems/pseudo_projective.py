@@ -1,0 +1,20 @@
+"""Arc-eager on projectivized trees (Nivre and Nilsson 2005)."""
+
+from ..trees.pseudo_projective import check_scheme, deprojectivize, projectivize, unmark
+from ..trees.tree import Tree
+from .arc_eager import ArcEager
+
+
+class PseudoProjective(ArcEager):
+    def __init__(self, scheme: str = "head") -> None:
+        super().__init__()
+        self.scheme = check_scheme(scheme)
+
+    def encode(self, tree: Tree) -> list[Tree]:
+        return [Tree(*projectivize(tree.heads, tree.labels, self.scheme))]
+
+    def decode(self, tree: Tree) -> Tree:
+        return Tree(*deprojectivize(tree.heads, tree.labels, self.scheme))
+
+    def plain_label(self, label: str) -> str:
+        return label if self.scheme == "baseline" else unmark(label)

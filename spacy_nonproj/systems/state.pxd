@@ -1,0 +1,190 @@
+"""The parser's configuration, shared by all systems. Words count from 1, and 0 is the root."""
+
+from libc.stdint cimport uint32_t, uint64_t
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy, memset
+
+
+cdef enum:
+    NONE = -1
+    PAGE = 16
+
+
+cdef enum Pile:
+    STACK = 0
+    BUFFER = 1  # its top is the next word
+    ASIDE = 2  # Attardi's temporary stack, Covington's second list, the open valencies
+
+
+cdef enum Side:
+    LEFT = 0
+    RIGHT = 1
+
+
+cdef struct Word:
+    int head
+    int label
+    int tag
+    int children[2][2]  # by side: the outermost dependent, then the next
+    int valency[2]
+    uint32_t label_set[2]
+    int mark  # these two are the system's own
+    int link
+    int piles[3]  # the entry at this height in each pile
+    float move_score  # how sure the scorer was of this word's arc
+    float label_score
+
+
+cdef struct State:
+    int n
+    Word* words
+    uint32_t* stamps  # for each page of words, the clock at its last change
+    uint32_t clock
+    int size[3]
+    int read  # words that have left the buffer at least once
+    int attached
+    int spent  # moves that made no progress, which systems bound to stay linear
+    int phase
+    int last_move
+    uint64_t signature  # of the piles and the unlabelled arcs
+    uint64_t tag_signature
+
+
+cdef struct Arc:
+    int head
+    int dependent
+
+
+cdef inline uint64_t mix(uint64_t a, uint64_t b) noexcept nogil:
+    cdef uint64_t x = (a + 0x632BE59BD9B4E019ULL) * 0x9E3779B97F4A7C15ULL + b
+    x = (x ^ (x >> 32)) * 0xD6E8FEB86659FD93ULL
+    return x ^ (x >> 29)
+
+
+cdef inline int allocate_state(State* state, int capacity) except -1:
+    memset(state, 0, sizeof(State))
+    state.words = <Word*>malloc((capacity + 1) * sizeof(Word))
+    state.stamps = <uint32_t*>malloc((capacity // PAGE + 1) * sizeof(uint32_t))
+    if not state.words or not state.stamps:
+        raise MemoryError()
+    return 0
+
+
+cdef inline void free_state(State* state) noexcept nogil:
+    free(state.words)
+    free(state.stamps)
+
+
+cdef inline void reset(State* state, int n) noexcept nogil:
+    """The root on the stack, and the sentence in the buffer."""
+    cdef Word* words = state.words
+    cdef uint32_t* stamps = state.stamps
+    cdef int i
+    memset(state, 0, sizeof(State))
+    memset(words, 0, (n + 1) * sizeof(Word))
+    memset(stamps, 0, (n // PAGE + 1) * sizeof(uint32_t))
+    state.n, state.words, state.stamps = n, words, stamps
+    for i in range(n + 1):
+        words[i].head = words[i].label = words[i].tag = NONE
+        words[i].piles[<int>BUFFER] = n - i
+    state.size[<int>STACK] = 1
+    state.size[<int>BUFFER] = n
+    state.last_move = NONE
+
+
+cdef inline void forget(State* state, int n) noexcept nogil:
+    """Readies a state to be copied into, in a new sentence."""
+    memset(state.stamps, 0xFF, (n // PAGE + 1) * sizeof(uint32_t))
+
+
+cdef inline void copy_state(State* copy, const State* state) noexcept nogil:
+    """Copies only the pages that differ. Each change must have had a clock value of its own."""
+    cdef Word* words = copy.words
+    cdef uint32_t* stamps = copy.stamps
+    cdef int page, first
+    for page in range(state.n // PAGE + 1):
+        if stamps[page] != state.stamps[page]:
+            stamps[page] = state.stamps[page]
+            first = page * PAGE
+            memcpy(
+                words + first, state.words + first,
+                min(<int>PAGE, state.n + 1 - first) * sizeof(Word),
+            )
+    copy[0] = state[0]
+    copy.words, copy.stamps = words, stamps
+
+
+cdef inline Word* edit(State* state, int word) noexcept nogil:
+    """Every change to a word goes through here, so that `copy_state` sees it."""
+    state.stamps[word // PAGE] = state.clock
+    return &state.words[word]
+
+
+cdef inline int size(const State* state, Pile pile) noexcept nogil:
+    return state.size[<int>pile]
+
+
+cdef inline int peek(const State* state, Pile pile, int depth) noexcept nogil:
+    cdef int height = state.size[<int>pile] - 1 - depth
+    return state.words[height].piles[<int>pile] if height >= 0 else NONE
+
+
+cdef inline void push(State* state, Pile pile, int word) noexcept nogil:
+    cdef int height = state.size[<int>pile]
+    edit(state, height).piles[<int>pile] = word
+    state.size[<int>pile] += 1
+    state.signature += mix(4 * height + <int>pile, word)
+
+
+cdef inline int pop(State* state, Pile pile) noexcept nogil:
+    cdef int word = peek(state, pile, 0)
+    state.size[<int>pile] -= 1
+    state.signature -= mix(4 * state.size[<int>pile] + <int>pile, word)
+    return word
+
+
+cdef inline int remove(State* state, Pile pile, int depth) noexcept nogil:
+    """Takes a word from below the top."""
+    cdef int top = pop(state, pile), word
+    if depth == 0:
+        return top
+    word = remove(state, pile, depth - 1)
+    push(state, pile, top)
+    return word
+
+
+cdef inline void shift(State* state) noexcept nogil:
+    cdef int word = pop(state, BUFFER)
+    push(state, STACK, word)
+    state.read = max(state.read, word)
+
+
+cdef inline bint has_head(const State* state, int word) noexcept nogil:
+    return state.words[word].head != NONE
+
+
+cdef inline void attach(State* state, Arc arc, int label) noexcept nogil:
+    """Adds an arc, in place of the dependent's arc if it has one."""
+    cdef Word* dependent = edit(state, arc.dependent)
+    cdef Word* head = edit(state, arc.head)
+    cdef int side = arc.dependent > arc.head
+    cdef int* children = head.children[side]
+    cdef int length = abs(arc.dependent - arc.head)
+    if dependent.head == NONE:
+        state.attached += 1
+    else:
+        state.signature -= mix(4 * arc.dependent + 3, dependent.head)
+    state.signature += mix(4 * arc.dependent + 3, arc.head)
+    dependent.head, dependent.label = arc.head, label
+    head.valency[side] += 1
+    head.label_set[side] |= 1U << (label & 31)
+    if not children[0] or length > abs(children[0] - arc.head):
+        children[0], children[1] = arc.dependent, children[0]
+    elif not children[1] or length > abs(children[1] - arc.head):
+        children[1] = arc.dependent
+
+
+cdef inline Arc make_arc(int head, int dependent) noexcept nogil:
+    cdef Arc arc
+    arc.head, arc.dependent = head, dependent
+    return arc

@@ -1,0 +1,20 @@
+from collections.abc import Sequence
+
+from ..trees.tree import Tree
+from .target import Gold
+
+class System:
+    moves: tuple[str, ...]
+    n_moves: int
+    n_slots: int
+    n_trees: int
+    crossing_moves: int
+    recoverable_moves: int
+    links_on_stack: bool
+    def encode(self, tree: Tree) -> list[Tree]: ...
+    def decode(self, tree: Tree) -> Tree: ...
+    def plain_label(self, label: str) -> str: ...
+    def describe(self, move: int, label: str | None) -> str: ...
+    def gold(
+        self, trees: Sequence[tuple[Sequence[int], Sequence[int]]], known: Sequence[bool]
+    ) -> Gold: ...

@@ -1,0 +1,4 @@
+from .system import System
+
+class ThreeStep(System):
+    def __init__(self) -> None: ...

@@ -1,0 +1,1 @@
+"""Corpora, gold trees, losses and the optimizer."""

@@ -1,0 +1,16 @@
+from numpy import ndarray
+
+def adam_step(
+    weights: ndarray,
+    gradient: ndarray,
+    mean: ndarray,
+    variance: ndarray,
+    sparse: bool,
+    clip: float,
+    rate: float,
+    beta1: float,
+    beta2: float,
+    epsilon: float,
+    keep: float,
+) -> None: ...
+def move_towards(average: ndarray, weights: ndarray, share: float) -> None: ...

@@ -1,0 +1,109 @@
+"""The reader `spacy_nonproj.ConllCorpus.v1`."""
+
+import random
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.util import logger
+
+from ..conll.doc_arcs import start_values
+from ..conll.reader import conll_files, read_trees
+from ..conll.sentence import InvalidSentence, Sentence
+from ..conll.tags import TAG_ATTRS
+from ..conll.to_doc import merge_multiword_tokens, to_doc
+from ..errors import InputError
+from ..trees.tree import Tree
+
+# Of the Docs, when `max_sentences` allows runs and `multiword_tokens` is mixed.
+SINGLE_SHARE, MERGED_SHARE = 0.6, 0.2
+MULTIWORD_CHOICES = ("split", "merged", "mixed")
+
+
+def create_corpus(
+    path: Path | None,
+    max_sentences: int = 4,
+    gold_tokens: bool = True,
+    gold_sentences: bool = False,
+    gold_tags: bool = False,
+    multiword_tokens: str = "mixed",
+    encoding: str | None = None,
+    skip_invalid: bool = False,
+    limit: int = 0,
+    augmenter: Callable | None = None,
+) -> Callable[[Language], Iterator[Example]]:
+    if multiword_tokens not in MULTIWORD_CHOICES:
+        raise InputError(f"multiword_tokens must be one of: {', '.join(MULTIWORD_CHOICES)}.")
+    if not gold_tokens and (gold_sentences or gold_tags):
+        raise InputError("gold_sentences and gold_tags need gold_tokens.")
+    return ConllCorpus(**locals())
+
+
+@dataclass
+class ConllCorpus:
+    """Examples of one sentence, mixed with runs from which boundaries can be learned.
+
+    The settings named `gold_` say what the pipeline is given, rather than left to predict.
+    """
+
+    path: Path | None
+    max_sentences: int
+    gold_tokens: bool
+    gold_sentences: bool
+    gold_tags: bool
+    multiword_tokens: str
+    encoding: str | None
+    skip_invalid: bool
+    limit: int
+    augmenter: Callable | None
+
+    def __post_init__(self) -> None:
+        self.reported: set[str] = set()
+
+    def __call__(self, nlp: Language) -> Iterator[Example]:
+        for reference in islice(self.references(nlp), self.limit or None):
+            example = Example(self.unannotated(nlp, reference), reference)
+            yield from self.augmenter(nlp, example) if self.augmenter else [example]
+
+    def references(self, nlp: Language) -> Iterator[Doc]:
+        chance, sentences = random.Random(0), self.sentences()
+        while True:
+            is_single = self.max_sentences < 2 or chance.random() < SINGLE_SHARE
+            run = list(islice(sentences, 1 if is_single else chance.randint(2, self.max_sentences)))
+            if not run:
+                return
+            share = {"split": 0, "merged": 1, "mixed": MERGED_SHARE}[self.multiword_tokens]
+            if chance.random() < share or not self.gold_tokens:
+                run = [merge_multiword_tokens(*pair) for pair in run]
+            yield to_doc(nlp.vocab, run)
+
+    def sentences(self) -> Iterator[tuple[Sentence, Tree]]:
+        if self.path is None:
+            raise InputError("No corpus was given. Pass --paths.train and --paths.dev.")
+        on_invalid = self.report if self.skip_invalid else None
+        for file in conll_files(Path(self.path)):
+            yield from (pair for pair in read_trees(file, self.encoding, on_invalid) if pair[0].words)
+
+    def report(self, error: InvalidSentence) -> None:
+        if str(error) not in self.reported:
+            self.reported.add(str(error))
+            logger.warning("Skipped %s", error)
+
+    def unannotated(self, nlp: Language, reference: Doc) -> Doc:
+        if not self.gold_tokens:
+            return nlp.make_doc(reference.text)
+        spaces = [bool(token.whitespace_) for token in reference]
+        doc = Doc(nlp.vocab, words=[token.text for token in reference], spaces=spaces)
+        if self.gold_tags:
+            attrs: list[Any] = TAG_ATTRS
+            doc.from_array(attrs, reference.to_array(attrs))  # type: ignore[arg-type]
+        if self.gold_sentences:
+            starts = numpy.array([token.is_sent_start for token in reference], dtype=bool)
+            doc.from_array(["SENT_START"], start_values(starts))  # type: ignore[arg-type]
+        return doc

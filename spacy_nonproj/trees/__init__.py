@@ -1,0 +1,1 @@
+"""Trees as arrays of heads: validity, crossing arcs, lifting and lowering."""
