@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..errors import InputError
 from .output import plain_suffix
 from .sentence import COLUMNS, COLUMNS_COMMENT
-from .text import TextFile
+from .text import TextFile, display_name
 
 CONLL_SUFFIXES = (".conllu", ".conll", ".conllx", ".conllup")
 FORMATS = ("auto", "conll", "text", "lines")
@@ -80,8 +80,6 @@ def _cut(text: str, layout: Layout) -> int:
 
 
 def detect_layout(head: str, path: Path, format: str) -> Layout:
-    if format not in FORMATS:
-        raise InputError(f"Unknown input format {format!r}. Choose from: {', '.join(FORMATS)}.")
     if format in ("text", "lines"):
         return Layout(format)
     lines = head.split("\n")
@@ -112,6 +110,6 @@ def _named_columns(line: str, number: int, path: Path) -> tuple[str, ...]:
     names = tuple(ALIASES.get(name, name) for name in line.partition("=")[2].strip('"\t').split())
     if "FORM" not in names or len(set(names)) < len(names):
         raise InputError(
-            f"{path}, line {number + 1}: global.columns must name FORM, and no column twice."
+            f"{display_name(path)}, line {number + 1}: global.columns must name FORM, and no column twice."
         )
     return names

@@ -88,7 +88,9 @@ def new_sentence(tokens: list[Token], sent_id: str) -> Sentence:
         after, i = token.whitespace_, token.i + 1
         while i < len(doc) and doc[i].is_space:
             after, i = after + doc[i].text_with_ws, i + 1
-        misc = [] if after == " " else [f"SpacesAfter={_escape(after)}" if after else "SpaceAfter=No"]
+        misc = (
+            [] if after == " " else [f"SpacesAfter={_escape(after)}" if after else "SpaceAfter=No"]
+        )
         if word == 1 and token.i and all(before.is_space for before in doc[: token.i]):
             misc.append(f"SpacesBefore={_escape(doc[: token.i].text_with_ws)}")
         rows.append([str(word), _one_field(token.text), *"_" * 7, "|".join(misc) or "_"])

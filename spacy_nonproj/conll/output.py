@@ -1,6 +1,7 @@
 """Output that appears whole or not at all."""
 
 import bz2
+import glob
 import gzip
 import lzma
 import os
@@ -66,6 +67,12 @@ def _replacing(path: Path) -> Iterator[IO[bytes]]:
             shutil.copymode(path, partial)
         partial.replace(path)
     finally:
+        partial.unlink(missing_ok=True)
+
+
+def remove_partial(path: Path) -> None:
+    """Removes what a killed run left of this file."""
+    for partial in path.parent.glob(f"{glob.escape(_partial_prefix(path))}{'?' * 8}{PARTIAL}"):
         partial.unlink(missing_ok=True)
 
 

@@ -4,36 +4,14 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from ..errors import InputError
 from ..trees.tree import MAX_WORDS, Tree
-from .chunks import CONLL_SUFFIXES, Chunk, read_chunks
-from .output import plain_suffix
+from .chunks import Chunk, read_chunks
 from .sentence import InvalidSentence, Row, Sentence, is_number
 from .text import TextFile
 
 OnInvalid = Callable[[InvalidSentence], None] | None
 IDS = [str(number) for number in range(MAX_WORDS + 1)]
 QUOTED = re.compile(r'"(?:[^"]|"")+"')
-
-
-def conll_files(path: Path) -> list[Path]:
-    """A file, or the CoNLL files anywhere in a folder."""
-    if not path.is_dir():
-        return [path]
-    files = visible_files(path)
-    named = [file for file in files if plain_suffix(file) in CONLL_SUFFIXES]
-    found = named or [file for file in files if plain_suffix(file) == ".txt"]
-    if not found:
-        raise InputError(f"{path}: this folder holds no .conllu, .conll or .conllx file.")
-    return found
-
-
-def visible_files(folder: Path) -> list[Path]:
-    return sorted(
-        path
-        for path in folder.rglob("*")
-        if path.is_file() and not any(p.startswith(".") for p in path.relative_to(folder).parts)
-    )
 
 
 def read_blocks(path: Path, encoding: str | None = None) -> Iterator[Sentence | InvalidSentence]:

@@ -8,6 +8,7 @@ from ..trees.tree import MISSING, Tree
 
 COLUMNS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 COLUMNS_COMMENT = "# global.columns"
+SKIP_HINT = " Fix the sentence, or pass --skip-invalid."
 Row = list[str]
 
 

@@ -1,6 +1,7 @@
 """Tag columns to token attributes and back. CoNLL-X tag sets need not be universal."""
 
 import re
+from functools import lru_cache
 
 from spacy.parts_of_speech import IDS
 from spacy.vocab import Vocab
@@ -19,18 +20,23 @@ def tag_values(vocab: Vocab, sentence: Sentence) -> list[tuple[int, int, int, in
     A coarse tag that is not universal cannot be `token.pos`, so it is `token.tag`.
     """
     add, values = vocab.strings.add, []
-    for lemma, coarse, fine, feats in zip(*map(sentence.column, ("LEMMA", "UPOS", "XPOS", "FEATS"))):
+    for lemma, coarse, fine, feats in zip(
+        *map(sentence.column, ("LEMMA", "UPOS", "XPOS", "FEATS"))
+    ):
         tag = fine if coarse in UNIVERSAL or coarse == "_" else coarse
         has_morph = feats != "_" or coarse != "_"
-        values.append((
-            0 if lemma == "_" else add(lemma),
-            IDS[coarse] if coarse in UNIVERSAL else 0,
-            0 if tag == "_" else add(tag),
-            vocab.morphology.add(morph_string(feats)) if has_morph else 0,
-        ))
+        values.append(
+            (
+                0 if lemma == "_" else add(lemma),
+                IDS[coarse] if coarse in UNIVERSAL else 0,
+                0 if tag == "_" else add(tag),
+                vocab.morphology.add(morph_string(feats)) if has_morph else 0,
+            )
+        )
     return values
 
 
+@lru_cache(maxsize=10_000)
 def morph_string(feats: str) -> str:
     parts = feats.split("|")
     if feats == "_" or all(part.count("=") == 1 for part in parts):
@@ -41,6 +47,7 @@ def morph_string(feats: str) -> str:
     )
 
 
+@lru_cache(maxsize=10_000)
 def feats_string(morph: str) -> str:
     """In the order that CoNLL-U asks for, which ignores case."""
 

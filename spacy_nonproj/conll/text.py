@@ -93,7 +93,7 @@ class TextFile:
     def _decode(self) -> Iterator[str]:
         """Ends with an empty piece."""
         decoder, encoding = None, ""
-        for data in self._read():
+        for data in self.read_bytes():
             if decoder is None:
                 encoding = _detect_encoding(data, self.encoding)
                 decoder = codecs.getincrementaldecoder(encoding)()
@@ -114,7 +114,7 @@ class TextFile:
             if text or not data:
                 yield text
 
-    def _read(self) -> Iterator[bytes]:
+    def read_bytes(self) -> Iterator[bytes]:
         try:
             with ExitStack() as stack:
                 is_stdin = str(self.path) == "-"

@@ -1,7 +1,9 @@
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy
+from numpy import ndarray
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
@@ -13,38 +15,65 @@ from .tags import TAG_ATTRS, tag_values
 
 
 def to_doc(
-    vocab: Vocab, sentences: Sequence[tuple[Sentence, Tree]], *, keep_source: bool = False
+    vocab: Vocab,
+    sentences: Sequence[tuple[Sentence, Tree]],
+    *,
+    keep_source: bool = False,
 ) -> Doc:
     """A Doc of the sentences' words. With `keep_source` it holds all that is needed to go back."""
-    forms = [form for sentence, _ in sentences for form in sentence.column("FORM")]
-    spaces = [space for sentence, _ in sentences for space in spaces_after(sentence)]
-    doc = Doc(vocab, words=forms, spaces=spaces)
-    rows: list[tuple[int, ...]] = []
-    starts = numpy.zeros(len(doc), dtype=bool)
-    data: dict[str, dict[int, Any]] = {"root_label": {}, "anchor": {}, "conll_source": {}}
-    for sentence, tree in sentences:
+    doc = words_to_doc(vocab, [sentence for sentence, _ in sentences])
+    add_tags(doc, [sentence for sentence, _ in sentences])
+    add_arcs(doc, [tree for _, tree in sentences])
+    if keep_source:
+        firsts = accumulate((len(sentence.words) for sentence, _ in sentences), initial=0)
+        sources = [(sentence.columns, str(sentence)) for sentence, _ in sentences]
+        set_token_data(doc, "conll_source", dict(zip(firsts, sources)))
+    return doc
+
+
+def words_to_doc(vocab: Vocab, sentences: Sequence[Sentence], spaces: bool = True) -> Doc:
+    """Words and sentence starts, and nothing else. Without `spaces`, each word has one."""
+    doc = Doc(
+        vocab,
+        words=[form for sentence in sentences for form in sentence.column("FORM")],
+        spaces=[space for s in sentences for space in spaces_after(s)] if spaces else None,
+    )
+    starts = _starts([len(sentence.words) for sentence in sentences])
+    return doc.from_array(["SENT_START"], starts)  # type: ignore[arg-type]
+
+
+def _starts(lengths: list[int]) -> ndarray:
+    starts = numpy.zeros(sum(lengths), dtype=bool)
+    starts[numpy.cumsum(lengths) - lengths] = True
+    return start_values(starts)
+
+
+def add_tags(doc: Doc, sentences: Sequence[Sentence]) -> None:
+    rows = [row for sentence in sentences for row in tag_values(doc.vocab, sentence)]
+    doc.from_array(TAG_ATTRS, numpy.array(rows, dtype="uint64"))  # type: ignore[arg-type]
+
+
+def add_arcs(doc: Doc, trees: Sequence[Tree]) -> None:
+    rows: list[tuple[int, int]] = []
+    data: dict[str, dict[int, Any]] = {"root_label": {}, "anchor": {}}
+    for tree in trees:
         first = len(rows)
-        starts[first] = True
         root = tree.heads.index(0) + 1 if 0 in tree.heads else 0
-        arcs = zip(tree.heads, tree.labels, tag_values(vocab, sentence))
-        for word, (head, label, tags) in enumerate(arcs, 1):
+        for word, (head, label) in enumerate(zip(tree.heads, tree.labels), 1):
             if head == 0 and (word != root or label != USUAL_ROOT_LABEL):
                 data["root_label"][len(rows)] = label
             if head == 0:
                 head, label = root, ROOT if word == root else further_root_dep(label)
             elif head == MISSING:
                 head, label = word, ""
-            rows.append(((head - word) % 2**64, vocab.strings.add(label), *tags))
+            rows.append(((head - word) % 2**64, doc.vocab.strings.add(label)))
         if tree.anchors:
             for i, (head, label) in enumerate(zip(tree.anchors.heads, tree.anchors.labels)):
                 data["anchor"][first + i] = (head and head - 1 - i, label)
-        if keep_source:
-            data["conll_source"][first] = (sentence.columns, str(sentence))
-    array = numpy.array(rows, dtype="uint64")
-    write_arcs(doc, ["HEAD", "DEP", *TAG_ATTRS], array, start_values(starts))
+    starts = _starts([len(tree.heads) for tree in trees])
+    write_arcs(doc, ["HEAD", "DEP"], numpy.array(rows, dtype="uint64"), starts)
     for name, values in data.items():
         set_token_data(doc, name, values)
-    return doc
 
 
 def spaces_after(sentence: Sentence) -> list[bool]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy
 from numpy import ndarray
@@ -59,7 +60,7 @@ class Side:
     label: ndarray
     counted: ndarray
 
-    @property
+    @cached_property
     def both(self) -> ndarray:
         return self.head & self.label
 

@@ -110,7 +110,9 @@ def _by_kind(comparison: Comparison) -> dict[str, dict[str, float]]:
 def _confusions(comparison: Comparison) -> list[dict[str, Any]]:
     gold = comparison.gold
     wrong = gold.counted & (gold.partner != UNALIGNED) & ~gold.label
-    pairs = zip(gold.analysis.labels[wrong], comparison.predicted.analysis.labels[gold.partner[wrong]])
+    pairs = zip(
+        gold.analysis.labels[wrong], comparison.predicted.analysis.labels[gold.partner[wrong]]
+    )
     return [
         {"gold": wanted, "predicted": given, "count": count}
         for (wanted, given), count in Counter(pairs).most_common(N_CONFUSIONS)

@@ -58,7 +58,7 @@ def build_subword_embed(
 
 def init(model: Model, X: list[Doc] | None = None, Y: Any = None) -> None:
     rows = model.attrs["settings"]["rows"]
-    set_params(model, E=uniform((rows, model.get_dim("nO")), 0.05))
+    set_params(model, E=uniform((rows, model.get_dim("nO")), 0.2))
     model.attrs["keys"] = numpy.zeros(rows, dtype="uint64")
     model.attrs["counts"] = numpy.zeros(rows, dtype="float32")
     model.attrs["counted"] = set()

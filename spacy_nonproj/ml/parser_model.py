@@ -12,6 +12,7 @@ from spacy.attrs import LEMMA, MORPH, NORM, POS, SENT_START, TAG
 from spacy.tokens import Doc
 from thinc.api import Model, to_numpy
 
+from ..errors import InputError
 from ..systems.system import System
 from .scorer_layer import ScorerInput
 from .weights import CPU, dropout_mask
@@ -21,14 +22,18 @@ SAMPLE_DOCS = 10
 
 
 def build_parser(
-    tok2vec: Model,
+    tok2vec: Model | None,
     scorer: Model,
     arc_scorer: Model | None = None,
     tag_head: Model | None = None,
     boundary_head: Model | None = None,
 ) -> Model:
+    if (tok2vec is None) != bool(scorer.has_ref("tok2vec")):
+        raise InputError("Give a neural scorer a tok2vec, and set it to null for a linear one.")
+    if tok2vec is None and (arc_scorer or tag_head or boundary_head):
+        raise InputError("With no tok2vec, set arc_scorer, tag_head and boundary_head to null.")
     parts = {
-        "tok2vec": tok2vec,
+        "tok2vec": tok2vec or scorer.get_ref("tok2vec"),
         "scorer": scorer,
         "arc_scorer": arc_scorer,
         "tag_head": tag_head,

@@ -1,7 +1,8 @@
 """What every transition scorer takes and gives, as a thinc layer.
 
 It maps a `ScorerInput` to a compiled `Scorer` for those words. Its backward pass takes a
-`ScoreGradient` and gives the gradient of the rows. `attrs["resize_output"]` adds labels.
+`ScoreGradient` and gives the gradient of the rows. A scorer whose size depends on the labels has
+`attrs["resize_output"]`. One that reads something other than vectors brings its own `tok2vec`.
 """
 
 from typing import NamedTuple

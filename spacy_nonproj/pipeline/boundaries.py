@@ -30,7 +30,9 @@ def choose_starts(presets: ndarray, log_odds: ndarray) -> ndarray:
         for first, length in zip(numpy.flatnonzero(starts), run_lengths(starts)):
             end = first + length
             while end - first > MAX_WORDS:
-                free = first + 1 + numpy.flatnonzero(presets[first + 1 : first + MAX_WORDS + 1] == 0)
+                free = (
+                    first + 1 + numpy.flatnonzero(presets[first + 1 : first + MAX_WORDS + 1] == 0)
+                )
                 free = free[len(free) // 2 :][::-1]
                 first = free[numpy.argmax(log_odds[free])]
                 starts[first] = True

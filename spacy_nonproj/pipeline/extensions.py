@@ -2,6 +2,7 @@
 
 import numpy
 from numpy import ndarray
+from spacy.attrs import HEAD, IS_SPACE
 from spacy.tokens import Span, Token
 
 from ..conll.doc_data import USUAL_ROOT_LABEL, data_key
@@ -12,7 +13,7 @@ def _sentence_heads(token: Token) -> tuple[Span, ndarray]:
     """Heads as places in the sentence, where a root is its own head."""
     doc = token.doc
     sentence = token.sent if doc.has_annotation("SENT_START") else doc[:]
-    heads = numpy.arange(len(sentence)) + sentence.to_array(["HEAD"]).ravel().view("int64")
+    heads = numpy.arange(len(sentence)) + sentence.to_array([HEAD]).ravel().view("int64")
     if heads.min() < 0 or heads.max() >= len(sentence):  # spaCy has split the tree
         sentence = doc[:]
         heads = numpy.arange(len(doc)) + doc.to_array("HEAD").view("int64")  # type: ignore[arg-type]
@@ -25,7 +26,7 @@ def is_nonprojective(token: Token) -> bool:
     sentence, heads = _sentence_heads(token)
     index = numpy.arange(len(heads))
     # Whitespace that heads nothing makes no arc cross.
-    kept = sentence.to_array(["IS_SPACE"]).ravel() == 0
+    kept = sentence.to_array([IS_SPACE]).ravel() == 0
     kept[heads] = True
     number = numpy.cumsum(kept)
     tree = numpy.where(heads == index, 0, number[heads])[kept]

@@ -103,7 +103,9 @@ def _out_of_reach(system: System, fixed: list[int], heads: list[int]) -> list[in
         return []
     # Labels that all differ show what the system can reach at best.
     reached = derive(system, Tree(heads, [str(word) for word in range(len(heads))])).tree.heads
-    return [w for w, (head, found) in enumerate(zip(fixed, reached), 1) if head not in (MISSING, found)]
+    return [
+        w for w, (head, found) in enumerate(zip(fixed, reached), 1) if head not in (MISSING, found)
+    ]
 
 
 def _least_crossing(fixed: list[int], heads: list[int]) -> list[int]:

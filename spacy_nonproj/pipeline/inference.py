@@ -128,7 +128,9 @@ class Inference:
             if tags is not None and scores is not None:
                 tags[words] = best_columns(scores, tagset.fields)
                 if self.settings.joint_tags and tagset.coarse:
-                    tags[words, tagset.names.index(tagset.coarse)] = tagset.coarse_columns[parses.tags]
+                    tags[words, tagset.names.index(tagset.coarse)] = tagset.coarse_columns[
+                        parses.tags
+                    ]
         predictions = Predictions(encoded, heads, labels, tags, evidence)
         if self.settings.confidence and n_words:
             weights = self.tuning.calibration.get(self.search_name, confidence.UNTUNED)

@@ -10,7 +10,7 @@ import srsly
 from spacy.language import Language
 from spacy.pipeline import TrainablePipe
 from spacy.tokens import Doc
-from spacy.training import Example, validate_examples, validate_get_examples
+from spacy.training import Example, validate_examples
 from spacy.util import logger
 from spacy.vocab import Vocab
 from thinc.api import Model, Optimizer, set_dropout_rate
@@ -89,8 +89,8 @@ class NonprojParser(TrainablePipe):
             self._resize("tag_head", len(self.tagset))
 
     def _resize(self, part: str, size: int) -> None:
-        if self.initialized:
-            layer = self.model.get_ref(part)
+        layer = self.model.maybe_get_ref(part)
+        if self.initialized and layer and "resize_output" in layer.attrs:
             layer.attrs["resize_output"](layer, size)
 
     def _learn_inventory(self, gold: GoldBatch) -> list[list[Tree] | None]:
@@ -106,8 +106,10 @@ class NonprojParser(TrainablePipe):
         nlp: Language | None = None,
         labels: dict[str, Any] | None = None,
     ) -> None:
-        validate_get_examples(get_examples, "NonprojParser.initialize")
         examples = list(get_examples())
+        validate_examples(examples, "NonprojParser.initialize")
+        if not examples:
+            raise InputError("The training data has no usable arc: it has no sentences.")
         gold = GoldBatch(examples)
         self.initialized = False
         if labels:

@@ -47,6 +47,9 @@ def tune(inference: Inference, examples: list[Example]) -> Tuning:
     beam = inference.settings.beam_width if inference.settings.beam_width > 1 else CALIBRATED_BEAM
     for name, width in (("greedy", 1), ("beam", beam)):
         parsed, comparison = attempt(best, width)
-        features, counted = confidence.features(parsed.evidence, encoded.lengths), comparison.gold.counted
+        features, counted = (
+            confidence.features(parsed.evidence, encoded.lengths),
+            comparison.gold.counted,
+        )
         best.calibration[name] = confidence.fit(features[counted], comparison.gold.head[counted])
     return best

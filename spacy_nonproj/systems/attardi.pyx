@@ -36,6 +36,7 @@ cdef inline bint is_right(int move) noexcept nogil:
 
 cdef class Attardi(System):
     cdef bint extract
+    third_pile = "temporary T"
 
     def __init__(self, max_degree=MAX_DEGREE, extract=True):
         if max_degree not in range(1, MAX_DEGREE + 1):

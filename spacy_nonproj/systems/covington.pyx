@@ -56,6 +56,8 @@ cdef inline bint is_open(int head, int dependent, int i, int j) noexcept nogil:
 
 
 cdef class Covington(System):
+    third_pile = "passed λ2"
+
     def __init__(self):
         super().__init__(("Shift", "No-Arc", "Left-Arc", "Right-Arc"), 4)
         self.recoverable_moves = (1U << self.n_moves) - 1

@@ -15,7 +15,10 @@ cdef class System:
     crossing_moves: the moves that are there to make arcs cross.
     recoverable_moves: the mistakes after which the oracle still gives advice.
     links_on_stack: whether arcs link the top two stack words, not the stack and the buffer.
+    third_pile: what its paper calls the words set aside, if it has any.
     """
+
+    third_pile = ""
 
     def __init__(self, moves, int n_slots):
         if len(moves) > MAX_MOVES or not 2 <= n_slots <= MAX_SLOTS:

@@ -86,6 +86,8 @@ cdef void begin_next_pass(State* state) noexcept nogil:
 
 
 cdef class ThreeStep(ArcEager):
+    third_pile = "open valencies θ"
+
     def __init__(self):
         super().__init__()
         self.moves = (

@@ -14,10 +14,10 @@ from spacy.training import Example
 from spacy.util import logger
 
 from ..conll.doc_arcs import start_values
-from ..conll.reader import conll_files, read_trees
 from ..conll.sentence import InvalidSentence, Sentence
 from ..conll.tags import TAG_ATTRS
 from ..conll.to_doc import merge_multiword_tokens, to_doc
+from ..conll.treebank import read_treebank
 from ..errors import InputError
 from ..trees.tree import Tree
 
@@ -35,6 +35,7 @@ def create_corpus(
     multiword_tokens: str = "mixed",
     encoding: str | None = None,
     skip_invalid: bool = False,
+    held_out: bool | None = None,
     limit: int = 0,
     augmenter: Callable | None = None,
 ) -> Callable[[Language], Iterator[Example]]:
@@ -50,6 +51,7 @@ class ConllCorpus:
     """Examples of one sentence, mixed with runs from which boundaries can be learned.
 
     The settings named `gold_` say what the pipeline is given, rather than left to predict.
+    `held_out` keeps only every tenth sentence if true, and only the others if false.
     """
 
     path: Path | None
@@ -60,6 +62,7 @@ class ConllCorpus:
     multiword_tokens: str
     encoding: str | None
     skip_invalid: bool
+    held_out: bool | None
     limit: int
     augmenter: Callable | None
 
@@ -87,8 +90,9 @@ class ConllCorpus:
         if self.path is None:
             raise InputError("No corpus was given. Pass --paths.train and --paths.dev.")
         on_invalid = self.report if self.skip_invalid else None
-        for file in conll_files(Path(self.path)):
-            yield from (pair for pair in read_trees(file, self.encoding, on_invalid) if pair[0].words)
+        for i, pair in enumerate(read_treebank(Path(self.path), self.encoding, on_invalid)):
+            if self.held_out is None or self.held_out == (i % 10 == 1):
+                yield pair
 
     def report(self, error: InvalidSentence) -> None:
         if str(error) not in self.reported:

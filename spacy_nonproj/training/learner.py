@@ -107,7 +107,9 @@ class Learner:
 
         labels, scores, mask_row, label = rollout.labels.arrays()
         is_gold = label[:, None] == numpy.arange(len(self.labels))
-        label_loss, d_labels = local_loss(scores, (self.labels.mask[mask_row] == 0) | is_gold, is_gold)
+        label_loss, d_labels = local_loss(
+            scores, (self.labels.mask[mask_row] == 0) | is_gold, is_gold
+        )
 
         if self.global_beam:
             beam = EarlyUpdate(decoder, self.global_beam)

@@ -25,7 +25,10 @@ def create_adam(
     use_averages: bool = True,
     pretrained_scale: float = 1.0,
 ) -> Optimizer:
-    """`pretrained_scale` multiplies the learning rate of a PyTorch encoder."""
+    """`pretrained_scale` multiplies the learning rate of a PyTorch encoder.
+
+    `beta2 = 0` is plain gradient descent, which makes the perceptron's updates the textbook's.
+    """
     optimizer = Adam(
         learn_rate,  # type: ignore[arg-type]
         beta1=beta1,
@@ -55,9 +58,10 @@ class Adam(Optimizer):
         # Momentum would move a row only when it next has a gradient, so a sparse table has none.
         beta1, rate = 0.0 if sparse else self.b1, self.learn_rate * lr_scale
         corrected = rate * (1 - self.b2**step) ** 0.5 / (1 - beta1**step)
+        moments = (corrected, beta1, self.b2, self.eps) if self.b2 else (rate, beta1, 1.0, 1.0)
         arrays = (weights, gradient, self.mom1[key], self.mom2[key])
         table, d_table, mean, variance = (a.reshape(-1, weights.shape[-1]) for a in arrays)
-        settings = self.grad_clip, corrected, beta1, self.b2, self.eps, 1 - rate * self.L2
+        settings = self.grad_clip, *moments, 1 - rate * self.L2
         adam_step(table, d_table, mean, variance, sparse, *settings)
         self.average(key, weights, step, AVERAGING_INTERVAL if sparse and step > 100 else 1)
         return weights, gradient

@@ -53,7 +53,10 @@ class Tagset:
             tags = tags * numpy.array([1, 0, 1], dtype=tags.dtype)
         for key in map(tuple, tags.tolist()):
             if key not in self._gold_rows:
-                if not columns_for(vocab, numpy.array([key], "uint64"), True) <= self.numbers.keys():
+                if (
+                    not columns_for(vocab, numpy.array([key], "uint64"), True)
+                    <= self.numbers.keys()
+                ):
                     return None
                 pos, tag, morph = (vocab.strings[value] for value in key)
                 values = {POS: pos or None, TAG: tag or None, **_features(morph)}

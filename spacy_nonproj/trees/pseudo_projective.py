@@ -36,7 +36,8 @@ def projectivize(
 ) -> tuple[list[int], list[str]]:
     """Lifts arcs until none crosses, and records the lifts in the labels.
 
-    Words count from 1 and 0 is the root. An empty label is a missing one, and stays empty.
+    Words count from 1 and 0 is the root. A missing head (-1) counts as the root,
+    and a missing label is empty. Both stay as they are.
     """
     check_scheme(scheme)
     if scheme != "baseline":
@@ -45,9 +46,9 @@ def projectivize(
                 f"The label {label!r} holds {UP} or {DOWN}, which mark lifted arcs. Rename it."
             )
     linear, path = list(heads), set()
-    for word in lifts(heads):
+    for word in lifts([max(0, head) for head in heads]):
         path.add(linear[word - 1])
-        linear[word - 1] = linear[linear[word - 1] - 1]
+        linear[word - 1] = max(0, linear[linear[word - 1] - 1])
     marked = list(labels)
     if scheme != "baseline":
         for i, label in enumerate(labels):
@@ -82,8 +83,7 @@ class _Lowering:
         self.on_path = [DOWN in label for label in self.labels]
         self.children: list[list[int]] = [[] for _ in self.heads]
         for word, head in enumerate(heads, 1):
-            if head >= 0:
-                self.children[head].append(word)
+            self.children[max(0, head)].append(word)
 
     def top_down(self) -> list[int]:
         order = list(self.children[0])
@@ -92,7 +92,7 @@ class _Lowering:
         return order
 
     def lower(self, word: int, scheme: str, backoff: bool) -> bool:
-        if self.heads[word] == 0:
+        if self.heads[word] <= 0:
             return True
         wanted = self.labels[word].replace(DOWN, "").partition(UP)[2]
 

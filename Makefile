@@ -1,0 +1,47 @@
+PYTHON ?= python3
+VENV ?= .venv
+export PATH := $(abspath $(VENV))/bin:$(PATH)
+SOURCES := pyproject.toml setup.py $(wildcard spacy_nonproj/*/*.pyx spacy_nonproj/*/*.pxd spacy_nonproj/*/*.h)
+FUZZ_SECONDS ?= 60
+
+.PHONY: demo test lint fuzz sanitize
+
+demo: $(VENV)/.installed
+	python -m spacy project run train
+	python examples/demo.py training/model-best
+
+test: $(VENV)/.test-tools
+	python -m pytest
+
+lint: $(VENV)/.test-tools
+	ruff check .
+	ruff format --check .
+	cython-lint $(filter %.pyx %.pxd,$(SOURCES))
+	mypy
+
+fuzz: $(VENV)/.test-tools
+	python -m pip install --quiet atheris
+	mkdir -p build/fuzz
+	python tests/fuzz_readers.py build/fuzz -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/
+
+# Builds a copy with bounds checks and AddressSanitizer, and runs the tests of the compiled core.
+sanitize: $(VENV)/.test-tools
+	python -m pip install --quiet --upgrade cython setuptools
+	rm -rf build/sanitize && mkdir -p build/sanitize
+	tar c --exclude '*.so' spacy_nonproj configs examples tests setup.py pyproject.toml README.md LICENSE | tar x -C build/sanitize
+	cd build/sanitize && CC=gcc NONPROJ_SANITIZE=1 python setup.py --quiet build_ext --inplace
+	cd build/sanitize && ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc \
+		LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
+		python -m pytest -W error::pytest.PytestUnraisableExceptionWarning --capture=sys \
+		tests/trees tests/systems tests/search tests/ml tests/pipeline/test_contract.py
+
+$(VENV)/bin/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: $(SOURCES) | $(VENV)/bin/python
+	python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.test-tools: $(SOURCES) | $(VENV)/bin/python
+	python -m pip install --quiet --editable '.[test,ray]'
+	touch $@ $(VENV)/.installed

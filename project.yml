@@ -1,0 +1,69 @@
+title: "spacy-nonproj"
+description: >-
+  Trains a parser of crossing dependencies. `treebank` is a folder that holds files named
+  *train*, *dev* and *test*, or the name of a Universal Dependencies treebank such as
+  UD_Latin-Perseus, which `spacy project assets` downloads. The default is a model-labelled toy.
+
+vars:
+  treebank: "examples/toy"
+  lang: "xx"
+  system: "swap"
+  preset: "efficiency"
+  # More options for the train command, such as "--training.max_epochs 5".
+  options: ""
+  repositories: "https://github.com/UniversalDependencies"
+  branch: "master"
+  package: "nonproj"
+  version: "0.0.0"
+
+directories: ["assets", "corpus", "training", "metrics", "packages"]
+
+assets:
+  - dest: "assets/${vars.treebank}"
+    description: "A Universal Dependencies treebank. A local folder needs no download."
+    git:
+      repo: "${vars.repositories}/${vars.treebank}"
+      branch: "${vars.branch}"
+      path: ""
+
+workflows:
+  all: [train, evaluate, package]
+  systems: [train-systems, compare]
+
+commands:
+  - name: "train"
+    help: "Train a parser into training/model-best."
+    script:
+      - "python scripts/treebank.py prepare '${vars.treebank}'"
+      - "python scripts/treebank.py train --output training --system ${vars.system} --preset ${vars.preset} --lang ${vars.lang} ${vars.options}"
+    outputs: ["training/model-best"]
+    no_skip: true
+
+  - name: "evaluate"
+    help: "Parse the test set, and score it into metrics/."
+    script:
+      - "python -m spacy_nonproj parse training/model-best corpus/test.conllu --tag --output metrics/test.conllu"
+      - "python -m spacy_nonproj evaluate corpus/test.conllu metrics/test.conllu --html metrics/report.html"
+    deps: ["training/model-best", "corpus/test.conllu"]
+    outputs: ["metrics/report.html"]
+
+  - name: "package"
+    help: "Make an installable package of the parser."
+    script:
+      - "python -m spacy package training/model-best packages --name ${vars.package} --version ${vars.version} --force"
+    deps: ["training/model-best"]
+    no_skip: true
+
+  - name: "train-systems"
+    help: "Train each transition system, and parse the test set with it."
+    script:
+      - "python scripts/treebank.py prepare '${vars.treebank}'"
+      - "python scripts/treebank.py systems --preset ${vars.preset} --lang ${vars.lang} ${vars.options}"
+    no_skip: true
+
+  - name: "compare"
+    help: "Compare the systems' parses, in metrics/systems.html."
+    script:
+      - "python -m spacy_nonproj compare corpus/test.conllu metrics/swap.conllu metrics/three_step.conllu metrics/pseudo_projective.conllu metrics/attardi.conllu metrics/covington.conllu --html metrics/systems.html"
+    outputs: ["metrics/systems.html"]
+    no_skip: true

@@ -1,0 +1,60 @@
+"""The steps of project.yml that depend on which files a treebank has."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from spacy_nonproj.conll.output import open_output
+from spacy_nonproj.conll.treebank import read_treebank, treebank_files
+from spacy_nonproj.errors import InputError
+from spacy_nonproj.systems import SYSTEMS
+
+CORPUS = Path("corpus")
+
+
+def prepare(treebank: str) -> None:
+    """Gathers the treebank's files into corpus/. A large training set may come in several."""
+    folders = [folder for folder in (Path(treebank), Path("assets", treebank)) if folder.is_dir()]
+    if not folders:
+        raise InputError(
+            f"{treebank} is not a folder. If it is a Universal Dependencies treebank, run "
+            f"`spacy project assets . --vars.treebank {treebank}` first."
+        )
+    files = treebank_files(folders[0])
+    files = [file for file in files if file.parent == folders[0]] or files
+    for part in ("train", "dev", "test"):
+        target = CORPUS / f"{part}.conllu"
+        named = [file for file in files if re.search(rf"(?<![a-z]){part}", file.name.lower())]
+        if named:
+            with open_output(target) as output:
+                for file in [file for file in named if "blind" not in file.name]:
+                    output.writelines(str(s).encode() for s, _ in read_treebank(file))
+        elif part == "train":
+            raise InputError(f"{folders[0]} has no file with 'train' in its name.")
+        else:
+            target.unlink(missing_ok=True)
+
+
+def run(*arguments: str | Path) -> None:
+    if status := subprocess.call([sys.executable, "-m", "spacy_nonproj", *arguments]):
+        sys.exit(status)
+
+
+def train(*options: str) -> None:
+    dev = CORPUS / "dev.conllu"
+    run("train", CORPUS / "train.conllu", *(("--dev", dev) if dev.exists() else ()), *options)
+
+
+def systems(*options: str) -> None:
+    for system in SYSTEMS:
+        train("--output", f"training/{system}", "--system", system, *options)
+        model, parsed = f"training/{system}/model-best", f"metrics/{system}.conllu"
+        run("parse", model, CORPUS / "test.conllu", "--tag", "--output", parsed)
+
+
+if __name__ == "__main__":
+    try:
+        {"prepare": prepare, "train": train, "systems": systems}[sys.argv[1]](*sys.argv[2:])  # type: ignore[operator]
+    except InputError as error:
+        sys.exit(f"Error: {error}")

@@ -1,0 +1,51 @@
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from ..display.report import Scored, html_report
+from ..display.tables import detail_tables, summary_tables
+from ..errors import InputError
+from ..evaluation.files import ParsedFile, compare_files, read_parsed, score_files
+from .options import (
+    AsJson,
+    Encoding,
+    Html,
+    NoPunct,
+    SkipInvalid,
+    Subtypes,
+    reporter,
+    write_results,
+    write_text,
+)
+
+
+def evaluate(
+    gold: Path,
+    predicted: Annotated[Path, Argument(metavar="PRED")],
+    as_json: AsJson = False,
+    html: Html = None,
+    no_punct: NoPunct = False,
+    subtypes: Subtypes = False,
+    encoding: Encoding = None,
+    skip_invalid: SkipInvalid = False,
+) -> None:
+    """Score any parser's output against gold trees."""
+    gold_file, parses = score([gold, predicted], no_punct, subtypes, encoding, skip_invalid)
+    file, _, scores = parses[0]
+    tables = summary_tables([(file.name, scores)])
+    if html:
+        write_text(html_report(gold_file, parses, tables), html)
+    write_results(scores, tables + detail_tables(scores), as_json)
+
+
+def score(
+    paths: Sequence[Path], no_punct: bool, subtypes: bool, encoding: str | None, skip_invalid: bool
+) -> tuple[ParsedFile, list[Scored]]:
+    """The first file is the gold one."""
+    if [str(path) for path in paths].count("-") > 1:
+        raise InputError("Only one of the files can be standard input.")
+    gold, *files = (read_parsed(p, encoding, reporter(skip_invalid), subtypes) for p in paths)
+    comparisons = [compare_files(gold, file, punctuation=not no_punct) for file in files]
+    return gold, [Scored(f, c, score_files(gold, f, c)) for f, c in zip(files, comparisons)]

@@ -1,0 +1,46 @@
+"""The options that several commands have."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from ..conll.output import open_output
+from ..conll.reader import OnInvalid
+from ..display.tables import Table
+from ..jobs.progress import say
+from ..pipeline.presets import PRESETS
+from ..systems import SYSTEMS
+from ..trees.pseudo_projective import SCHEMES
+
+Encoding = Annotated[str | None, Option(help="The input's encoding, if it is not Unicode.")]
+SkipInvalid = Annotated[
+    bool, Option("--skip-invalid", help="Report invalid sentences and go on without them.")
+]
+Output = Annotated[Path | None, Option("--output", "-o", help="Default: standard output.")]
+AsJson = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]
+Html = Annotated[Path | None, Option(help="Also write a report with plots and trees to this file.")]
+NoPunct = Annotated[bool, Option("--no-punct", help="Leave punctuation out, as the papers do.")]
+Subtypes = Annotated[bool, Option("--subtypes", help="Tell nmod:poss from nmod, and so on.")]
+SystemName = Annotated[str | None, Option(help=f"One of: {', '.join(SYSTEMS)}.")]
+Scheme = Annotated[str, Option(help=f"One of: {', '.join(SCHEMES)}.")]
+Preset = Annotated[str, Option(help=f"One of: {', '.join(PRESETS)}.")]
+Lang = Annotated[str, Option(help="spaCy's code for the language, which picks the tokenizer.")]
+Which = Annotated[
+    str | None, Option("--sentence", help="A sent_id, or a number from 1. Default: the first.")
+]
+
+
+def reporter(skip_invalid: bool) -> OnInvalid:
+    return (lambda error: say(f"Skipped {error}")) if skip_invalid else None
+
+
+def write_text(text: str, path: Path | None = None) -> None:
+    with open_output(path) as output:
+        output.write(text.encode(errors="replace"))
+
+
+def write_results(data: Any, tables: Sequence[Table], as_json: bool) -> None:
+    write_text(json.dumps(data, indent=2) + "\n" if as_json else "\n".join(map(str, tables)))

@@ -1,0 +1,68 @@
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from ..conll.output import open_output
+from ..conll.reader import read_trees
+from ..conll.sentence import InvalidSentence
+from ..errors import InputError
+from ..jobs.progress import progress_bar, say
+from ..trees import pseudo_projective
+from .options import Encoding, Output, Scheme, SkipInvalid
+
+Source = Annotated[Path, Argument(metavar="INPUT")]
+
+
+def projectivize(
+    source: Source,
+    scheme: Scheme = "head",
+    output: Output = None,
+    encoding: Encoding = None,
+    skip_invalid: SkipInvalid = False,
+) -> None:
+    """Lift crossing arcs, and mark the lifts in the labels."""
+    _rewrite(pseudo_projective.projectivize, source, scheme, output, encoding, skip_invalid)
+
+
+def deprojectivize(
+    source: Source,
+    scheme: Scheme = "head",
+    output: Output = None,
+    encoding: Encoding = None,
+    skip_invalid: SkipInvalid = False,
+) -> None:
+    """Lower the arcs that are marked as lifted, and remove the marks."""
+    _rewrite(pseudo_projective.deprojectivize, source, scheme, output, encoding, skip_invalid)
+
+
+def _rewrite(
+    transform: Callable[[list[int], list[str], str], tuple[list[int], list[str]]],
+    source: Path,
+    scheme: str,
+    output: Path | None,
+    encoding: str | None,
+    skip_invalid: bool,
+) -> None:
+    pseudo_projective.check_scheme(scheme)
+    with open_output(output) as file:
+
+        def pass_through(error: InvalidSentence) -> None:
+            if not skip_invalid:
+                raise error
+            say(f"Skipped {error}")
+            file.write(error.text.encode())
+
+        with progress_bar(read_trees(source, encoding, pass_through), "sentences") as pairs:
+            for sentence, tree in pairs:
+                try:
+                    heads, labels = transform(tree.heads, tree.labels, scheme)
+                except InputError as error:
+                    marked = map(pseudo_projective.is_marked, tree.labels)
+                    word = next((i for i, is_marked in enumerate(marked, 1) if is_marked), 1)
+                    pass_through(sentence.fault(word, str(error).rstrip(".")))
+                    continue
+                if (heads, labels) != tree[:2]:
+                    sentence.set_tree(heads, labels)
+                file.write(str(sentence).encode())

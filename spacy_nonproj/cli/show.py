@@ -1,0 +1,39 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from ..conll.sentence import Sentence
+from ..conll.text import display_name
+from ..conll.treebank import read_treebank
+from ..display.picture import Drawing, draw
+from ..errors import InputError
+from ..trees.tree import Tree
+from .options import Encoding, Output, SkipInvalid, Which, reporter, write_text
+
+
+def show(
+    source: Annotated[Path, Argument(metavar="INPUT")],
+    which: Which = None,
+    output: Output = None,
+    encoding: Encoding = None,
+    skip_invalid: SkipInvalid = False,
+) -> None:
+    """Draw a sentence as SVG, with its crossing arcs standing out."""
+    sentence, tree = find_sentence(source, which, encoding, skip_invalid)
+    write_text(draw([Drawing(sentence.column("FORM"), tree)]) + "\n", output)
+
+
+def find_sentence(
+    path: Path, which: str | None, encoding: str | None, skip_invalid: bool
+) -> tuple[Sentence, Tree]:
+    """A sent_id comes before a number."""
+    by_number, count = None, 0
+    for count, pair in enumerate(read_treebank(path, encoding, reporter(skip_invalid)), 1):
+        if which is None or pair[0].comment("sent_id") == which:
+            return pair
+        if str(count) == which:
+            by_number = pair
+    if by_number is None:
+        raise InputError(f"{display_name(path)}: no sentence {which or 1} among its {count:,}.")
+    return by_number

@@ -1,0 +1,150 @@
+"""Scores as tables, which the terminal and the HTML report both show."""
+
+import unicodedata
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+Scores = dict[str, Any]
+HEADLINE = {
+    "LAS": "las",
+    "UAS": "uas",
+    "LA": "la",
+    "CLAS": "clas",
+    "LEM": "lem",
+    "UEM": "uem",
+    "UPOS": "upos",
+    "XPOS": "xpos",
+    "FEATS": "feats",
+    "words F": "words_f",
+}
+
+
+class Table(NamedTuple):
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+    def cells(self) -> list[list[str]]:
+        return [[_cell(value) for value in row] for row in self.rows]
+
+    def is_numeric(self) -> list[bool]:
+        first = self.rows[0] if self.rows else self.header
+        return [not isinstance(value, str) for value in first]
+
+    def __str__(self) -> str:
+        rows = [[_cell(name) for name in self.header], *self.cells()]
+        widths = [max(map(text_width, column)) for column in zip(*rows)]
+        rows.insert(1, ["-" * width for width in widths])
+        lines = [self.title] if self.title else []
+        for row in rows:
+            gaps = [" " * (width - text_width(cell)) for cell, width in zip(row, widths)]
+            cells = zip(row, gaps, self.is_numeric())
+            lines.append("  ".join(g + c if right else c + g for c, g, right in cells).rstrip())
+        return "\n".join(lines) + "\n"
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.2f}"
+    return f"{value:,}" if isinstance(value, int) else printable(value)
+
+
+def printable(text: str) -> str:
+    """Control characters would act on a terminal, and XML forbids them."""
+    return (
+        text
+        if text.isprintable()
+        else "".join(
+            "\ufffd" if unicodedata.category(c) in ("Cc", "Cs", "Cn", "Zl", "Zp") else c
+            for c in text
+        )
+    )
+
+
+def text_width(text: str) -> int:
+    """In columns."""
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1
+        for c in text
+    )
+
+
+def summary_tables(parses: Sequence[tuple[str, Scores]]) -> list[Table]:
+    crossing = ("gold", "predicted", "p", "r", "f", "up", "ur", "uf")
+    return [
+        Table(
+            "All arcs, in percent",
+            ["parse", *HEADLINE],
+            [[name, *(scores[key] for key in HEADLINE.values())] for name, scores in parses],
+        ),
+        Table(
+            "Crossing arcs, labelled and unlabelled (U)",
+            ["parse", "gold", "predicted", "P", "R", "F", "UP", "UR", "UF"],
+            [[name, *(scores[f"nonproj_{key}"] for key in crossing)] for name, scores in parses],
+        ),
+    ]
+
+
+def detail_tables(scores: Scores) -> list[Table]:
+    def rows(group: str, keys: Sequence[str]) -> list[list[Any]]:
+        return [[name, *(row[key] for key in keys)] for name, row in scores[group].items()]
+
+    kinds = [[n.replace("_", ", "), *r] for n, *r in rows("by_kind", ("gold", "la", "uas", "las"))]
+    keys, header = ("gold", "predicted", "p", "r", "f"), ("gold", "predicted", "P", "R", "F")
+    confusions = [list(row.values()) for row in scores["confusions"]]
+    return [
+        Table("By kind of gold arc", ["arcs", "gold", "LA", "UAS", "LAS"], kinds),
+        Table("By arc length", ["length", *header], rows("by_length", keys)),
+        Table("By label", ["label", *header], rows("by_label", keys)),
+        Table("Commonest confusions", ["gold", "predicted", "count"], confusions),
+    ]
+
+
+def significance_tables(pairs: Sequence[Scores]) -> list[Table]:
+    header = ["first", "second", "gold", "only first", "only second", "difference", "95% interval"]
+    return [
+        Table(
+            f"{title}: second minus first, and the arcs that only one has right",
+            [*header, "McNemar p"],
+            [[pair["first"], pair["second"], *_test_cells(pair[kind])] for pair in pairs],
+        )
+        for kind, title in (("all", "LAS"), ("crossing", "Crossing-arc F"))
+    ]
+
+
+def _test_cells(test: Scores) -> list[Any]:
+    interval = "{:+.2f} to {:+.2f}".format(*test["interval"])
+    counts = (test[key] for key in ("arcs", "only_first", "only_second", "difference"))
+    return [*counts, interval, f"{test['mcnemar_p']:.2g}"]
+
+
+def statistics_tables(stats: Scores) -> list[Table]:
+    totals = {
+        "sentences": "sentences",
+        "words": "words",
+        "crossing sentences": "nonproj_sentences",
+        "crossing arcs": "nonproj_arcs",
+        "lifted arcs": "lifted_arcs",
+    }
+    reach = [
+        [row["system"], ", ".join(f"{k} = {v}" for k, v in row["options"].items()).lower()]
+        + [row[key] for key in ("trees", "nonproj_arcs", "lifted_arcs", "labels")]
+        for row in stats["reach"]
+    ]
+    return [
+        Table("Counts", list(totals), [[stats[key] for key in totals.values()]]),
+        Table("Lifted arcs by number of lifts", ["lifts", "arcs"], list(stats["by_lifts"].items())),
+        Table(
+            "Crossing arcs by direction",
+            ["dependent is to the", "arcs"],
+            list(stats["by_direction"].items()),
+        ),
+        Table("Crossing arcs by label", ["label", "arcs"], list(stats["by_label"].items())),
+        Table(
+            "What each system can reach, in percent, and the labels that it needs",
+            ["system", "settings", "trees", "crossing arcs", "lifted arcs", "labels"],
+            reach,
+        ),
+    ]

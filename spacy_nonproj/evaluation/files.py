@@ -1,0 +1,90 @@
+"""Scoring one file against another."""
+
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy
+from numpy import ndarray
+
+from ..conll.output import plain_suffix
+from ..conll.reader import OnInvalid, read_blocks
+from ..conll.sentence import InvalidSentence, Sentence
+from ..conll.text import display_name
+from ..conll.treebank import DOCBIN_SUFFIX, read_treebank
+from ..errors import InputError
+from ..trees.tree import MISSING, Tree
+from .alignment import align_words
+from .comparison import UNALIGNED, Analysis, Comparison
+from .scores import all_scores, percent
+
+
+@dataclass
+class ParsedFile:
+    name: str
+    sentences: list[Sentence]
+    trees: list[Tree]
+    analysis: Analysis
+
+    def column(self, name: str) -> ndarray:
+        return numpy.array([x for s in self.sentences for x in s.column(name)], dtype=object)
+
+    def punctuation(self) -> ndarray:
+        by_form = numpy.array([_is_punctuation(form) for form in self.column("FORM")], dtype=bool)
+        return by_form | (self.column("UPOS") == "PUNCT")
+
+
+@lru_cache(maxsize=100_000)
+def _is_punctuation(form: str) -> bool:
+    return all(unicodedata.category(character)[0] == "P" for character in form)
+
+
+def read_parsed(
+    path: Path, encoding: str | None, on_invalid: OnInvalid, keep_subtypes: bool
+) -> ParsedFile:
+    """A skipped sentence whose words could be read keeps them, with no arcs, so the texts agree."""
+    if path.is_dir() or plain_suffix(path) == DOCBIN_SUFFIX:
+        blocks: Any = (sentence for sentence, _ in read_treebank(path, encoding, on_invalid))
+    else:
+        blocks = read_blocks(path, encoding)
+    sentences, trees = [], []
+    for block in blocks:
+        try:
+            if isinstance(block, InvalidSentence):
+                raise block
+            tree = block.tree()
+        except InvalidSentence as error:
+            if on_invalid is None:
+                raise
+            on_invalid(error)
+            n = 0 if block is error else len(block.words)
+            tree = Tree([MISSING] * n, [""] * n)
+        if tree.heads:
+            sentences.append(block)
+            trees.append(tree)
+    if not sentences:
+        raise InputError(f"{display_name(path)}: there are no sentences to score.")
+    return ParsedFile(display_name(path), sentences, trees, Analysis(trees, keep_subtypes))
+
+
+def compare_files(gold: ParsedFile, predicted: ParsedFile, punctuation: bool) -> Comparison:
+    if all(head == MISSING for tree in gold.trees for head in tree.heads):
+        raise InputError(f"{gold.name}: no word has a head, so there is nothing to score against.")
+    pairs = align_words(gold.sentences, predicted.sentences)
+    left_out = None if punctuation else (gold.punctuation(), predicted.punctuation())
+    return Comparison(gold.analysis, predicted.analysis, pairs, left_out)
+
+
+def score_files(gold: ParsedFile, predicted: ParsedFile, comparison: Comparison) -> dict[str, Any]:
+    """The attachment scores, and F for tags, words and sentences."""
+    ours = numpy.flatnonzero(comparison.gold.partner != UNALIGNED)
+    theirs = comparison.gold.partner[ours]
+    n_words = len(gold.analysis) + len(predicted.analysis)
+    scores = all_scores(comparison) | {"words_f": percent(2 * len(ours), n_words)}
+    for name in ("UPOS", "XPOS", "FEATS"):
+        pairs = zip(gold.column(name)[ours], predicted.column(name)[theirs])
+        right = sum(a == b or sorted(a.split("|")) == sorted(b.split("|")) for a, b in pairs)
+        scores[name.lower()] = percent(2 * right, n_words)
+    return scores

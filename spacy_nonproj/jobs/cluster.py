@@ -1,0 +1,105 @@
+"""Workers as Ray tasks. Ray places them, and runs again those whose process died."""
+
+import logging
+import os
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+from unittest.mock import patch
+
+from ..conll.treebank import visible_files
+from ..errors import InputError
+from .annotator import ParseOptions, load_pipeline
+from .processes import ATTEMPTS, LEAD, ONE_THREAD
+from .run import Mapper
+from .worker import Result, Task, Worker
+
+LOOPBACK_ONLY = {
+    # Ray reads these as it is imported. Without the first it binds the outward address.
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+    "RAY_USAGE_STATS_ENABLED": "0",
+}
+OBJECT_STORE = 2**28
+_worker: dict[str, Worker] = {}
+
+
+def _work(options: ParseOptions, model: list[Any], task: Task) -> Result:
+    """`model` holds a reference, in a list so that Ray does not fetch it for every task."""
+    import ray
+
+    name = model[0].hex()
+    if name not in _worker:
+        _worker.clear()
+        with TemporaryDirectory() as folder:
+            files = ray.get(model[0])
+            for path, data in files.items():
+                Path(folder, path).parent.mkdir(parents=True, exist_ok=True)
+                Path(folder, path).write_bytes(data)
+            _worker[name] = Worker(options, folder if files else None)
+    return _worker[name](task)
+
+
+def _start_local(ray: Any, n_cpus: int | None, model_size: int) -> None:
+    def no_api_server(node: Any, **settings: Any) -> None:
+        node._webui_url = ""
+
+    # Even with the dashboard and usage reports off, Ray starts a server that asks the cloud
+    # metadata services where it is. No setting stops that, so the server is not started.
+    with patch("ray._private.node.Node.start_api_server", no_api_server):
+        ray.init(
+            address="local",
+            num_cpus=n_cpus,
+            num_gpus=0,
+            resources={"TPU": 0},  # looking for one also asks a metadata service
+            object_store_memory=OBJECT_STORE + 2 * model_size,
+            include_dashboard=False,
+            log_to_driver=False,
+            logging_level=logging.ERROR,
+        )
+
+
+@contextmanager
+def ray_mapper(options: ParseOptions, address: str, n_process: int) -> Iterator[Mapper]:
+    """A model in a folder is sent to the workers. A package must be installed on each."""
+    if not find_spec("ray"):
+        raise InputError("--ray needs an extra: pip install 'spacy-nonproj[ray]'.")
+    folder = Path(options.model)
+    if not folder.is_dir():
+        load_pipeline(options.model)
+    files = {str(f.relative_to(folder)): f.read_bytes() for f in visible_files(folder)}
+    os.environ.update(ONE_THREAD | (LOOPBACK_ONLY if address == "local" else {}))
+    import ray
+
+    def results(tasks: Iterable[Task]) -> Iterator[Result]:
+        work, model = ray.remote(max_retries=ATTEMPTS)(_work), [ray.put(files)]
+        pending: deque[Any] = deque()
+        for task in tasks:
+            pending.append(work.remote(options, model, task))
+            if len(pending) >= LEAD * max(1, ray.cluster_resources().get("CPU", 1)):
+                yield ray.get(pending.popleft())
+        yield from map(ray.get, pending)
+
+    try:
+        if address == "local":
+            _start_local(ray, n_process if n_process > 1 else None, sum(map(len, files.values())))
+        else:
+            _connect(ray, address)
+        yield results
+    except ray.exceptions.RayError as error:
+        cause = getattr(error, "cause", error)
+        raise InputError(
+            cause if isinstance(cause, InputError) else f"Ray failed: {cause}"
+        ) from None
+    finally:
+        ray.shutdown()
+
+
+def _connect(ray: Any, address: str) -> None:
+    try:
+        ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"Cannot reach Ray at {address}: {error}") from None

@@ -1,0 +1,106 @@
+"""Workers in processes of their own.
+
+The standard pools share one pipe among their workers, and hang if a worker dies while writing to
+it. Here each has its own, so a death is always seen, and the chunk goes to a new worker.
+"""
+
+import multiprocessing
+import os
+import signal
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+
+from ..errors import InputError
+from .annotator import ParseOptions
+from .worker import Result, Task, Worker
+
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+ATTEMPTS = 3
+# How many chunks a worker may run ahead of the slowest, which bounds the memory.
+LEAD = 4
+
+
+def _serve(connection: Connection, options: ParseOptions) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with suppress(EOFError, OSError):  # the command has ended
+        try:
+            worker = Worker(options)
+        except InputError as error:
+            connection.recv()
+            connection.send(error)
+            return
+        while True:
+            connection.send(worker(connection.recv()))
+
+
+class Pool:
+    def __init__(self, options: ParseOptions, size: int) -> None:
+        self.options, self.size = options, size
+        self.processes: dict[Connection, multiprocessing.process.BaseProcess] = {}
+        self.idle: list[Connection] = []
+        self.busy: dict[Connection, tuple[int, Task, int]] = {}
+
+    def start_worker(self) -> Connection:
+        ours, theirs = multiprocessing.Pipe()
+        context = multiprocessing.get_context("spawn")
+        self.processes[ours] = context.Process(
+            target=_serve, args=(theirs, self.options), daemon=True
+        )
+        self.processes[ours].start()
+        theirs.close()
+        return ours
+
+    def stop_worker(self, connection: Connection) -> None:
+        process = self.processes.pop(connection)
+        process.kill()
+        process.join()
+        connection.close()
+
+    def send(self, connection: Connection, number: int, task: Task, attempt: int) -> None:
+        self.busy[connection] = (number, task, attempt)
+        with suppress(OSError):  # a dead worker is dealt with when its answer is awaited
+            connection.send(task)
+
+    def receive(self) -> Iterator[tuple[int, Result]]:
+        for connection in wait(list(self.busy)):
+            assert isinstance(connection, Connection)
+            number, task, attempt = self.busy.pop(connection)
+            try:
+                answer = connection.recv()
+            except (EOFError, OSError):
+                self.stop_worker(connection)
+                connection = self.start_worker()
+                if attempt < ATTEMPTS:
+                    self.send(connection, number, task, attempt + 1)
+                    continue
+                place = (
+                    f"{task.chunk.source}, from line {task.chunk.first_line}: "
+                    if task.chunk
+                    else ""
+                )
+                answer = Result(task.file, 0, error=f"{place}{ATTEMPTS} workers died here in turn.")
+            if isinstance(answer, InputError):
+                raise answer
+            self.idle.append(connection)
+            yield number, answer
+
+    def map(self, tasks: Iterable[Task]) -> Iterator[Result]:
+        """The results, in the order of the tasks."""
+        os.environ.update(ONE_THREAD)
+        waiting, done, following = enumerate(tasks), dict[int, Result](), 0
+        self.idle = [self.start_worker() for _ in range(self.size)]
+        upcoming = next(waiting, None)
+        while upcoming or self.busy or done:
+            while self.idle and upcoming and upcoming[0] < following + LEAD * self.size:
+                self.send(self.idle.pop(), *upcoming, 1)
+                upcoming = next(waiting, None)
+            if following in done:
+                yield done.pop(following)
+                following += 1
+            else:
+                done.update(self.receive())
+
+    def close(self) -> None:
+        for connection in list(self.processes):
+            self.stop_worker(connection)
