@@ -38,18 +38,21 @@ def read_trees(
 
 
 def read_chunk(chunk: Chunk) -> Iterator[Sentence | InvalidSentence]:
-    lines = chunk.text.split("\n")
+    lines = [*chunk.text.split("\n"), ""]
     first = chunk.layout.title_lines if chunk.first_line == 1 else 0
     block: list[str] = []
+    checked = 0
     for number in range(first, len(lines)):
         line = lines[number]
         if line and not line.isspace():
             block.append(line)
-        elif block and not all(map(_is_comment, block)):
+        elif not all(map(_is_comment, block[checked:])):
             yield _read_block(block, chunk, chunk.first_line + number - len(block))
-            block = []
+            block, checked = [], 0
+        else:
+            checked = len(block)
     if block:
-        yield _read_block(block, chunk, chunk.first_line + len(lines) - len(block))
+        yield _read_block(block, chunk, chunk.first_line + len(lines) - 1 - len(block))
 
 
 def _is_comment(line: str) -> bool:

@@ -47,8 +47,10 @@ def check_beam_width(width: int) -> int:
 
 @dataclass
 class Tuning:
-    """What is chosen on the dev set. `calibration` has the weights of `confidence.py`."""
+    """What is chosen on the dev set. See `Decoder`, and `confidence.py` for `calibration`."""
 
+    sharpness: float = 1.0
     arc_weight: float = 1.0
     crossing_bias: float = 0.0
+    arc_bonus: float = 0.0
     calibration: dict[str, list[float]] = field(default_factory=dict)

@@ -16,8 +16,10 @@ cdef class Decoder:
     cdef readonly bint normalize
     cdef int[::1] starts
     cdef HeadScorer arcs
+    cdef float sharpness
     cdef float arc_weight
     cdef float crossing_bias
+    cdef float arc_bonus
     cdef const float[:, ::1] label_bias
     cdef const int[::1] fixed_heads
     cdef const int[:, ::1] tags

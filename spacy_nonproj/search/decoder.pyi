@@ -18,14 +18,16 @@ class Decoder:
         label_bias: ndarray,
         *,
         normalize: bool = True,
+        sharpness: float = 1.0,
         arcs: HeadScorer | None = None,
         arc_weight: float = 1.0,
         crossing_bias: float = 0.0,
+        arc_bonus: float = 0.0,
         fixed_heads: ndarray | None = None,
         tags: ndarray | None = None,
         tag_scores: ndarray | None = None,
     ) -> None: ...
-    def score(self, moves: Sequence[int]) -> float: ...
+    def replay(self, moves: Sequence[int]) -> tuple[float, list[int]]: ...
 
 class Parses:
     heads: ndarray

@@ -5,9 +5,8 @@ from libc.stdlib cimport calloc, free
 
 from ..systems.state cimport NONE, Word, allocate_state, edit, free_state, mix, reset
 from ..systems.system cimport MAX_MOVES, first_move, holds, is_forced
-from ..systems.target cimport (
-    Node, first_head, head_score, last_head, link_children, window,
-)
+from ..systems.target cimport Node, first_head, head_score, last_head, link_children, window
+from .guide cimport choose_heads, favour_crossing
 from .scorer cimport MAX_FEATURES
 
 import numpy
@@ -25,16 +24,18 @@ cdef class Decoder:
 
     label_bias: added to label scores; row 0 for arcs from the root, row 1 for the others.
     normalize: turn move scores into log-probabilities. A globally trained model does not.
+    sharpness: multiplies the scorer's scores, which need not be on the scale of log-odds.
     arcs, arc_weight: the arc scorer, whose log-probabilities are added to the arcs.
     crossing_bias: added to the system's `crossing_moves`.
+    arc_bonus: added to the log-probability of an arc that is likely to cross another.
     fixed_heads: for each word, a head that the search should give it, or -1.
     tags, tag_scores: each word's best few tags, for joint tagging.
     """
 
     def __cinit__(
-        self, Scorer scorer not None, lengths, label_bias, *, normalize=True,
-        HeadScorer arcs=None, arc_weight=1.0, crossing_bias=0.0, fixed_heads=None,
-        tags=None, tag_scores=None,
+        self, Scorer scorer not None, lengths, label_bias, *, normalize=True, sharpness=1.0,
+        HeadScorer arcs=None, arc_weight=1.0, crossing_bias=0.0, arc_bonus=0.0,
+        fixed_heads=None, tags=None, tag_scores=None,
     ):
         starts = numpy.zeros(len(lengths) + 1, dtype=numpy.intc)
         numpy.cumsum(lengths, out=starts[1:])
@@ -42,8 +43,8 @@ cdef class Decoder:
         self.n_sentences, self.longest = len(lengths), max(lengths)
         self.label_bias = label_bias
         self.label_scores = numpy.empty(scorer.n_labels, dtype=numpy.float32)
-        self.normalize, self.crossing_bias = normalize, crossing_bias
-        self.arcs, self.arc_weight = arcs, arc_weight
+        self.normalize, self.sharpness, self.crossing_bias = normalize, sharpness, crossing_bias
+        self.arcs, self.arc_weight, self.arc_bonus = arcs, arc_weight, arc_bonus
         self.has_fixed_heads = fixed_heads is not None
         self.fixed_heads, self.tags, self.tag_scores = fixed_heads, tags, tag_scores
         self.n_tags = 0 if tags is None else tags.shape[1]
@@ -84,14 +85,12 @@ cdef class Decoder:
         cdef Target* guide = &self.guide[tree]
         cdef int word, column, head, fixed
         cdef float* row
-        cdef float best, second
         guide.n = n
         for word in range(1, n + 1):
             row = guide.head_scores + word * window(n)
             fixed = self.fixed_heads[self.offset + word - 1] if self.has_fixed_heads else NONE
             if self.arcs is not None:
                 self.arcs.score_heads(tree, self.offset, n, word, row)
-            best = second = 2 * WORST
             for column in range(last_head(word, n) - first_head(word) + 2):
                 head = first_head(word) + column - 1 if column else 0
                 if self.arcs is None:
@@ -100,12 +99,10 @@ cdef class Decoder:
                     row[column] = WORST
                 elif fixed != NONE:
                     row[column] = 0 if head == fixed else row[column] - FIXED_LEAD
-                if row[column] > best or column == 0:
-                    best, second = row[column], best
-                    guide.nodes[word].head = head
-                elif row[column] > second:
-                    second = row[column]
-            guide.nodes[word].weight = best - second
+        choose_heads(guide)
+        if self.arc_bonus and self.system.crossing_moves and tree == self.system.n_trees - 1:
+            favour_crossing(guide, self.arc_bonus)
+            choose_heads(guide)
         link_children(guide)
 
     cdef Moves weigh(self, const State* state, float* scores, float* own) noexcept nogil:
@@ -120,6 +117,7 @@ cdef class Decoder:
             self.scorer.move_features(state, self.offset, features)
             self.scorer.score_moves(features, own)
             for move in range(self.system.n_moves):
+                own[move] *= self.sharpness
                 if not isfinite(own[move]):
                     own[move] = WORST
                 elif holds(self.system.crossing_moves, move):
@@ -144,16 +142,17 @@ cdef class Decoder:
     cdef int best_label(self, Arc arc, float* score) noexcept nogil:
         """The best label by `label_scores`, and its log-probability."""
         cdef const float* bias = &self.label_bias[<int>(arc.head != 0), 0]
-        cdef const float* scores = &self.label_scores[0]
+        cdef float* scores = &self.label_scores[0]
         cdef int label, best = 0
         cdef float top = -1e38, total = 0, value
         for label in range(self.scorer.n_labels):
-            value = (scores[label] if isfinite(scores[label]) else WORST) + bias[label]
+            value = self.sharpness * scores[label]
+            value = scores[label] = (value if isfinite(value) else WORST) + bias[label]
             if value > top:
                 best, top = label, value
         for label in range(self.scorer.n_labels):
-            value = scores[label] + bias[label] - top
-            if NEGLIGIBLE < value < 1:
+            value = scores[label] - top
+            if value > NEGLIGIBLE:
                 total += expf(value)
         score[0] = -logf(max(total, <float>1))
         return best
@@ -183,8 +182,9 @@ cdef class Decoder:
         edit(state, state.read).tag = max(0, self.tags[self.offset + state.read - 1, choice])
         state.tag_signature += mix(state.read, choice)
 
-    def score(self, moves):
-        """The score of a derivation of the first sentence, with each word's best tag."""
+    def replay(self, moves):
+        """The score and the labels of some moves in the first sentence, with the best tags."""
+        cdef list labels = []
         cdef State state
         cdef float scores[MAX_MOVES]
         cdef float own[MAX_MOVES]
@@ -197,10 +197,11 @@ cdef class Decoder:
                 if self.system.is_final(&state) or not holds(self.weigh(&state, scores, own), move):
                     raise ValueError(f"Move {move} is not valid here.")
                 total += scores[move] + self.perform(&state, move, own[move], &label)
+                labels.append(label)
                 if self.needs_tag(&state):
                     total += self.tag_scores[state.read - 1, 0]
                     self.give_tag(&state, 0)
-            return total
+            return total, labels
         finally:
             free_state(&state)
 

@@ -15,7 +15,6 @@ from .system cimport Moves, only
 from .target cimport Target, regret
 
 from ..trees.pseudo_projective import projectivize
-from ..trees.structure import crossing_arcs
 from ..trees.tree import Tree
 
 
@@ -103,10 +102,11 @@ cdef class ThreeStep(ArcEager):
         self.crossing_moves = (valency_moves | valency_moves << PASS_MOVES) << ARC_EAGER_MOVES
 
     def encode(self, tree):
-        anchors = tree.anchors or tree
-        if crossing_arcs(anchors.heads):
-            anchors = Tree(*projectivize(anchors.heads, anchors.labels, "baseline"))
-        return [anchors, tree]
+        heads, labels, _ = tree.anchors or tree
+        heads = projectivize(heads, labels, "baseline")[0]
+        # No pass visits an arc that is its own anchor, so it must have its label from the start.
+        arcs = zip(heads, labels, tree.heads, tree.labels)
+        return [Tree(heads, [own if a == b else label for a, label, b, own in arcs]), tree]
 
     def describe(self, int move, label):
         if move >= ARC_EAGER_MOVES and label is not None:

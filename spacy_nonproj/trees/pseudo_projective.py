@@ -102,8 +102,14 @@ class _Lowering:
         def has_label(target: int) -> bool:
             return self.plain[target] == wanted
 
-        follow_path = scheme == "path" or (scheme == "head+path" and not backoff)
-        target = self.search(word, follow_path, ends_path if scheme == "path" else has_label)
+        if scheme == "path":
+            target = self.search(word, True, ends_path)
+        elif scheme == "head" or backoff:
+            target = self.search(word, False, has_label)
+        else:
+            # A path may pass several words with the wanted label, and the last is likeliest.
+            target = self.search(word, True, lambda w: has_label(w) and ends_path(w))
+            target = target or self.search(word, True, has_label)
         if target:
             self.children[self.heads[word]].remove(word)
             self.children[target].append(word)

@@ -5,7 +5,7 @@ import numpy
 from ..errors import InputError
 
 # Each lift looks at the whole sentence again. This many looks take about a second.
-cdef long long LIFTING_WORK = 100_000_000
+cdef long long LIFTING_WORK = 20_000_000
 
 
 def find_cycle(heads):

@@ -1,0 +1,142 @@
+import json
+import re
+
+import pytest
+import spacy
+from thinc.api import Config
+
+from spacy_nonproj.pipeline.presets import PRESETS
+from spacy_nonproj.systems import SYSTEMS
+
+from ..conll.test_docs import CONLLX
+from ..conll.test_reader import CLEAN
+from ..pipelines import DEV, HEARING, HEARING_HEADS, REPOSITORY, TEST, TRAIN
+from ..small_trees import conllu, crossing_by_definition, heads_in
+
+SMALL = (
+    *("--components.nonproj_parser.model.tok2vec.width", 48),
+    *("--components.nonproj_parser.model.tok2vec.depth", 1),
+    *("--components.nonproj_parser.model.tok2vec.embed.rows", 2000),
+    *("--training.batcher.size", 80),
+)
+
+
+def test_a_short_run_with_no_dev_file_gives_a_trained_and_tuned_model(run, tmp_path):
+    options = (*SMALL, "--training.max_epochs", 6, "--training.eval_frequency", 1000)
+    result = run("train", "-", "-o", tmp_path, "--lang", "en", *options, input=TRAIN.read_bytes())
+    assert "tenth" in result.stderr and "NONPROJ_F" in result.stderr
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["model-best", "model-last"]
+    nlp = spacy.load(tmp_path / "model-best")
+    assert [token.head.i for token in nlp(HEARING)] == HEARING_HEADS and nlp.lang == "en"
+    assert nlp.get_pipe("nonproj_parser").tuning.calibration.keys() == {"greedy", "beam"}
+
+
+@pytest.mark.parametrize(("preset", "system"), [("efficiency", "three_step"), ("linear", "swap")])
+def test_conllx_with_several_roots_and_its_own_tags_trains_and_parses(
+    run, write, tmp_path, preset, system
+):
+    path = write(CONLLX * 40, "train.conll")
+    options = SMALL if preset == "efficiency" else ()
+    run("train", path, "-o", tmp_path, "--preset", preset, "--system", system, *options)
+    blind = "\n".join("\t".join(line.split("\t")[:6]) for line in CONLLX.split("\n"))
+    parsed = run("parse", tmp_path / "model-best", write(blind), "--tag").stdout
+    expected = [row.split("\t")[:8] for row in CONLLX.split("\n")]
+    assert [row.split("\t")[:8] for row in parsed.split("\n")] == expected
+
+
+def test_the_swedish_conllx_sample_trains_and_parses(run, data, tmp_path):
+    train, test, blind = (
+        data / f"conll-cases/conllx/sv-stb-dep-mini-{part}.conll"
+        for part in ("train", "test", "test-blind")
+    )
+    run("train", train, "-o", tmp_path, "--preset", "linear", "--training.max_epochs", 3)
+    run("parse", tmp_path / "model-best", blind, "-o", tmp_path / "parsed.conll")
+    assert json.loads(run("evaluate", test, tmp_path / "parsed.conll", "--json").stdout)["las"] > 60
+
+
+def test_bad_gold_data_stops_training_and_spares_the_old_model(run, write, tmp_path):
+    old, bad = write("old", "out/model-best/meta.json"), write(TEST.read_text() + conllu([2, 1]))
+    for files in ((bad, "--dev", DEV), (TRAIN, "--dev", bad)):
+        message = run("train", *files, "-o", tmp_path / "out", status=1).stderr
+        assert re.fullmatch(r"Error: .*input.conllu, line \d+: .*cycle.*--skip-invalid.\n", message)
+    assert old.read_text() == "old" and len(list(old.parent.parent.iterdir())) == 1
+    options = ("--skip-invalid", "--training.max_steps", 1, *SMALL)
+    run("train", bad, "--dev", DEV, "-o", tmp_path / "out", *options)
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_config_prints_the_preset(run, preset):
+    printed = run("config", "--preset", preset, "--system", "attardi", "--lang", "la").stdout
+    config = Config().from_str(printed)
+    assert (config["nlp"]["lang"], config["components"]["nonproj_parser"]["system"]) == (
+        "la",
+        "attardi",
+    )
+
+
+@pytest.mark.parametrize("system", SYSTEMS.keys() - {"swap"})
+def test_each_systems_config_is_what_the_command_prints(run, system):
+    shipped = Config().from_disk(REPOSITORY / f"configs/{system}.cfg", interpolate=False)
+    assert shipped == Config().from_str(run("config", "--system", system).stdout, interpolate=False)
+
+
+def test_projectivize_and_back(run, write):
+    lifted = run("projectivize", TEST, "--scheme", "head+path").stdout
+    assert "nmod↑nsubj" in lifted and not any(map(crossing_by_definition, heads_in(lifted)))
+    assert run("deprojectivize", write(lifted), "--scheme", "head+path").stdout == TEST.read_text()
+    refused = run("projectivize", write(lifted), "--scheme", "head", status=1).stderr
+    assert re.search(r"line \d+.*The label '.*[↑↓]", refused)
+    assert run("projectivize", write(CLEAN), "--scheme", "path").stdout == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("system", "expected"),
+    [
+        ("swap", r"Swap +\[ROOT, .*\] +\[w"),
+        ("three_step", r"PutValency\(↙dep\) .*\[w1 ↙dep\]"),
+        ("pseudo_projective", r"Left-Arc\(dep↑dep\)"),
+        ("attardi", r"Right2\(dep\) .*w3 → w1"),
+        ("covington", r"No-Arc|Left-Arc\(dep\) .*\[w2, w1\] +w3 → w1"),
+    ],
+)
+def test_trace_prints_an_oracles_derivation(run, write, system, expected):
+    assert re.search(expected, run("trace", write(conllu([3, 0, 2])), "--system", system).stdout)
+
+
+def test_trace_prints_a_models_derivation_and_a_linear_ones_reasons(
+    run, model, linear_model, write
+):
+    path = write(run("parse", model, "-", input=HEARING).stdout)
+    assert "hearing → issue" in run("trace", path, "--model", model).stdout
+    reasons = run("trace", path, "--model", linear_model, "--features").stdout
+    assert re.search(r"over \S+: .*pos.* = .*(NOUN|DET).*\(\+\d", reasons)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("parse", "nowhere", TEST), "nowhere: cannot load"),
+        (("parse", "blank:en", TEST), "no parser"),
+        (("parse", "MODEL", "missing.conllu"), "missing.conllu: cannot be read"),
+        (("parse", "MODEL", TEST, "--encoding", "klingon"), "Unknown encoding"),
+        (("parse", "MODEL", TEST, "-o", f"{TEST}/x"), "cannot be written"),
+        (("parse", "MODEL", TEST, DEV), "output folder"),
+        (("train", TEST, "-o", "OUT", "--system", "mst"), "Unknown system"),
+        (("train", TEST, "-o", "OUT", "--preset", "big"), "Unknown preset"),
+        (("train", TEST, "-o", "OUT", "--lang", "zzz"), "no language"),
+        (("train", TEST, "-o", "OUT", "--epochs", 3), "Unknown option"),
+        (("train", TEST, "-o", "OUT", "--training.max_epochs", "many"), "max_epochs"),
+        (("train", TEST, "-o", "OUT", "--nothing.here", 3), "nothing.here"),
+        (("train", REPOSITORY / "README.md", "-o", "OUT"), "README.md, line"),
+        (("projectivize", TEST, "--scheme", "tail"), "Unknown scheme"),
+        (("convert", TEST, "out.json"), "name the output"),
+        (("show", TEST, "--sentence", 99), "no sentence 99"),
+        (("compare", TEST, TEST), "two or more"),
+        (("trace", TEST, "--model", "MODEL", "--features"), "linear"),
+        (("stats", REPOSITORY / "configs"), "holds no"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else value[0],
+)
+def test_a_mistake_gets_one_message(run, model, tmp_path, arguments, message):
+    result = run(*({"MODEL": model, "OUT": tmp_path}.get(a, a) for a in arguments), status=1)
+    assert message in result.stderr and result.stderr.count("Error: ") == 1

@@ -1,0 +1,40 @@
+"""Fuzzes the readers with atheris: `make fuzz`. Any exception but InputError is a finding."""
+
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import atheris
+from spacy.vocab import Vocab
+
+with atheris.instrument_imports(include=["spacy_nonproj"]):
+    from spacy_nonproj.conll.from_doc import from_doc
+    from spacy_nonproj.conll.reader import read_trees
+    from spacy_nonproj.conll.to_doc import merge_multiword_tokens, to_doc
+    from spacy_nonproj.errors import InputError
+
+PATH = Path(tempfile.mkdtemp(), "input.conllu")
+SEED = (
+    "# sent_id = 1\n# text = ab c\n1-2\tab\t_\t_\t_\t_\t_\t_\t_\t_\n1\ta\ta\tX\tx\tA=b|C=d\t3\tx\t_\t_\n"
+    "2\tb\t_\tNN\t_\tP|Q\t0\tPred\t0\ty\n2.1\te\t_\t_\t_\t_\t_\t_\t1:x\t_\n3\tc\t_\t_\t_\t_\t2\t_\t_\t_\n\n"
+)
+SEEDS = [SEED, "# global.columns = FORM HEAD DEPREL\na\t0\troot\n\n", '"1"\t"a"\t_\t_\t_\t_\r\n']
+
+
+def read(data):
+    PATH.write_bytes(data)
+    with suppress(InputError):
+        for pair in read_trees(PATH, on_invalid=lambda error: None):
+            if pair[0].words:
+                to_doc(Vocab(), [merge_multiword_tokens(*pair)])
+                (copy,) = from_doc(to_doc(Vocab(), [pair], keep_source=True))
+                assert str(copy) == str(pair[0])
+
+
+if __name__ == "__main__":
+    for number, seed in enumerate(SEEDS):
+        for encoding in ("utf-8", "utf-16"):
+            Path(sys.argv[1], f"seed-{number}-{encoding}").write_bytes(seed.encode(encoding))
+    atheris.Setup(sys.argv, read)
+    atheris.Fuzz()
