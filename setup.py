@@ -10,7 +10,7 @@ from setuptools import Extension, setup
 SANITIZE = bool(os.environ.get("NONPROJ_SANITIZE"))
 SANITIZER = ["-fsanitize=address"] if SANITIZE else []
 FLAGS = ["-O1", "-g"] if SANITIZE else ["-O3", "-g0"]
-FLAGS += ["-fopenmp-simd", "-fno-trapping-math", "-fno-math-errno", *SANITIZER]
+FLAGS += ["-fopenmp-simd", "-fno-trapping-math", "-fno-math-errno", "-fno-wrapv", *SANITIZER]
 # Cython's memoryview support, compiled once instead of in each module.
 SHARED = "spacy_nonproj._cython_shared"
 

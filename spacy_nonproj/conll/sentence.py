@@ -52,7 +52,7 @@ class Sentence:
         missing = tuple(name for name in names if name not in self.columns)
         if not missing:
             return
-        is_short_conllx = self.columns == COLUMNS[: len(self.columns)]
+        is_short_conllx = self.columns in (COLUMNS[:6], COLUMNS[:8])
         columns = COLUMNS if is_short_conllx else self.columns + missing
         for i, line in enumerate(self.lines):
             if not isinstance(line, str):

@@ -84,10 +84,12 @@ def ray_mapper(options: ParseOptions, address: str, n_process: int) -> Iterator[
         yield from map(ray.get, pending)
 
     try:
-        if address == "local":
-            _start_local(ray, n_process if n_process > 1 else None, sum(map(len, files.values())))
-        else:
-            _connect(ray, address)
+        with _output_to_stderr():
+            if address == "local":
+                size = sum(map(len, files.values()))
+                _start_local(ray, n_process if n_process > 1 else None, size)
+            else:
+                _connect(ray, address)
         yield results
     except ray.exceptions.RayError as error:
         cause = getattr(error, "cause", error)
@@ -96,6 +98,18 @@ def ray_mapper(options: ParseOptions, address: str, n_process: int) -> Iterator[
         ) from None
     finally:
         ray.shutdown()
+
+
+@contextmanager
+def _output_to_stderr() -> Iterator[None]:
+    """Ray's compiled parts log to standard output as they start, where the parse may be going."""
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
 
 
 def _connect(ray: Any, address: str) -> None:

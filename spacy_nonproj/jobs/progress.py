@@ -24,7 +24,11 @@ def progress_bar(items: Any = None, unit: str = "words") -> tqdm:
 
 
 def say(message: str) -> None:
-    tqdm.write("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+    text = "\n".join(map(printable, message.split("\n")))
+    if sys.stderr.isatty():
+        tqdm.write(text, file=sys.stderr)
+    else:
+        print(text, file=sys.stderr)
 
 
 class Progress:

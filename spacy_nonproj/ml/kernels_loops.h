@@ -37,30 +37,42 @@ TARGET static void KERNEL(multiply_add)(float *c, const float *a, const float *b
 
 /* Rounds a row to integers within the range, and gives the scale that brings them back. */
 TARGET static float KERNEL(quantize)(int16_t *out, const float *in, int n, float range) {
-    float largest = 1e-20f;
-#pragma omp simd reduction(max : largest)
-    for (int i = 0; i < n; i++) largest = fabsf(in[i]) > largest ? fabsf(in[i]) : largest;
+    /* Magnitudes order as their bits do, and an integer maximum vectorises better. */
+    union { int32_t bits; float value; } top = {.value = 1e-20f};
+    int32_t most = top.bits;
+    for (int i = 0; i < n; i++) {
+        int32_t bits;
+        memcpy(&bits, in + i, sizeof bits);
+        most = (bits & INT32_MAX) > most ? bits & INT32_MAX : most;
+    }
+    top.bits = most;
+    float largest = top.value;
     float scale = range / largest;
+#pragma omp simd
     for (int i = 0; i < n; i++) out[i] = (int16_t)(int)(in[i] * scale + copysignf(0.5f, in[i]));
     return largest / range;
 }
 
 TARGET INLINE void KERNEL(integer_tile)(int32_t sums[][PANEL], const int16_t *a, const int16_t *b,
-                                        int k, const int rows) {
+                                        ptrdiff_t k, const int rows) {
 #if LANES == 8
     __m256i low[4], high[4];
     for (int i = 0; i < rows; i++) low[i] = high[i] = _mm256_setzero_si256();
-    for (int p = 0; p < k; p += 2, b += 2 * PANEL) {
+#pragma GCC unroll 2
+    for (const int16_t *end = a + k; a < end; a += 2, b += 2 * PANEL) {
         __m256i b_low = _mm256_loadu_si256((const __m256i *)b);
         __m256i b_high = _mm256_loadu_si256((const __m256i *)(b + PANEL));
         for (int i = 0; i < rows; i++) {
             int32_t pair;
-            memcpy(&pair, a + i * k + p, sizeof pair);
-            __m256i pairs = _mm256_set1_epi32(pair);
-            low[i] = _mm256_add_epi32(low[i], _mm256_madd_epi16(pairs, b_low));
-            high[i] = _mm256_add_epi32(high[i], _mm256_madd_epi16(pairs, b_high));
-            /* Keeps gcc from copying each sum to another register in every turn. */
-            __asm__("" : "+x"(low[i]), "+x"(high[i]));
+            memcpy(&pair, a + i * k, sizeof pair);
+            __m256i pairs = _mm256_set1_epi32(pair), product;
+            /* From intrinsics, gcc reorders the sums until they spill out of the registers. */
+            __asm__("vpmaddwd %[b_low], %[pairs], %[product]\n\t"
+                    "vpaddd %[product], %[low], %[low]\n\t"
+                    "vpmaddwd %[b_high], %[pairs], %[product]\n\t"
+                    "vpaddd %[product], %[high], %[high]"
+                    : [low] "+x"(low[i]), [high] "+x"(high[i]), [product] "=&x"(product)
+                    : [pairs] "x"(pairs), [b_low] "x"(b_low), [b_high] "x"(b_high));
         }
     }
     for (int i = 0; i < rows; i++) {
@@ -69,13 +81,13 @@ TARGET INLINE void KERNEL(integer_tile)(int32_t sums[][PANEL], const int16_t *a,
     }
 #else
     for (int i = 0; i < rows; i++, a += k) {
-        uint32_t halves[2 * PANEL] = {0};
+        int32_t row[PANEL] = {0};
         for (int p = 0; p < k; p += 2) {
 #pragma omp simd
             for (int j = 0; j < PANEL; j++)
-                halves[j] += a[p] * b[p * PANEL + 2 * j] + a[p + 1] * b[p * PANEL + 2 * j + 1];
+                row[j] += a[p] * b[p * PANEL + 2 * j] + a[p + 1] * b[p * PANEL + 2 * j + 1];
         }
-        memcpy(sums[i], halves, sizeof sums[i]);
+        memcpy(sums[i], row, sizeof sums[i]);
     }
 #endif
 }

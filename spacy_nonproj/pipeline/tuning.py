@@ -14,9 +14,11 @@ from . import confidence
 from .inference import Inference, Predictions
 from .settings import Tuning
 
-BIASES = (0.0, 1.0, 2.0, 3.0)
+# From cautious to bold about crossing arcs: arc weight, crossing bias and arc bonus.
+BOLDNESS = ((1.0, 0.0, 0.0), (1.0, 0.0, 1.0), (1.5, 0.5, 1.0), (2.0, 1.0, 1.0), (2.0, 2.0, 1.0))
+SHARPNESS = (1.0, 2.0, 4.0, 8.0)
 # A point of crossing-arc F is worth this much LAS.
-CROSSING_WORTH = 0.1
+CROSSING_WORTH = 0.15
 CALIBRATED_BEAM = 8
 
 
@@ -39,12 +41,16 @@ def tune(inference: Inference, examples: list[Example]) -> Tuning:
         trees = (Tree(heads[a:b], labels[a:b]) for a, b in zip(edges, edges[1:]))
         return parsed, Comparison(gold_analysis, Analysis(trees), numpy.c_[words, words])
 
-    def merit(tuning: Tuning) -> float:
-        scores = main_scores(attempt(tuning, inference.settings.beam_width)[1])
+    def merit(tuning: Tuning, width: int = inference.settings.beam_width) -> float:
+        scores = main_scores(attempt(tuning, width)[1])
         return scores["las"] + CROSSING_WORTH * scores["nonproj_f"]
 
-    best = max((Tuning(crossing_bias=bias) for bias in BIASES), key=merit)
     beam = inference.settings.beam_width if inference.settings.beam_width > 1 else CALIBRATED_BEAM
+    sharpness = 1.0
+    # A loss with a margin gives scores that are not log-odds, which a beam needs.
+    if inference.settings.learner != "maxent" and inference.settings.training == "local":
+        sharpness = max(SHARPNESS, key=lambda value: merit(Tuning(value), beam))
+    best = max((Tuning(sharpness, *boldness) for boldness in BOLDNESS), key=merit)
     for name, width in (("greedy", 1), ("beam", beam)):
         parsed, comparison = attempt(best, width)
         features, counted = (

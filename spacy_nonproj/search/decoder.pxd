@@ -1,3 +1,5 @@
+from libc.stdint cimport uint64_t
+
 from ..systems.state cimport Arc, State
 from ..systems.system cimport Moves, System
 from ..systems.target cimport MAX_TREES, Target
@@ -6,6 +8,13 @@ from .scorer cimport HeadScorer, Scorer
 
 cdef enum:
     N_EVIDENCE = 4
+    KNOWN_LABELS = 256
+
+
+cdef struct KnownLabel:
+    uint64_t key  # of the features
+    int label
+    float score
 
 
 cdef class Decoder:
@@ -27,6 +36,7 @@ cdef class Decoder:
     cdef int n_tags
     cdef bint has_fixed_heads
     cdef float[::1] label_scores
+    cdef KnownLabel known_labels[KNOWN_LABELS]
     cdef Target guide[MAX_TREES]
     cdef int offset
     cdef bint guided

@@ -1,6 +1,6 @@
 """One step of parsing, whatever the search: weigh the valid moves, and make one."""
 
-from libc.math cimport expf, isfinite, logf
+from libc.math cimport expf, fabsf, isfinite, logf
 from libc.stdlib cimport calloc, free
 
 from ..systems.state cimport NONE, Word, allocate_state, edit, free_state, mix, reset
@@ -143,14 +143,15 @@ cdef class Decoder:
         """The best label by `label_scores`, and its log-probability."""
         cdef const float* bias = &self.label_bias[<int>(arc.head != 0), 0]
         cdef float* scores = &self.label_scores[0]
-        cdef int label, best = 0
-        cdef float top = -1e38, total = 0, value
-        for label in range(self.scorer.n_labels):
-            value = self.sharpness * scores[label]
-            value = scores[label] = (value if isfinite(value) else WORST) + bias[label]
-            if value > top:
-                best, top = label, value
-        for label in range(self.scorer.n_labels):
+        cdef int label, best = 0, n_labels = self.scorer.n_labels
+        cdef float top = -1e38, total = 0, value, sharpness = self.sharpness
+        for label in range(n_labels):
+            value = sharpness * scores[label]
+            scores[label] = (value if fabsf(value) < -WORST else WORST) + bias[label]
+        for label in range(n_labels):
+            if scores[label] > top:
+                best, top = label, scores[label]
+        for label in range(n_labels):
             value = scores[label] - top
             if value > NEGLIGIBLE:
                 total += expf(value)
@@ -163,11 +164,23 @@ cdef class Decoder:
         cdef int features[MAX_FEATURES]
         cdef float score = 0
         cdef Word* word
+        cdef KnownLabel* known
+        cdef uint64_t key
+        cdef int i
         label[0] = NONE
         if arc.dependent != NONE:
             self.scorer.label_features(state, self.offset, move, arc, features)
-            self.scorer.score_labels(features, &self.label_scores[0])
-            label[0] = self.best_label(arc, &score)
+            key = arc.head == 0
+            for i in range(self.scorer.n_label_features):
+                key = key * 0x9E3779B97F4A7C15ULL + features[i]
+            key = mix(key, 0)
+            # The hypotheses in a beam mostly make the same arcs.
+            known = &self.known_labels[key % KNOWN_LABELS]
+            if known.key != key:
+                self.scorer.score_labels(features, &self.label_scores[0])
+                known.key = key
+                known.label = self.best_label(arc, &known.score)
+            label[0], score = known.label, known.score
             word = edit(state, arc.dependent)
             word.move_score, word.label_score = own, score
         self.system.apply(state, move, label[0])

@@ -126,7 +126,7 @@ def test_trace_prints_a_models_derivation_and_a_linear_ones_reasons(
         (("train", TEST, "-o", "OUT", "--lang", "zzz"), "no language"),
         (("train", TEST, "-o", "OUT", "--epochs", 3), "Unknown option"),
         (("train", TEST, "-o", "OUT", "--training.max_epochs", "many"), "max_epochs"),
-        (("train", TEST, "-o", "OUT", "--nothing.here", 3), "nothing.here"),
+        (("train", TEST, "-o", "OUT", "--nothing.here", 3), "nothing -> here"),
         (("train", REPOSITORY / "README.md", "-o", "OUT"), "README.md, line"),
         (("projectivize", TEST, "--scheme", "tail"), "Unknown scheme"),
         (("convert", TEST, "out.json"), "name the output"),

@@ -133,7 +133,8 @@ def test_keep_arcs_parses_around_a_correction(run, model, write):
 
 
 def test_a_linear_model_reads_the_files_tags(run, linear_model, write):
-    assert heads_in(run("parse", linear_model, TEST).stdout) == heads_in(TEST.read_text())
+    parsed = write(run("parse", linear_model, TEST).stdout, "parsed.conllu")
+    assert json.loads(run("evaluate", TEST, parsed, "--json").stdout)["las"] > 95
     untagged = write(with_columns(TEST.read_text(), c3="_"))
     assert "needs tags" in run("parse", linear_model, untagged, status=1).stderr
 

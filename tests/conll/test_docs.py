@@ -10,7 +10,7 @@ from spacy_nonproj.conll.to_doc import merge_multiword_tokens, to_doc
 from ..conftest import TREEBANKS
 from ..pipelines import examples
 from ..small_trees import conllu
-from .test_reader import CLEAN
+from .test_reader import CLEAN, with_final_blank_line
 
 CONLLX = (
     "1\tHej\t_\tIN\tIJ\t_\t0\tPred\t0\tPred\n"
@@ -57,7 +57,7 @@ def test_public_files_survive_convert(run, data, treebank_path, tmp_path):
     for path in [*paths, treebank_path("la_circse", "dev")]:
         run("convert", path, tmp_path / "a.spacy")
         run("convert", tmp_path / "a.spacy", copy := tmp_path / path.name)
-        assert copy.read_bytes() == path.read_bytes()
+        assert copy.read_bytes() == with_final_blank_line(path)
 
 
 def test_convert_says_what_conllx_cannot_hold(run, write, tmp_path):

@@ -4,8 +4,8 @@ import numpy
 import pytest
 import spacy
 
-from spacy_nonproj.ml.encoder import build_encoder
 from spacy_nonproj.ml.embed import build_subword_embed
+from spacy_nonproj.ml.encoder import build_encoder
 from spacy_nonproj.ml.fields import field_cross_entropy
 from spacy_nonproj.ml.lstm import allocate_bilstm, bilstm
 from spacy_nonproj.ml.recurrence import Sequences

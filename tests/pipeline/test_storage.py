@@ -70,7 +70,7 @@ def test_loading_unpickles_nothing(model, monkeypatch):
 def test_a_parser_stored_in_format_1_still_parses(kind):
     """The stored files must never be made again: they stand for what users have."""
     nlp = spacy.load(REPOSITORY / "tests/stored/format-1" / kind)
-    tags = "DET NOUN AUX VERB ADP DET NOUN NOUN PUNCT".split()
+    tags = ["DET", "NOUN", "AUX", "VERB", "ADP", "DET", "NOUN", "NOUN", "PUNCT"]
     doc = nlp.make_doc(HEARING)
     for token, tag in zip(doc, tags if kind == "linear" else ()):
         token.pos_ = tag

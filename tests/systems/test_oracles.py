@@ -112,7 +112,7 @@ def test_dynamic_oracles_lose_nothing_more_after_a_mistake(system):
 
 def test_three_step_derives_the_papers_table_5():
     # "Il y est allé , soutenu par sa famille ."
-    labels = "pred clit-l-obj S aux-l cm modif Agent det prepos-A fs".split()
+    labels = ["pred", "clit-l-obj", "S", "aux-l", "cm", "modif", "Agent", "det", "prepos-A", "fs"]
     anchors = Tree([3, 3, 0, 3, 6, 3, 6, 9, 7, 3], labels)
     tree = Tree([3, 4, 0, 3, 6, 1, 6, 9, 7, 3], labels, anchors)
     left = ["Shift", "PutValency(↙clit-l-obj)", "Shift", "Shift", "Dist-Left(↖clit-l-obj)"]

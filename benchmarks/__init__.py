@@ -1,0 +1,1 @@
+"""Run these from the repository as modules. docs/figures.md has the commands."""

@@ -1,0 +1,97 @@
+"""How time and memory grow: with a Doc, a sentence, a corpus, and the number of workers."""
+
+import argparse
+import json
+import time
+from itertools import cycle, islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy
+import spacy
+from spacy.tokens import Doc
+
+from spacy_nonproj.conll.treebank import read_treebank
+from spacy_nonproj.display.tables import Table
+
+from .measure import NONPROJ, python
+
+
+def doc_seconds(nlp: spacy.Language, forms: list[str], size: int, one_sentence: bool) -> float:
+    words, times = list(islice(cycle(forms), size)), []
+    for _ in range(3):
+        starts = [True] + [False] * (size - 1) if one_sentence else None
+        doc, start = Doc(nlp.vocab, words=words, sent_starts=starts), time.perf_counter()
+        nlp(doc)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def length_table(arguments: argparse.Namespace) -> Table:
+    forms = [form for s, _ in read_treebank(arguments.text) for form in s.column("FORM")]
+    rows, random = [], numpy.random.default_rng(0)
+    for model in arguments.models:
+        nlp = spacy.load(model)
+        parser = nlp.get_pipe("nonproj_parser")
+        for weights in ("trained", "random"):
+            for node in parser.model.walk() if weights == "random" else ():
+                for name in node.param_names:
+                    node.set_param(
+                        name, random.normal(0, 0.3, node.get_param(name).shape).astype("f")
+                    )
+            rows.append([parser.settings.system, weights])
+            for size, one_sentence in ((10_000, False), (1000, True)):
+                short, long = (doc_seconds(nlp, forms, n, one_sentence) for n in (size, 10 * size))
+                rows[-1] += [long, long / short]
+    header = ["system", "weights", "Doc of 100,000: s", "ratio", "sentence of 10,000: s", "ratio"]
+    return Table("Time, and its ratio to that for a tenth of the words", header, rows)
+
+
+def write_corpus(text: Path, path: Path, size: int) -> int:
+    """Copies of the text. In each, the words that occur once are changed, so new words keep coming."""
+    sentences = [sentence for sentence, _ in read_treebank(text)]
+    rows = [row for sentence in sentences for row in sentence.words]
+    _, first, counts = numpy.unique([row[1] for row in rows], return_index=True, return_counts=True)
+    rare = [(rows[i], rows[i][1]) for i in first[counts == 1]]
+    copies = -(-size // len(rows))
+    with open(path, "w") as file:
+        for copy in range(copies):
+            mark = "".join(chr(ord("a") + int(digit)) for digit in str(copy))
+            for row, form in rare:
+                row[1] = form[:2] + mark + form[2:]
+            file.writelines(map(str, sentences))
+    return copies * len(rows)
+
+
+def corpus_table(arguments: argparse.Namespace) -> Table:
+    model, rows = arguments.models[0], []
+    ways = {"1": [], "2": ["--n-process", 2], "ray": ["--ray", "local", "--n-process", 2]}
+    with TemporaryDirectory() as folder:
+        for run_name in arguments.runs:
+            way, millions = run_name.split(":")
+            path = Path(folder, "corpus.conllu")
+            n_words = write_corpus(arguments.text, path, int(float(millions) * 1e6))
+            run = python(*NONPROJ, "parse", model, path, "-o", Path(folder, "out"), *ways[way])
+            rows.append(
+                [way, n_words, run.seconds, round(n_words / run.seconds), round(run.megabytes)]
+            )
+    pipe = json.loads(python("-m", "benchmarks.speed", model.parent, 0, arguments.text).output)[
+        "pipe"
+    ]
+    title = f"The whole parse command. nlp.pipe alone parses {pipe:,.0f} words a second"
+    return Table(title, ["workers", "words", "seconds", "words a second", "peak MB"], rows)
+
+
+def main() -> None:
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("table", choices=["length", "corpus"])
+    options.add_argument("text", type=Path, help="a CoNLL-U file")
+    options.add_argument("models", nargs="+", type=Path, help="model-best folders")
+    runs = ["1:1", "1:10", "1:5", "2:0.5", "2:5", "ray:5"]
+    options.add_argument("--runs", nargs="+", default=runs, help="workers:millions of words")
+    arguments = options.parse_args()
+    print({"length": length_table, "corpus": corpus_table}[arguments.table](arguments))
+
+
+if __name__ == "__main__":
+    main()

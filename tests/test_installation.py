@@ -1,0 +1,139 @@
+"""The package as it is installed, and the project file as it is run."""
+
+import json
+import os
+import shutil
+import site
+import subprocess
+import sys
+
+import pytest
+import spacy
+
+from .cli.test_commands import SMALL
+from .pipelines import DEV, HEARING, REPOSITORY, TEST, TRAIN
+
+QUICK = [*map(str, SMALL), "--training.max_epochs", "6"]
+GIT = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]
+LOAD = f"""
+import spacy, sys
+doc = spacy.load("out/model-best")({HEARING!r})
+print(sys.modules["spacy_nonproj"].__file__, doc[6].head, doc[6]._.is_nonprojective)
+"""
+
+
+def call(*command, cwd, **environment):
+    result = subprocess.run(
+        list(map(str, command)),
+        cwd=cwd,
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def make_repository(folder):
+    for command in (["init", "-b", "master"], ["add", "."], ["commit", "-m", "All"]):
+        call(*GIT, *command, cwd=folder)
+
+
+def copy_checkout(folder):
+    built = ("*.so", "*.egg-info", "__pycache__")
+    for name in ("spacy_nonproj", "configs", "examples", "scripts"):
+        shutil.copytree(REPOSITORY / name, folder / name, ignore=shutil.ignore_patterns(*built))
+    for name in (
+        "pyproject.toml",
+        "setup.py",
+        "MANIFEST.in",
+        "README.md",
+        "LICENSE",
+        "project.yml",
+    ):
+        shutil.copy(REPOSITORY / name, folder)
+    return folder
+
+
+@pytest.mark.parametrize(("source", "compiler"), [("wheel", "gcc"), ("git", "clang")])
+def test_an_installed_package_trains_and_loads_with_no_import(tmp_path, source, compiler):
+    """The wheel is built from the source distribution, so that is tested too."""
+    if not shutil.which(compiler):
+        pytest.skip(f"{compiler} is not installed")
+    checkout, python = copy_checkout(tmp_path / "checkout"), tmp_path / "venv/bin/python"
+    if source == "wheel":
+        call(sys.executable, "-m", "build", "--outdir", tmp_path, cwd=checkout, CC=compiler)
+        (target,) = tmp_path.glob("*.whl")
+    else:
+        make_repository(checkout)
+        target = f"git+{checkout.as_uri()}"
+    call(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
+    call(python, "-m", "pip", "install", "--no-deps", target, cwd=tmp_path, CC=compiler)
+    shutil.rmtree(checkout)
+    # The dependencies are borrowed. A folder added this way does not bring its editable installs.
+    (next(tmp_path.glob("venv/lib/*/site-packages")) / "borrowed.pth").write_text(
+        site.getsitepackages()[0]
+    )
+    call(python, "-m", "spacy_nonproj", "train", TRAIN, "--output", "out", *QUICK, cwd=tmp_path)
+    path, *parse = call(python, "-c", LOAD, cwd=tmp_path).split()
+    assert path.startswith(str(tmp_path / "venv")) and parse == ["hearing", "True"]
+    call(python, "-m", "spacy", "nonproj", "evaluate", TEST, TEST, "--html", "a.html", cwd=tmp_path)
+
+
+@pytest.fixture
+def project(tmp_path):
+    folder = copy_checkout(tmp_path / "project")
+    shutil.rmtree(folder / "spacy_nonproj")
+    return lambda *arguments: call(sys.executable, "-m", "spacy", "project", *arguments, cwd=folder)
+
+
+def test_the_project_downloads_trains_evaluates_and_packages(project, tmp_path):
+    remote = tmp_path / "remote" / "UD_Toy-Test"
+    remote.mkdir(parents=True)
+    for path in (TRAIN, TEST):
+        shutil.copy(path, remote / path.name.replace("toy", "xx_toy-ud"))
+    make_repository(remote)
+    variables = ("--vars.treebank", remote.name, "--vars.repositories", remote.parent.as_uri())
+    project("assets", ".", *variables)
+    output = project(
+        "run", "all", ".", *variables, "--vars.options", f"--training.seed 1 {' '.join(QUICK)}"
+    )
+    assert "Crossing arcs" in output and (tmp_path / "project/metrics/report.html").exists()
+    assert list(tmp_path.glob("project/packages/*/dist/*.tar.gz"))
+
+
+def test_the_project_compares_the_systems(project, tmp_path):
+    output = project(
+        "run", "systems", ".", "--vars.preset", "linear", "--vars.options=--training.max_epochs 1"
+    )
+    assert (
+        "McNemar" in output
+        and "covington" in (tmp_path / "project/metrics/systems.html").read_text()
+    )
+
+
+def test_spacys_own_commands_work_on_our_configs_and_pipelines(run, tmp_path):
+    def spacy_command(*arguments):
+        return call(sys.executable, "-m", "spacy", *arguments, cwd=tmp_path)
+
+    config, paths = (
+        REPOSITORY / "configs/efficiency.cfg",
+        ("--paths.train", TRAIN, "--paths.dev", DEV),
+    )
+    assert "Config is valid" in spacy_command("debug", "config", config, *paths)
+    table = spacy_command(
+        "train", config, "-o", ".", *paths, *QUICK, "--training.eval_frequency", 50
+    )
+    assert "NONPROJ_F" in table
+    run("convert", TEST, tmp_path / "test.spacy")
+    spacy_command("evaluate", "model-best", "test.spacy", "-o", "scores.json")
+    assert json.loads((tmp_path / "scores.json").read_text())["nonproj_f"] > 0.5
+    assert "words/s" in spacy_command(
+        "benchmark", "speed", "model-best", "test.spacy", "--batches", 30, "-w", 1
+    )
+    (tmp_path / "assemble.cfg").write_text(
+        '[nlp]\nlang = "en"\npipeline = ["nonproj_parser"]\n[components]\n'
+        '[components.nonproj_parser]\nsource = "model-best"\n'
+    )
+    spacy_command("assemble", "assemble.cfg", "assembled")
+    assert spacy.load(tmp_path / "assembled")(HEARING)[6].head.text == "hearing"

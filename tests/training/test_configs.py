@@ -1,0 +1,117 @@
+"""Training through spaCy's config system."""
+
+from importlib.util import find_spec
+
+import numpy
+import pytest
+import spacy
+from spacy.cli.train import train
+from thinc.api import SGD, Adam
+
+from spacy_nonproj.pipeline.presets import load_preset
+from spacy_nonproj.training.optimizer import create_adam
+
+from ..pipelines import DEV, HEARING, HEARING_HEADS, REPOSITORY, TEST, TRAIN, las, parse_of
+from ..small_trees import heads_in, is_tree
+
+PATHS = {"paths.train": str(TRAIN), "paths.dev": str(DEV)}
+
+
+def train_with(config, folder, **overrides):
+    config.to_disk(folder / "config.cfg", interpolate=False)
+    train(folder / "config.cfg", folder, overrides=PATHS | overrides)
+    return spacy.load(folder / "model-last")
+
+
+@pytest.mark.parametrize("frozen", [True, False])
+def test_a_sourced_parser_resumes_or_stays_frozen(model, nlp, tmp_path, frozen):
+    config = load_preset("efficiency")
+    config["nlp"].update(lang="en", pipeline=["nonproj_parser", "senter"])
+    config["components"] = {
+        "nonproj_parser": {"source": str(model)},
+        "senter": {"factory": "senter"},
+    }
+    names = ["nonproj_parser"] if frozen else []
+    config["training"].update(max_steps=3, frozen_components=names, annotating_components=names)
+    trained = train_with(config, tmp_path)
+    before, after = (
+        n.get_pipe("nonproj_parser").to_bytes(exclude=["vocab"]) for n in (nlp, trained)
+    )
+    assert (before == after) == frozen and las(trained) > 0.9
+
+
+def test_a_config_trains_the_same_model_from_the_same_seed(tmp_path):
+    models = [
+        train_with(
+            load_preset("efficiency"), tmp_path, **{"training.max_steps": 3, "system.seed": seed}
+        )
+        .get_pipe("nonproj_parser")
+        .to_bytes(exclude=["vocab"])
+        for seed in (1, 1, 2)
+    ]
+    assert models[0] == models[1] != models[2]
+
+
+def test_spacys_parser_inside_the_stage_gives_crossing_arcs(run, tmp_path):
+    config = spacy.util.load_config(REPOSITORY / "configs/spacy_parser.cfg")
+    nlp = train_with(config, tmp_path, **{"training.max_epochs": 5, "training.batcher.size": 100})
+    assert "nmod↑nsubj:pass" in nlp.get_pipe("parser").labels
+    doc = nlp(HEARING)
+    assert [token.head.i for token in doc] == HEARING_HEADS and doc[6]._.is_nonprojective
+    assert parse_of(nlp.get_pipe("nonproj_deprojectivizer")(doc.copy())) == parse_of(doc)
+    parsed = run("parse", tmp_path / "model-last", TEST).stdout
+    assert "↑" not in parsed and all(map(is_tree, heads_in(parsed)))
+
+
+def test_the_transformer_preset_on_a_small_encoder(run, tmp_path):
+    if not find_spec("spacy_transformers"):
+        assert (
+            "[transformer]"
+            in run("train", TRAIN, "-o", tmp_path, "--preset", "transformer", status=1).stderr
+        )
+        pytest.skip("spacy-transformers is not installed")
+    name = (
+        "--components.nonproj_parser.model.tok2vec.name",
+        "sentence-transformers/all-MiniLM-L6-v2",
+    )
+    run(
+        "train",
+        TRAIN,
+        "--dev",
+        DEV,
+        "-o",
+        tmp_path,
+        "--preset",
+        "transformer",
+        *name,
+        "--training.max_steps",
+        70,
+    )
+    nlp = spacy.load(tmp_path / "model-best")
+    assert las(nlp) > 0.5
+    assert [len(doc) for doc in nlp.pipe(["", "\n", f"{HEARING} \n" * 30])] == [0, 1, 300]
+
+
+@pytest.mark.parametrize(
+    ("ours", "thincs"),
+    [
+        (create_adam(0.01, grad_clip=1.0), Adam(0.01, L2=0.0, grad_clip=1.0)),
+        (create_adam(0.01, beta1=0.0, beta2=0.0), SGD(0.01, L2=0.0, grad_clip=0.0)),
+    ],
+)
+def test_our_optimizer_takes_thincs_steps(ours, thincs):
+    generator = numpy.random.default_rng(0)
+    weights = generator.normal(size=(2, 5, 11)).astype("f")
+    weights[1] = weights[0]
+    for _ in range(30):
+        gradient = generator.normal(size=(5, 11)).astype("f")
+        for optimizer, own in zip((ours, thincs), weights):
+            own[:] = optimizer((0, "W"), own, gradient.copy())[0]
+    assert weights[0] == pytest.approx(weights[1], abs=1e-4)
+    assert ours.averages[0, "W"] == pytest.approx(thincs.averages[0, "W"], abs=1e-4)
+
+
+def test_a_row_of_embeddings_with_no_gradient_is_left_alone():
+    table, optimizer = numpy.ones((2, 3), dtype="f"), create_adam(0.1, L2=0.5)
+    optimizer((0, "E"), table, numpy.array([[1, 1, 1], [0, 0, 0]], dtype="f"))
+    assert (table[0] < 1).all() and (table[1] == 1).all()
