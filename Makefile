@@ -11,7 +11,7 @@ demo: $(VENV)/.installed
 	python examples/demo.py training/model-best
 
 test: $(VENV)/.test-tools
-	python -m pytest
+	python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.test-tools
 	ruff check .

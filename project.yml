@@ -19,7 +19,7 @@ vars:
 directories: ["assets", "corpus", "training", "metrics", "packages"]
 
 assets:
-  - dest: "assets/${vars.treebank}"
+  - dest: "assets/treebank"
     description: "A Universal Dependencies treebank. A local folder needs no download."
     git:
       repo: "${vars.repositories}/${vars.treebank}"

@@ -1,4 +1,4 @@
-"""One model under other conditions: no sentence boundaries, raw text, fixed arcs; its confidence."""
+"""A model's confidence, and its scores with no boundaries, on raw text and with fixed arcs."""
 
 import random
 import sys

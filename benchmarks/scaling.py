@@ -48,7 +48,7 @@ def length_table(arguments: argparse.Namespace) -> Table:
 
 
 def write_corpus(text: Path, path: Path, size: int) -> int:
-    """Copies of the text. In each, the words that occur once are changed, so new words keep coming."""
+    """Copies of the text. The words that occur once change in each, so new words keep coming."""
     sentences = [sentence for sentence, _ in read_treebank(text)]
     rows = [row for sentence in sentences for row in sentence.words]
     _, first, counts = numpy.unique([row[1] for row in rows], return_index=True, return_counts=True)

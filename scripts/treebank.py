@@ -10,19 +10,21 @@ from spacy_nonproj.conll.treebank import read_treebank, treebank_files
 from spacy_nonproj.errors import InputError
 from spacy_nonproj.systems import SYSTEMS
 
-CORPUS = Path("corpus")
+CORPUS, DOWNLOAD = Path("corpus"), Path("assets/treebank")
 
 
 def prepare(treebank: str) -> None:
     """Gathers the treebank's files into corpus/. A large training set may come in several."""
-    folders = [folder for folder in (Path(treebank), Path("assets", treebank)) if folder.is_dir()]
-    if not folders:
-        raise InputError(
-            f"{treebank} is not a folder. If it is a Universal Dependencies treebank, run "
-            f"`spacy project assets . --vars.treebank {treebank}` first."
-        )
-    files = treebank_files(folders[0])
-    files = [file for file in files if file.parent == folders[0]] or files
+    folder = Path(treebank)
+    if not folder.is_dir():
+        folder, origin = DOWNLOAD, DOWNLOAD / ".git/config"
+        if not origin.is_file() or f"/{treebank}\n" not in origin.read_text():
+            raise InputError(
+                f"{treebank} is not a folder. If it is a Universal Dependencies treebank, run "
+                f"`spacy project assets . --vars.treebank {treebank}` first."
+            )
+    files = treebank_files(folder)
+    files = [file for file in files if file.parent == folder] or files
     for part in ("train", "dev", "test"):
         target = CORPUS / f"{part}.conllu"
         named = [file for file in files if re.search(rf"(?<![a-z]){part}", file.name.lower())]
@@ -31,7 +33,7 @@ def prepare(treebank: str) -> None:
                 for file in [file for file in named if "blind" not in file.name]:
                     output.writelines(str(s).encode() for s, _ in read_treebank(file))
         elif part == "train":
-            raise InputError(f"{folders[0]} has no file with 'train' in its name.")
+            raise InputError(f"{folder} has no file with 'train' in its name.")
         else:
             target.unlink(missing_ok=True)
 
@@ -55,6 +57,6 @@ def systems(*options: str) -> None:
 
 if __name__ == "__main__":
     try:
-        {"prepare": prepare, "train": train, "systems": systems}[sys.argv[1]](*sys.argv[2:])  # type: ignore[operator]
+        {"prepare": prepare, "train": train, "systems": systems}[sys.argv[1]](*sys.argv[2:])
     except InputError as error:
         sys.exit(f"Error: {error}")

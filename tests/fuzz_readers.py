@@ -16,7 +16,8 @@ with atheris.instrument_imports(include=["spacy_nonproj"]):
 
 PATH = Path(tempfile.mkdtemp(), "input.conllu")
 SEED = (
-    "# sent_id = 1\n# text = ab c\n1-2\tab\t_\t_\t_\t_\t_\t_\t_\t_\n1\ta\ta\tX\tx\tA=b|C=d\t3\tx\t_\t_\n"
+    "# sent_id = 1\n# text = ab c\n1-2\tab\t_\t_\t_\t_\t_\t_\t_\t_\n"
+    "1\ta\ta\tX\tx\tA=b|C=d\t3\tx\t_\t_\n"
     "2\tb\t_\tNN\t_\tP|Q\t0\tPred\t0\ty\n2.1\te\t_\t_\t_\t_\t_\t_\t1:x\t_\n3\tc\t_\t_\t_\t_\t2\t_\t_\t_\n\n"
 )
 SEEDS = [SEED, "# global.columns = FORM HEAD DEPREL\na\t0\troot\n\n", '"1"\t"a"\t_\t_\t_\t_\r\n']

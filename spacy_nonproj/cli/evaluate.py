@@ -1,3 +1,4 @@
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -47,5 +48,9 @@ def score(
     if [str(path) for path in paths].count("-") > 1:
         raise InputError("Only one of the files can be standard input.")
     gold, *files = (read_parsed(p, encoding, reporter(skip_invalid), subtypes) for p in paths)
+    # Long paths would crowd the tables, so the folders that they share are left out.
+    shared = os.path.commonprefix([file.name for file in files]).rfind(os.sep) + 1
+    for file in files:
+        file.name = file.name[shared:]
     comparisons = [compare_files(gold, file, punctuation=not no_punct) for file in files]
     return gold, [Scored(f, c, score_files(gold, f, c)) for f, c in zip(files, comparisons)]

@@ -40,5 +40,5 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
 def _abandon_standard_output() -> None:
     """Python would try again to flush it at exit, and complain."""
-    if sys.stdout is sys.__stdout__:
+    if sys.__stdout__ and sys.stdout is sys.__stdout__:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

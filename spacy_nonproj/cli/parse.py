@@ -37,7 +37,7 @@ def parse(
     n_process: Annotated[int, Option(min=1, help="Worker processes.")] = 1,
     ray: Annotated[str | None, Option(metavar="ADDRESS", help="A Ray cluster, or local.")] = None,
 ) -> None:
-    """Parse CoNLL-U, CoNLL-X or plain text. Several inputs are mirrored into the --output folder."""
+    """Parse CoNLL-U, CoNLL-X or plain text. Several inputs are mirrored into a folder."""
     options = ParseOptions(model, beam_width, tag, confidence, keep_arcs, n_best, skip_invalid)
     if input_format not in FORMATS:
         raise InputError(f"Unknown format {input_format!r}. Choose from: {', '.join(FORMATS)}.")

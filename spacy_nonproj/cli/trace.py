@@ -47,7 +47,7 @@ def trace(
     parser, docs = annotator.parser, annotator.make_docs([sentence])
     if parser is None or system not in (None, parser.settings.system):
         raise InputError(f"{model}: this pipeline has no nonproj_parser of that system.")
-    for pipe in annotator.pipes[: annotator.pipes.index(parser)]:
+    for pipe in annotator.before:
         docs = apply_pipe(pipe, docs)
     forms = [token.text for token in docs[0] if not token.is_space]
     if not forms:

@@ -2,6 +2,7 @@ import re
 import shutil
 import sys
 from importlib.util import find_spec
+from io import StringIO
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -49,14 +50,13 @@ def train(
     # An earlier model in the folder stays until the new one is whole.
     with TemporaryDirectory(prefix=".training-", dir=output) as name:
         staging = Path(name)
-        paths = [
-            _rereadable(path, staging / part) for path, part in ((treebank, "train"), (dev, "dev"))
-        ]
+        treebank = _rereadable(treebank, staging / "train")
+        dev = dev and _rereadable(dev, staging / "dev")
         for corpus in config["corpora"].values():
             corpus.update(encoding=encoding, skip_invalid=skip_invalid)
-        _check_corpora(config, *paths, encoding, skip_invalid)  # type: ignore[call-arg]
-        nlp = _initialize(config, paths, overrides, gpu_id)
-        train_nlp(nlp, staging, use_gpu=gpu_id, stdout=sys.stderr, stderr=sys.stderr)
+        _check_corpora(config, treebank, dev, encoding, skip_invalid)
+        nlp = _initialize(config, treebank, dev or treebank, overrides, gpu_id)
+        train_nlp(nlp, staging, use_gpu=gpu_id, stdout=_Log(staging), stderr=sys.stderr)
         _weigh_last_model(staging)
         for model in (LAST, BEST):
             if (output / model).exists():
@@ -65,9 +65,20 @@ def train(
     write_text(f"Saved {output / BEST}\n")
 
 
-def _rereadable(path: Path | None, copy: Path) -> Path | None:
+class _Log(StringIO):
+    """spaCy's table goes to standard error, without its word of the folder that is to vanish."""
+
+    def __init__(self, staging: Path) -> None:
+        super().__init__()
+        self.staging = staging
+
+    def write(self, text: str) -> int:
+        return 0 if self.staging.name in text else sys.stderr.write(text)
+
+
+def _rereadable(path: Path, copy: Path) -> Path:
     """Training reads a corpus more than once, which a pipe does not allow."""
-    if path is None or (str(path) != "-" and not path.is_fifo()):
+    if str(path) != "-" and not path.is_fifo():
         return path
     with open(copy, "wb") as file:
         file.writelines(TextFile(path).read_bytes())
@@ -92,13 +103,13 @@ def _check_corpora(
 
 
 def _initialize(
-    config: Config, paths: list[Path | None], overrides: dict[str, Any], gpu_id: int
+    config: Config, train: Path, dev: Path, overrides: dict[str, Any], gpu_id: int
 ) -> Language:
     try:
         if gpu_id >= 0:
             require_gpu(gpu_id)
         config = load_config_from_str(config.to_str(interpolate=False), overrides=overrides)
-        config["paths"].update(train=str(paths[0]), dev=str(paths[1] or paths[0]))
+        config["paths"].update(train=str(train), dev=str(dev))
         return init_nlp(config, use_gpu=gpu_id)
     except InputError:
         raise
@@ -108,7 +119,7 @@ def _initialize(
 
 
 def _weigh_last_model(folder: Path) -> None:
-    """spaCy never scores the steps after its last checkpoint. In a short run that is all of them."""
+    """spaCy never scores the steps after its last checkpoint. A short run has no others."""
     nlp = spacy.load(folder / LAST)
     config = nlp.config.interpolate()
     (corpus,) = resolve_dot_names(config, [config["training"]["dev_corpus"]])

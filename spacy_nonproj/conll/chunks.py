@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
+
+from spacy.util import logger
 
 from ..errors import InputError
 from .output import plain_suffix
@@ -21,7 +24,7 @@ MAX_TITLE_LINES = 3
 ALIASES = {"CPOSTAG": "UPOS", "UPOSTAG": "UPOS", "POSTAG": "XPOS", "XPOSTAG": "XPOS"}
 
 ID = r'"?\d+(?:[-.]\d+)?"?'
-WORD_LINE = re.compile(rf" *{ID} *(\t[^\t]*){{3}}|.*\t_\t")
+WORD_LINE = re.compile(rf' *{ID} *\t[^\t]+(\t[^\t]*){{2}}|[^#"].*\t_\t')
 SPLIT_OTHERWISE = re.compile(rf' *{ID}(?=.*[ ,;]"?_"?([ ,;]|$))([ ,;]+[^ ,;]+){{5}}')
 # Blank lines that end a sentence. After a comment they are a slip, and end nothing.
 SENTENCE_END = re.compile(r'^(?!"?#)[^\S\n]*\S.*\n(?:[^\S\n]*\n)+(?=[^\S\n]*\S)', re.MULTILINE)
@@ -48,16 +51,21 @@ def read_chunks(file: TextFile, format: str = "conll") -> Iterator[Chunk]:
     pieces, text = iter(file), ""
     while len(text) < MAX_BLOCK and _needs_more(text) and (piece := next(pieces, "")):
         text += piece
-    layout, line = detect_layout(text, file.path, format), 1
-    for piece in chain([""], pieces):
+    layout, line, next_try = detect_layout(text, file.path, format), 1, 0
+    if layout.title_lines:
+        _report_title(file.name, layout.title_lines)
+    for piece in chain(pieces, [""]):
         text += piece
+        if piece and len(text) < next_try:
+            continue
         while end := _cut(text, layout):
             yield Chunk(file.name, line, text[:end], layout)
             line += text.count("\n", 0, end)
             text = text[end:]
         if len(text) > MAX_BLOCK:
-            cause = "no sentence ends" if text.strip() else "there is only whitespace"
-            raise InputError(f"{file.name}, line {line}: {cause} in the next 16 MB.")
+            raise InputError(f"{file.name}, line {line}: no sentence ends in the next 16 MB.")
+        # Searching again only when the text has grown by half keeps the search linear.
+        next_try = min(MAX_BLOCK, len(text) * 3 // 2)
     if text:
         yield Chunk(file.name, line, text, layout)
 
@@ -68,14 +76,12 @@ def _needs_more(head: str) -> bool:
 
 def _cut(text: str, layout: Layout) -> int:
     if layout.format == "conll":
-        start = text.find("\n", CHUNK_SIZE)
-        # The cheap test first: in a sentence far over the limit, this is asked again and again.
-        tail = text[max(start, len(text) - 4 * CHUNK_SIZE) :] if start >= 0 else ""
-        match = re.search(r"\n[^\S\n]*\n", tail) and SENTENCE_END.search(text, start)
-        return match.end() if match else 0
-    last = len(text.rstrip())
-    match = PARAGRAPH_END.search(text, TEXT_CHUNK_SIZE, min(last, 4 * TEXT_CHUNK_SIZE))
-    match = match or LINE_END.search(text, 4 * TEXT_CHUNK_SIZE, last)
+        match = SENTENCE_END.search(text, CHUNK_SIZE)
+    else:
+        last = len(text.rstrip())
+        match = PARAGRAPH_END.search(text, TEXT_CHUNK_SIZE, last)
+        if not match or match.start() > CHUNK_SIZE:
+            match = LINE_END.search(text, CHUNK_SIZE, last)
     return match.end() if match else 0
 
 
@@ -84,19 +90,25 @@ def detect_layout(head: str, path: Path, format: str) -> Layout:
         return Layout(format)
     lines = head.split("\n")
     is_quoted = any(line.startswith(('"#', '"1"\t')) for line in lines)
-    others: list[int] = []
+    n_titles, n_others, may_be_title = 0, 0, True
     for number, line in enumerate(lines):
         if line.lstrip('"').startswith(COLUMNS_COMMENT):
-            return Layout("conll", _named_columns(line, number, path), 0, is_quoted)
-        if not line.strip() or line.lstrip('" ').startswith("#"):
-            continue
+            return Layout("conll", _named_columns(line, number, path), n_titles, is_quoted)
         if WORD_LINE.match(line[:4096]) or SPLIT_OTHERWISE.match(line[:4096]):
-            n_titles = others[-1] + 1 if others else 0
             return Layout("conll", COLUMNS[: _width(lines[number:])], n_titles, is_quoted)
-        others.append(number)
-        if len(others) > MAX_TITLE_LINES:
-            break
+        is_comment = line.lstrip('" ').startswith("#")
+        may_be_title &= not is_comment and not re.match(rf"{ID}\t", line)
+        if line.strip() and not is_comment:
+            n_titles, n_others = number + 1 if may_be_title else n_titles, n_others + 1
+            if n_others > MAX_TITLE_LINES:
+                break
     return Layout("conll" if format == "conll" or plain_suffix(path) in CONLL_SUFFIXES else "text")
+
+
+@cache
+def _report_title(name: str, n_lines: int) -> None:
+    """Once, however often training reads the file."""
+    logger.warning("%s: left out the title above line %d.", name, n_lines + 1)
 
 
 def _width(lines: list[str]) -> int:
@@ -109,7 +121,6 @@ def _width(lines: list[str]) -> int:
 def _named_columns(line: str, number: int, path: Path) -> tuple[str, ...]:
     names = tuple(ALIASES.get(name, name) for name in line.partition("=")[2].strip('"\t').split())
     if "FORM" not in names or len(set(names)) < len(names):
-        raise InputError(
-            f"{display_name(path)}, line {number + 1}: global.columns must name FORM, and no column twice."
-        )
+        place = f"{display_name(path)}, line {number + 1}"
+        raise InputError(f"{place}: global.columns must name FORM, and no column twice.")
     return names

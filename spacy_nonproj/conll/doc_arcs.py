@@ -60,7 +60,7 @@ def write_arcs(doc: Doc, attrs: list[Any], array: ndarray, starts: ndarray) -> N
     starts from subtree edges, which spaCy can get wrong on such trees, so they go last.
     """
     doc.from_array(attrs, array)
-    doc.from_array([SENT_START], starts)  # type: ignore[arg-type]
+    doc.from_array([SENT_START], starts)
 
 
 def start_values(starts: ndarray) -> ndarray:
@@ -70,9 +70,9 @@ def start_values(starts: ndarray) -> ndarray:
 def restore_sentences(doc: Doc) -> Doc:
     """Mends the sentence starts of a parsed Doc that spaCy has rebuilt from its heads."""
     if len(doc) and doc.has_annotation("DEP", require_complete=True):
-        offsets = doc.to_array("HEAD").view("int64")  # type: ignore[arg-type]
+        offsets = doc.to_array("HEAD").view("int64")
         starts = start_values(~_spanned(numpy.arange(len(doc)) + offsets))
-        doc.from_array([SENT_START], starts)  # type: ignore[arg-type]
+        doc.from_array([SENT_START], starts)
     return doc
 
 

@@ -20,7 +20,7 @@ def token_data(doc: Doc, name: str) -> dict[int, Any]:
     keys = _keys(doc, name)
     if not keys:
         return {}
-    index = {offset: i for i, offset in enumerate(doc.to_array("IDX").tolist())}  # type: ignore[arg-type]
+    index = {offset: i for i, offset in enumerate(doc.to_array("IDX").tolist())}
     values = {index[key[2]]: doc.user_data[key] for key in keys if key[2] in index}
     return {i: value for i, value in values.items() if value is not None}
 

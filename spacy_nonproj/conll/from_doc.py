@@ -82,7 +82,7 @@ def sentence_tree(tokens: list[Token], arcs: DocArcs) -> Tree:
 
 
 def new_sentence(tokens: list[Token], sent_id: str) -> Sentence:
-    """Unannotated lines for tokens that are not whitespace, from which their text can be rebuilt."""
+    """Bare lines for tokens that are not whitespace, from which their text can be rebuilt."""
     doc, rows, text = tokens[0].doc, [], []
     for word, token in enumerate(tokens, 1):
         after, i = token.whitespace_, token.i + 1

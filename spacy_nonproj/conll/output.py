@@ -19,8 +19,8 @@ PARTIAL = ".partial"
 PACKERS: dict[str, Callable[[IO[bytes]], Any]] = {
     # No name and no time in the header, so the same text always gives the same bytes.
     ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
-    ".bz2": lambda file: bz2.open(file, "wb"),
-    ".xz": lambda file: lzma.open(file, "wb", preset=1),
+    ".bz2": lambda file: bz2.BZ2File(file, "wb"),
+    ".xz": lambda file: lzma.LZMAFile(file, "wb", preset=1),  # noqa: SIM115
 }
 
 

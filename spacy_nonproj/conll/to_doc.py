@@ -39,7 +39,7 @@ def words_to_doc(vocab: Vocab, sentences: Sequence[Sentence], spaces: bool = Tru
         spaces=[space for s in sentences for space in spaces_after(s)] if spaces else None,
     )
     starts = _starts([len(sentence.words) for sentence in sentences])
-    return doc.from_array(["SENT_START"], starts)  # type: ignore[arg-type]
+    return doc.from_array(["SENT_START"], starts)
 
 
 def _starts(lengths: list[int]) -> ndarray:
@@ -50,7 +50,7 @@ def _starts(lengths: list[int]) -> ndarray:
 
 def add_tags(doc: Doc, sentences: Sequence[Sentence]) -> None:
     rows = [row for sentence in sentences for row in tag_values(doc.vocab, sentence)]
-    doc.from_array(TAG_ATTRS, numpy.array(rows, dtype="uint64"))  # type: ignore[arg-type]
+    doc.from_array(TAG_ATTRS, numpy.array(rows, dtype="uint64"))
 
 
 def add_arcs(doc: Doc, trees: Sequence[Tree]) -> None:

@@ -107,7 +107,9 @@ def _draw_tree(drawing: Drawing, xs: Sequence[int]) -> tuple[str, int]:
         if head:
             step = CORNER if x > xs[head - 1] else -CORNER
             start = xs[head - 1] + step
-            middle = (start + x) // 2
+            # Upright lines stand only over words, so a label goes between two.
+            left = (word + head) // 2 - 1
+            middle = (xs[left] + xs[left + 1]) // 2
             path = (
                 f"M{start} {floor}V{y + CORNER}q0 -{CORNER} {step} -{CORNER}"
                 f"H{x - step}q{step} 0 {step} {CORNER}V{floor - 6}"

@@ -56,7 +56,7 @@ def compare_examples(examples: list[Example]) -> Comparison:
 
 def _add_trees(doc: Doc, trees: list[Tree], first_word: int) -> dict[int, int]:
     """Gives the number of each token that is a word. Roots are labelled alike, as in the Doc."""
-    arcs, numbers = read_arcs(doc), {}  # type: ignore[var-annotated]
+    arcs, numbers = read_arcs(doc), dict[int, int]()
     edges = [*numpy.flatnonzero(arcs.starts).tolist(), len(doc)]
     for first, end in zip(edges, edges[1:]):
         if tokens := [token for token in doc[first:end] if not token.is_space]:

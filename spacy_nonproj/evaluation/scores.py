@@ -10,9 +10,12 @@ from numpy import ndarray
 from .comparison import UNALIGNED, Analysis, Comparison
 
 # The relations that CLAS counts.
-CONTENT_RELATIONS = frozenset(
-    ["acl", "advcl", "advmod", "amod", "appos", "ccomp", "compound", "conj", "csubj", "dep", "discourse", "dislocated", "expl", "fixed", "flat", "goeswith", "iobj", "list", "nmod", "nsubj", "nummod", "obj", "obl", "orphan", "parataxis", "reparandum", "root", "vocative", "xcomp"]
-)
+CONTENT_RELATIONS = {
+    *("acl", "advcl", "advmod", "amod", "appos", "ccomp", "compound", "conj", "csubj", "dep"),
+    *("discourse", "dislocated", "expl", "fixed", "flat", "goeswith", "iobj", "list", "nmod"),
+    *("nsubj", "nummod", "obj", "obl", "orphan", "parataxis", "reparandum", "root", "vocative"),
+    "xcomp",
+}
 LENGTHS = {"1": (1, 1), "2": (2, 2), "3": (3, 3), "4": (4, 4), "5-6": (5, 6), "7-9": (7, 9)}
 LENGTHS |= {"10-14": (10, 14), "15+": (15, 10**9)}
 N_CONFUSIONS = 20

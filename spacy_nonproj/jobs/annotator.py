@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any
 
 import numpy
@@ -30,6 +31,7 @@ from .plain_text import tokenize
 
 # Layers that need nothing of a Doc's vocabulary, and never look past a sentence start.
 SELF_CONTAINED = {"bilstm_encoder", "subword_embed", "bilstm", "word_attributes"}
+TAGS = {"token.pos", "token.tag", "token.morph"}
 MAX_SCRATCH_LEXEMES = 200_000
 
 
@@ -67,10 +69,16 @@ class Annotator:
                 parser.settings.beam_width = check_beam_width(options.beam_width)
             parser.settings.confidence = options.confidence
             parser.settings.keep_arcs = options.keep_arcs
-            parser.settings.overwrite = True
         elif options.beam_width or options.confidence or options.keep_arcs or options.n_best:
             raise InputError(f"{options.model}: these options need a nonproj_parser.")
-        self.reads_tags = bool(parser and attributes_read(parser.model))
+        self.before = list(takewhile(lambda pipe: pipe is not parser, self.pipes))
+        self.reads_tags = bool(parser and attributes_read(parser.model)) and not any(
+            TAGS.intersection(nlp.get_pipe_meta(name).assigns)
+            for name, pipe in nlp.pipeline
+            if pipe in self.before
+        )
+        if parser and self.reads_tags:
+            parser.settings.overwrite = True
         encoder = parser.model.get_ref("tok2vec").walk() if parser else ()
         self.is_self_contained = (
             self.pipes == [parser]
@@ -81,11 +89,11 @@ class Annotator:
 
     @staticmethod
     def new_scratch_vocab() -> Vocab:
-        """A language's own vocabulary takes longer to describe a new word than we do to parse it."""
-        return Vocab(lex_attr_getters={LOWER: str.lower})  # type: ignore[dict-item]
+        """A language's vocabulary takes longer to describe a new word than we do to parse it."""
+        return Vocab(lex_attr_getters={LOWER: str.lower})
 
     def make_docs(self, sentences: Sequence[Sentence]) -> list[Doc]:
-        """Words and sentence starts; tags only if the model reads them, arcs only if asked."""
+        """Words and sentence starts; arcs if asked; tags if they are read and not predicted."""
         if len(self.scratch) > MAX_SCRATCH_LEXEMES:
             self.scratch = self.new_scratch_vocab()
         quick, docs = self.is_self_contained, []

@@ -23,7 +23,7 @@ def tokenize(nlp: Language, chunk: Chunk) -> Iterator[tuple[str, Doc]]:
     for start, end in zip(edges, edges[1:]):
         doc = _make_doc(nlp, text[start:end])
         if by_line:
-            doc.from_array(["SENT_START"], start_values(numpy.arange(len(doc)) == 0))  # type: ignore[arg-type]
+            doc.from_array(["SENT_START"], start_values(numpy.arange(len(doc)) == 0))
         yield str(line), doc
         line += text.count("\n", start, end)
 

@@ -1,5 +1,6 @@
 """The work on one chunk: read it, parse it and format it. Only text goes in or out."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..conll.chunks import Chunk
@@ -52,10 +53,11 @@ class Worker:
     def parse_conll(self, chunk: Chunk) -> tuple[list[str], int, list[str]]:
         blocks = list(read_chunk(chunk))
         sentences = [block for block in blocks if isinstance(block, Sentence) and block.words]
+        parsed: Iterator[str | InvalidSentence]
         try:
             parsed = iter(self.annotator.parse_sentences(sentences))
         except (ArcConflict, InvalidSentence):  # arcs that cannot be kept: find out whose
-            parsed = map(self.parse_alone, sentences)  # type: ignore[arg-type]
+            parsed = map(self.parse_alone, sentences)
         texts, skipped = [], []
         for block in blocks:
             outcome = next(parsed) if isinstance(block, Sentence) and block.words else block

@@ -42,9 +42,14 @@ cdef class ArcBatch(HeadScorer):
         scores[1 + dependent - first] = -1e9
         kernels.log_softmax(scores, count + 1)
 
-    def gradient(self, lengths, const int[:, ::1] heads):
-        """The cross-entropy against `heads`, shape (trees, words), where -1 is unknown."""
-        if (heads.shape[0], heads.shape[1], sum(lengths)) != (self.n_trees, *[self.n_words] * 2):
+    def gradient(self, lengths, const int[:, ::1] heads, const float[::1] weights):
+        """The cross-entropy against `heads`, shape (trees, words), where -1 is unknown.
+
+        Each word's loss is multiplied by its weight.
+        """
+        if heads.shape[0] != self.n_trees or not (
+            heads.shape[1] == weights.shape[0] == sum(lengths) == self.n_words
+        ):
             raise ValueError("The heads are for another batch.")
         d_queries, d_keys = numpy.zeros_like(self.queries), numpy.zeros_like(self.keys)
         cdef float[:, :, ::1] d_query = d_queries
@@ -61,10 +66,12 @@ cdef class ArcBatch(HeadScorer):
                     if gold != 0 and not first <= gold <= last_head(word, n):
                         continue
                     self.score_heads(tree, offset, n, word, scores)
-                    loss -= scores[1 + gold - first if gold else 0]
-                    d_query[row, tree, self.width] += expf(scores[0]) - (gold == 0)
+                    loss -= weights[row] * scores[1 + gold - first if gold else 0]
+                    d_query[row, tree, self.width] += weights[row] * (
+                        expf(scores[0]) - (gold == 0)
+                    )
                     for head in range(first, last_head(word, n) + 1):
-                        d_score = expf(scores[1 + head - first]) - (head == gold)
+                        d_score = weights[row] * (expf(scores[1 + head - first]) - (head == gold))
                         if abs(d_score) < 1e-6:
                             continue
                         d_query[row, tree, self.width + distance_class(word, head)] += d_score

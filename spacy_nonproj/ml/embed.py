@@ -129,7 +129,7 @@ def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[ndarray
         dY = numpy.concatenate(dYs)
         add_to_rows(gradient_of(model, "E"), rows, dY)
         for layer, (vectors, backprop_vectors) in zip(model.layers, static):
-            backprop_vectors(Ragged(layer.ops.asarray(dY), vectors.lengths))  # type: ignore[arg-type]
+            backprop_vectors(Ragged(layer.ops.asarray(dY), vectors.lengths))
         return []
 
     return split_rows(Y, docs), backprop

@@ -54,7 +54,7 @@ def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[Any], C
     lengths = run_lengths(words.presets == 1)
     if not is_train:
         Y = encode_in_windows(model, X, lengths.tolist())
-        return split_rows(model.ops.asarray(words.spread(Y)), docs), lambda dYs: []  # type: ignore[arg-type]
+        return split_rows(model.ops.asarray(words.spread(Y)), docs), lambda dYs: []
 
     sequences, steps = Sequences(lengths), []
     for layer in model.layers[1:]:
@@ -66,9 +66,9 @@ def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[Any], C
         dX = words.select(numpy.concatenate([to_numpy(dY) for dY in dYs]))
         for mask, backprop_layer in reversed(steps):
             dX = backprop_layer(dX) * mask
-        return backprop_embed(split_rows(embed.ops.asarray(words.spread(dX)), docs))  # type: ignore[arg-type]
+        return backprop_embed(split_rows(embed.ops.asarray(words.spread(dX)), docs))
 
-    return split_rows(model.ops.asarray(words.spread(X)), docs), backprop  # type: ignore[arg-type]
+    return split_rows(model.ops.asarray(words.spread(X)), docs), backprop
 
 
 def encode_in_windows(model: Model, X: ndarray, lengths: list[int]) -> ndarray:

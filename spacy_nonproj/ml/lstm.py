@@ -15,7 +15,7 @@ SIDES = (0, 1)
 def bilstm() -> Model:
     """For each side: W from the input, U from the previous step, and b."""
     params = {f"{name}{side}": None for name in "WUb" for side in SIDES}
-    return Model("bilstm", forward, params=params, attrs={"memo": Memo()}, ops=CPU)  # type: ignore[arg-type]
+    return Model("bilstm", forward, params=params, attrs={"memo": Memo()}, ops=CPU)
 
 
 def allocate_bilstm(layer: Model, n_in: int, n_out: int) -> None:

@@ -94,9 +94,10 @@ cdef class NeuralBatch(Scorer):
     cdef void move_features(self, const State* state, int offset, int* features) noexcept nogil:
         cdef int words[MAX_SLOTS]
         cdef int facts[STATE_FACTS]
-        cdef int n_slots = self.system.n_slots, i
+        cdef int n_slots = self.system.n_slots, neighbour = self.system.first_neighbour(state)
+        cdef int i, other
         cdef const Word* word
-        words[2] = words[3] = NONE
+        words[2] = NONE
         self.system.look(state, words)
         for i in range(n_slots):
             if words[i] > 0:
@@ -105,10 +106,8 @@ cdef class NeuralBatch(Scorer):
                 features[i] = ~(2 * i + (words[i] == 0))
         facts[0] = state.phase
         for i in range(N_MEASURED):
-            # A pass of its own kind looks through the last slots.
-            facts[1 + i] = distance_class(
-                words[0], words[n_slots - 4 + i if state.phase else 1 + i]
-            ) + (N_DISTANCES if state.phase else 0)
+            other = words[neighbour + i] if neighbour + i < n_slots else NONE
+            facts[1 + i] = distance_class(words[0], other) + (N_DISTANCES if state.phase else 0)
         for i in range(N_FOCUS):
             word = &state.words[max(0, words[i])]
             facts[1 + N_MEASURED + 2 * i] = label_fact(state, word.children[<int>LEFT][0])

@@ -92,7 +92,7 @@ def forward(
 
     def backprop(d_rows: ndarray) -> Any:
         d_rows = d_rows * mask if copied else words.spread(d_rows * mask)
-        return backprop_tok2vec(split_rows(tok2vec.ops.asarray(d_rows), docs))  # type: ignore[arg-type]
+        return backprop_tok2vec(split_rows(tok2vec.ops.asarray(d_rows), docs))
 
     return rows * mask, backprop
 
@@ -106,6 +106,6 @@ def without_whitespace(docs: list[Doc], words: Words) -> list[Doc]:
         array = doc.to_array(attrs).reshape(-1, len(attrs))[[token.i for token in kept]]
         array[:, -1] = words.presets[first : first + len(kept)].view("uint64")
         copy = Doc(doc.vocab, words=[token.text for token in kept], spaces=spaces)
-        copies.append(copy.from_array(attrs, array) if kept else copy)  # type: ignore[arg-type]
+        copies.append(copy.from_array(attrs, array) if kept else copy)
         first += len(kept)
     return copies

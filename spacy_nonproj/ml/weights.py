@@ -32,7 +32,7 @@ class Memo:
 
 
 def param(model: Model, name: str) -> ndarray:
-    return model.get_param(name)  # type: ignore[return-value]
+    return model.get_param(name)
 
 
 def quantized(model: Model, name: str) -> Quantized:
@@ -42,13 +42,13 @@ def quantized(model: Model, name: str) -> Quantized:
 def gradient_of(model: Model, name: str) -> ndarray:
     """The gradient's own array, to add a few rows to without making a whole new one."""
     if not model.has_grad(name):
-        model.set_grad(name, numpy.zeros_like(param(model, name)))  # type: ignore[arg-type]
-    return model.get_grad(name)  # type: ignore[return-value]
+        model.set_grad(name, numpy.zeros_like(param(model, name)))
+    return model.get_grad(name)
 
 
 def set_params(model: Model, **params: ndarray) -> None:
     for name, value in params.items():
-        model.set_param(name, numpy.ascontiguousarray(value, dtype="float32"))  # type: ignore[arg-type]
+        model.set_param(name, numpy.ascontiguousarray(value, dtype="float32"))
 
 
 def uniform(shape: tuple[int, ...], limit: float) -> ndarray:

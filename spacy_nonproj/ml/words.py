@@ -11,7 +11,7 @@ from spacy.tokens import Doc
 def token_array(docs: Sequence[Doc], attrs: Sequence[int | str]) -> ndarray:
     """Shape (tokens, attrs), the Docs end to end."""
     names = list(attrs)
-    arrays = [doc.to_array(names).reshape(-1, len(names)) for doc in docs]  # type: ignore[arg-type]
+    arrays = [doc.to_array(names).reshape(-1, len(names)) for doc in docs]
     return numpy.concatenate(arrays) if arrays else numpy.zeros((0, len(names)), dtype="uint64")
 
 

@@ -55,7 +55,7 @@ def _hashes(vocabs: list[Vocab], names: Sequence[str], numbers: ndarray) -> ndar
     table = numpy.zeros(len(names), dtype="uint64")
     used = numpy.flatnonzero(numpy.bincount(numbers)).tolist()
     for vocab in vocabs:
-        table[used] = [vocab.strings.add(names[i], allow_transient=False) for i in used]  # type: ignore[call-arg]
+        table[used] = [vocab.strings.add(names[i], allow_transient=False) for i in used]
     return table[numbers]
 
 

@@ -21,7 +21,7 @@ class Deprojectivizer(Pipe):
         self.name, self.scheme, self.scorer = name, check_scheme(scheme), scorer
 
     def __call__(self, doc: Doc) -> Doc:
-        deps = set(doc.to_array("DEP").tolist())  # type: ignore[arg-type]
+        deps = set(doc.to_array("DEP").tolist())
         if any(is_marked(doc.vocab.strings[dep]) for dep in deps):
             transform_arcs(doc, partial(deprojectivize, scheme=self.scheme))
         return doc

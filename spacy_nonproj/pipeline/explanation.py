@@ -20,7 +20,7 @@ def explain(
 ) -> tuple[list[tuple[int, str | None]], list[str] | None]:
     """For a Doc of one sentence."""
     ((_, _, decoder, _),) = inference.decoders(inference.encode([doc]), inference.uses_arcs)
-    steps = inference.beam(decoder, RecordingBeam).transitions()  # type: ignore[attr-defined]
+    steps = inference.beam(decoder, RecordingBeam).transitions()
     names = [name.rpartition("\t")[2] for name in inference.labels.names]
     transitions = [(move, names[label] if label >= 0 else None) for move, label in steps]
     if not with_features:

@@ -16,7 +16,7 @@ def _sentence_heads(token: Token) -> tuple[Span, ndarray]:
     heads = numpy.arange(len(sentence)) + sentence.to_array([HEAD]).ravel().view("int64")
     if heads.min() < 0 or heads.max() >= len(sentence):  # spaCy has split the tree
         sentence = doc[:]
-        heads = numpy.arange(len(doc)) + doc.to_array("HEAD").view("int64")  # type: ignore[arg-type]
+        heads = numpy.arange(len(doc)) + doc.to_array("HEAD").view("int64")
     return sentence, heads
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy
 from numpy import ndarray
@@ -28,6 +29,7 @@ WORDS_AT_ONCE = 512
 TAG_VARIANTS = 4
 # A hypothesis is dropped when it is this far behind, in log-probability, plus the beam's width.
 MARGIN = 4
+AnyBeam = TypeVar("AnyBeam", bound=Beam)
 
 
 @dataclass
@@ -112,7 +114,7 @@ class Inference:
     def uses_arcs(self) -> bool:
         return self.settings.beam_width > 1 or self.settings.keep_arcs
 
-    def beam(self, decoder: Decoder, kind: type[Beam] = Beam) -> Beam:
+    def beam(self, decoder: Decoder, kind: type[AnyBeam]) -> AnyBeam:
         width = self.settings.beam_width
         margin = MARGIN + width if decoder.normalize else numpy.inf
         return kind(decoder, width, TAG_VARIANTS if width > 1 else 0, margin)
@@ -124,7 +126,7 @@ class Inference:
         tags = numpy.zeros((n_words, len(tagset.names)), dtype=int) if len(tagset) else None
         for sentences, words, decoder, scores in self.decoders(encoded, self.uses_arcs):
             is_greedy = self.settings.beam_width == 1
-            parses = greedy_search(decoder) if is_greedy else self.beam(decoder).search()
+            parses = greedy_search(decoder) if is_greedy else self.beam(decoder, Beam).search()
             heads[words] = self.finish(encoded, sentences, words, parses, 0)
             labels[words], evidence[words] = parses.labels[0], parses.evidence
             if tags is not None and scores is not None:

@@ -1,12 +1,12 @@
 """The component `nonproj_parser`."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import srsly
+from numpy import ndarray
 from spacy.language import Language
 from spacy.pipeline import TrainablePipe
 from spacy.tokens import Doc
@@ -22,7 +22,7 @@ from ..systems import make_system
 from ..training.gold import GoldBatch, encode
 from ..training.labels import FIRST_ROOT, Labels
 from ..training.learner import Learner
-from ..training.tagset import POS, TAG, Tagset, columns_for
+from ..training.tagset import TAG, Tagset, columns_for
 from ..trees.tree import MISSING, Tree
 from . import storage
 from .alternatives import Alternative, best_trees
@@ -43,6 +43,10 @@ register_extensions()
 
 
 class NonprojParser(TrainablePipe):
+    cfg: dict[str, Any]
+    arc_labels: Labels
+    tagset: Tagset
+
     def __init__(
         self, vocab: Vocab, model: Model, name: str, settings: Settings, scorer: Callable | None
     ) -> None:
@@ -81,7 +85,7 @@ class NonprojParser(TrainablePipe):
             self.arc_labels = Labels(self.system, self.arc_labels.names + new)
             self._resize("scorer", len(self.arc_labels))
             for label in self.arc_labels.deps:
-                self.vocab.strings.add(label, allow_transient=False)  # type: ignore[call-arg]
+                self.vocab.strings.add(label, allow_transient=False)
 
     def _add_tags(self, columns: Iterable[tuple[str, str]]) -> None:
         if new := sorted(set(columns) - self.tagset.numbers.keys()):
@@ -99,6 +103,15 @@ class NonprojParser(TrainablePipe):
         self._add_labels(name for trees in encoded for t in trees or () for name in t.labels)
         return encoded
 
+    def _gold_tags(self, gold: GoldBatch) -> ndarray | None:
+        """Adds any tags that are new."""
+        if not self.model.has_ref("tag_head"):
+            return None
+        if (columns := self.tagset.gold_columns(self.vocab, gold.tags)) is None:
+            self._add_tags(columns_for(self.vocab, gold.tags, TAG in self.tagset.names))
+            columns = self.tagset.gold_columns(self.vocab, gold.tags)
+        return columns if len(self.tagset) else None
+
     def initialize(
         self,
         get_examples: Callable[[], Iterable[Example]],
@@ -114,7 +127,7 @@ class NonprojParser(TrainablePipe):
         self.initialized = False
         if labels:
             self._add_labels(labels["labels"])
-            self._add_tags(map(tuple, labels["tags"]))  # type: ignore[arg-type]
+            self._add_tags(map(tuple, labels["tags"]))
         self._learn_inventory(gold)
         has_arcs = any(head != MISSING for tree in gold.trees for head in tree.heads)
         if not len(self.arc_labels):
@@ -125,27 +138,11 @@ class NonprojParser(TrainablePipe):
             # `token.tag` is learned only from a treebank whose tags are mostly not universal.
             with_tag = 2 * (gold.tags[:, 0] != 0).sum() < gold.tags[:, :2].any(axis=1).sum()
             self._add_tags(columns_for(self.vocab, gold.tags, bool(with_tag)))
-        if has_arcs:
-            self._report_masked(gold)
+        if has_arcs and (masked := gold.describe_masked(with_tags=bool(self.tagset.coarse))):
+            logger.warning("%s: %s", self.name, masked)
         docs = [example.predicted for example in examples]
         initialize_parser(self.model, docs, self.system, len(self.arc_labels), len(self.tagset))
         self.initialized = True
-
-    def _report_masked(self, gold: GoldBatch) -> None:
-        arcs = Counter(
-            "no head" if head == MISSING else "" if label else "no label"
-            for tree in gold.trees
-            for head, label in zip(tree.heads, tree.labels)
-        )
-        untagged = int((~gold.tags[:, :2].any(axis=1)).sum()) - gold.n_unaligned
-        counts = {
-            "split differently by the tokenizer": gold.n_unaligned,
-            "with no head": arcs["no head"] - gold.n_unaligned,
-            "with no label": arcs["no label"],
-            "with no tag": untagged if {POS, TAG} & set(self.tagset.names) else 0,
-        }
-        if found := ", ".join(f"{n:,} {cause}" for cause, n in counts.items() if n):
-            logger.warning("%s: masked, of %s words: %s.", self.name, f"{len(gold.tags):,}", found)
 
     def update(
         self,
@@ -164,11 +161,7 @@ class NonprojParser(TrainablePipe):
         gold = GoldBatch(examples)
         if not gold.trees:
             return losses
-        encoded, tags = self._learn_inventory(gold), None
-        if self.model.has_ref("tag_head"):
-            if (tags := self.tagset.gold_columns(self.vocab, gold.tags)) is None:
-                self._add_tags(columns_for(self.vocab, gold.tags, TAG in self.tagset.names))
-                tags = self.tagset.gold_columns(self.vocab, gold.tags)
+        encoded, tags = self._learn_inventory(gold), self._gold_tags(gold)
         set_dropout_rate(self.model, drop)
         settings = self.settings
         learner = Learner(
@@ -182,7 +175,7 @@ class NonprojParser(TrainablePipe):
             joint_tagging=settings.joint_tags > 0,
         )
         docs = [example.predicted for example in examples]
-        losses[self.name] += learner.learn(docs, gold, encoded, tags if len(self.tagset) else None)
+        losses[self.name] += learner.learn(docs, gold, encoded, tags)
         if sgd not in (None, False):
             self.finish_update(sgd)
         return losses

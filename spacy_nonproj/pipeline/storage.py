@@ -25,7 +25,7 @@ def load(
     """Checks everything before the model is touched, and gives the header."""
     try:
         header = srsly.json_loads(header_bytes)
-        version = int(header["format_version"])  # type: ignore[index,call-overload]
+        version = int(header["format_version"])
     except (ValueError, KeyError, TypeError):
         raise damaged(place) from None
     assert isinstance(header, dict)

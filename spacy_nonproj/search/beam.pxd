@@ -37,6 +37,7 @@ cdef class Beam:
     cdef int n_candidates
     cdef uint32_t clock
     cdef const Target* gold
+    cdef float error_cost  # added to the first wrong move, in training
 
     cdef void begin(self, int sentence) noexcept nogil
     cdef bint propose(self) noexcept nogil

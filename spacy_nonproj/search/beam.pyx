@@ -94,6 +94,8 @@ cdef class Beam:
                     ) or valid
                 for move in range(self.decoder.system.n_moves):
                     if holds(valid, move):
+                        if self.gold and parent.correct and not holds(right, move):
+                            scores[move] += self.error_cost
                         self.offer(parent, move, NONE, scores[move], own[move], holds(right, move))
         return least != INT_MAX
 

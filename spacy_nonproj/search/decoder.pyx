@@ -185,7 +185,7 @@ cdef class Decoder:
             word.move_score, word.label_score = own, score
         self.system.apply(state, move, label[0])
         state.last_move = move
-        return score if self.normalize else 0
+        return score
 
     cdef bint needs_tag(self, const State* state) noexcept nogil:
         """Shift(p) is made in two halves: the move that reads a word, then the choice of p."""

@@ -10,5 +10,5 @@ class RecordingBeam(Beam):
 
 class EarlyUpdate(RecordingBeam):
     def gradient(
-        self, golds: Sequence[Gold | None], perceptron: bool
+        self, golds: Sequence[Gold | None], perceptron: bool, margin: float
     ) -> tuple[float, ndarray, ndarray]: ...

@@ -46,7 +46,8 @@ cdef class RecordingBeam(Beam):
 cdef class EarlyUpdate(RecordingBeam):
     """Updates as soon as no correct derivation is in the beam, then goes on from a correct one.
 
-    The loss is the structured perceptron's, or else a softmax over the beam.
+    The loss is the structured perceptron's, or else a softmax over the beam. A correct
+    derivation must lead by the margin.
     """
 
     cdef State origin, replayed
@@ -59,14 +60,14 @@ cdef class EarlyUpdate(RecordingBeam):
         free_state(&self.origin)
         free_state(&self.replayed)
 
-    def gradient(self, golds, bint perceptron):
+    def gradient(self, golds, bint perceptron, float margin):
         """The loss, the features of the steps that it depends on, and their scores' gradient."""
         cdef Gold gold
         cdef int sentence
         if not self.origin.words:
             allocate_state(&self.origin, self.decoder.longest)
             allocate_state(&self.replayed, self.decoder.longest)
-        self.perceptron, self.loss = perceptron, 0
+        self.perceptron, self.error_cost, self.loss = perceptron, margin, 0
         self.features, self.moves = array.array("i"), array.array("i")
         self.weights = array.array("f")
         for sentence in range(self.decoder.n_sentences):

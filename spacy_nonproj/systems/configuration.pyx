@@ -38,7 +38,8 @@ cdef class Configuration:
     @property
     def piles(self):
         """The stack, the buffer and the words set aside, each from its top."""
-        return self.pile(STACK), self.pile(BUFFER), self.pile(ASIDE)
+        piles = self.system.describe_piles(self.state.phase, self.pile(STACK), self.pile(BUFFER))
+        return (*piles, self.pile(ASIDE))
 
     @property
     def heads(self):

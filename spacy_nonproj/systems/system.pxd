@@ -45,6 +45,7 @@ cdef class System:
 
     cdef bint is_final(self, const State* state) noexcept nogil
     cdef int progress(self, const State* state) noexcept nogil
+    cdef int first_neighbour(self, const State* state) noexcept nogil
     cdef int tree(self, const State* state) noexcept nogil
     cdef int prepare(self, Target* gold) except -1
     cdef Moves oracle(self, const State* state, const Target* gold) noexcept nogil

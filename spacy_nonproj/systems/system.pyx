@@ -63,6 +63,10 @@ cdef class System:
         """Derivations differ in length, so the beam keeps them level by this, not by steps."""
         return state.read + state.attached
 
+    cdef int first_neighbour(self, const State* state) noexcept nogil:
+        """The scorer is told how far slot 0 is from this slot, and from the next two."""
+        return 1
+
     cdef int tree(self, const State* state) noexcept nogil:
         """Which of the encoded trees is being built."""
         return 0
@@ -114,6 +118,10 @@ cdef class System:
     def describe(self, int move, label):
         """A transition as its paper prints it. The label is None if the move takes none."""
         return self.moves[move] if label is None else f"{self.moves[move]}({label})"
+
+    def describe_piles(self, int phase, stack, buffer):
+        """The stack and the buffer, each from its top, as the paper has them."""
+        return stack, buffer
 
     def gold(self, trees, known):
         """The oracle's view of encoded trees, given as pairs of heads and label numbers."""

@@ -27,6 +27,11 @@ cdef enum:
 
 
 cdef enum:
+    WORD_SLOT = 4  # the slots before are arc-eager's
+    ANCHOR_SLOT, VALENCY_SLOT
+
+
+cdef enum:
     AVAILABLE = 5  # valencies that Dist can choose among
     SEEN = 3  # of which the scorer sees the words
     PASS_MOVES = DIST + AVAILABLE
@@ -95,7 +100,7 @@ cdef class ThreeStep(ArcEager):
             "RShift", "PutValency", *["Dist-Right"] * AVAILABLE,
         )
         self.n_moves = len(self.moves)
-        self.n_slots = 6 + SEEN
+        self.n_slots = VALENCY_SLOT + SEEN
         self.n_trees = 2
         self.recoverable_moves = (1U << self.n_moves) - 1
         cdef Moves valency_moves = (1U << PASS_MOVES) - 1 - only(PASS_SHIFT, True)
@@ -114,6 +119,12 @@ cdef class ThreeStep(ArcEager):
             south = (move - ARC_EAGER_MOVES) % PASS_MOVES == PUT_VALENCY
             label = ("↙↖" if left else "↘↗")[not south] + label
         return super().describe(move, label)
+
+    def describe_piles(self, int phase, stack, buffer):
+        """The paper's right pass moves words from the stack to the buffer."""
+        if phase == RIGHT_PASS:
+            return [*buffer, 0], [word for word in stack if word]
+        return stack, buffer
 
     cdef Moves valid(self, const State* state) noexcept nogil:
         if state.phase == ANCHORS:
@@ -171,10 +182,10 @@ cdef class ThreeStep(ArcEager):
         if state.phase == ANCHORS:
             ArcEager.look(self, state, words)
             return
-        words[0] = words[4] = peek(state, BUFFER, 0)
-        words[5] = state.words[words[0]].head
+        words[0] = words[WORD_SLOT] = peek(state, BUFFER, 0)
+        words[ANCHOR_SLOT] = state.words[words[0]].head
         for k in range(min(first_available(state, depths), <int>SEEN)):
-            words[6 + k] = peek(state, ASIDE, depths[k])
+            words[VALENCY_SLOT + k] = peek(state, ASIDE, depths[k])
 
     cdef bint is_final(self, const State* state) noexcept nogil:
         return state.phase == DONE
@@ -183,6 +194,9 @@ cdef class ThreeStep(ArcEager):
         if state.phase == ANCHORS:
             return state.read
         return state.phase * (state.n + 1) + size(state, STACK)
+
+    cdef int first_neighbour(self, const State* state) noexcept nogil:
+        return 1 if state.phase == ANCHORS else ANCHOR_SLOT
 
     cdef int tree(self, const State* state) noexcept nogil:
         return state.phase != ANCHORS

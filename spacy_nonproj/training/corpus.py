@@ -106,8 +106,8 @@ class ConllCorpus:
         doc = Doc(nlp.vocab, words=[token.text for token in reference], spaces=spaces)
         if self.gold_tags:
             attrs: list[Any] = TAG_ATTRS
-            doc.from_array(attrs, reference.to_array(attrs))  # type: ignore[arg-type]
+            doc.from_array(attrs, reference.to_array(attrs))
         if self.gold_sentences:
             starts = numpy.array([token.is_sent_start for token in reference], dtype=bool)
-            doc.from_array(["SENT_START"], start_values(starts))  # type: ignore[arg-type]
+            doc.from_array(["SENT_START"], start_values(starts))
         return doc

@@ -48,14 +48,25 @@ class GoldBatch:
     def __init__(self, examples: Sequence[Example]) -> None:
         self.trees: list[Tree] = []
         self.n_unaligned = 0
-        self._parts: list[tuple[ndarray, ndarray, ndarray]] = []
+        self._parts: list[tuple[ndarray, ndarray, ndarray]] = [
+            (numpy.zeros(0, bool), numpy.zeros(0, bool), numpy.zeros((0, 3), "uint64"))
+        ]
         for example in examples:
             self._add(example)
-        self.starts, self.starts_known, self.tags = (
-            map(numpy.concatenate, zip(*self._parts))
-            if self._parts
-            else (numpy.zeros(0, bool), numpy.zeros(0, bool), numpy.zeros((0, 3), "uint64"))
-        )
+        columns: list[ndarray] = [numpy.concatenate(part) for part in zip(*self._parts)]
+        self.starts, self.starts_known, self.tags = columns
+
+    def describe_masked(self, with_tags: bool) -> str:
+        arcs = [arc for tree in self.trees for arc in zip(tree.heads, tree.labels)]
+        untagged = int((~self.tags[:, :2].any(axis=1)).sum()) - self.n_unaligned
+        counts = {
+            "split differently by the tokenizer": self.n_unaligned,
+            "with no head": sum(head == MISSING for head, _ in arcs) - self.n_unaligned,
+            "with no label": sum(head != MISSING and not label for head, label in arcs),
+            "with no tag": untagged if with_tags else 0,
+        }
+        found = ", ".join(f"{count:,} {cause}" for cause, count in counts.items() if count)
+        return found and f"masked, of {len(arcs):,} words: {found}."
 
     def _add(self, example: Example) -> None:
         reference = example.reference

@@ -1,6 +1,7 @@
 """One batch's losses, and their gradients through the whole model."""
 
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy
 from numpy import ndarray
@@ -15,11 +16,16 @@ from ..search.recording import EarlyUpdate
 from ..search.rollout import Rollout
 from ..systems.system import System
 from ..systems.target import Gold
+from ..trees.structure import crossing_arcs
 from ..trees.tree import MISSING, Tree
 from .gold import GoldBatch
 from .labels import Labels
 from .losses import LEARNERS, logistic
 from .tagset import Tagset
+
+# Crossing arcs are rare, so their losses, and those of the moves that make them, count more.
+CROSSING_WEIGHT = 2
+GLOBAL_MARGIN = 3.0
 
 
 @dataclass
@@ -46,7 +52,9 @@ class Learner:
         words = Words(docs)
         rows, backprop = self.model.begin_update((docs, words))
         lengths = [len(tree.heads) for tree in gold.trees]
-        golds = [trees and self.oracle_view(t, trees) for t, trees in zip(gold.trees, encoded)]
+        golds = [
+            self.oracle_view(t, trees) if trees else None for t, trees in zip(gold.trees, encoded)
+        ]
         parts, tags = [], None
         if gold_tags is not None:
             scores, backprop_tags = self.model.get_ref("tag_head").begin_update(rows)
@@ -61,8 +69,8 @@ class Learner:
             parts.append((loss, backprop_starts(d_scores)))
         inputs = ScorerInput(rows, self.system, len(self.labels), tags is not None)
         if self.model.has_ref("arc_scorer"):
-            parts.append(self.learn_arcs(inputs, lengths, golds))  # type: ignore[arg-type]
-        parts.append(self.learn_transitions(inputs, lengths, golds, tags))  # type: ignore[arg-type]
+            parts.append(self.learn_arcs(inputs, lengths, golds))
+        parts.append(self.learn_transitions(inputs, lengths, golds, tags))
         backprop(sum(d_rows for _, d_rows in parts))
         return sum(loss for loss, _ in parts)
 
@@ -79,7 +87,12 @@ class Learner:
             [head for n, g in zip(lengths, golds) for head in (g.heads(tree) if g else [-1] * n)]
             for tree in range(self.system.n_trees)
         ]
-        loss, gradient = arcs.gradient(lengths, numpy.array(heads, dtype=numpy.intc))
+        weights = numpy.ones(len(inputs.rows), dtype="float32")
+        for first, gold in zip(accumulate(lengths, initial=0), golds):
+            if gold and gold.is_whole:
+                for word in crossing_arcs(gold.heads(self.system.n_trees - 1)):
+                    weights[first + word - 1] = CROSSING_WEIGHT
+        loss, gradient = arcs.gradient(lengths, numpy.array(heads, dtype=numpy.intc), weights)
         return loss, backprop(gradient)
 
     def learn_transitions(
@@ -102,6 +115,8 @@ class Learner:
         local_loss = LEARNERS[self.loss]
 
         moves, scores, valid, right = rollout.moves.arrays()
+        repeats = numpy.where(right & self.system.crossing_moves, CROSSING_WEIGHT, 1)
+        moves, scores, valid, right = (a.repeat(repeats, 0) for a in (moves, scores, valid, right))
         bits = numpy.uint32(1) << numpy.arange(self.system.n_moves, dtype="uint32")
         loss, d_moves = local_loss(scores, valid[:, None] & bits > 0, right[:, None] & bits > 0)
 
@@ -113,7 +128,8 @@ class Learner:
 
         if self.global_beam:
             beam = EarlyUpdate(decoder, self.global_beam)
-            beam_loss, steps, d_steps = beam.gradient(golds, self.loss != "maxent")
+            margin = GLOBAL_MARGIN if self.loss == "svm" else 0.0
+            beam_loss, steps, d_steps = beam.gradient(golds, self.loss != "maxent", margin)
             loss += beam_loss
             moves, d_moves = numpy.vstack([moves, steps]), numpy.vstack([d_moves, d_steps])
         return loss + label_loss, backprop(ScoreGradient(moves, d_moves, labels, d_labels))

@@ -30,7 +30,7 @@ def create_adam(
     `beta2 = 0` is plain gradient descent, which makes the perceptron's updates the textbook's.
     """
     optimizer = Adam(
-        learn_rate,  # type: ignore[arg-type]
+        learn_rate,
         beta1=beta1,
         beta2=beta2,
         L2=L2,

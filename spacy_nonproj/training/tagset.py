@@ -59,9 +59,11 @@ class Tagset:
                 ):
                     return None
                 pos, tag, morph = (vocab.strings[value] for value in key)
-                values = {POS: pos or None, TAG: tag or None, **_features(morph)}
+                values = {POS: pos, TAG: tag, **_features(morph)}
                 self._gold_rows[key] = [
-                    self.numbers.get((name, values.get(name, ABSENT if morph else None)), -1)  # type: ignore[arg-type]
+                    self.numbers.get((name, values.get(name, ABSENT)), -1)
+                    if morph or name in (POS, TAG)
+                    else -1
                     for name in self.names
                 ]
             rows.append(self._gold_rows[key])

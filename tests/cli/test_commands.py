@@ -74,7 +74,7 @@ def test_config_prints_the_preset(run, preset):
     )
 
 
-@pytest.mark.parametrize("system", SYSTEMS.keys() - {"swap"})
+@pytest.mark.parametrize("system", sorted(SYSTEMS.keys() - {"swap"}))
 def test_each_systems_config_is_what_the_command_prints(run, system):
     shipped = Config().from_disk(REPOSITORY / f"configs/{system}.cfg", interpolate=False)
     assert shipped == Config().from_str(run("config", "--system", system).stdout, interpolate=False)

@@ -100,8 +100,8 @@ def test_the_validator_accepts_a_parsed_treebank(run, model, treebank_path, writ
     validate(write(run("parse", model, treebank_path("la_circse", "test"), "--tag").stdout_bytes))
 
 
-def test_a_long_run_of_punctuation_does_not_hang_the_tokenizer(run, model, write):
-    text = "(" * 20_000 + "\n"
+def test_long_runs_of_punctuation_and_blank_lines_do_not_hang(run, model, write):
+    text = "(" * 20_000 + "\n" * 500_000 + "a\n"
     assert rebuild(run("parse", model, write(text, "input.txt")).stdout) == text
 
 

@@ -116,8 +116,15 @@ def test_a_fault_is_named_with_file_line_and_cause(write, bad, line, cause):
         read(write(GOOD + bad))
 
 
+def test_only_a_line_above_everything_is_taken_for_a_title(write, caplog):
+    for start in ("1\tbroken\n\n", "# text = a\nb\n"):
+        with pytest.raises(InputError, match="line [12]"):
+            read(write(start + GOOD))
+    assert read(write("Title\n" + GOOD)) == GOOD and "left out the title" in caplog.text
+
+
 def test_endless_input_is_refused_early(write):
-    for content, cause in ((b"a" * 2**26, "over 1 MB"), (b"# a\n" * 2**23, "no sentence ends")):
+    for content, cause in ((b"a" * 2**26, "over 1 MB"), (b"# a\n\n" * 2**22, "no sentence ends")):
         with pytest.raises(InputError, match=cause):
             read(write(gzip.compress(content, 1)))
 

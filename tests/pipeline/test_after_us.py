@@ -105,7 +105,8 @@ if __name__ == "__main__":
     nlp = spacy.load(sys.argv[1], config={"components.nonproj_parser.confidence": True})
     for n in (1, 2):
         docs = nlp.pipe(sys.argv[3:], n_process=n, batch_size=7)
-        print([(t.head.i, t.dep_, t.is_sent_start, t._.head_confidence + 0) for d in docs for t in d])
+        tokens = [token for doc in docs for token in doc]
+        print([(t.head.i, t.dep_, t.is_sent_start, t._.head_confidence + 0) for t in tokens])
 """
 
 

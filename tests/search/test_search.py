@@ -82,7 +82,9 @@ def test_guidance_adds_up_to_the_arcs_log_probabilities(system):
         while not state.is_final:
             moves.append(chance.choice(state.valid()))
             state.apply(moves[-1])
-        loss = arcs.gradient([size], numpy.array([state.heads], dtype=numpy.intc))[0]
+        loss = arcs.gradient(
+            [size], numpy.array([state.heads], dtype=numpy.intc), numpy.ones(size, "f")
+        )[0]
         differences.append(with_arcs.replay(moves)[0] - without.replay(moves)[0] + loss)
     assert differences == pytest.approx([differences[0]] * 30, abs=1e-2)
 

@@ -80,7 +80,7 @@ def after(system, size, moves):
     return state
 
 
-@pytest.mark.parametrize("system", [ArcEager(), make_system("covington")], ids=type)
+@pytest.mark.parametrize("system", [ArcEager(), make_system("covington")], ids=["eager", "lists"])
 def test_dynamic_oracles_lose_nothing_more_after_a_mistake(system):
     """Against brute force, over the arcs made before the input ends and the repairs begin."""
     size, chance = 4, random.Random(0)
