@@ -1,4 +1,8 @@
-from .cli.app import app
+import sys
+
+from .cli.commands import COMMANDS, make_app
 
 if __name__ == "__main__":
-    app(prog_name="python -m spacy_nonproj")
+    # Only the command that is asked for is imported, since several need no spaCy.
+    asked = [name for name in sys.argv[1:2] if name in COMMANDS]
+    make_app(asked or COMMANDS)(prog_name="python -m spacy_nonproj")

@@ -1,8 +1,8 @@
 """The public functions. Everything else in the package may change; see docs/api.md."""
 
 from .conll.doc_arcs import restore_sentences
-from .conll.treebank import read_docs, write_docs
-from .display.picture import render
+from .conll.docs import read_docs, write_docs
+from .display.docs import render
 from .errors import InputError
 from .pipeline.extensions import register_extensions
 from .trees.pseudo_projective import deprojectivize, projectivize

@@ -1,10 +1,16 @@
+from typing import Annotated
+
 from spacy.util import get_lang_class
 from thinc.api import Config
+from typer import Option
 
 from ..errors import InputError
-from ..pipeline.presets import COMPONENT, load_preset
+from ..pipeline.presets import COMPONENT, PRESETS, load_preset
 from ..systems import make_system
-from .options import Lang, Preset, SystemName, write_text
+from .options import SystemName, write_text
+
+Preset = Annotated[str, Option(help=f"One of: {', '.join(PRESETS)}.")]
+Lang = Annotated[str, Option(help="spaCy's code for the language, which picks the tokenizer.")]
 
 
 def config(system: SystemName = None, preset: Preset = "efficiency", lang: Lang = "xx") -> None:

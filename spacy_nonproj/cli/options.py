@@ -11,7 +11,6 @@ from ..conll.output import open_output
 from ..conll.reader import OnInvalid
 from ..display.tables import Table
 from ..jobs.progress import say
-from ..pipeline.presets import PRESETS
 from ..systems import SYSTEMS
 from ..trees.pseudo_projective import SCHEMES
 
@@ -26,8 +25,6 @@ NoPunct = Annotated[bool, Option("--no-punct", help="Leave punctuation out, as t
 Subtypes = Annotated[bool, Option("--subtypes", help="Tell nmod:poss from nmod, and so on.")]
 SystemName = Annotated[str | None, Option(help=f"One of: {', '.join(SYSTEMS)}.")]
 Scheme = Annotated[str, Option(help=f"One of: {', '.join(SCHEMES)}.")]
-Preset = Annotated[str, Option(help=f"One of: {', '.join(PRESETS)}.")]
-Lang = Annotated[str, Option(help="spaCy's code for the language, which picks the tokenizer.")]
 Which = Annotated[
     str | None, Option("--sentence", help="A sent_id, or a number from 1. Default: the first.")
 ]

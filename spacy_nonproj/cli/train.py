@@ -21,8 +21,8 @@ from ..conll.text import TextFile
 from ..conll.treebank import read_treebank
 from ..errors import InputError
 from ..jobs.progress import say
-from .config import make_config
-from .options import Encoding, Lang, Preset, SkipInvalid, SystemName, write_text
+from .config import Lang, Preset, make_config
+from .options import Encoding, SkipInvalid, SystemName, write_text
 
 BEST, LAST = "model-best", "model-last"
 

@@ -1,13 +1,12 @@
 """Tells a file's layout from its beginning, and cuts it into chunks that can be read apart."""
 
+import logging
 import re
 from collections.abc import Iterator
 from functools import cache
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
-
-from spacy.util import logger
 
 from ..errors import InputError
 from .output import plain_suffix
@@ -108,7 +107,7 @@ def detect_layout(head: str, path: Path, format: str) -> Layout:
 @cache
 def _report_title(name: str, n_lines: int) -> None:
     """Once, however often training reads the file."""
-    logger.warning("%s: left out the title above line %d.", name, n_lines + 1)
+    logging.getLogger("spacy").warning("%s: left out the title above line %d.", name, n_lines + 1)
 
 
 def _width(lines: list[str]) -> int:

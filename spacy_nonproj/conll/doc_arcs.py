@@ -8,9 +8,8 @@ from numpy import ndarray
 from spacy.attrs import DEP, HEAD, SENT_START
 from spacy.tokens import Doc
 
+from ..trees.tree import NO_HEAD, TO_ROOT
 from .doc_data import ROOT, USUAL_ROOT_LABEL, token_data
-
-TO_ROOT, NO_HEAD = -1, -2
 
 
 class DocArcs(NamedTuple):

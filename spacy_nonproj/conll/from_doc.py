@@ -4,9 +4,9 @@ from typing import Any
 import numpy
 from spacy.tokens import Doc, Token
 
-from ..trees.tree import MISSING, Tree
+from ..trees.tree import MISSING, NO_HEAD, TO_ROOT, Tree
 from .chunks import Chunk, Layout
-from .doc_arcs import NO_HEAD, TO_ROOT, DocArcs, read_arcs
+from .doc_arcs import DocArcs, read_arcs
 from .doc_data import token_data
 from .reader import read_chunk
 from .sentence import Sentence

@@ -9,10 +9,7 @@ from html import escape
 from typing import NamedTuple
 
 import numpy
-from spacy.tokens import Doc, Span
 
-from ..conll.doc_arcs import read_arcs
-from ..conll.from_doc import sentence_tree
 from ..evaluation.comparison import crossing_words
 from ..trees.tree import MISSING, Tree
 from .tables import printable, text_width
@@ -33,21 +30,6 @@ class Picture(str):
 
     def _repr_html_(self) -> str:
         return f'<div style="overflow-x:auto">{self}</div>'
-
-
-def render(parsed: Doc | Span) -> Picture:
-    """The sentences of a parsed Doc, one below the other."""
-    doc, drawings = parsed.doc if isinstance(parsed, Span) else parsed, []
-    arcs, span = read_arcs(doc), parsed[:]
-    edges = [i for i in numpy.flatnonzero(arcs.starts).tolist() if span.start < i < span.end]
-    for first, end in zip([span.start, *edges], [*edges, span.end]):
-        if tokens := [token for token in doc[first:end] if not token.is_space]:
-            tree = sentence_tree(tokens, arcs)
-            for i, token in enumerate(tokens):
-                if not first <= token.head.i < end:
-                    tree.heads[i] = MISSING
-            drawings.append(Drawing([token.text for token in tokens], tree))
-    return draw(drawings)
 
 
 def draw(drawings: Sequence[Drawing], columns: Sequence[int] | None = None) -> Picture:

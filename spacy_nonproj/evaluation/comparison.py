@@ -7,10 +7,9 @@ from functools import cached_property
 import numpy
 from numpy import ndarray
 
-from ..conll.doc_arcs import NO_HEAD, TO_ROOT
 from ..trees.completion import complete
 from ..trees.structure import crossing_arcs
-from ..trees.tree import MISSING, Tree
+from ..trees.tree import MISSING, NO_HEAD, TO_ROOT, Tree
 
 UNALIGNED = -3
 

@@ -32,7 +32,7 @@ from .plain_text import tokenize
 # Layers that need nothing of a Doc's vocabulary, and never look past a sentence start.
 SELF_CONTAINED = {"bilstm_encoder", "subword_embed", "bilstm", "word_attributes"}
 TAGS = {"token.pos", "token.tag", "token.morph"}
-MAX_SCRATCH_LEXEMES = 200_000
+MAX_SCRATCH_LEXEMES = 50_000
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,13 @@ from spacy.attrs import DEP, HEAD, MORPH, POS, TAG
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from ..conll.doc_arcs import NO_HEAD, start_values, write_arcs
+from ..conll.doc_arcs import start_values, write_arcs
 from ..conll.doc_data import FALLBACK, ROOT, USUAL_ROOT_LABEL, further_root_dep, set_token_data
 from ..ml.words import Words, token_array
 from ..training import tagset as fields
 from ..training.labels import Labels
 from ..training.tagset import Tagset
+from ..trees.tree import NO_HEAD
 from .inference import Predictions
 
 

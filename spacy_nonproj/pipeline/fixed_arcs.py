@@ -9,7 +9,7 @@ import numpy
 from numpy import ndarray
 from spacy.tokens import Doc
 
-from ..conll.doc_arcs import NO_HEAD, TO_ROOT, read_arcs
+from ..conll.doc_arcs import read_arcs
 from ..conll.sentence import describe_cycle
 from ..errors import InputError
 from ..ml.words import Words
@@ -17,7 +17,7 @@ from ..systems.derivation import derive
 from ..systems.system import System
 from ..trees.completion import complete
 from ..trees.structure import crossing_arcs, find_cycle
-from ..trees.tree import MISSING, Tree
+from ..trees.tree import MISSING, NO_HEAD, TO_ROOT, Tree
 
 
 class ArcConflict(InputError):
@@ -99,7 +99,7 @@ class FixedArcs:
 
 
 def _out_of_reach(system: System, fixed: list[int], heads: list[int]) -> list[int]:
-    if not crossing_arcs(heads):
+    if system.reaches_every_tree or not crossing_arcs(heads):
         return []
     # Labels that all differ show what the system can reach at best.
     reached = derive(system, Tree(heads, [str(word) for word in range(len(heads))])).tree.heads

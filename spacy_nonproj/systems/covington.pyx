@@ -57,6 +57,7 @@ cdef inline bint is_open(int head, int dependent, int i, int j) noexcept nogil:
 
 cdef class Covington(System):
     third_pile = "passed λ2"
+    reaches_every_tree = True
 
     def __init__(self):
         super().__init__(("Shift", "No-Arc", "Left-Arc", "Right-Arc"), 4)

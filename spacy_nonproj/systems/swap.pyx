@@ -28,6 +28,7 @@ cdef inline bint can_swap(const State* state) noexcept nogil:
 
 cdef class Swap(System):
     cdef bint lazy
+    reaches_every_tree = True
 
     def __init__(self, oracle="lazy"):
         if oracle not in ("eager", "lazy"):

@@ -19,6 +19,7 @@ cdef class System:
     """
 
     third_pile = ""
+    reaches_every_tree = False
 
     def __init__(self, moves, int n_slots):
         if len(moves) > MAX_MOVES or not 2 <= n_slots <= MAX_SLOTS:

@@ -9,7 +9,7 @@ from spacy.attrs import IS_SPACE, MORPH, ORTH, POS, TAG
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from ..conll.doc_arcs import NO_HEAD, TO_ROOT, read_arcs
+from ..conll.doc_arcs import read_arcs
 from ..conll.doc_data import token_data
 from ..conll.sentence import describe_cycle
 from ..errors import InputError
@@ -17,7 +17,7 @@ from ..ml.words import run_lengths, token_array
 from ..systems.system import System
 from ..trees.completion import complete
 from ..trees.structure import find_cycle
-from ..trees.tree import MAX_WORDS, MISSING, Tree
+from ..trees.tree import MAX_WORDS, MISSING, NO_HEAD, TO_ROOT, Tree
 from .labels import FIRST_ROOT, FURTHER_ROOT
 
 UNALIGNED = -1

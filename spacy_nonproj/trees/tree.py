@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 MAX_WORDS = 10_000
 MISSING = -1
+# In arrays whose heads are indices from 0, these stand for the root and for a missing head.
+TO_ROOT, NO_HEAD = -1, -2
 
 
 class Tree(NamedTuple):

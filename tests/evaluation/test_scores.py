@@ -1,5 +1,7 @@
 import json
 import random
+import subprocess
+import sys
 
 import pytest
 from scipy.stats import binomtest
@@ -7,7 +9,7 @@ from udtools import udeval
 
 from spacy_nonproj.evaluation.significance import mcnemar
 
-from ..conftest import TREEBANKS
+from ..conftest import COMMAND, TREEBANKS
 from ..pipelines import TEST
 from ..small_trees import conllu, random_tree
 
@@ -82,6 +84,12 @@ def test_each_score_on_a_worked_example(evaluate, write):
     assert scores["confusions"] == [{"gold": "r", "predicted": "q", "count": 1}]
     assert evaluate(gold, ours, "--no-punct")["las"] == pytest.approx(80)
     assert evaluate(gold, ours, "--subtypes")["las"] == pytest.approx(50)
+
+
+def test_evaluate_does_not_wait_for_spacy_to_load():
+    command = [sys.executable, "-X", "importtime", *COMMAND[1:], "evaluate", TEST, TEST]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "numpy" in imports and "thinc" not in imports
 
 
 def test_different_texts_are_refused_at_the_first_difference(run, write):
