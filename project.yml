@@ -9,8 +9,8 @@ vars:
   lang: "xx"
   system: "swap"
   preset: "efficiency"
-  # More options for the train command, such as "--training.max_epochs 5".
-  options: ""
+  # Changes to the config, such as "training.max_epochs=5 system.seed=1".
+  overrides: ""
   repositories: "https://github.com/UniversalDependencies"
   branch: "master"
   package: "nonproj"
@@ -35,7 +35,7 @@ commands:
     help: "Train a parser into training/model-best."
     script:
       - "python scripts/treebank.py prepare '${vars.treebank}'"
-      - "python scripts/treebank.py train --output training --system ${vars.system} --preset ${vars.preset} --lang ${vars.lang} ${vars.options}"
+      - "python scripts/treebank.py train --output training --system ${vars.system} --preset ${vars.preset} --lang ${vars.lang} ${vars.overrides}"
     outputs: ["training/model-best"]
     no_skip: true
 
@@ -58,7 +58,7 @@ commands:
     help: "Train each transition system, and parse the test set with it."
     script:
       - "python scripts/treebank.py prepare '${vars.treebank}'"
-      - "python scripts/treebank.py systems --preset ${vars.preset} --lang ${vars.lang} ${vars.options}"
+      - "python scripts/treebank.py systems --preset ${vars.preset} --lang ${vars.lang} ${vars.overrides}"
     no_skip: true
 
   - name: "compare"

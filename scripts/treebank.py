@@ -44,8 +44,10 @@ def run(*arguments: str | Path) -> None:
 
 
 def train(*options: str) -> None:
+    # Overrides come with no dashes, which `spacy project run` would take for its own options.
+    dashed = [f"--{option}" if re.match(r"\w[\w.]*=", option) else option for option in options]
     dev = CORPUS / "dev.conllu"
-    run("train", CORPUS / "train.conllu", *(("--dev", dev) if dev.exists() else ()), *options)
+    run("train", CORPUS / "train.conllu", *(("--dev", dev) if dev.exists() else ()), *dashed)
 
 
 def systems(*options: str) -> None:

@@ -95,16 +95,15 @@ def test_the_project_downloads_trains_evaluates_and_packages(project, tmp_path):
     make_repository(remote)
     variables = ("--vars.treebank", remote.name, "--vars.repositories", remote.parent.as_uri())
     project("assets", ".", *variables)
-    output = project(
-        "run", "all", ".", *variables, "--vars.options", f"--training.seed 1 {' '.join(QUICK)}"
-    )
+    overrides = " ".join(f"{key[2:]}={value}" for key, value in zip(QUICK[::2], QUICK[1::2]))
+    output = project("run", "all", ".", *variables, "--vars.overrides", overrides)
     assert "Crossing arcs" in output and (tmp_path / "project/metrics/report.html").exists()
     assert list(tmp_path.glob("project/packages/*/dist/*.tar.gz"))
 
 
 def test_the_project_compares_the_systems(project, tmp_path):
     output = project(
-        "run", "systems", ".", "--vars.preset", "linear", "--vars.options=--training.max_epochs 1"
+        "run", "systems", ".", "--vars.preset", "linear", "--vars.overrides=training.max_epochs=1"
     )
     assert (
         "McNemar" in output
@@ -132,7 +131,7 @@ def test_spacys_own_commands_work_on_our_configs_and_pipelines(run, tmp_path):
         "benchmark", "speed", "model-best", "test.spacy", "--batches", 30, "-w", 1
     )
     (tmp_path / "assemble.cfg").write_text(
-        '[nlp]\nlang = "en"\npipeline = ["nonproj_parser"]\n[components]\n'
+        '[nlp]\nlang = "xx"\npipeline = ["nonproj_parser"]\n[components]\n'
         '[components.nonproj_parser]\nsource = "model-best"\n'
     )
     spacy_command("assemble", "assemble.cfg", "assembled")
