@@ -19,6 +19,8 @@ from .words import split_rows, token_array
 
 # A feature seen c times is taken for unknown in training with probability RARITY / (RARITY + c).
 RARITY = 1.0
+# This share of the words loses its stem in training, so that endings learn to stand alone.
+STEM_DROPOUT = 0.1
 # Counting stops after this many Docs, so that a streamed corpus cannot fill the memory.
 MAX_COUNTED_DOCS = 1_000_000
 
@@ -92,6 +94,13 @@ def lexicon(model: Model) -> Lexicon:
     return model.attrs["memo"].get("keys", model.attrs["keys"], lambda k: Lexicon(k, n_columns))
 
 
+def stem_columns(model: Model) -> list[bool]:
+    """Which features tell the stem: the form, and the longer affixes."""
+    settings = model.attrs["settings"]
+    affixes = [n > 2 for n in settings["prefixes"]] + [n > 3 for n in settings["suffixes"]]
+    return [True, False, *affixes, *(False for _ in settings["attrs"])]
+
+
 def count_words(model: Model, docs: list[Doc], keys: ndarray | None = None) -> None:
     """Gives rows to the features of Docs not met before, the commonest first, and counts them.
 
@@ -119,6 +128,7 @@ def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[ndarray
     rows = lexicon(model).rows(keys)
     if is_train:
         dropped = numpy.random.random(rows.shape) * (RARITY + model.attrs["counts"][rows]) < RARITY
+        dropped |= (numpy.random.random((len(rows), 1)) < STEM_DROPOUT) & stem_columns(model)
         rows = numpy.where(dropped, numpy.arange(rows.shape[1], dtype=numpy.intc), rows)
     Y = sum_rows(param(model, "E"), rows)
     static = [layer(docs, is_train) for layer in model.layers]

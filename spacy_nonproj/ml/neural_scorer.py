@@ -11,7 +11,7 @@ from .dense import allocate, backprop_dense, dense, widen_last_layer
 from .kernels import add_to_rows
 from .neural_batch import LABEL_FACT_ROWS, MOVE_FACT_ROWS, Classifier, NeuralBatch
 from .scorer_layer import ScoreGradient, ScorerInput
-from .weights import CPU, Memo, gradient_of, param, set_params
+from .weights import CPU, Memo, dropout_mask, gradient_of, param, set_params
 
 
 def build_neural_scorer(hidden_width: int, label_width: int) -> Model:
@@ -53,7 +53,7 @@ def classifier(width: int) -> Model:
         classifier_forward,
         params={"facts": None},
         layers=[dense(), dense()],
-        attrs={"settings": {"width": width}, "memo": Memo()},
+        attrs={"settings": {"width": width}, "dropout_rate": 0.0, "memo": Memo()},
         ops=CPU,
     )
 
@@ -69,6 +69,9 @@ def classifier_forward(model: Model, X: ndarray, is_train: bool) -> tuple[Classi
     projection, output = model.layers
     facts = param(model, "facts")
     projected, backprop_projection = projection(X, is_train)
+    if is_train:
+        mask = dropout_mask(model, projected.shape)
+        projected *= mask
     words = projected.reshape(-1, facts.shape[1])
     transposed = model.attrs["memo"].get("W", param(output, "W"), lambda W: W.T.copy())
     compiled = Classifier(words, facts, transposed, param(output, "b"))
@@ -81,6 +84,6 @@ def classifier_forward(model: Model, X: ndarray, is_train: bool) -> tuple[Classi
         d_table = numpy.zeros((len(words) + len(facts), facts.shape[1]), dtype="float32")
         add_to_rows(d_table, features % len(d_table), d_hidden)
         gradient_of(model, "facts")[:] += d_table[len(words) :][::-1]
-        return backprop_projection(d_table[: len(words)].reshape(projected.shape))
+        return backprop_projection(d_table[: len(words)].reshape(projected.shape) * mask)
 
     return compiled, backprop

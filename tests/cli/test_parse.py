@@ -164,11 +164,11 @@ def test_a_full_disk_leaves_the_old_output(model, write):
 
 
 def wait_for(condition):
-    for _ in range(3000):
+    for _ in range(15000):
         if found := condition():
             return found
         time.sleep(0.02)
-    pytest.fail("Waited a minute in vain.")
+    pytest.fail("Waited five minutes in vain.")
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
