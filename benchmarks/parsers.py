@@ -19,6 +19,7 @@ PEERS = ("spacy", "spacy_in_stage", "udpipe")
 PARSER = "--components.nonproj_parser"
 CHANGES = {
     **{system: ["--system", system] for system in SYSTEMS},
+    "baseline": [f"{PARSER}.scheme", "baseline"],
     "path": [f"{PARSER}.scheme", "path"],
     "head_path": [f"{PARSER}.scheme", "head+path"],
     "global": [f"{PARSER}.training", "global"],
