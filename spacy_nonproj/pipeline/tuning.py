@@ -48,7 +48,7 @@ def tune(inference: Inference, examples: list[Example]) -> Tuning:
     beam = inference.settings.beam_width if inference.settings.beam_width > 1 else CALIBRATED_BEAM
     sharpness = 1.0
     # A loss with a margin gives scores that are not log-odds, which a beam needs.
-    if inference.settings.learner != "maxent" and inference.settings.training == "local":
+    if inference.settings.learner != "maxent":
         sharpness = max(SHARPNESS, key=lambda value: merit(Tuning(value), beam))
     best = max((Tuning(sharpness, *boldness) for boldness in BOLDNESS), key=merit)
     for name, width in (("greedy", 1), ("beam", beam)):

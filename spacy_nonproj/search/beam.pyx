@@ -140,6 +140,7 @@ cdef class Beam:
         """The first `count` candidates become the beam. A parent's last heir takes its place."""
         cdef Candidate* candidate
         cdef Hypothesis* heir
+        cdef float label_score
         cdef int i, label, spare = 0
         for i in range(self.capacity):
             self.pool[i].heirs = 0
@@ -164,9 +165,11 @@ cdef class Beam:
             self.clock += 1
             heir.state.clock = self.clock
             if candidate.move != NONE:
-                heir.score += self.decoder.perform(
+                label_score = self.decoder.perform(
                     &heir.state, candidate.move, candidate.own, &label
                 )
+                if not self.gold:  # Labels are learned locally, outside the global loss.
+                    heir.score += label_score
                 heir.step = self.record(heir.step, candidate.move, label)
             elif candidate.tag_choice != NONE:
                 self.decoder.give_tag(&heir.state, candidate.tag_choice)

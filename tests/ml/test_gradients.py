@@ -116,6 +116,7 @@ def test_encoder_with_whitespace_dropout_and_static_vectors():
         ("neural", {"training": "global", "beam_width": 3}),
         ("linear", {}),
         ("linear", {"training": "global", "beam_width": 3}),
+        ("linear", {"training": "global", "beam_width": 3, "learner": "maxent"}),
     ],
     ids=str,
 )
