@@ -25,7 +25,7 @@ from .tagset import Tagset
 
 # Crossing arcs are rare, so their losses, and those of the moves that make them, count more.
 CROSSING_WEIGHT = 2
-GLOBAL_MARGIN = 10.0
+GLOBAL_MARGIN = 2.0
 
 
 @dataclass
@@ -113,8 +113,8 @@ class Learner:
         )
         seed, local_loss = numpy.random.randint(2**31), LEARNERS[self.loss]
         rollout = local = Rollout(decoder, golds, self.exploration, seed)
-        structured_perceptron = bool(self.global_beam) and self.loss != "maxent"
-        if structured_perceptron:  # It does better alone, but cannot learn from a partial tree.
+        if self.global_beam and self.loss == "perceptron":
+            # The textbook's has no local loss, but a beam cannot learn from a partial tree.
             partial = [None if gold is None or gold.is_whole else gold for gold in golds]
             local = Rollout(decoder, partial, self.exploration, seed)
 
@@ -133,7 +133,7 @@ class Learner:
         if self.global_beam:
             beam = EarlyUpdate(decoder, self.global_beam)
             margin = GLOBAL_MARGIN if self.loss == "svm" else 0.0
-            beam_loss, steps, d_steps = beam.gradient(golds, structured_perceptron, margin)
+            beam_loss, steps, d_steps = beam.gradient(golds, self.loss != "maxent", margin)
             loss += beam_loss
             moves, d_moves = numpy.vstack([moves, steps]), numpy.vstack([d_moves, d_steps])
         return loss + label_loss, backprop(ScoreGradient(moves, d_moves, labels, d_labels))

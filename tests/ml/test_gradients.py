@@ -115,8 +115,7 @@ def test_encoder_with_whitespace_dropout_and_static_vectors():
         ("neural", {"joint_tags": 3}),
         ("neural", {"training": "global", "beam_width": 3}),
         ("linear", {}),
-        ("linear", {"training": "global", "beam_width": 3}),
-        ("linear", {"training": "global", "beam_width": 3, "learner": "maxent"}),
+        *(("linear", {"training": "global", "beam_width": 3, "learner": n}) for n in LEARNERS),
     ],
     ids=str,
 )
