@@ -16,15 +16,29 @@ from spacy_nonproj.display.tables import Table
 
 from .measure import NONPROJ, python
 
+ROUNDS = 7
 
-def doc_seconds(nlp: spacy.Language, forms: list[str], size: int, one_sentence: bool) -> float:
-    words, times = list(islice(cycle(forms), size)), []
-    for _ in range(3):
-        starts = [True] + [False] * (size - 1) if one_sentence else None
-        doc, start = Doc(nlp.vocab, words=words, sent_starts=starts), time.perf_counter()
-        nlp(doc)
-        times.append(time.perf_counter() - start)
-    return min(times)
+
+def doc_seconds(nlp: spacy.Language, words: list[str], one_sentence: bool) -> float:
+    starts = [True] + [False] * (len(words) - 1) if one_sentence else None
+    doc, start = Doc(nlp.vocab, words=words, sent_starts=starts), time.perf_counter()
+    nlp(doc)
+    return time.perf_counter() - start
+
+
+def growth(nlp: spacy.Language, words: list[str], one_sentence: bool) -> list[float]:
+    """The time for all the words in one Doc, and its ratio to the mean time for a tenth of them.
+
+    The tenths are timed before and after the whole, so a drift in the machine's speed cancels out.
+    """
+    size = len(words) // 10
+    tenths, rounds = [words[i : i + size] for i in range(0, len(words), size)], []
+    for _ in range(ROUNDS):
+        docs = [*tenths[:5], words, *tenths[5:]]
+        times = [doc_seconds(nlp, doc, one_sentence) for doc in docs]
+        whole = times.pop(5)
+        rounds.append((whole, whole / numpy.mean(times)))
+    return list(numpy.median(rounds, axis=0))
 
 
 def length_table(arguments: argparse.Namespace) -> Table:
@@ -40,9 +54,8 @@ def length_table(arguments: argparse.Namespace) -> Table:
                         name, random.normal(0, 0.3, node.get_param(name).shape).astype("f")
                     )
             rows.append([parser.settings.system, weights])
-            for size, one_sentence in ((10_000, False), (1000, True)):
-                short, long = (doc_seconds(nlp, forms, n, one_sentence) for n in (size, 10 * size))
-                rows[-1] += [long, long / short]
+            for size, one_sentence in ((100_000, False), (10_000, True)):
+                rows[-1] += growth(nlp, list(islice(cycle(forms), size)), one_sentence)
     header = ["system", "weights", "Doc of 100,000: s", "ratio", "sentence of 10,000: s", "ratio"]
     return Table("Time, and its ratio to that for a tenth of the words", header, rows)
 
