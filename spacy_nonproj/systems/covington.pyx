@@ -8,8 +8,8 @@ the words with no head are linked pair by pair, and the last becomes the only ro
 from libc.limits cimport INT_MAX
 
 from .state cimport (
-    ASIDE, BUFFER, NONE, STACK, Arc, State, attach, edit, has_head, make_arc, peek, pop, push,
-    shift, size,
+    ASIDE, BUFFER, NONE, STACK, Arc, State, attach, can_spend, edit, has_head, make_arc, mix,
+    peek, pop, push, shift, size,
 )
 from .system cimport Moves, System, holds, only
 from .target cimport Node, Target, awaited
@@ -37,6 +37,21 @@ cdef void unite(State* state, int a, int b) noexcept nogil:
         a, b = b, a
     edit(state, a).link = b
     edit(state, b).mark = max(state.words[b].mark, state.words[a].mark + 1)
+
+
+cdef inline void pass_word(State* state) noexcept nogil:
+    """The word's entry stays above the stack's top, and the signature only counts the passes."""
+    edit(state, size(state, ASIDE)).piles[<int>ASIDE] = peek(state, STACK, 0)
+    state.size[<int>ASIDE] += 1
+    state.size[<int>STACK] -= 1
+    state.signature += mix(ASIDE, 0)
+
+
+cdef inline void take_back_passed(State* state) noexcept nogil:
+    """In constant time, since a beam may try Shift after each pass."""
+    state.signature -= size(state, ASIDE) * mix(ASIDE, 0)
+    state.size[<int>STACK] += size(state, ASIDE)
+    state.size[<int>ASIDE] = 0
 
 
 cdef void gather_fragments(State* state) noexcept nogil:
@@ -70,7 +85,7 @@ cdef class Covington(System):
         cdef bint apart = i > 0 and component(state, i) != component(state, j)
         return (
             only(SHIFT, True)
-            | only(NO_ARC, i > 1 and state.spent < NO_ARCS_PER_WORD * j)
+            | only(NO_ARC, i > 1 and can_spend(state, j, NO_ARCS_PER_WORD))
             | only(LEFT_ARC, apart and not has_head(state, i))
             | only(RIGHT_ARC, apart and not has_head(state, j))
         )
@@ -90,13 +105,12 @@ cdef class Covington(System):
             pop(state, BUFFER)
             push(state, BUFFER, arc.head)
         elif move == SHIFT:
-            while size(state, ASIDE):
-                push(state, STACK, pop(state, ASIDE))
+            take_back_passed(state)
             shift(state)
             if state.read == state.n:
                 gather_fragments(state)
         else:
-            push(state, ASIDE, pop(state, STACK))
+            pass_word(state)
             if move == NO_ARC:
                 state.spent += 1
             else:

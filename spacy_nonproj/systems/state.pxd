@@ -2,12 +2,14 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memcpy, memset
+from libc.string cimport memcmp, memcpy, memset
 
 
 cdef enum:
     NONE = -1
     PAGE = 16
+    PAGES_AT_ONCE = 32
+    LONG_SENTENCE = 256
 
 
 cdef enum Pile:
@@ -101,8 +103,13 @@ cdef inline void copy_state(State* copy, const State* state) noexcept nogil:
     """Copies only the pages that differ. Each change must have had a clock value of its own."""
     cdef Word* words = copy.words
     cdef uint32_t* stamps = copy.stamps
-    cdef int page, first
-    for page in range(state.n // PAGE + 1):
+    cdef int page = 0, n_pages = state.n // PAGE + 1, first
+    while page < n_pages:
+        if page % PAGES_AT_ONCE == 0 and page + PAGES_AT_ONCE <= n_pages and not memcmp(
+            stamps + page, state.stamps + page, PAGES_AT_ONCE * sizeof(uint32_t)
+        ):
+            page += PAGES_AT_ONCE
+            continue
         if stamps[page] != state.stamps[page]:
             stamps[page] = state.stamps[page]
             first = page * PAGE
@@ -110,6 +117,7 @@ cdef inline void copy_state(State* copy, const State* state) noexcept nogil:
                 words + first, state.words + first,
                 min(<int>PAGE, state.n + 1 - first) * sizeof(Word),
             )
+        page += 1
     copy[0] = state[0]
     copy.words, copy.stamps = words, stamps
 
@@ -157,6 +165,12 @@ cdef inline void shift(State* state) noexcept nogil:
     cdef int word = pop(state, BUFFER)
     push(state, STACK, word)
     state.read = max(state.read, word)
+
+
+cdef inline bint can_spend(const State* state, int n_words, int per_word) noexcept nogil:
+    """Whether a move that makes no progress is allowed. In a run-on text, words earn less."""
+    cdef int early = min(n_words, <int>LONG_SENTENCE)
+    return state.spent < per_word * early + per_word // 8 * (n_words - early)
 
 
 cdef inline bint has_head(const State* state, int word) noexcept nogil:

@@ -1,7 +1,8 @@
 """Arc-standard with online reordering (Nivre 2009), and its eager and lazy oracles."""
 
 from .state cimport (
-    BUFFER, NONE, STACK, Arc, State, attach, has_head, make_arc, peek, push, remove, shift, size,
+    BUFFER, NONE, STACK, Arc, State, attach, can_spend, has_head, make_arc, peek, push, remove,
+    shift, size,
 )
 from .system cimport Moves, System, only
 from .target cimport Node, Target, is_complete
@@ -22,7 +23,7 @@ cdef inline bint can_swap(const State* state) noexcept nogil:
     """Only words still in sentence order may swap, so no pair swaps twice."""
     return (
         0 < peek(state, STACK, 1) < peek(state, STACK, 0)
-        and state.spent < SWAPS_PER_WORD * state.read
+        and can_spend(state, state.read, SWAPS_PER_WORD)
     )
 
 

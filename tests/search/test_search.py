@@ -57,9 +57,9 @@ def test_a_wide_beam_finds_what_brute_force_finds(system, seed):
 @pytest.mark.parametrize("system", SYSTEMS)
 def test_the_beams_states_are_those_of_its_derivations(system):
     """A long sentence has many pages, of which the beam copies only some."""
-    decoder = decoder_for(untrained(system=system, scale=0.2), [300])
+    decoder = decoder_for(untrained(system=system, scale=0.2), [1100])
     steps, parses = RecordingBeam(decoder, 8).transitions(), Beam(decoder, 8).search(8)
-    state = Configuration(decoder.system, 300)
+    state = Configuration(decoder.system, 1100)
     for step in steps:
         state.apply(*step)
     assert state.heads == parses.heads[0].tolist()

@@ -66,6 +66,19 @@ def test_any_valid_moves_end_in_a_tree(name):
         assert is_tree(state.heads) and steps <= 70 * size
 
 
+@pytest.mark.parametrize(
+    ("name", "move", "per_word"), [("swap", "Swap", 32), ("covington", "No-Arc", 64)]
+)
+def test_moves_that_make_no_progress_are_rationed(name, move, per_word):
+    system, size, spent = make_system(name), 1000, 0
+    state, idle = Configuration(system, size), system.moves.index(move)
+    while not state.is_final:
+        valid = state.valid()
+        spent += idle in valid
+        state.apply(idle if idle in valid else valid[0], 0)
+    assert spent == per_word * 256 + per_word // 8 * (size - 256)
+
+
 def test_the_lazy_oracle_swaps_less_than_the_eager_one():
     # "A hearing is scheduled on the issue today ." from the slides, which swap twice.
     tree = labelled([2, 3, 0, 3, 2, 7, 5, 4, 3])
