@@ -11,10 +11,12 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from unittest.mock import patch
 
+from spacy.util import minibatch
+
 from ..conll.treebank import visible_files
 from ..errors import InputError
 from .annotator import ParseOptions, load_pipeline
-from .processes import ATTEMPTS, LEAD, ONE_THREAD
+from .processes import ATTEMPTS, ONE_THREAD
 from .run import Mapper
 from .worker import Result, Task, Worker
 
@@ -23,12 +25,15 @@ LOOPBACK_ONLY = {
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
     "RAY_USAGE_STATS_ENABLED": "0",
 }
+# Ray spends as long on a call as we do on a tenth of a chunk, so a call takes several.
+CHUNKS_PER_CALL, CALLS_PER_CPU = 8, 2
 OBJECT_STORE = 2**28
+OBJECT_STORE_PER_CPU = 2**23
 _worker: dict[str, Worker] = {}
 
 
-def _work(options: ParseOptions, model: list[Any], task: Task) -> Result:
-    """`model` holds a reference, in a list so that Ray does not fetch it for every task."""
+def _work(options: ParseOptions, model: list[Any], tasks: list[Task]) -> list[Result]:
+    """`model` holds a reference, in a list so that Ray does not fetch it for every call."""
     import ray
 
     name = model[0].hex()
@@ -40,13 +45,14 @@ def _work(options: ParseOptions, model: list[Any], task: Task) -> Result:
                 Path(folder, path).parent.mkdir(parents=True, exist_ok=True)
                 Path(folder, path).write_bytes(data)
             _worker[name] = Worker(options, folder if files else None)
-    return _worker[name](task)
+    return [_worker[name](task) for task in tasks]
 
 
 def _start_local(ray: Any, n_cpus: int | None, model_size: int) -> None:
     def no_api_server(node: Any, **settings: Any) -> None:
         node._webui_url = ""
 
+    room = OBJECT_STORE + 2 * model_size + OBJECT_STORE_PER_CPU * (n_cpus or os.cpu_count() or 1)
     # Even with the dashboard and usage reports off, Ray starts a server that asks the cloud
     # metadata services where it is. No setting stops that, so the server is not started.
     with patch("ray._private.node.Node.start_api_server", no_api_server):
@@ -55,7 +61,7 @@ def _start_local(ray: Any, n_cpus: int | None, model_size: int) -> None:
             num_cpus=n_cpus,
             num_gpus=0,
             resources={"TPU": 0},  # looking for one also asks a metadata service
-            object_store_memory=OBJECT_STORE + 2 * model_size,
+            object_store_memory=room,
             include_dashboard=False,
             log_to_driver=False,
             logging_level=logging.ERROR,
@@ -77,11 +83,12 @@ def ray_mapper(options: ParseOptions, address: str, n_process: int) -> Iterator[
     def results(tasks: Iterable[Task]) -> Iterator[Result]:
         work, model = ray.remote(max_retries=ATTEMPTS)(_work), [ray.put(files)]
         pending: deque[Any] = deque()
-        for task in tasks:
-            pending.append(work.remote(options, model, task))
-            if len(pending) >= LEAD * max(1, ray.cluster_resources().get("CPU", 1)):
-                yield ray.get(pending.popleft())
-        yield from map(ray.get, pending)
+        for batch in minibatch(tasks, CHUNKS_PER_CALL):
+            pending.append(work.remote(options, model, batch))
+            if len(pending) >= CALLS_PER_CPU * max(1, ray.cluster_resources().get("CPU", 1)):
+                yield from ray.get(pending.popleft())
+        while pending:
+            yield from ray.get(pending.popleft())
 
     try:
         with _output_to_stderr():
