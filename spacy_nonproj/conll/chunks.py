@@ -36,6 +36,7 @@ class Layout(NamedTuple):
     columns: tuple[str, ...] = COLUMNS
     title_lines: int = 0
     is_quoted: bool = False
+    is_mended: bool = False  # read once already, so any quotes that are left are text
 
 
 class Chunk(NamedTuple):

@@ -39,7 +39,8 @@ def from_doc(doc: Doc, name: str = "1") -> Iterator[Sentence]:
 
 def _stored(doc: Doc, first: int, source: Any) -> Sentence | None:
     columns, text = source
-    sentence = next(read_chunk(Chunk("", 1, text, Layout("conll", tuple(columns)))), None)
+    layout = Layout("conll", tuple(columns), is_mended=True)
+    sentence = next(read_chunk(Chunk("", 1, text, layout)), None)
     if not isinstance(sentence, Sentence):
         return None
     forms = sentence.column("FORM")

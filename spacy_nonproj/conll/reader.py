@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ..trees.tree import MAX_WORDS, Tree
-from .chunks import Chunk, read_chunks
+from .chunks import Chunk, Layout, read_chunks
 from .sentence import InvalidSentence, Row, Sentence, is_number
 from .text import TextFile
 
@@ -59,10 +59,15 @@ def _is_comment(line: str) -> bool:
     return line.startswith(("#", '"#'))
 
 
+def _fits_columns(line: str, width: int) -> bool:
+    """Tells a word such as #tag from a comment, where ID does not come first."""
+    return line.count("\t") == width - 1 and (width > 1 or " " not in line)
+
+
 def _read_block(lines: list[str], chunk: Chunk, first_line: int) -> Sentence | InvalidSentence:
     sentence = Sentence([], [], chunk.layout.columns, chunk.source, first_line)
     try:
-        _fill(sentence, lines, chunk.layout.is_quoted)
+        _fill(sentence, lines, chunk.layout)
     except _Fault as fault:
         name = sentence.comment("sent_id")
         place = f"{chunk.source}, line {first_line + fault.args[0]}"
@@ -78,21 +83,24 @@ class _Fault(Exception):
     """The index of a line in its sentence, and what is wrong with it."""
 
 
-def _fill(sentence: Sentence, lines: list[str], is_quoted: bool) -> None:
+def _fill(sentence: Sentence, lines: list[str], layout: Layout) -> None:
     columns, rows, words = sentence.columns, sentence.lines, sentence.words
     width = len(columns)
     id_column = columns.index("ID") if "ID" in columns else None
     range_end = range_line = 0
     for index, line in enumerate(lines):
+        if _is_comment(line):
+            comment = _unquote(line.rstrip("\t")).rstrip("\t")
+            if id_column == 0 or not _fits_columns(comment, width):
+                if comment[0] != "#":
+                    raise _Fault(index, "the comment has a spreadsheet's opening quote only")
+                rows.append(comment)
+                continue
         row = line.split("\t")
-        if _is_comment(line) and (id_column == 0 or len(row) != width or not row[-1]):
-            line = line.rstrip("\t")
-            rows.append(_unquote(line) if line[0] == '"' else line)
-            if rows[-1][0] != "#":
-                raise _Fault(index, "the comment has a spreadsheet's opening quote only")
-            continue
-        if len(row) != width or "" in row or '"' in line or " " in line:
-            row = _mend(line, index, sentence, is_quoted)
+        if len(row) != width or (
+            ("" in row or '"' in line or " " in line) and not layout.is_mended
+        ):
+            row = _mend(line, index, sentence, layout.is_quoted)
         if len(words) == MAX_WORDS and (id_column is None or is_number(row[id_column])):
             raise _Fault(index, f"the sentence is over the limit of {MAX_WORDS:,} words")
         rows.append(row)
@@ -135,7 +143,7 @@ def _mend(line: str, index: int, sentence: Sentence, is_quoted: bool) -> Row:
     form = columns.index("FORM")
     if is_quoted or _shows_quoting(row[form], index, sentence):
         row = [_unquote(field) for field in row]
-    if not row[form]:
+    if not row[form] or all(map(str.isspace, row)):
         raise _Fault(index, "FORM is empty")
     for i, name in enumerate(columns):
         if name in ("FEATS", "DEPS", "MISC") and "," in row[i]:

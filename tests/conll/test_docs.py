@@ -83,6 +83,12 @@ def test_a_change_to_a_doc_is_all_that_changes_in_its_file(write, tmp_path):
     assert (tmp_path / "out.conllu").read_text() == expected
 
 
+def test_a_docs_source_is_not_unquoted_a_second_time(nlp, write):
+    (pair,) = read_trees(write('"# note"\n1\t' + '"' * 10 + "\t_" * 8 + "\n\n"))
+    (copy,) = from_doc(to_doc(nlp.vocab, [pair], keep_source=True))
+    assert str(copy) == '# note\n1\t""""' + "\t_" * 8 + "\n\n"
+
+
 def test_any_doc_can_be_written(nlp):
     (sentence,) = from_doc(nlp("\nThe man \t arrived."))
     assert sentence.column("HEAD") == ["2", "3", "0", "3"]

@@ -67,6 +67,25 @@ def test_an_ordinary_file_reads_as_the_clean_one(write, monkeypatch, name):
         assert read(write(VARIANTS[name])) == CLEAN
 
 
+@pytest.mark.parametrize(
+    ("columns", "lines", "forms"),
+    [
+        ("FORM", "# text = #tag a\n#tag\na", ["#tag", "a"]),
+        ("FORM", "#tag\t\na", ["#tag", "a"]),
+        ("FORM UPOS", '# note\t\n#tag\tX\t\n"# a\t\t"\na\tX', ["#tag", "a"]),
+    ],
+)
+def test_with_no_ids_a_word_is_told_from_a_comment_the_same_way_twice(write, columns, lines, forms):
+    ((sentence, _),) = read_trees(write(f"# global.columns = {columns}\n{lines}\n\n"))
+    ((again, _),) = read_trees(write(str(sentence)))
+    assert sentence.column("FORM") == forms and again.lines == sentence.lines
+
+
+def test_a_word_that_would_be_written_as_a_blank_line_is_refused(write):
+    with pytest.raises(InputError, match="line 2: FORM is empty"):
+        read(write('"# global.columns = FORM"\n" "\n\n'))
+
+
 def test_a_code_page_needs_naming(write):
     path = write(CLEAN.replace("\n", "\r\n").encode("cp1252"))
     assert read(path, "cp1252") == CLEAN
