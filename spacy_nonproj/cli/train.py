@@ -62,7 +62,16 @@ def train(
             if (output / model).exists():
                 (output / model).rename(staging / f"old-{model}")
             (staging / model).rename(output / model)
-    write_text(f"Saved {output / BEST}\n")
+    write_text(f"Saved {output / BEST}{_dev_scores(output / BEST)}\n")
+
+
+def _dev_scores(model: Path) -> str:
+    scores = spacy.util.load_meta(model / "meta.json")["performance"]
+    names = {"las": "LAS", "nonproj_f": "crossing-arc F"}
+    found = [
+        f"{name} {scores[key]:.1%}" for key, name in names.items() if scores.get(key) is not None
+    ]
+    return f" (on dev: {', '.join(found)})" if found else ""
 
 
 class _Log(StringIO):

@@ -25,6 +25,7 @@ def test_a_short_run_with_no_dev_file_gives_a_trained_and_tuned_model(run, tmp_p
     options = (*SMALL, "--training.max_epochs", 6, "--training.eval_frequency", 1000)
     result = run("train", "-", "-o", tmp_path, "--lang", "en", *options, input=TRAIN.read_bytes())
     assert "tenth" in result.stderr and "NONPROJ_F" in result.stderr
+    assert re.search(r"on dev: LAS (9\d|100)\.\d%", result.stdout)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["model-best", "model-last"]
     nlp = spacy.load(tmp_path / "model-best")
     assert [token.head.i for token in nlp(HEARING)] == HEARING_HEADS and nlp.lang == "en"
