@@ -19,7 +19,7 @@ from typer import Argument, Context, Option
 
 from ..conll.text import TextFile
 from ..conll.treebank import read_treebank
-from ..errors import InputError
+from ..errors import InputError, check_range
 from ..jobs.progress import say
 from .config import Lang, Preset, make_config
 from .options import Encoding, SkipInvalid, SystemName, write_text
@@ -119,12 +119,23 @@ def _initialize(
             require_gpu(gpu_id)
         config = load_config_from_str(config.to_str(interpolate=False), overrides=overrides)
         config["paths"].update(train=str(train), dev=str(dev))
+        _check_loop(config["training"])
         return init_nlp(config, use_gpu=gpu_id)
     except InputError:
         raise
     except Exception as error:  # spaCy raises many kinds for a config that is wrong
         cause = re.sub(r"\n\s*", "\n", str(error)).strip()
         raise InputError(f"Cannot start training with this config: {cause}") from None
+
+
+def _check_loop(training: dict[str, Any]) -> None:
+    """spaCy's schema lets through some numbers on which its training loop fails."""
+    for name in ("eval_frequency", "accumulate_gradient"):
+        if isinstance(training[name], int):
+            check_range(f"training.{name}", training[name], 1)
+    if isinstance(training["dropout"], int | float):
+        check_range("training.dropout", training["dropout"], 0, 1)
+        training["dropout"] = float(training["dropout"])  # it takes an integer for a schedule
 
 
 def _weigh_last_model(folder: Path) -> None:

@@ -7,6 +7,7 @@ import numpy
 from numpy import ndarray
 from thinc.api import Model
 
+from ..errors import check_range
 from .arc_batch import DISTANCE_CLASSES, ArcBatch
 from .dense import allocate, dense
 from .scorer_layer import ScorerInput
@@ -14,6 +15,7 @@ from .weights import CPU, dropout_mask
 
 
 def build_arc_scorer(width: int) -> Model:
+    check_range("The arc scorer's width", width, 1)
     return Model(
         "arc_scorer",
         forward,

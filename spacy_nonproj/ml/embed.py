@@ -11,7 +11,7 @@ from spacy.tokens import Doc
 from thinc.api import Model, to_numpy
 from thinc.types import Floats2d, Ragged
 
-from ..errors import InputError
+from ..errors import InputError, check_range
 from .kernels import add_to_rows, sum_rows
 from .subwords import Lexicon, subword_keys
 from .weights import CPU, Memo, gradient_of, param, set_params, uniform
@@ -34,6 +34,10 @@ def build_subword_embed(
     include_static_vectors: bool,
 ) -> Model[list[Doc], list[Floats2d]]:
     """`rows` is how many features get an embedding. `attrs` names further token attributes."""
+    check_range("The embedding's width", width, 1)
+    check_range("rows", rows, 2 + len(prefixes) + len(suffixes) + len(attrs))
+    for length in (*prefixes, *suffixes):
+        check_range("The length of a prefix or suffix", length, 1)
     for name in attrs:
         if name not in IDS:
             raise InputError(f"Unknown token attribute {name!r}. Try POS, MORPH, TAG or LEMMA.")

@@ -8,7 +8,7 @@ import numpy
 from numpy import ndarray
 from thinc.api import Model
 
-from ..errors import InputError
+from ..errors import check_range
 from .attributes import word_attributes
 from .linear_batch import Extractor, LinearBatch, add_to_weights
 from .scorer_layer import ScoreGradient, ScorerInput
@@ -20,8 +20,7 @@ BLOCK = 64
 
 
 def build_linear_scorer(templates: list[str], label_templates: list[str], hash_bits: int) -> Model:
-    if not 13 <= hash_bits <= 30:
-        raise InputError("hash_bits must be from 13 to 30.")
+    check_range("hash_bits", hash_bits, 13, 30)
     settings = {"templates": templates, "label_templates": label_templates, "bits": hash_bits}
     attributes = word_attributes(tables(templates, label_templates)[2])
     return Model(

@@ -3,6 +3,7 @@ from numpy import ndarray
 from ..search.scorer import Scorer
 from ..systems.system import System
 
+WIDEST: int
 MOVE_FACT_ROWS: int
 LABEL_FACT_ROWS: int
 

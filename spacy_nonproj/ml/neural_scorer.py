@@ -7,14 +7,17 @@ import numpy
 from numpy import ndarray
 from thinc.api import Model
 
+from ..errors import check_range
 from .dense import allocate, backprop_dense, dense, widen_last_layer
 from .kernels import add_to_rows
-from .neural_batch import LABEL_FACT_ROWS, MOVE_FACT_ROWS, Classifier, NeuralBatch
+from .neural_batch import LABEL_FACT_ROWS, MOVE_FACT_ROWS, WIDEST, Classifier, NeuralBatch
 from .scorer_layer import ScoreGradient, ScorerInput
 from .weights import CPU, Memo, dropout_mask, gradient_of, param, set_params
 
 
 def build_neural_scorer(hidden_width: int, label_width: int) -> Model:
+    check_range("hidden_width", hidden_width, 1, WIDEST)
+    check_range("label_width", label_width, 1, WIDEST)
     return Model(
         "neural_scorer",
         forward,

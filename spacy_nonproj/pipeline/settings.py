@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, check_range
 from ..search.beam import MAX_WIDTH
 from ..training.losses import LEARNERS
 
@@ -28,8 +28,8 @@ class Settings:
         for name, choices in (("training", ("local", "global")), ("learner", tuple(LEARNERS))):
             if getattr(self, name) not in choices:
                 raise InputError(f"{name} must be one of: {', '.join(choices)}.")
-        if not 0 <= self.exploration <= 1 or self.joint_tags < 0:
-            raise InputError("exploration is from 0 to 1, and joint_tags is 0 or more.")
+        check_range("exploration", self.exploration, 0, 1)
+        check_range("joint_tags", self.joint_tags, 0)
 
     def fixed_by_training(self) -> dict[str, Any]:
         return {
@@ -40,8 +40,7 @@ class Settings:
 
 
 def check_beam_width(width: int) -> int:
-    if not 1 <= width <= MAX_WIDTH:
-        raise InputError(f"The beam width must be from 1 to {MAX_WIDTH}, not {width}.")
+    check_range("The beam width", width, 1, MAX_WIDTH)
     return width
 
 

@@ -18,7 +18,7 @@ from ..conll.sentence import InvalidSentence, Sentence
 from ..conll.tags import TAG_ATTRS
 from ..conll.to_doc import merge_multiword_tokens, to_doc
 from ..conll.treebank import read_treebank
-from ..errors import InputError
+from ..errors import InputError, check_range
 from ..trees.tree import Tree
 
 # Of the Docs, when `max_sentences` allows runs and `multiword_tokens` is mixed.
@@ -43,6 +43,8 @@ def create_corpus(
         raise InputError(f"multiword_tokens must be one of: {', '.join(MULTIWORD_CHOICES)}.")
     if not gold_tokens and (gold_sentences or gold_tags):
         raise InputError("gold_sentences and gold_tags need gold_tokens.")
+    check_range("max_sentences", max_sentences, 1)
+    check_range("limit", limit, 0)
     return ConllCorpus(**locals())
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy
 from thinc.api import Optimizer
 
+from ..errors import InputError
 from .adam_step import adam_step, move_towards
 
 SPARSE_PARAMS = ("E",)
@@ -29,6 +30,8 @@ def create_adam(
 
     `beta2 = 0` is plain gradient descent, which makes the perceptron's updates the textbook's.
     """
+    if not (0 <= beta1 < 1 and 0 <= beta2 < 1):
+        raise InputError("beta1 and beta2 must be at least 0, and less than 1.")
     optimizer = Adam(
         learn_rate,
         beta1=beta1,

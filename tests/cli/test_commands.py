@@ -55,6 +55,34 @@ def test_the_swedish_conllx_sample_trains_and_parses(run, data, tmp_path):
     assert json.loads(run("evaluate", test, tmp_path / "parsed.conll", "--json").stdout)["las"] > 60
 
 
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("MODEL.scorer.hidden_width", 2000, "hidden_width must be from 1 to 1024, not 2000"),
+        ("MODEL.scorer.label_width", 0, "label_width must be from 1 to 1024, not 0"),
+        ("MODEL.arc_scorer.width", 0, "arc scorer's width must be at least 1"),
+        ("MODEL.tok2vec.embed.width", 0, "embedding's width must be at least 1"),
+        ("MODEL.tok2vec.embed.rows", 5, "rows must be at least 11"),
+        ("MODEL.tok2vec.embed.suffixes", [-1], "suffix must be at least 1"),
+        ("components.nonproj_parser.exploration", 2, "exploration must be from 0 to 1"),
+        ("corpora.train.limit", -1, "limit must be at least 0"),
+        ("corpora.train.max_sentences", 0, "max_sentences must be at least 1"),
+        ("training.dropout", 1.5, "dropout must be from 0 to 1"),
+        ("training.eval_frequency", 0, "eval_frequency must be at least 1"),
+        ("training.accumulate_gradient", 0, "accumulate_gradient must be at least 1"),
+        ("training.optimizer.beta1", 1.0, "beta1 and beta2 must be"),
+    ],
+)
+def test_a_setting_out_of_range_is_named(run, tmp_path, key, value, message):
+    option = "--" + key.replace("MODEL", "components.nonproj_parser.model")
+    assert message in run("train", TEST, "-o", tmp_path, f"{option}={value}", status=1).stderr
+
+
+def test_a_dropout_of_zero_needs_no_decimal_point(run, tmp_path):
+    run("train", TEST, "-o", tmp_path, *SMALL, "--training.dropout", 0, "--training.max_steps", 1)
+    assert spacy.load(tmp_path / "model-best").config["training"]["dropout"] == 0
+
+
 def test_bad_gold_data_stops_training_and_spares_the_old_model(run, write, tmp_path):
     old, bad = write("old", "out/model-best/meta.json"), write(TEST.read_text() + conllu([2, 1]))
     for files in ((bad, "--dev", DEV), (TRAIN, "--dev", bad)):
