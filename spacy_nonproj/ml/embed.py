@@ -34,14 +34,20 @@ def build_subword_embed(
     include_static_vectors: bool,
 ) -> Model[list[Doc], list[Floats2d]]:
     """`rows` is how many features get an embedding. `attrs` names further token attributes."""
+    settings = {
+        "width": width,
+        "rows": rows,
+        "prefixes": prefixes,
+        "suffixes": suffixes,
+        "attrs": attrs,
+    }
     check_range("The embedding's width", width, 1)
-    check_range("rows", rows, 2 + len(prefixes) + len(suffixes) + len(attrs))
+    check_range("rows", rows, n_columns(settings))
     for length in (*prefixes, *suffixes):
         check_range("The length of a prefix or suffix", length, 1)
     for name in attrs:
         if name not in IDS:
             raise InputError(f"Unknown token attribute {name!r}. Try POS, MORPH, TAG or LEMMA.")
-    settings = {"width": width, "rows": rows, "prefixes": prefixes, "suffixes": suffixes}
     return Model(
         "subword_embed",
         forward,
@@ -50,7 +56,7 @@ def build_subword_embed(
         params={"E": None},
         layers=[StaticVectors(width)] if include_static_vectors else [],
         attrs={
-            "settings": {**settings, "attrs": attrs},
+            "settings": settings,
             "reads": attrs,
             "count_words": count_words,
             "keys": None,
@@ -89,13 +95,17 @@ def token_keys(model: Model, docs: list[Doc]) -> ndarray:
     return numpy.hstack([subword_keys(forms, *lengths)[token_types], array[:, 1:] + salt])
 
 
+def n_columns(settings: dict[str, Any]) -> int:
+    """A word's features: its form, its shape, its affixes and its attributes."""
+    return 2 + sum(len(settings[kind]) for kind in ("prefixes", "suffixes", "attrs"))
+
+
 def lexicon(model: Model) -> Lexicon:
-    settings = model.attrs["settings"]
-    n_columns = 2 + sum(len(settings[kind]) for kind in ("prefixes", "suffixes", "attrs"))
+    columns = n_columns(model.attrs["settings"])
     for name in ("keys", "counts"):
         if not model.attrs[name].flags.writeable:  # as when just loaded
             model.attrs[name] = model.attrs[name].copy()
-    return model.attrs["memo"].get("keys", model.attrs["keys"], lambda k: Lexicon(k, n_columns))
+    return model.attrs["memo"].get("keys", model.attrs["keys"], lambda k: Lexicon(k, columns))
 
 
 def stem_columns(model: Model) -> list[bool]:
