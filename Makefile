@@ -33,7 +33,7 @@ sanitize: $(VENV)/.test-tools
 	cd build/sanitize && ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc \
 		LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 		python -m pytest -W error::pytest.PytestUnraisableExceptionWarning --capture=sys \
-		tests/trees tests/systems tests/search tests/ml tests/pipeline/test_contract.py
+		tests/trees tests/systems tests/search tests/kernels tests/encoder tests/layers tests/pipeline/test_contract.py
 
 $(VENV)/bin/python:
 	$(PYTHON) -m venv $(VENV)

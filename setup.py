@@ -19,8 +19,8 @@ def extension(name: str, source: Path) -> Extension:
     return Extension(
         name,
         [source.as_posix()],
-        depends=[header.as_posix() for header in source.parent.glob(f"{source.stem}*.h")],
-        include_dirs=["spacy_nonproj/ml"],
+        depends=[header.as_posix() for header in source.parent.glob("*.h")],
+        include_dirs=["spacy_nonproj/kernels"],
         extra_compile_args=FLAGS,
         extra_link_args=SANITIZER,
     )

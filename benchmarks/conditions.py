@@ -9,11 +9,11 @@ import spacy
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from spacy_nonproj.conll.to_doc import add_arcs, merge_multiword_tokens, to_doc, words_to_doc
-from spacy_nonproj.conll.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
 from spacy_nonproj.evaluation.examples import compare_examples
 from spacy_nonproj.trees.tree import MISSING, Tree
+from spacy_nonproj.words.to_doc import add_arcs, merge_multiword_tokens, to_doc, words_to_doc
+from spacy_nonproj.words.treebank import read_treebank
 
 PARAGRAPH, BINS = 10, 10
 

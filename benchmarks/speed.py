@@ -7,9 +7,9 @@ from pathlib import Path
 
 import spacy
 
-from spacy_nonproj.conll.to_doc import add_tags, words_to_doc
-from spacy_nonproj.conll.treebank import read_treebank
-from spacy_nonproj.ml.parser_model import attributes_read
+from spacy_nonproj.inference.model import attributes_read
+from spacy_nonproj.words.to_doc import add_tags, words_to_doc
+from spacy_nonproj.words.treebank import read_treebank
 
 from .peers import load_udpipe, words_only
 

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy
 import spacy
 
-from spacy_nonproj.conll.to_doc import words_to_doc
-from spacy_nonproj.conll.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
+from spacy_nonproj.words.to_doc import words_to_doc
+from spacy_nonproj.words.treebank import read_treebank
 
 DOCS_AT_ONCE, ROUNDS = 300, 5
 

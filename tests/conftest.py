@@ -10,7 +10,7 @@ import pytest
 from typer.testing import CliRunner
 
 from spacy_nonproj.cli.app import app
-from spacy_nonproj.conll.treebank import read_treebank
+from spacy_nonproj.words.treebank import read_treebank
 
 from . import pipelines
 

@@ -9,10 +9,10 @@ import atheris
 from spacy.vocab import Vocab
 
 with atheris.instrument_imports(include=["spacy_nonproj"]):
-    from spacy_nonproj.conll.from_doc import from_doc
     from spacy_nonproj.conll.reader import read_trees
-    from spacy_nonproj.conll.to_doc import merge_multiword_tokens, to_doc
     from spacy_nonproj.errors import InputError
+    from spacy_nonproj.words.from_doc import from_doc
+    from spacy_nonproj.words.to_doc import merge_multiword_tokens, to_doc
 
 PATH = Path(tempfile.mkdtemp(), "input.conllu")
 SEED = (

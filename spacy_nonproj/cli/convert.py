@@ -7,12 +7,12 @@ from typer import Argument
 
 from ..conll.chunks import CONLL_SUFFIXES
 from ..conll.dialects import as_conllu, as_conllx
-from ..conll.docbin import ENDING
 from ..conll.output import open_output, plain_suffix
-from ..conll.to_doc import to_doc
-from ..conll.treebank import DOCBIN_SUFFIX, read_everything
 from ..errors import InputError
 from ..jobs.progress import progress_bar, say
+from ..words.docbin import ENDING
+from ..words.to_doc import to_doc
+from ..words.treebank import DOCBIN_SUFFIX, read_everything
 from .options import Encoding, SkipInvalid, reporter
 
 

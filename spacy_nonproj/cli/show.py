@@ -5,10 +5,10 @@ from typer import Argument
 
 from ..conll.sentence import Sentence
 from ..conll.text import display_name
-from ..conll.treebank import read_treebank
 from ..display.picture import Drawing, draw
 from ..errors import InputError
 from ..trees.tree import Tree
+from ..words.treebank import read_treebank
 from .options import Encoding, Output, SkipInvalid, Which, reporter, write_text
 
 

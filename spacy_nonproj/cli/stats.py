@@ -3,10 +3,10 @@ from typing import Annotated
 
 from typer import Argument
 
-from ..conll.treebank import read_treebank
 from ..display.tables import statistics_tables
 from ..evaluation.statistics import treebank_statistics
 from ..jobs.progress import progress_bar
+from ..words.treebank import read_treebank
 from .options import AsJson, Encoding, SkipInvalid, reporter, write_results
 
 

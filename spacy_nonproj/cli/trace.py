@@ -5,8 +5,8 @@ from typer import Argument, Option
 
 from ..display.trace import trace_table
 from ..errors import InputError
+from ..inference.explanation import explain
 from ..jobs.annotator import Annotator, ParseOptions, apply_pipe, load_pipeline
-from ..pipeline.explanation import explain
 from ..systems import make_system
 from ..systems.derivation import derive
 from ..trees.completion import complete

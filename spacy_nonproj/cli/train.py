@@ -18,9 +18,9 @@ from thinc.api import Config, require_gpu
 from typer import Argument, Context, Option
 
 from ..conll.text import TextFile
-from ..conll.treebank import read_treebank
 from ..errors import InputError, check_range
 from ..jobs.progress import say
+from ..words.treebank import read_treebank
 from .config import Lang, Preset, make_config
 from .options import Encoding, SkipInvalid, SystemName, write_text
 

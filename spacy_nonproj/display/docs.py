@@ -1,9 +1,9 @@
 import numpy
 from spacy.tokens import Doc, Span
 
-from ..conll.doc_arcs import read_arcs
-from ..conll.from_doc import sentence_tree
 from ..trees.tree import MISSING
+from ..words.doc_arcs import read_arcs
+from ..words.from_doc import sentence_tree
 from .picture import Drawing, Picture, draw
 
 

@@ -9,11 +9,11 @@ from spacy.scorer import Scorer
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from ..conll.doc_arcs import read_arcs
-from ..conll.doc_data import ROOT
-from ..conll.from_doc import sentence_tree
-from ..training.gold import align
 from ..trees.tree import Tree
+from ..words.doc_arcs import read_arcs
+from ..words.doc_data import ROOT
+from ..words.from_doc import sentence_tree
+from ..words.gold import align
 from .comparison import Analysis, Comparison
 from .scores import main_scores
 

@@ -13,9 +13,9 @@ from ..conll.output import plain_suffix
 from ..conll.reader import OnInvalid, read_blocks
 from ..conll.sentence import InvalidSentence, Sentence
 from ..conll.text import display_name
-from ..conll.treebank import DOCBIN_SUFFIX, read_treebank
 from ..errors import InputError
 from ..trees.tree import MISSING, Tree
+from ..words.treebank import DOCBIN_SUFFIX, read_treebank
 from .alignment import align_words
 from .comparison import UNALIGNED, Analysis, Comparison
 from .scores import all_scores, percent

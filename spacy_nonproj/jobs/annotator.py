@@ -15,17 +15,17 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from ..conll.chunks import Chunk
-from ..conll.doc_arcs import read_arcs
-from ..conll.doc_data import set_token_data, token_data
-from ..conll.from_doc import from_doc
 from ..conll.sentence import Sentence
-from ..conll.tags import feats_string
-from ..conll.to_doc import add_arcs, add_tags, words_to_doc
 from ..errors import InputError
-from ..ml.parser_model import attributes_read
-from ..pipeline.alternatives import Alternative
+from ..inference.alternatives import Alternative
+from ..inference.model import attributes_read
+from ..inference.settings import check_beam_width
 from ..pipeline.parser import NonprojParser
-from ..pipeline.settings import check_beam_width
+from ..words.doc_arcs import read_arcs
+from ..words.doc_data import set_token_data, token_data
+from ..words.from_doc import from_doc
+from ..words.tags import feats_string
+from ..words.to_doc import add_arcs, add_tags, words_to_doc
 from .extras import add_confidence, format_alternatives
 from .plain_text import tokenize
 

@@ -13,8 +13,8 @@ from unittest.mock import patch
 
 from spacy.util import minibatch
 
-from ..conll.treebank import visible_files
 from ..errors import InputError
+from ..words.treebank import visible_files
 from .annotator import ParseOptions, load_pipeline
 from .processes import ATTEMPTS, ONE_THREAD
 from .run import Mapper

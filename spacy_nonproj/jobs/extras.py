@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ..conll.sentence import COLUMNS_COMMENT, Sentence
-from ..pipeline.alternatives import Alternative
+from ..inference.alternatives import Alternative
 
 CONFIDENCE = "HeadConfidence="
 RANK, SCORE = "# parse_rank", "# parse_score"

@@ -12,8 +12,8 @@ from spacy.util import get_package_path, is_package
 
 from ..conll.chunks import CONLL_SUFFIXES
 from ..conll.output import PACKERS, open_output, plain_suffix, remove_partial
-from ..conll.treebank import visible_files
 from ..errors import InputError
+from ..words.treebank import visible_files
 from .annotator import ParseOptions
 
 LEDGER = ".nonproj"

@@ -8,7 +8,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from ..conll.chunks import LINE_END, PARAGRAPH_END, Chunk
-from ..conll.doc_arcs import start_values
+from ..words.doc_arcs import start_values
 
 # spaCy's tokenizer takes quadratic time on an unbroken run of punctuation, so such runs are cut.
 LONG_RUN, PIECE = re.compile(r"(?<!\S)\S{1000,}"), 100

@@ -7,7 +7,7 @@ from ..conll.chunks import Chunk
 from ..conll.reader import read_chunk
 from ..conll.sentence import SKIP_HINT, InvalidSentence, Sentence
 from ..errors import InputError
-from ..pipeline.fixed_arcs import ArcConflict
+from ..inference.fixed_arcs import ArcConflict
 from .annotator import Annotator, ParseOptions, load_pipeline
 
 

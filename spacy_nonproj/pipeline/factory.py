@@ -4,9 +4,9 @@ from typing import Any
 from spacy.language import Language
 from thinc.api import Model
 
+from ..inference.settings import Settings
 from .parser import NonprojParser
 from .presets import COMPONENT, load_preset
-from .settings import Settings
 
 DEFAULTS = load_preset("efficiency")["components"][COMPONENT]
 # spaCy's own scores that `parser_score` gives as well, and ours that the table leaves out.

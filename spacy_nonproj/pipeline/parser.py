@@ -15,22 +15,22 @@ from spacy.util import logger
 from spacy.vocab import Vocab
 from thinc.api import Model, Optimizer, set_dropout_rate
 
-from ..conll.doc_data import ROOT, USUAL_ROOT_LABEL
 from ..errors import InputError
-from ..ml.parser_model import initialize_parser
+from ..inference.alternatives import Alternative, best_trees
+from ..inference.annotations import annotate
+from ..inference.decoding import Inference, Predictions
+from ..inference.model import initialize_parser
+from ..inference.settings import Settings, Tuning, check_beam_width
+from ..scorers.labels import FIRST_ROOT, Labels
+from ..storage import format as storage
 from ..systems import make_system
-from ..training.gold import GoldBatch, encode
-from ..training.labels import FIRST_ROOT, Labels
+from ..tasks.tagset import TAG, Tagset, columns_for
 from ..training.learner import Learner
-from ..training.tagset import TAG, Tagset, columns_for
+from ..training.tuning import tune
 from ..trees.tree import MISSING, Tree
-from . import storage
-from .alternatives import Alternative, best_trees
-from .annotations import annotate
+from ..words.doc_data import ROOT, USUAL_ROOT_LABEL
+from ..words.gold import GoldBatch, encode
 from .extensions import register_extensions
-from .inference import Inference, Predictions
-from .settings import Settings, Tuning, check_beam_width
-from .tuning import tune
 
 WORDS_PER_BATCH = 4096
 UNTRAINED = (

@@ -1,4 +1,4 @@
-from ..ml.kernels cimport kernels
+from ..kernels.products cimport kernels
 
 
 def adam_step(

@@ -6,8 +6,8 @@ from functools import partial
 from spacy.language import Language
 from spacy.training import Example
 
-from ..conll.doc_arcs import transform_arcs
 from ..trees.pseudo_projective import check_scheme, projectivize
+from ..words.doc_arcs import transform_arcs
 
 
 def create_projectivizer(scheme: str = "head") -> Callable[[Language, Example], Iterator[Example]]:

@@ -13,13 +13,13 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import logger
 
-from ..conll.doc_arcs import start_values
 from ..conll.sentence import InvalidSentence, Sentence
-from ..conll.tags import TAG_ATTRS
-from ..conll.to_doc import merge_multiword_tokens, to_doc
-from ..conll.treebank import read_treebank
 from ..errors import InputError, check_range
 from ..trees.tree import Tree
+from ..words.doc_arcs import start_values
+from ..words.tags import TAG_ATTRS
+from ..words.to_doc import merge_multiword_tokens, to_doc
+from ..words.treebank import read_treebank
 
 # Of the Docs, when `max_sentences` allows runs and `multiword_tokens` is mixed.
 SINGLE_SHARE, MERGED_SHARE = 0.6, 0.2

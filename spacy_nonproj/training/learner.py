@@ -8,20 +8,20 @@ from numpy import ndarray
 from spacy.tokens import Doc
 from thinc.api import Model
 
-from ..ml.fields import field_cross_entropy
-from ..ml.scorer_layer import ScoreGradient, ScorerInput
-from ..ml.words import Words
+from ..scorers.labels import Labels
+from ..scorers.scorer_layer import ScoreGradient, ScorerInput
 from ..search.decoder import Decoder
 from ..search.recording import EarlyUpdate
 from ..search.rollout import Rollout
 from ..systems.system import System
 from ..systems.target import Gold
+from ..tasks.fields import field_cross_entropy
+from ..tasks.tagset import Tagset
 from ..trees.structure import crossing_arcs
 from ..trees.tree import MISSING, Tree
-from .gold import GoldBatch
-from .labels import Labels
+from ..words.batch import Words
+from ..words.gold import GoldBatch
 from .losses import LEARNERS, logistic
-from .tagset import Tagset
 
 # Crossing arcs are rare, so their losses, and those of the moves that make them, count more.
 CROSSING_WEIGHT = 2

@@ -8,10 +8,10 @@ from thinc.api import Config
 from spacy_nonproj.pipeline.presets import PRESETS
 from spacy_nonproj.systems import SYSTEMS
 
-from ..conll.test_docs import CONLLX
 from ..conll.test_reader import CLEAN
 from ..pipelines import DEV, HEARING, HEARING_HEADS, REPOSITORY, TEST, TRAIN
 from ..small_trees import conllu, crossing_by_definition, heads_in
+from ..words.test_docs import CONLLX
 
 SMALL = (
     *("--components.nonproj_parser.model.tok2vec.width", 48),

@@ -3,7 +3,7 @@ import random
 import numpy
 import pytest
 
-from spacy_nonproj.ml.scorer_layer import ScorerInput
+from spacy_nonproj.scorers.scorer_layer import ScorerInput
 from spacy_nonproj.search.beam import Beam
 from spacy_nonproj.search.greedy import greedy_search
 from spacy_nonproj.search.recording import RecordingBeam

@@ -1,0 +1,1 @@
+"""From words to vectors: features, their vocabulary, embeddings and the BiLSTM."""

@@ -1,0 +1,26 @@
+from collections.abc import Sequence
+
+from numpy import ndarray
+
+from ..kernels.products import Quantized
+
+class Sequences:
+    n_rows: int
+    def __init__(self, lengths: Sequence[int] | ndarray) -> None: ...
+
+def run_quantized(
+    sequences: Sequences,
+    side: int,
+    inputs: ndarray,
+    W: Quantized,
+    U: Quantized,
+    bias: ndarray,
+    outputs: ndarray,
+) -> None: ...
+
+class Recurrence:
+    previous_hidden: ndarray
+    def __init__(
+        self, sequences: Sequences, side: int, gates: ndarray, U: ndarray, outputs: ndarray
+    ) -> None: ...
+    def backprop(self, d_outputs: ndarray, U_transposed: ndarray) -> None: ...

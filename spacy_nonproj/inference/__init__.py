@@ -1,0 +1,1 @@
+"""From Docs to trees: decoding, alternatives, confidence and fixed arcs."""

@@ -1,0 +1,1 @@
+"""The inner loops, in C, with one file for each instruction set."""

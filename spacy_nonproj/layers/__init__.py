@@ -1,0 +1,1 @@
+"""What all our thinc layers are built from."""

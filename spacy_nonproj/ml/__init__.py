@@ -1,1 +1,0 @@
-"""The thinc layers and their compiled kernels."""

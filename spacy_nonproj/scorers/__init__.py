@@ -1,0 +1,1 @@
+"""The models that score transitions, labels and arcs."""

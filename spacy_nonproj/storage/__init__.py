@@ -1,0 +1,1 @@
+"""The stored parser, and the upgrades from its older formats."""

@@ -1,0 +1,1 @@
+"""Docs as arrays of words and back, and Docs to and from CoNLL sentences."""
