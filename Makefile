@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 export PATH := $(abspath $(VENV))/bin:$(PATH)
-SOURCES := pyproject.toml setup.py $(wildcard spacy_nonproj/*/*.pyx spacy_nonproj/*/*.pxd spacy_nonproj/*/*.h)
+SOURCES := pyproject.toml setup.py $(wildcard spacy_nonproj/*/*.pyx spacy_nonproj/*/*.pxd spacy_nonproj/*/*.[ch])
 FUZZ_SECONDS ?= 60
 
 .PHONY: demo test lint fuzz sanitize

@@ -5,24 +5,39 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 # `make sanitize` builds with bounds checks and AddressSanitizer.
 SANITIZE = bool(os.environ.get("NONPROJ_SANITIZE"))
 SANITIZER = ["-fsanitize=address"] if SANITIZE else []
-FLAGS = ["-O1", "-g"] if SANITIZE else ["-O3", "-g0"]
-FLAGS += ["-fopenmp-simd", "-fno-trapping-math", "-fno-math-errno", "-fno-wrapv", *SANITIZER]
+# Fusing a product with a sum would make results differ from one processor to another.
+MSVC_FLAGS = ["/O2", "/std:c11", "/fp:precise"]
+GCC_FLAGS = ["-O1", "-g"] if SANITIZE else ["-O3", "-g0"]
+GCC_FLAGS += ["-ffp-contract=off", "-fno-trapping-math", "-fno-math-errno", "-fno-wrapv"]
+KERNELS = Path("spacy_nonproj/kernels")
 # Cython's memoryview support, compiled once instead of in each module.
 SHARED = "spacy_nonproj._cython_shared"
 
 
+class BuildWithFlags(build_ext):
+    def build_extensions(self) -> None:
+        is_msvc = self.compiler.compiler_type == "msvc"
+        for module in self.extensions:
+            module.extra_compile_args = MSVC_FLAGS if is_msvc else GCC_FLAGS + SANITIZER
+            module.extra_link_args = SANITIZER
+        super().build_extensions()
+
+
 def extension(name: str, source: Path) -> Extension:
+    has_kernels = source == KERNELS / "table.pyx"
+    c_files, headers = (
+        sorted(KERNELS.glob(kind)) if has_kernels else [] for kind in ("*.c", "*.h")
+    )
     return Extension(
         name,
-        [source.as_posix()],
-        depends=[header.as_posix() for header in source.parent.glob("*.h")],
-        include_dirs=["spacy_nonproj/kernels"],
-        extra_compile_args=FLAGS,
-        extra_link_args=SANITIZER,
+        [path.as_posix() for path in (source, *c_files)],
+        depends=[path.as_posix() for path in headers],
+        include_dirs=[KERNELS.as_posix()],
     )
 
 
@@ -45,5 +60,6 @@ setup(
             "auto_pickle": False,
         },
     ),
+    cmdclass={"build_ext": BuildWithFlags},
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

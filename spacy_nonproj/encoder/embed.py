@@ -12,7 +12,7 @@ from thinc.api import Model, to_numpy
 from thinc.types import Floats2d, Ragged
 
 from ..errors import InputError, check_range
-from ..kernels.products import add_to_rows, sum_rows
+from ..kernels.rows import add_to_rows, sum_rows
 from ..layers.weights import CPU, Memo, gradient_of, param, set_params, uniform
 from ..words.batch import split_rows, token_array
 from .subwords import Lexicon, subword_keys

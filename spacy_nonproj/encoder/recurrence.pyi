@@ -2,7 +2,7 @@ from collections.abc import Sequence
 
 from numpy import ndarray
 
-from ..kernels.products import Quantized
+from ..kernels.matrix import PackedMatrix
 
 class Sequences:
     n_rows: int
@@ -12,8 +12,8 @@ def run_quantized(
     sequences: Sequences,
     side: int,
     inputs: ndarray,
-    W: Quantized,
-    U: Quantized,
+    W: PackedMatrix,
+    U: PackedMatrix,
     bias: ndarray,
     outputs: ndarray,
 ) -> None: ...

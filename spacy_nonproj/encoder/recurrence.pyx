@@ -5,10 +5,10 @@ sequences still running at any step are the first few. `side` is 0 forwards and 
 picks that half of the columns.
 """
 
-from libc.stdint cimport int16_t
 from libc.string cimport memcpy, memset
 
-from ..kernels.products cimport Quantized, kernels
+from ..kernels.matrix cimport PackedMatrix
+from ..kernels.table cimport kernels
 
 import numpy
 
@@ -42,8 +42,8 @@ cdef class Sequences:
 
 
 def run_quantized(
-    Sequences sequences not None, int side, const float[:, ::1] inputs, Quantized W not None,
-    Quantized U not None, const float[::1] bias, float[:, ::1] outputs,
+    Sequences sequences not None, int side, const float[:, ::1] inputs, PackedMatrix W not None,
+    PackedMatrix U not None, const float[::1] bias, float[:, ::1] outputs,
 ):
     cdef int width = U.n_in, group, first, step, count, i, row
     if (
@@ -54,10 +54,8 @@ def run_quantized(
         raise ValueError("The weights do not fit their input.")
     cdef float[:, ::1] gates = numpy.empty((GROUP, 4 * width), dtype="float32")
     cdef float[:, ::1] cells = numpy.empty((GROUP, width), dtype="float32")
-    cdef int16_t[:, ::1] x = numpy.zeros((GROUP, W.padded), dtype="int16")
-    cdef int16_t[:, ::1] h = numpy.zeros((GROUP, U.padded), dtype="int16")
-    cdef float x_scales[GROUP]
-    cdef float h_scales[GROUP]
+    cdef char[:, ::1] x = numpy.zeros((GROUP, W.row_bytes), dtype="int8")
+    cdef char[:, ::1] h = numpy.zeros((GROUP, U.row_bytes), dtype="int8")
     cdef float* hidden
     with nogil:
         for group in range((sequences.count + GROUP - 1) // GROUP):
@@ -69,14 +67,14 @@ def run_quantized(
                     count -= 1
                 for i in range(count):
                     row = sequences.row(first + i, step, side)
-                    x_scales[i] = kernels.quantize(&x[i, 0], &inputs[row, 0], W.n_in, W.range)
-                W.multiply(&gates[0, 0], &bias[0], 0, &x[0, 0], x_scales, count)
+                    W.pack_row(&x[i, 0], &inputs[row, 0])
+                W.multiply(&gates[0, 0], &bias[0], 0, &x[0, 0], count)
                 if step:
-                    U.multiply(&gates[0, 0], &gates[0, 0], 4 * width, &h[0, 0], h_scales, count)
+                    U.multiply(&gates[0, 0], &gates[0, 0], 4 * width, &h[0, 0], count)
                 for i in range(count):
                     hidden = &outputs[sequences.row(first + i, step, side), side * width]
                     kernels.lstm_cell(&gates[i, 0], &cells[i, 0], hidden, width)
-                    h_scales[i] = kernels.quantize(&h[i, 0], hidden, width, U.range)
+                    U.pack_row(&h[i, 0], hidden)
 
 
 cdef class Recurrence:

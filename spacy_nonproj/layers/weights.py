@@ -7,7 +7,7 @@ import numpy
 from numpy import ndarray
 from thinc.api import Model, NumpyOps
 
-from ..kernels.products import Quantized
+from ..kernels.matrix import PackedMatrix
 
 CPU = NumpyOps()
 T = TypeVar("T")
@@ -35,8 +35,8 @@ def param(model: Model, name: str) -> ndarray:
     return model.get_param(name)
 
 
-def quantized(model: Model, name: str) -> Quantized:
-    return model.attrs["memo"].get(name, param(model, name), Quantized)
+def quantized(model: Model, name: str) -> PackedMatrix:
+    return model.attrs["memo"].get(name, param(model, name), lambda W: PackedMatrix(W, 16))
 
 
 def gradient_of(model: Model, name: str) -> ndarray:

@@ -8,7 +8,7 @@ from libc.math cimport expf
 from ..search.scorer cimport HeadScorer
 from ..systems.target cimport REACH, first_head, last_head
 from .distance cimport N_DISTANCES, distance_class
-from ..kernels.products cimport kernels
+from ..kernels.table cimport kernels
 
 import numpy
 
@@ -40,7 +40,9 @@ cdef class ArcBatch(HeadScorer):
         for i in range(count):
             scores[1 + i] += query[self.width + distance_class(dependent, first + i)]
         scores[1 + dependent - first] = -1e9
-        kernels.log_softmax(scores, count + 1)
+        cdef float log_total = kernels.log_sum_exp(NULL, scores, count + 1)
+        for i in range(count + 1):
+            scores[i] -= log_total
 
     def gradient(self, lengths, const int[:, ::1] heads, const float[::1] weights):
         """The cross-entropy against `heads`, shape (trees, words), where -1 is unknown.

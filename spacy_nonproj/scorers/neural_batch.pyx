@@ -8,7 +8,7 @@ from ..search.scorer cimport MAX_FEATURES, Scorer
 from ..systems.state cimport LEFT, NONE, RIGHT, Arc, State, Word
 from ..systems.system cimport MAX_MOVES, MAX_SLOTS, System
 from .distance cimport N_DISTANCES, distance_class
-from ..kernels.products cimport kernels
+from ..kernels.table cimport kernels
 
 import numpy
 

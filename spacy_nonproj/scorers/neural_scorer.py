@@ -8,7 +8,7 @@ from numpy import ndarray
 from thinc.api import Model
 
 from ..errors import check_range
-from ..kernels.products import add_to_rows
+from ..kernels.rows import add_to_rows
 from ..layers.dense import allocate, backprop_dense, dense, widen_last_layer
 from ..layers.weights import CPU, Memo, dropout_mask, gradient_of, param, set_params
 from .neural_batch import LABEL_FACT_ROWS, MOVE_FACT_ROWS, WIDEST, Classifier, NeuralBatch

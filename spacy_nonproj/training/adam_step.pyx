@@ -1,4 +1,4 @@
-from ..kernels.products cimport kernels
+from ..kernels.table cimport kernels
 
 
 def adam_step(

@@ -9,7 +9,7 @@ from scipy.special import expit
 from spacy_nonproj.encoder import bilstm as encoder
 from spacy_nonproj.encoder.lstm import allocate_bilstm, bilstm
 from spacy_nonproj.encoder.recurrence import Sequences
-from spacy_nonproj.kernels.products import Quantized
+from spacy_nonproj.kernels.matrix import PackedMatrix
 
 from ..conftest import COMMAND
 from ..pipelines import TRAIN, parse_of
@@ -21,12 +21,12 @@ def test_integer_products_match_numpy(shape):
     random = numpy.random.default_rng(0)
     W, b = random.normal(size=(k, n)).astype("f"), random.normal(size=n).astype("f")
     X = random.normal(size=(m, k)).astype("f")
-    assert Quantized(W).affine(X, b) == pytest.approx(X @ W + b, abs=2e-4 * k)
+    assert PackedMatrix(W, 16).affine(X, b) == pytest.approx(X @ W + b, abs=2e-4 * k)
 
 
 def test_the_largest_sums_do_not_overflow():
     ones = numpy.ones((768, 768), dtype="float32")
-    assert Quantized(ones).affine(-ones, ones[0]) == pytest.approx(-767 * ones)
+    assert PackedMatrix(ones, 16).affine(-ones, ones[0]) == pytest.approx(-767 * ones)
 
 
 def textbook_lstm(X, W, U, b):

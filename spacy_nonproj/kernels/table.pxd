@@ -1,18 +1,25 @@
-from libc.stdint cimport int16_t
+from libc.stdint cimport int32_t
 
 
 cdef extern from "kernels.h" nogil:
     enum:
         PANEL
+        RUN
+        ZERO_POINT
+        ROW_HEADER
+
+    ctypedef struct Matrix:
+        int n_in, n_out, bits, padded, row_bytes
+        float range
+        const void* panels
+        const float* scales
+        const int32_t* offsets
 
     ctypedef struct Kernels:
         const char* name
+        void (*pack_row)(const Matrix*, char*, const float*) noexcept nogil
+        void (*multiply)(const Matrix*, float*, const float*, int, const char*, int) noexcept nogil
         void (*multiply_add)(float*, const float*, const float*, int, int, int) noexcept nogil
-        float (*quantize)(int16_t*, const float*, int, float) noexcept nogil
-        void (*multiply_quantized)(
-            float*, const float*, int, const int16_t*, const float*, const int16_t*, const float*,
-            int, int, int
-        ) noexcept nogil
         void (*lstm_cell)(float*, float*, float*, int) noexcept nogil
         void (*backprop_lstm_cell)(
             float*, const float*, const float*, const float*, float*, int
@@ -20,24 +27,11 @@ cdef extern from "kernels.h" nogil:
         void (*sum_rows_relu)(float*, const float**, int, int) noexcept nogil
         void (*dots)(float*, const float*, const float*, int, int, int) noexcept nogil
         void (*add_scaled)(float*, const float*, float, int) noexcept nogil
-        void (*log_softmax)(float*, int) noexcept nogil
+        int (*argmax)(const float*, int) noexcept nogil
+        float (*log_sum_exp)(float*, const float*, int) noexcept nogil
         void (*adam)(
             float*, float*, float*, float*, int, float, float, float, float, float, float
         ) noexcept nogil
 
 
 cdef const Kernels* kernels
-
-
-cdef class Quantized:
-    cdef readonly int n_in
-    cdef readonly int n_out
-    cdef int padded
-    cdef float range
-    cdef const int16_t[::1] panels
-    cdef const float[::1] scales
-
-    cdef void multiply(
-        self, float* out, const float* start, int start_stride, const int16_t* rows,
-        const float* scales, int count,
-    ) noexcept nogil

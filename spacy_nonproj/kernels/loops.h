@@ -1,0 +1,283 @@
+/* The kernels, written once in terms of a Vector of eight floats. Each instruction set's file
+   defines that type, its operations and two integer tiles, and then includes this. */
+
+enum { LANES = 8 };
+
+/* Runs `call` on each whole vector of n floats, then on the rest. It sees `i` and `lanes`. */
+#define EACH_VECTOR(n, call)                                            \
+    do {                                                                \
+        int i = 0;                                                      \
+        for (const int lanes = LANES; i + lanes <= (n); i += lanes) call; \
+        const int lanes = (n) - i;                                      \
+        if (lanes) call;                                                \
+    } while (0)
+
+INLINE Vector load_padded(const float *p, int lanes, float padding) {
+    float some[LANES];
+    if (lanes == LANES) return load(p);
+    for (int i = 0; i < LANES; i++) some[i] = i < lanes ? p[i] : padding;
+    return load(some);
+}
+
+INLINE Vector get(const float *p, int lanes) { return load_padded(p, lanes, 0); }
+
+INLINE void put(float *p, int lanes, Vector a) {
+    if (lanes == LANES) {
+        store(p, a);
+        return;
+    }
+    float all[LANES];
+    store(all, a);
+    for (int i = 0; i < LANES; i++)
+        if (i < lanes) p[i] = all[i];
+}
+
+INLINE float largest_lane(Vector a) {
+    float all[LANES];
+    store(all, a);
+    for (int half = LANES / 2; half; half /= 2)
+        for (int i = 0; i < half; i++) all[i] = all[i + half] > all[i] ? all[i + half] : all[i];
+    return all[0];
+}
+
+INLINE Vector clamp(Vector a, float limit) { return smaller(larger(a, splat(-limit)), splat(limit)); }
+
+/* Floats near 1.5 * 2^23 are whole numbers, so adding that much rounds. */
+INLINE Vector nearest(Vector a) { return sub(add(a, splat(12582912.0f)), splat(12582912.0f)); }
+
+/* Denormal numbers are many times slower on some processors. */
+INLINE Vector flush(Vector a) { return zero_below(a, 1e-15f); }
+
+/* e^x as a power of two times a Taylor series for the rest. */
+INLINE Vector exponential(Vector x) {
+    x = clamp(x, 60);
+    Vector whole = nearest(mul(x, splat(1.44269504f)));
+    Vector rest = sub(x, mul(whole, splat(0.69314718f)));
+    Vector series = add(splat(1.0f / 24), mul(rest, splat(1.0f / 120)));
+    series = add(splat(1.0f / 6), mul(rest, series));
+    series = add(splat(0.5f), mul(rest, series));
+    series = add(splat(1), mul(rest, series));
+    return mul(power_of_two(whole), add(splat(1), mul(rest, series)));
+}
+
+INLINE Vector sigmoid(Vector x) {
+    return divide(splat(1), add(splat(1), exponential(sub(splat(0), x))));
+}
+
+/* tanh */
+INLINE Vector squash(Vector x) { return sub(mul(splat(2), sigmoid(add(x, x))), splat(1)); }
+
+/* Rounds a row to integers. The padding after them meets weights of 0, so it may hold anything. */
+static void pack_row(const Matrix *matrix, char *row, const float *in) {
+    const int n = matrix->n_in;
+    const float range = matrix->range;
+    Vector most = splat(1e-20f);
+    EACH_VECTOR(n, most = larger(magnitude(get(in + i, lanes)), most));
+    float largest = largest_lane(most), scale = largest / range;
+    Vector factor = splat(range / largest);
+    memcpy(row, &scale, sizeof scale);
+    row += ROW_HEADER;
+#define ROUNDED nearest(clamp(mul(get(in + i, lanes), factor), range))
+    if (matrix->bits == 8)
+        EACH_VECTOR(n, store_8((int8_t *)row + i, add(ROUNDED, splat(ZERO_POINT))));
+    else
+        EACH_VECTOR(n, store_16((int16_t *)row + i, ROUNDED));
+#undef ROUNDED
+}
+
+INLINE void multiply_tile(const Matrix *matrix, float *out, const float *start, int start_stride,
+                          const char *inputs, int column, const int rows) {
+    const ptrdiff_t stride = matrix->row_bytes, first = (ptrdiff_t)column * matrix->padded;
+    const int n_out = matrix->n_out, width = n_out - column;
+    const float *scales = matrix->scales + column;
+    int32_t sums[TILE][PANEL];
+    for (int r = 0; r < rows; r++) memcpy(sums[r], matrix->offsets + column, sizeof sums[r]);
+    if (matrix->bits == 8)
+        tile_8(sums, inputs + ROW_HEADER, stride, (const int8_t *)matrix->panels + first,
+               matrix->padded, rows);
+    else
+        tile_16(sums, inputs + ROW_HEADER, stride, (const int16_t *)matrix->panels + first,
+                matrix->padded, rows);
+    for (int r = 0; r < rows; r++, out += n_out, start += start_stride) {
+        float scale;
+        memcpy(&scale, inputs + r * stride, sizeof scale);
+#define FINISH                                   \
+    put(out + column + i, lanes,                 \
+        add(get(start + column + i, lanes),      \
+            mul(mul(load_integers(sums[r] + i), splat(scale)), load(scales + i))))
+        if (width >= PANEL)
+            EACH_VECTOR(PANEL, FINISH);
+        else
+            EACH_VECTOR(width, FINISH);
+#undef FINISH
+    }
+}
+
+/* out = start + rows * matrix, for `count` packed rows. */
+static void multiply(const Matrix *matrix, float *out, const float *start, int start_stride,
+                     const char *rows, int count) {
+    const Matrix own = *matrix;
+    for (int column = 0; column < own.n_out; column += PANEL)
+        for (ptrdiff_t i = 0; i < count; i += TILE) {
+#define TILE_OF(n)                                                                 \
+    multiply_tile(&own, out + i * own.n_out, start + i * start_stride, start_stride, \
+                  rows + i * own.row_bytes, column, n)
+            if (count - i >= 4) TILE_OF(4);
+            else if (count - i == 3) TILE_OF(3);
+            else if (count - i == 2) TILE_OF(2);
+            else TILE_OF(1);
+#undef TILE_OF
+        }
+}
+
+INLINE void float_tile(float *c, const float *a, const float *b, int k, int n, const int rows,
+                       const int vectors) {
+    Vector sums[4][6];
+    for (int i = 0; i < rows; i++)
+        for (int j = 0; j < vectors; j++) sums[i][j] = load(c + i * n + j * LANES);
+    for (int p = 0; p < k; p++)
+        for (int i = 0; i < rows; i++)
+            for (int j = 0; j < vectors; j++)
+                sums[i][j] = mul_add(splat(a[i * k + p]), load(b + p * n + j * LANES), sums[i][j]);
+    for (int i = 0; i < rows; i++)
+        for (int j = 0; j < vectors; j++) store(c + i * n + j * LANES, sums[i][j]);
+}
+
+INLINE void float_strip(float *c, const float *a, const float *b, int k, int n, const int rows,
+                        const int vectors) {
+    int j = 0;
+    for (; j + vectors * LANES <= n; j += vectors * LANES)
+        float_tile(c + j, a, b + j, k, n, rows, vectors);
+    for (; j + LANES <= n; j += LANES) float_tile(c + j, a, b + j, k, n, rows, 1);
+    for (; j < n; j++)
+        for (int i = 0; i < rows; i++)
+            for (int p = 0; p < k; p++) c[i * n + j] += a[i * k + p] * b[p * n + j];
+}
+
+/* c += a b, for the few rows of one LSTM step, where a call to BLAS costs more than it saves. */
+static void multiply_add(float *c, const float *a, const float *b, int m, int k, int n) {
+    for (; m >= 4; m -= 4, a += 4 * k, c += 4 * n) float_strip(c, a, b, k, n, 4, 3);
+    if (m == 3) float_strip(c, a, b, k, n, 3, 4);
+    if (m == 2) float_strip(c, a, b, k, n, 2, 4);
+    if (m == 1) float_strip(c, a, b, k, n, 1, 6);
+}
+
+/* The gates are input, forget, output and candidate. They are left activated, for the gradient. */
+static void lstm_cell(float *gates, float *cell, float *hidden, int n) {
+    float *forget = gates + n, *output = gates + 2 * n, *candidate = gates + 3 * n;
+    EACH_VECTOR(3 * n, put(gates + i, lanes, sigmoid(get(gates + i, lanes))));
+    EACH_VECTOR(n, put(candidate + i, lanes, squash(get(candidate + i, lanes))));
+    EACH_VECTOR(n, put(cell + i, lanes,
+                       add(mul(get(forget + i, lanes), get(cell + i, lanes)),
+                           mul(get(gates + i, lanes), get(candidate + i, lanes)))));
+    EACH_VECTOR(n, put(hidden + i, lanes, mul(get(output + i, lanes), squash(get(cell + i, lanes)))));
+}
+
+INLINE Vector through_sigmoid(Vector d, Vector y) { return flush(mul(mul(d, y), sub(splat(1), y))); }
+INLINE Vector through_squash(Vector d, Vector y) { return mul(d, sub(splat(1), mul(y, y))); }
+
+INLINE void backprop_lanes(float *gates, const float *cell, const float *previous_cell,
+                           const float *d_hidden, float *d_cell, int n, int lanes) {
+    Vector input = get(gates, lanes), forget = get(gates + n, lanes);
+    Vector output = get(gates + 2 * n, lanes), candidate = get(gates + 3 * n, lanes);
+    Vector squashed = squash(get(cell, lanes)), d_out = get(d_hidden, lanes);
+    Vector d = add(get(d_cell, lanes), through_squash(mul(d_out, output), squashed));
+    put(gates, lanes, through_sigmoid(mul(d, candidate), input));
+    put(gates + n, lanes, through_sigmoid(mul(d, get(previous_cell, lanes)), forget));
+    put(gates + 2 * n, lanes, through_sigmoid(mul(d_out, squashed), output));
+    put(gates + 3 * n, lanes, flush(through_squash(mul(d, input), candidate)));
+    put(d_cell, lanes, flush(mul(d, forget)));
+}
+
+/* Overwrites the gates with their gradient, and steps d_cell back. */
+static void backprop_lstm_cell(float *gates, const float *cell, const float *previous_cell,
+                               const float *d_hidden, float *d_cell, int n) {
+    EACH_VECTOR(n, backprop_lanes(gates + i, cell + i, previous_cell + i, d_hidden + i, d_cell + i,
+                                  n, lanes));
+}
+
+INLINE void sum_tile(float *out, const float *const *rows, int count, int first, int lanes,
+                     const int vectors) {
+    Vector sums[4];
+    for (int j = 0; j < vectors; j++) sums[j] = splat(0);
+    for (int r = 0; r < count; r++)
+        for (int j = 0; j < vectors; j++) sums[j] = add(sums[j], get(rows[r] + first + j * LANES, lanes));
+    for (int j = 0; j < vectors; j++) put(out + first + j * LANES, lanes, larger(sums[j], splat(0)));
+}
+
+static void sum_rows_relu(float *out, const float *const *rows, int count, int n) {
+    int done = 0;
+    for (; done + 4 * LANES <= n; done += 4 * LANES) sum_tile(out, rows, count, done, LANES, 4);
+    EACH_VECTOR(n - done, sum_tile(out, rows, count, done + i, lanes, 1));
+}
+
+INLINE void dot_tile(float *out, const float *vector, const float *rows, ptrdiff_t stride, int n,
+                     const int count) {
+    Vector sums[4];
+    for (int r = 0; r < count; r++) sums[r] = splat(0);
+    EACH_VECTOR(n, for (int r = 0; r < count; r++) sums[r] =
+                       add(sums[r], mul(get(vector + i, lanes), get(rows + r * stride + i, lanes))));
+    for (int r = 0; r < count; r++) out[r] = total(sums[r]);
+}
+
+/* The dot product of a vector with each of `count` rows. */
+static void dots(float *out, const float *vector, const float *rows, int stride, int count, int n) {
+    ptrdiff_t r = 0;
+    for (; r + 4 <= count; r += 4) dot_tile(out + r, vector, rows + r * stride, stride, n, 4);
+    for (; r < count; r++) dot_tile(out + r, vector, rows + r * stride, stride, n, 1);
+}
+
+static void add_scaled(float *out, const float *in, float scale, int n) {
+    EACH_VECTOR(n, put(out + i, lanes, add(get(out + i, lanes), mul(splat(scale), get(in + i, lanes)))));
+}
+
+INLINE float maximum(const float *scores, int n) {
+    Vector most = splat(-1e38f);
+    EACH_VECTOR(n, most = larger(load_padded(scores + i, lanes, -1e38f), most));
+    return largest_lane(most);
+}
+
+/* The first of the highest scores, or 0 if none is a number. */
+static int argmax(const float *scores, int n) {
+    const float top = maximum(scores, n);
+    for (int i = 0; i < n; i++)
+        if (scores[i] == top) return i;
+    return 0;
+}
+
+/* log sum e^score. `exponentials`, which may be `scores` or NULL, gets the softmax. */
+static float log_sum_exp(float *exponentials, const float *scores, int n) {
+    const float top = maximum(scores, n);
+    Vector sum = splat(0);
+    EACH_VECTOR(n, {
+        Vector each = exponential(sub(load_padded(scores + i, lanes, -1e38f), splat(top)));
+        sum = add(sum, each);
+        if (exponentials) put(exponentials + i, lanes, each);
+    });
+    const float whole = total(sum);
+    if (exponentials)
+        EACH_VECTOR(n, put(exponentials + i, lanes,
+                           flush(mul(get(exponentials + i, lanes), splat(1 / whole)))));
+    return top + logf(whole);
+}
+
+/* One step, in one pass, which also clears the gradient. */
+static void adam(float *weights, float *gradient, float *mean, float *variance, int n, float scale,
+                 float rate, float beta1, float beta2, float epsilon, float keep) {
+    EACH_VECTOR(n, {
+        Vector g = mul(get(gradient + i, lanes), splat(scale));
+        Vector m = flush(mul_add(splat(beta1), get(mean + i, lanes), mul(splat(1 - beta1), g)));
+        Vector v = mul_add(mul(splat(1 - beta2), g), g, splat(1e-30f));
+        v = mul_add(splat(beta2), get(variance + i, lanes), v);
+        Vector step = divide(mul(splat(rate), m), add(root(v), splat(epsilon)));
+        put(weights + i, lanes, sub(mul(splat(keep), get(weights + i, lanes)), step));
+        put(mean + i, lanes, m);
+        put(variance + i, lanes, v);
+        put(gradient + i, lanes, splat(0));
+    });
+}
+
+static const Kernels kernels = {
+    NAME, pack_row,   multiply, multiply_add, lstm_cell, backprop_lstm_cell, sum_rows_relu,
+    dots, add_scaled, argmax,   log_sum_exp,  adam,
+};

@@ -1,0 +1,7 @@
+from numpy import ndarray
+
+class PackedMatrix:
+    n_in: int
+    n_out: int
+    def __init__(self, weights: ndarray, bits: int) -> None: ...
+    def affine(self, inputs: ndarray, bias: ndarray, out: ndarray | None = None) -> ndarray: ...
