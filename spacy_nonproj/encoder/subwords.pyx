@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint64_t
 
-from ..systems.state cimport mix
+from ..hashing.features cimport combine, hash_span
 
 import numpy
 
@@ -12,15 +12,8 @@ cdef enum:
     SHAPE_RUN = 2  # a longer run of one kind of character has the same shape
 
 
-cdef uint64_t hash_span(str text, Py_ssize_t start, Py_ssize_t end, uint64_t key) noexcept:
-    cdef Py_ssize_t i
-    for i in range(start, end):
-        key = mix(key, <Py_UCS4>text[i])
-    return key
-
-
 cdef uint64_t hash_shape(str word) noexcept:
-    cdef uint64_t key = mix(SHAPE, 0)
+    cdef uint64_t key = combine(SHAPE, 0)
     cdef Py_UCS4 character, last = 0
     cdef int run = 0
     for character in word:
@@ -31,7 +24,7 @@ cdef uint64_t hash_shape(str word) noexcept:
         run = run + 1 if character == last else 1
         last = character
         if run <= SHAPE_RUN:
-            key = mix(key, character)
+            key = combine(key, character)
     return key
 
 
@@ -44,12 +37,12 @@ def subword_keys(list words, const int[::1] prefixes, const int[::1] suffixes):
     for i, word in enumerate(words):
         form = word.lower()
         n = len(form)
-        keys[i, 0], keys[i, 1] = hash_span(form, 0, n, mix(FORM, 0)), hash_shape(word)
+        keys[i, 0], keys[i, 1] = hash_span(form, 0, n, combine(FORM, 0)), hash_shape(word)
         for j in range(prefixes.shape[0]):
-            keys[i, 2 + j] = hash_span(form, 0, min(n, prefixes[j]), mix(PREFIX, prefixes[j]))
+            keys[i, 2 + j] = hash_span(form, 0, min(n, prefixes[j]), combine(PREFIX, prefixes[j]))
         for j in range(suffixes.shape[0]):
             keys[i, 2 + prefixes.shape[0] + j] = hash_span(
-                form, max(0, n - suffixes[j]), n, mix(SUFFIX, suffixes[j])
+                form, max(0, n - suffixes[j]), n, combine(SUFFIX, suffixes[j])
             )
     return result
 

@@ -5,10 +5,11 @@ A feature is hashed to a place in one long table, where its weights for the clas
 
 from libc.stdint cimport uint64_t
 
+from ..hashing.features cimport combine
 from ..search.scorer cimport MAX_FEATURES, Scorer
 from ..systems.state cimport (
     ASIDE, BUFFER, LEFT, NONE, RIGHT, STACK, Arc, State, Word, allocate_state, free_state,
-    make_arc, mix, peek, reset, size,
+    make_arc, peek, reset, size,
 )
 from ..systems.system cimport System, holds
 from .distance cimport distance_class
@@ -17,6 +18,11 @@ import numpy
 
 
 cdef extern from *:
+    """
+    #if !defined(__GNUC__)
+    #define __builtin_prefetch(address) ((void)0)
+    #endif
+    """
     void __builtin_prefetch(const void*) noexcept nogil
 
 
@@ -120,11 +126,11 @@ cdef class LinearBatch(Scorer):
         cdef uint64_t key, places = self.weights.shape[0] - MAX_CLASSES
         cdef int i
         self.evaluate(extractor, state, offset, arc, values)
-        context = mix(extractor.salt, context)
+        context = combine(extractor.salt, context)
         for i in range(extractor.n_templates):
             key = context + i
             while part[0] >= 0:
-                key = mix(key, values[part[0]])
+                key = combine(key, values[part[0]])
                 part += 1
             part += 1
             features[i] = (key >> 32) * places >> 32

@@ -1,0 +1,51 @@
+cimport cython
+from libc.stdlib cimport calloc, free
+
+import numpy
+
+
+@cython.final
+cdef class Index:
+    """A table from hashes to numbers other than 0. A hash that is not in it gives 0."""
+
+    def __cinit__(self):
+        self.mask = 63
+        self.slots = <Slot*>calloc(self.mask + 1, sizeof(Slot))
+        if not self.slots:
+            raise MemoryError()
+
+    def __dealloc__(self):
+        free(self.slots)
+
+    cdef int put(self, uint64_t key, int value) except -1:
+        cdef Slot* old = self.slots
+        cdef Slot* slot = self.find(key)
+        cdef uint64_t i, n_old = self.mask + 1
+        self.size += not slot.value
+        slot.key, slot.value = key, value
+        if 2 * self.size > n_old:
+            slot = <Slot*>calloc(2 * n_old, sizeof(Slot))
+            if not slot:
+                raise MemoryError()
+            self.slots, self.mask = slot, 2 * n_old - 1
+            for i in range(n_old):
+                if old[i].value:
+                    self.find(old[i].key)[0] = old[i]
+            free(old)
+        return 0
+
+    def number(self, const uint64_t[::1] keys, int first):
+        """Gives the keys the values `first`, `first` + 1, and so on."""
+        cdef Py_ssize_t i
+        for i in range(keys.shape[0]):
+            self.put(keys[i], first + i)
+
+    def values(self, keys):
+        """An array of the keys' shape."""
+        result = numpy.empty(keys.shape, dtype=numpy.intc)
+        cdef const uint64_t[::1] flat = keys.ravel()
+        cdef int[::1] found = result.ravel()
+        cdef Py_ssize_t i
+        for i in range(flat.shape[0]):
+            found[i] = self.get(flat[i])
+        return result
