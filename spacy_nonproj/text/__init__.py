@@ -1,0 +1,1 @@
+"""Spelling and splitting, on plain strings."""

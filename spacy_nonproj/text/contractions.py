@@ -1,0 +1,115 @@
+"""Multiword tokens whose words are not their own pieces: which tokens they are, and their words."""
+
+import math
+import os
+import random
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from .spelling import MAX_REMEMBERED, Spelling
+from .tokens import Token
+
+EPOCHS, LEARN_RATE = 5, 0.3
+# An ending stands for its words only after a stem this long, and if so many tokens show it.
+SHORTEST_STEM, FEWEST_STEMS = 3, 2
+LONGEST_ENDING = 8
+
+
+@dataclass
+class Contractions:
+    """whole: a token's words, as "do" has "de" and "o".
+    endings: the same for an ending, whose first word goes on the stem: "-lo" has "" and "lo".
+    weights: of a logistic regression on the neighbours, since a treebank may have it both ways.
+    """
+
+    spelling: Spelling
+    whole: dict[str, list[str]] = field(default_factory=dict)
+    endings: dict[str, list[str]] = field(default_factory=dict)
+    weights: dict[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._matches: dict[str, str | None] = {}
+
+    @classmethod
+    def learn(cls, spelling: Spelling, texts: Sequence[Sequence[Token]]) -> "Contractions":
+        learned = cls(spelling)
+        found = Counter(
+            (learned.key(token.text), tuple(map(str.lower, token.words)))
+            for tokens in texts
+            for token in tokens
+            if token.is_contraction
+        )
+        stems = defaultdict(set)
+        for (key, words), _ in found.most_common():
+            learned.whole.setdefault(key, list(words))
+            n = len(os.path.commonprefix([key, learned.key(words[0])]))
+            if n >= SHORTEST_STEM and 0 < len(key) - n <= LONGEST_ENDING:
+                stems[key[n:], (words[0][n:], *words[1:])].add(key[:n])
+        for (ending, words), seen in sorted(stems.items(), key=lambda item: -len(item[1])):
+            if len(seen) >= FEWEST_STEMS:
+                learned.endings.setdefault(ending, list(words))
+        if found:
+            learned._learn_weights(texts)
+        return learned
+
+    def _learn_weights(self, texts: Sequence[Sequence[Token]]) -> None:
+        cases = []
+        for tokens in texts:
+            forms = [token.text for token in tokens]
+            for i, match in self._candidates(forms):
+                cases.append((self._features(forms, i, match), tokens[i].is_contraction))
+        weights, chance = defaultdict[str, float](float), random.Random(0)
+        for epoch in range(1, EPOCHS + 1):
+            for features, truth in chance.sample(cases, len(cases)):
+                error = (1 + math.tanh(sum(weights[name] for name in features) / 2)) / 2 - truth
+                for name in features if abs(error) > 0.01 else ():
+                    weights[name] -= LEARN_RATE / epoch * error
+        self.weights = {name: round(weight, 3) for name, weight in weights.items() if weight}
+
+    def key(self, text: str) -> str:
+        return self.spelling.read(text).form.lower()
+
+    def _match(self, text: str) -> str | None:
+        """The entry in `whole`, or else the longest in `endings`, that fits a token."""
+        key = self.key(text)
+        starts = range(max(SHORTEST_STEM, len(key) - LONGEST_ENDING), len(key))
+        fitting = (key[start:] for start in starts if key[start:] in self.endings)
+        return key if key in self.whole else next(fitting, None)
+
+    def _candidates(self, forms: Sequence[str]) -> Iterator[tuple[int, str]]:
+        if len(self._matches) > MAX_REMEMBERED:
+            self._matches = {}
+        matches = self._matches
+        for i, form in enumerate(forms):
+            if form not in matches:
+                matches[form] = self._match(form)
+            if match := matches[form]:
+                yield i, match
+
+    def _features(self, forms: Sequence[str], i: int, match: str) -> list[str]:
+        own, before, after = (
+            self.key(forms[j]) if 0 <= j < len(forms) else "" for j in (i, i - 1, i + 1)
+        )
+        contexts = ["", f"<{before}", f">{after}", f">-{after[-1:]}", f">-{after[-2:]}"]
+        shared = ["any", f"-{own[-3:]}", f"-{own[-4:]}"]
+        return shared + [f"{match} {context}" for context in contexts]
+
+    def expand(self, forms: Sequence[str]) -> dict[int, list[str]]:
+        """The words of each form that is a contraction, by its index."""
+        found = {}
+        for i, match in self._candidates(forms) if self.whole else ():
+            if sum(self.weights.get(name, 0) for name in self._features(forms, i, match)) > 0:
+                found[i] = self._words(forms[i], match)
+        return found
+
+    def _words(self, text: str, match: str) -> list[str]:
+        clean = self.spelling.read(text).clean
+        if len(match) < len(clean.lower()) and match in self.endings:
+            first, *others = self.endings[match]
+            first = clean[: -len(match)] + first
+        else:
+            first, *others = self.whole[match]
+        if clean.isupper() and len(clean) > 1:
+            return [word.upper() for word in (first, *others)]
+        return [first[:1].upper() + first[1:] if clean[:1].isupper() else first, *others]

@@ -1,0 +1,189 @@
+"""From a word as the user wrote it to the word as the treebank would have written it.
+
+What this gives is what stored weights were trained on, so a change here needs a format version.
+"""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+# Each of these is always read as the first of its kind.
+TWINS = {
+    twin: kind[0]
+    for kind in ('"„“”‟«»〝〞〟「」', "'‘’‚‛‹›`´ʼ′᾽᾿『』", "-‐‑−", "—–―‒⸺⸻")
+    for twin in kind
+}
+TYPED_TWINS = {"--": "—", "---": "—", "''": '"', ",,": '"'}
+# A mark that the treebank lacks is read as one of these, if the treebank has that.
+STAND_INS = {'"': "'", "'": '"', "-": "—", "—": "-", "。": ".", ".": "。", "،": ",", "؟": "?"}
+STAND_INS |= dict.fromkeys("[{⟨〈", "(") | dict.fromkeys("]}⟩〉", ")")
+LIGATURES = {"æ": "ae", "Æ": "Ae", "œ": "oe", "Œ": "Oe"}
+# For each language, the letters that editions write either way.
+FOLDS = {"la": {"v": "u", "V": "U", "j": "i", "J": "I"}}
+# Some Greek editions write an elision as a breathing on the last consonant.
+ELISION = re.compile("(?<=[βγδζθκλμνξπρσςτφχψΒΓΔΖΘΚΛΜΝΞΠΡΣΤΦΧΨ]) ?\u0313$")
+SENTENCE_ENDS = frozenset(".!?。।॥؟։።")
+# An accent on fewer of the treebank's words than this is a stray, and a rarer script is foreign.
+ACCENT_SHARE, SCRIPT_SHARE = 1 / 2000, 1 / 100
+MAX_REMEMBERED = 50_000
+
+
+class Reading(NamedTuple):
+    """clean: with the treebank's accents and marks. form: that, with its letters folded too."""
+
+    form: str
+    clean: str
+    is_unknown_mark: bool = False
+    is_foreign: bool = False
+
+
+class Spelling:
+    """Reads every word as it is written, which is what format-1 models were trained on."""
+
+    def __init__(self) -> None:
+        # By spaCy's hash of the text, which is the same in every vocabulary and memory zone.
+        self.remembered: dict[int, Reading] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return restore_spelling, (self.state(),)
+
+    def read(self, text: str) -> Reading:
+        return Reading(text, text)
+
+    def remember(self, key: int, text: str) -> Reading:
+        if len(self.remembered) >= MAX_REMEMBERED:
+            self.remembered = {}
+        reading = self.remembered[key] = self.read(text)
+        return reading
+
+    def with_words(self, words: Iterable[str]) -> "Spelling":
+        """The spelling for a model that goes on to learn from these words."""
+        return self
+
+    def state(self) -> dict[str, Any] | None:
+        return None
+
+
+@dataclass(eq=False)
+class TreebankSpelling(Spelling):
+    """written: the accents, ligatures and invisible characters that the treebank uses.
+    marks: its punctuation tokens.
+    folds: letters that are read as others.
+    scripts: the scripts that it is written in, such as LATIN.
+    """
+
+    written: list[str]
+    marks: list[str]
+    folds: dict[str, str]
+    scripts: list[str]
+
+    def __post_init__(self) -> None:
+        super().__init__()
+
+    @classmethod
+    def learn(cls, counts: Mapping[str, int], lang: str) -> "TreebankSpelling":
+        """`counts` says how often the treebank has each word."""
+        optional, scripts, n_words = Counter[str](), Counter[str | None](), sum(counts.values())
+        for word, count in counts.items():
+            scripts[_script(word)] += count
+            if not word.isascii():
+                for character in filter(_is_optional, set(unicodedata.normalize("NFD", word))):
+                    optional[character.lower()] += count
+        written = sorted(c for c, count in optional.items() if count >= ACCENT_SHARE * n_words)
+        used = sorted(s for s, count in scripts.items() if s and count >= SCRIPT_SHARE * n_words)
+        return cls(written, [], FOLDS.get(lang, {}), used).with_words(counts)
+
+    def with_words(self, words: Iterable[str]) -> "TreebankSpelling":
+        cleaned = (self.clean(word) for word in set(words) if not word.isalpha())
+        marks = sorted({*self.marks, *filter(is_mark, cleaned)} - {""})
+        return self if marks == self.marks else type(self)(**self.state() | {"marks": marks})
+
+    def state(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("written", "marks", "folds", "scripts")}
+
+    @cached_property
+    def _fold_table(self) -> dict[int, str]:
+        return {ord(letter): folded for letter, folded in self.folds.items()}
+
+    @cached_property
+    def _characters(self) -> "_CharacterTable":
+        return _CharacterTable(frozenset(self.written))
+
+    def decompose(self, text: str) -> str:
+        """The characters as the model sees them, with accents apart from their letters."""
+        return text.translate(self._characters)
+
+    def fold(self, text: str) -> str:
+        return text.translate(self._fold_table) if self.folds else text
+
+    def clean(self, text: str) -> str:
+        if text.isascii() and text.isalnum():
+            return text
+        text = self.decompose(ELISION.sub("'", unicodedata.normalize("NFD", text)))
+        text = TYPED_TWINS.get(text, text) if is_mark(text) else text.replace("—", "-")
+        return unicodedata.normalize("NFC", text)
+
+    def read(self, text: str) -> Reading:
+        clean = self.clean(text)
+        if clean[:1].isalnum() or not is_mark(clean):
+            is_foreign = bool(self.scripts) and _script(clean) not in (None, *self.scripts)
+            return Reading(self.fold(clean), clean, False, is_foreign)
+        if clean not in self.marks and STAND_INS.get(clean) in self.marks:
+            clean = STAND_INS[clean]
+        return Reading(clean, clean, clean not in self.marks)
+
+
+def restore_spelling(state: dict[str, Any] | None) -> Spelling:
+    return Spelling() if state is None else TreebankSpelling(**state)
+
+
+def is_mark(text: str) -> bool:
+    """Whether it is all punctuation. So is the empty string, which an invisible token becomes."""
+    return all(unicodedata.category(character)[0] == "P" for character in text)
+
+
+def is_invisible(character: str) -> bool:
+    return unicodedata.category(character) == "Cf" or character == "\u034f"
+
+
+def _is_optional(character: str) -> bool:
+    """Whether a character is kept only for a treebank that writes it."""
+    return bool(
+        unicodedata.combining(character)
+        or is_invisible(character)
+        or character in LIGATURES
+        or "\ufe00" <= character <= "\ufe0f"  # variation selectors
+    )
+
+
+class _CharacterTable(dict[int, str]):
+    """For `str.translate`. It fills itself from Unicode's data."""
+
+    def __init__(self, written: frozenset[str]) -> None:
+        self.written = written
+
+    def __missing__(self, code: int) -> str:
+        character = TWINS.get(chr(code), chr(code))
+        # A raised or lowered character, or a fraction, means something of its own.
+        is_own = unicodedata.decomposition(character).startswith(("<su", "<fraction"))
+        parts = character if is_own else unicodedata.normalize("NFKD", character)
+        self[code] = "".join(
+            LIGATURES.get(part, "")
+            if _is_optional(part) and part.lower() not in self.written
+            else TWINS.get(part, part)
+            for part in parts
+        )
+        return self[code]
+
+
+def _script(word: str) -> str | None:
+    return _script_of_letter(word[0]) if word[:1].isalpha() else None
+
+
+@lru_cache(maxsize=20_000)
+def _script_of_letter(letter: str) -> str:
+    return unicodedata.name(letter, "UNKNOWN").replace("-", " ").split()[0]

@@ -1,0 +1,198 @@
+"""Splits text into words as one treebank does."""
+
+import random
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+import numpy
+from numpy import ndarray
+
+from .contractions import Contractions
+from .gaps import Gap, GapClassifier, Kind, character_code
+from .spelling import STAND_INS, TreebankSpelling, is_invisible
+from .tokens import Token, text_of
+
+EPOCHS = 8
+# This share of the texts is learned in capitals as well.
+CAPITALS_SHARE = 0.05
+# Some treebanks put a space before every mark. People do not, so it is learned both ways.
+CLOSING, OPENING = frozenset(".,;:!?)]") | {"..."}, frozenset("([")
+SPACED_OUT = 0.9
+ADDRESS = re.compile(
+    r"(?<![\w.+-])(?:(?:https?://|www\.)[!-~]{1,400}|[\w.+-]{1,64}@[\w.-]{1,64}\.\w{1,24})"
+    r"(?<=[\w/])",
+    re.ASCII,
+)
+
+
+@dataclass
+class Splitter:
+    """inner_marks: the characters, other than letters and digits, that the treebank's words hold.
+    words, split_words: its words, and the runs of letters that it splits at least once.
+    """
+
+    spelling: TreebankSpelling
+    contractions: Contractions
+    inner_marks: list[str]
+    words: list[str]
+    split_words: list[str]
+
+    def __post_init__(self) -> None:
+        self.classifier = self._classifier()
+        self.classifier.add_words(self.words)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self).restore, self.state()
+
+    def _classifier(self) -> GapClassifier:
+        classifier = GapClassifier(self._describe, any(" " in word for word in self.words))
+        classifier.add_split_words(self.split_words)
+        return classifier
+
+    @classmethod
+    def learn(cls, texts: Sequence[Sequence[Token]], lang: str) -> "Splitter":
+        """With no texts, it splits at whitespace and around punctuation."""
+        counts = Counter(word for tokens in texts for token in tokens for word in token.words)
+        counts.update(token.text for tokens in texts for token in tokens if token.is_contraction)
+        spelling, chance = TreebankSpelling.learn(counts, lang), random.Random(0)
+        words = sorted(
+            {piece for token in {t for ts in texts for t in ts} for piece in token.pieces}
+        )
+        inner = {c for w in map(spelling.decompose, words) if len(w) > 1 for c in w}
+        splitter = cls(
+            spelling,
+            Contractions.learn(spelling, texts),
+            sorted(character for character in inner if not character.isalnum()),
+            words,
+            sorted({run for tokens in texts for run in _split_runs(tokens)}),
+        )
+        if _is_spaced_out(texts):
+            texts = [_closed_up(tokens) if chance.random() < 0.5 else tokens for tokens in texts]
+        texts = [_in_capitals(t) if chance.random() < CAPITALS_SHARE else t for t in texts]
+        trainee = splitter._classifier()
+        for fold, tokens in enumerate(texts):
+            trainee.add_words((piece for token in tokens for piece in token.pieces), fold)
+        order = [i for _ in range(EPOCHS) for i in chance.sample(range(len(texts)), len(texts))]
+        trainee.train(map(text_of, texts), map(_gold_gaps, texts), order)
+        splitter.classifier.weights[:] = trainee.weights
+        return splitter
+
+    def _describe(self, character: str) -> tuple[int, int]:
+        if character.isspace():
+            return 0, Kind.BLANK
+        parts = self.spelling.fold(self.spelling.decompose(character)).lower().replace("ς", "σ")
+        if parts not in self.spelling.marks and parts not in self.inner_marks:
+            stand_in = STAND_INS.get(parts, parts)
+            parts = stand_in if stand_in in self.spelling.marks else parts
+        code = sum(map(character_code, parts))
+        if is_invisible(character) and not parts:
+            return 0, Kind.INVISIBLE
+        is_jamo_tail = "\u1160" <= character <= "\u11ff"
+        if unicodedata.category(character) in ("Mn", "Mc", "Me", "Cf") or is_jamo_tail:
+            return code, Kind.ACCENT
+        if parts[:1].isalpha():
+            has_case = character.isupper() or character.islower()
+            return code, (
+                Kind.UPPER if character.isupper() else Kind.LOWER
+            ) if has_case else Kind.CASELESS
+        if parts[:1].isnumeric():
+            return character_code("0"), Kind.DIGIT
+        return code, Kind.INNER_MARK if parts in self.inner_marks else Kind.LONE_MARK
+
+    def split(self, text: str) -> list[int]:
+        """Start, end and the Gap before it, for each word in turn, in one flat list.
+
+        What lies between the words is whitespace or invisible.
+        """
+        spans = self.classifier.split(text)
+        if "@" in text or "://" in text or "www." in text:
+            return impose(spans, ([*match.span()] for match in ADDRESS.finditer(text)))
+        return spans
+
+    def state(self) -> tuple[dict[str, Any], dict[str, ndarray]]:
+        """What JSON can hold, and the weights that are not 0."""
+        plain = {name: getattr(self, name) for name in ("inner_marks", "words", "split_words")}
+        tables = {
+            name: getattr(self.contractions, name) for name in ("whole", "endings", "weights")
+        }
+        places = numpy.flatnonzero(self.classifier.weights).astype("int32")
+        arrays = {"places": places, "weights": self.classifier.weights.ravel()[places]}
+        return plain | {"spelling": self.spelling.state(), "contractions": tables}, arrays
+
+    @classmethod
+    def restore(cls, plain: dict[str, Any], arrays: dict[str, ndarray]) -> "Splitter":
+        spelling = TreebankSpelling(**plain["spelling"])
+        parts = {
+            "spelling": spelling,
+            "contractions": Contractions(spelling, **plain["contractions"]),
+        }
+        splitter = cls(**plain | parts)
+        splitter.classifier.weights.ravel()[arrays["places"]] = arrays["weights"]
+        return splitter
+
+
+def impose(spans: list[int], cases: Iterable[list[int]]) -> list[int]:
+    """Makes words of given stretches, in order. Each is the list of offsets where it is cut."""
+    result: list[int] = []
+    i = 0
+    for cuts in cases:
+        while i < len(spans) and spans[i] < cuts[0]:
+            result += (spans[i], min(spans[i + 1], cuts[0]), spans[i + 2])
+            if spans[i + 1] > cuts[0]:
+                break
+            i += 3
+        for start, end in zip(cuts, cuts[1:]):
+            result += (start, end, Gap.SPLIT)
+        while i < len(spans) and spans[i + 1] <= cuts[-1]:
+            i += 3
+        if i < len(spans) and spans[i] <= cuts[-1]:
+            spans[i], spans[i + 2] = cuts[-1], Gap.SPLIT
+    return result + spans[i:]
+
+
+def _gold_gaps(tokens: Sequence[Token]) -> dict[int, Gap]:
+    gaps, start = {}, 0
+    for token in tokens:
+        for i, piece in enumerate(token.pieces):
+            gaps[start] = Gap.PIECE if i else Gap.SPLIT
+            start += len(piece)
+        start += token.has_space
+    return gaps
+
+
+def _split_runs(tokens: Sequence[Token]) -> Iterable[str]:
+    gaps, start = _gold_gaps(tokens), 0
+    for is_letter, group in groupby(text_of(tokens), _is_letter):
+        run = "".join(group)
+        if is_letter and len(run) <= 24 and any(start + i in gaps for i in range(1, len(run))):
+            yield run
+        start += len(run)
+
+
+def _is_letter(character: str) -> bool:
+    return character.isalpha() or unicodedata.category(character)[0] == "M"
+
+
+def _is_spaced_out(texts: Sequence[Sequence[Token]]) -> bool:
+    spaces = [a.has_space for ts in texts for a, b in zip(ts, ts[1:]) if b.text in CLOSING]
+    return sum(spaces) > SPACED_OUT * len(spaces)
+
+
+def _closed_up(tokens: Sequence[Token]) -> list[Token]:
+    closed, is_open = list(tokens), False
+    for i, token in enumerate(tokens):
+        is_open ^= token.text == '"'
+        if token.text in OPENING or (token.text == '"' and is_open):
+            closed[i] = token._replace(has_space=False)
+        elif i and (token.text in CLOSING or token.text == '"'):
+            closed[i - 1] = closed[i - 1]._replace(has_space=False)
+    return closed
+
+
+def _in_capitals(tokens: Sequence[Token]) -> list[Token]:
+    return [Token(t.text.upper(), t.has_space, tuple(map(str.upper, t.words))) for t in tokens]

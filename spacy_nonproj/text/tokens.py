@@ -1,0 +1,49 @@
+"""A treebank's tokens, which is what the tokenizer learns from and is scored on."""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+
+class Token(NamedTuple):
+    """`words` has more than one item for a multiword token, such as *do* for *de* and *o*."""
+
+    text: str
+    has_space: bool
+    words: tuple[str, ...]
+
+    @property
+    def pieces(self) -> tuple[str, ...]:
+        """The words as they stand in the text, or the whole text if they do not."""
+        if "".join(self.words).lower() != self.text.lower():
+            return (self.text,)
+        pieces, rest = [], self.text
+        for word in self.words:
+            pieces.append(rest[: len(word)])
+            rest = rest[len(word) :]
+        return tuple(pieces) if all(pieces) and not rest else (self.text,)
+
+    @property
+    def is_contraction(self) -> bool:
+        """Whether it is a multiword token whose words are not its own pieces."""
+        return len(self.words) > 1 and len(self.pieces) == 1
+
+
+def text_of(tokens: Iterable[Token]) -> str:
+    return "".join(token.text + " " * token.has_space for token in tokens)
+
+
+def in_pairs(sentences: Sequence[Sequence[Token]]) -> list[list[Token]]:
+    """Texts of two sentences, which also show what follows a sentence's end."""
+    return [list(chain(*sentences[i : i + 2])) for i in range(0, len(sentences), 2)]
+
+
+def placed_words(tokens: Sequence[Token]) -> set[tuple[int, int, str]]:
+    """Each word with its place among the characters that are not whitespace, for scoring."""
+    placed, start = set(), 0
+    for token in tokens:
+        for piece in token.pieces:
+            words = token.words if token.is_contraction else [piece]
+            placed |= {(start, i, word.lower()) for i, word in enumerate(words)}
+            start += len("".join(piece.split()))
+    return placed
