@@ -71,6 +71,11 @@ INLINE __m128i narrow(Vector a) {
 
 INLINE void store_16(int16_t *p, Vector a) { _mm_storeu_si128((__m128i *)p, narrow(a)); }
 
+INLINE void store_pairs(int16_t *p, Vector a, Vector b) {
+    __m256i high = _mm256_slli_epi32(_mm256_cvttps_epi32(b), 16);
+    _mm256_storeu_si256((__m256i *)p, _mm256_blend_epi16(_mm256_cvttps_epi32(a), high, 0xAA));
+}
+
 INLINE void store_8(int8_t *p, Vector a) {
     _mm_storel_epi64((__m128i *)p, _mm_packs_epi16(narrow(a), narrow(a)));
 }

@@ -29,6 +29,7 @@ typedef struct {
 
 typedef struct {
     const char *name;
+    void (*pack_16)(const Matrix *matrix, int16_t *panels, float *scales, const float *weights);
     void (*pack_row)(const Matrix *matrix, char *row, const float *in);
     void (*multiply)(const Matrix *matrix, float *out, const float *start, int start_stride,
                      const char *rows, int count);

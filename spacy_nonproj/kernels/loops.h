@@ -67,6 +67,30 @@ INLINE Vector sigmoid(Vector x) {
 /* tanh */
 INLINE Vector squash(Vector x) { return sub(mul(splat(2), sigmoid(add(x, x))), splat(1)); }
 
+INLINE Vector rounded(const float *p, int lanes, Vector scale, float range) {
+    return nearest(clamp(divide(get(p, lanes), scale), range));
+}
+
+/* Rounds weights of shape (n_in, n_out) to 16 bits. Both outputs must hold zeros beforehand. */
+static void pack_16(const Matrix *matrix, int16_t *panels, float *scales, const float *weights) {
+    const ptrdiff_t k = matrix->n_in, padded = matrix->padded;
+    const int n = matrix->n_out;
+    const float range = matrix->range;
+    for (ptrdiff_t p = 0; p < k; p++)
+        EACH_VECTOR(n, store(scales + i,
+                             larger(magnitude(get(weights + p * n + i, lanes)), load(scales + i))));
+    EACH_VECTOR(n, store(scales + i, divide(larger(load(scales + i), splat(1e-20f)), splat(range))));
+    for (ptrdiff_t p = 0; p < k; p += 2) {
+        const float *row = weights + p * n;
+        EACH_VECTOR(n, {
+            Vector scale = load(scales + i);
+            store_pairs(panels + (i - i % PANEL) * padded + p * PANEL + i % PANEL * 2,
+                        rounded(row + i, lanes, scale, range),
+                        p + 1 < k ? rounded(row + n + i, lanes, scale, range) : splat(0));
+        });
+    }
+}
+
 /* Rounds a row to integers. The padding after them meets weights of 0, so it may hold anything. */
 static void pack_row(const Matrix *matrix, char *row, const float *in) {
     const int n = matrix->n_in;
@@ -278,6 +302,6 @@ static void adam(float *weights, float *gradient, float *mean, float *variance, 
 }
 
 static const Kernels kernels = {
-    NAME, pack_row,   multiply, multiply_add, lstm_cell, backprop_lstm_cell, sum_rows_relu,
-    dots, add_scaled, argmax,   log_sum_exp,  adam,
+    NAME,          pack_16, pack_row,   multiply, multiply_add, lstm_cell, backprop_lstm_cell,
+    sum_rows_relu, dots,    add_scaled, argmax,   log_sum_exp,  adam,
 };

@@ -6,7 +6,7 @@ cdef class PackedMatrix:
     cdef readonly int n_out
     cdef int row_bytes  # the room that one packed input row needs
     cdef Matrix matrix
-    cdef object arrays  # what `matrix` points into
+    cdef void* memory  # what `matrix` points into
 
     cdef void pack_row(self, char* row, const float* values) noexcept nogil
     cdef void multiply(

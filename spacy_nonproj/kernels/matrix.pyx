@@ -1,7 +1,9 @@
-"""Matrix products in integers, for parsing. Their sums are exact, so no row depends on its batch."""
+"""Matrix products in integers. Their sums are exact, so no row depends on its batch."""
 
-from libc.stdint cimport int32_t
+from libc.math cimport sqrt
+from libc.stdint cimport int16_t, int32_t
 from libc.stdlib cimport calloc, free
+from libc.string cimport memcpy
 
 from .table cimport PANEL, ROW_HEADER, RUN, ZERO_POINT, kernels
 
@@ -10,6 +12,7 @@ import numpy
 
 cdef enum:
     BLOCK = 48  # rows packed at a time, to stay in the first-level cache
+    CACHE_LINE = 64
     LARGEST_INPUT = 2 * ZERO_POINT - 1
     # The most that the weights of one sign may add up to in one 16-bit sum.
     RUN_LIMIT = 32767 // LARGEST_INPUT
@@ -18,33 +21,35 @@ cdef enum:
 cdef class PackedMatrix:
     """Weights of shape (n_in, n_out), each column rounded to integers of `bits`, 8 or 16."""
 
-    def __cinit__(self, weights, int bits):
-        if bits not in (8, 16):
-            raise ValueError(f"Weights are packed in 8 or 16 bits, not {bits}.")
-        self.n_in, self.n_out = weights.shape
-        cdef int padded = round_up(self.n_in, RUN if bits == 8 else 2), per_column = 32 // bits
-        floats = numpy.zeros((padded, round_up(self.n_out, PANEL)), dtype="float32")
-        floats[:self.n_in, :self.n_out] = numpy.nan_to_num(weights)
-        if bits == 8:
-            input_range = ZERO_POINT - 1
-            whole, scales = _round_to_8_bits(floats)
-        else:
-            # The widest range with which no sum overflows 32 bits: 12 to 13 bits at usual sizes.
-            input_range = min(32767, int((2.0 ** 31 / padded) ** 0.5) - 1)
-            scales = numpy.maximum(abs(floats).max(axis=0), 1e-20) / numpy.float32(input_range)
-            whole = numpy.rint(floats / scales).astype("int16")
-        ordered = whole.reshape(padded // per_column, per_column, -1, PANEL).transpose(2, 0, 3, 1)
-        cdef const unsigned char[::1] panels = _aligned(ordered.ravel().view("uint8"))
-        cdef const float[::1] column_scales = scales.astype("float32")
-        cdef const int32_t[::1] offsets = (
-            whole.sum(axis=0, dtype="int32") * (-ZERO_POINT if bits == 8 else 0)
-        )
-        self.arrays = panels, column_scales, offsets
+    def __cinit__(self, const float[:, ::1] weights, int bits):
+        if bits not in (8, 16) or not weights.shape[0] or not weights.shape[1]:
+            raise ValueError("Weights are packed in 8 or 16 bits, and must not be empty.")
+        self.n_in, self.n_out = weights.shape[0], weights.shape[1]
+        cdef int padded = round_up(self.n_in, RUN if bits == 8 else 2)
+        cdef size_t width = round_up(self.n_out, PANEL), panel_bytes = width * padded * bits // 8
+        self.memory = calloc(CACHE_LINE + panel_bytes + 8 * width, 1)
+        if not self.memory:
+            raise MemoryError()
+        # Starting on a cache line keeps each load within one.
+        cdef char* panels = <char*>self.memory + -<size_t>self.memory % CACHE_LINE
+        cdef float* scales = <float*>(panels + panel_bytes)
+        # The widest range with which no sum overflows 32 bits: 12 to 13 bits at usual sizes.
+        cdef int range_16 = min(32767, <int>sqrt(2.0 ** 31 / padded) - 1)
         self.row_bytes = ROW_HEADER + round_up(padded * bits // 8, 16)
         self.matrix = Matrix(
-            self.n_in, self.n_out, bits, padded, self.row_bytes, input_range,
-            &panels[0], &column_scales[0], &offsets[0],
+            self.n_in, self.n_out, bits, padded, self.row_bytes,
+            ZERO_POINT - 1 if bits == 8 else range_16, panels, scales, <int32_t*>(scales + width),
         )
+        cdef const unsigned char[::1] packed
+        if bits == 16:
+            with nogil:
+                kernels.pack_16(&self.matrix, <int16_t*>panels, scales, &weights[0, 0])
+        else:
+            packed = _pack_8(numpy.asarray(weights), padded, width)
+            memcpy(panels, &packed[0], packed.shape[0])
+
+    def __dealloc__(self):
+        free(self.memory)
 
     cdef void pack_row(self, char* row, const float* values) noexcept nogil:
         """The row then suits any matrix with the same `n_in` and bits."""
@@ -56,14 +61,15 @@ cdef class PackedMatrix:
         kernels.multiply(&self.matrix, out, start, start_stride, rows, count)
 
     def affine(self, const float[:, ::1] inputs, const float[::1] bias, out=None):
-        """inputs W + bias, of shape (rows, n_out)."""
+        """inputs W + bias, of shape (rows, n_out). With no bias, inputs W is added to `out`."""
         if out is None:
-            out = numpy.empty((inputs.shape[0], self.n_out), dtype="float32")
+            out = (numpy.zeros if bias is None else numpy.empty)((len(inputs), self.n_out), "f")
         cdef float[:, ::1] outputs = out
+        cdef bint has_bias = bias is not None
         if (
             inputs.shape[1] != self.n_in
-            or outputs.shape[0] != inputs.shape[0]
-            or not bias.shape[0] == outputs.shape[1] == self.n_out
+            or (outputs.shape[0], outputs.shape[1]) != (inputs.shape[0], self.n_out)
+            or (has_bias and bias.shape[0] != self.n_out)
         ):
             raise ValueError(
                 f"Expected input of width {self.n_in}, not {inputs.shape[1]}, and output of width "
@@ -79,7 +85,10 @@ cdef class PackedMatrix:
                 count = min(<Py_ssize_t>BLOCK, inputs.shape[0] - first)
                 for i in range(count):
                     self.pack_row(rows + i * self.row_bytes, &inputs[first + i, 0])
-                self.multiply(&outputs[first, 0], &bias[0], 0, rows, count)
+                if has_bias:
+                    self.multiply(&outputs[first, 0], &bias[0], 0, rows, count)
+                else:
+                    self.multiply(&outputs[first, 0], &outputs[first, 0], self.n_out, rows, count)
                 first += count
         free(rows)
         return out
@@ -87,6 +96,16 @@ cdef class PackedMatrix:
 
 cdef int round_up(int n, int unit) noexcept:
     return (n + unit - 1) // unit * unit
+
+
+def _pack_8(weights, padded, width):
+    """The bytes of the panels, the scales and the offsets."""
+    floats = numpy.zeros((padded, width), dtype="float32")
+    floats[:len(weights), :weights.shape[1]] = numpy.nan_to_num(weights)
+    whole, scales = _round_to_8_bits(floats)
+    panels = whole.reshape(padded // 4, 4, -1, PANEL).transpose(2, 0, 3, 1)
+    offsets = (whole.sum(axis=0) * -ZERO_POINT).astype("int32")
+    return panels.tobytes() + scales.astype("float32").tobytes() + offsets.tobytes()
 
 
 def _round_to_8_bits(floats):
@@ -108,11 +127,3 @@ def _largest_run(weights):
     return numpy.maximum(*(
         numpy.maximum(sign * runs, 0).sum(axis=(1, 3)).max(axis=(0, 1)) for sign in (1, -1)
     ))
-
-
-def _aligned(data):
-    """Starting on a cache line keeps each load within one."""
-    storage = numpy.empty(len(data) + 64, dtype="uint8")
-    aligned = storage[-storage.ctypes.data % 64:][:len(data)]
-    aligned[:] = data
-    return aligned

@@ -61,6 +61,11 @@ INLINE int16x8_t narrow(Vector a) {
 INLINE void store_16(int16_t *p, Vector a) { vst1q_s16(p, narrow(a)); }
 INLINE void store_8(int8_t *p, Vector a) { vst1_s8(p, vmovn_s16(narrow(a))); }
 
+INLINE void store_pairs(int16_t *p, Vector a, Vector b) {
+    vst1q_s16(p, vzip1q_s16(narrow(a), narrow(b)));
+    vst1q_s16(p + 8, vzip2q_s16(narrow(a), narrow(b)));
+}
+
 INLINE float total(Vector a) {
     float32x4_t four = vaddq_f32(a.low, a.high);
     return vaddv_f32(vadd_f32(vget_low_f32(four), vget_high_f32(four)));

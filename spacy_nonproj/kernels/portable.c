@@ -44,9 +44,16 @@ INLINE Vector power_of_two(Vector whole) {
 
 INLINE void store(float *p, Vector a) { memcpy(p, a.lane, sizeof a.lane); }
 
-/* For these two, the lanes hold whole numbers that fit. */
+/* For these three, the lanes hold whole numbers that fit. */
 INLINE void store_16(int16_t *p, Vector a) {
     for (int i = 0; i < 8; i++) p[i] = (int16_t)(int32_t)a.lane[i];
+}
+
+INLINE void store_pairs(int16_t *p, Vector a, Vector b) {
+    for (int i = 0; i < 8; i++) {
+        p[2 * i] = (int16_t)(int32_t)a.lane[i];
+        p[2 * i + 1] = (int16_t)(int32_t)b.lane[i];
+    }
 }
 
 INLINE void store_8(int8_t *p, Vector a) {

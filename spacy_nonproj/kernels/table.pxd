@@ -1,4 +1,4 @@
-from libc.stdint cimport int32_t
+from libc.stdint cimport int16_t, int32_t
 
 
 cdef extern from "kernels.h" nogil:
@@ -17,6 +17,7 @@ cdef extern from "kernels.h" nogil:
 
     ctypedef struct Kernels:
         const char* name
+        void (*pack_16)(const Matrix*, int16_t*, float*, const float*) noexcept nogil
         void (*pack_row)(const Matrix*, char*, const float*) noexcept nogil
         void (*multiply)(const Matrix*, float*, const float*, int, const char*, int) noexcept nogil
         void (*multiply_add)(float*, const float*, const float*, int, int, int) noexcept nogil

@@ -7,7 +7,7 @@ import spacy
 from scipy.special import expit
 
 from spacy_nonproj.encoder import bilstm as encoder
-from spacy_nonproj.encoder.lstm import allocate_bilstm, bilstm
+from spacy_nonproj.encoder.lstm import BiLSTM
 from spacy_nonproj.encoder.recurrence import Sequences
 from spacy_nonproj.kernels.matrix import PackedMatrix
 
@@ -38,18 +38,18 @@ def textbook_lstm(X, W, U, b):
     return numpy.array(outputs)
 
 
-@pytest.mark.parametrize("is_train", [True, False])
+@pytest.mark.parametrize(("is_train", "bits"), [(True, 16), (False, 16), (False, 8)])
 @pytest.mark.parametrize("width", [5, 48])
-def test_bilstm_is_the_textbooks(width, is_train):
+def test_bilstm_is_the_textbooks(width, is_train, bits):
     numpy.random.seed(0)
-    layer, lengths = bilstm(), numpy.random.randint(1, 9, 21)
-    allocate_bilstm(layer, 7, 2 * width)
+    lengths, layer = numpy.random.randint(1, 9, 21), BiLSTM().start(7, 2 * width)
+    layer.attrs["bits"] = bits
     X = numpy.random.normal(size=(lengths.sum(), 7)).astype("f")
     Y = layer((X, Sequences(lengths)), is_train)[0]
     forward, backward = ([layer.get_param(name + side) for name in "WUb"] for side in "01")
     for x, y in zip(*(numpy.split(rows, lengths.cumsum()[:-1]) for rows in (X, Y))):
         expected = [textbook_lstm(x, *forward), textbook_lstm(x[::-1], *backward)[::-1]]
-        assert y == pytest.approx(numpy.hstack(expected), abs=1e-3)
+        assert y == pytest.approx(numpy.hstack(expected), abs=1e-3 if bits == 16 else 3e-2)
 
 
 def test_the_portable_kernels_give_the_same_parses(model, run):
