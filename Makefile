@@ -4,7 +4,7 @@ export PATH := $(abspath $(VENV))/bin:$(PATH)
 SOURCES := pyproject.toml setup.py $(wildcard spacy_nonproj/*/*.pyx spacy_nonproj/*/*.pxd spacy_nonproj/*/*.[ch])
 FUZZ_SECONDS ?= 60
 
-.PHONY: demo test lint fuzz sanitize
+.PHONY: demo test lint configs fuzz sanitize
 
 demo: $(VENV)/.installed
 	python -m spacy project run train
@@ -18,6 +18,9 @@ lint: $(VENV)/.test-tools
 	ruff format --check .
 	cython-lint $(filter %.pyx %.pxd,$(SOURCES))
 	mypy
+
+configs: $(VENV)/.installed
+	python scripts/write_configs.py
 
 fuzz: $(VENV)/.test-tools
 	python -m pip install --quiet atheris

@@ -4,12 +4,14 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from ..errors import InputError
 from ..trees.tree import MAX_WORDS, Tree
 from .chunks import Chunk, Layout, read_chunks
 from .sentence import InvalidSentence, Row, Sentence, is_number
-from .text import TextFile
+from .text import TextFile, display_name
 
 OnInvalid = Callable[[InvalidSentence], None] | None
+ALL_SKIPPED = "every sentence was invalid, so nothing is left."
 IDS = [str(number) for number in range(MAX_WORDS + 1)]
 QUOTED = re.compile(r'"(?:[^"]|"")+"')
 
@@ -35,6 +37,26 @@ def read_trees(
             on_invalid(error)
         else:
             yield block, tree
+
+
+def unless_all_skipped(
+    read: Callable[[OnInvalid], Iterator[tuple[Sentence, Tree]]], on_invalid: OnInvalid, path: Path
+) -> Iterator[tuple[Sentence, Tree]]:
+    """What `read` gives. It is an error if there were sentences and none was valid."""
+    has_skipped = has_words = False
+
+    def skip(error: InvalidSentence) -> None:
+        nonlocal has_skipped
+        has_skipped = True
+        if on_invalid is None:
+            raise error
+        on_invalid(error)
+
+    for sentence, tree in read(skip):
+        has_words |= bool(sentence.words)
+        yield sentence, tree
+    if has_skipped and not has_words:
+        raise InputError(f"{display_name(path)}: {ALL_SKIPPED}")
 
 
 def read_chunk(chunk: Chunk) -> Iterator[Sentence | InvalidSentence]:
@@ -66,6 +88,8 @@ def _fits_columns(line: str, width: int) -> bool:
 
 def _read_block(lines: list[str], chunk: Chunk, first_line: int) -> Sentence | InvalidSentence:
     sentence = Sentence([], [], chunk.layout.columns, chunk.source, first_line)
+    sentence.dialect = chunk.layout.dialect
+    sentence.has_universal_tags = chunk.layout.has_universal_tags
     try:
         _fill(sentence, lines, chunk.layout)
     except _Fault as fault:

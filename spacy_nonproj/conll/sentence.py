@@ -1,6 +1,7 @@
 """A sentence as its lines, so that writing it back changes only what was changed."""
 
 from dataclasses import dataclass
+from enum import Enum
 
 from ..errors import InputError
 from ..trees.structure import find_cycle
@@ -9,7 +10,17 @@ from ..trees.tree import MISSING, Tree
 COLUMNS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 COLUMNS_COMMENT = "# global.columns"
 SKIP_HINT = " Fix the sentence, or pass --skip-invalid."
+# With the three more that spaCy allows.
+UNIVERSAL_TAGS = frozenset(
+    "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split()  # noqa: SIM905
+) | {"CONJ", "EOL", "SPACE"}
 Row = list[str]
+
+
+class Dialect(str, Enum):
+    CONLLU = "CoNLL-U"
+    PLUS = "CoNLL-U Plus"
+    CONLLX = "CoNLL-X"
 
 
 class InvalidSentence(InputError):
@@ -23,6 +34,7 @@ class Sentence:
     """lines: comments as strings, the others as rows of fields.
     words: the rows that are neither multiword ranges nor empty nodes.
     columns: the rows' column names. CoNLL-X has PHEAD and PDEPREL in DEPS and MISC.
+    dialect, has_universal_tags: what is true of its whole file.
     """
 
     lines: list[str | Row]
@@ -30,6 +42,8 @@ class Sentence:
     columns: tuple[str, ...] = COLUMNS
     source: str = ""
     first_line: int = 1
+    dialect: Dialect = Dialect.CONLLU
+    has_universal_tags: bool = True
 
     def __str__(self) -> str:
         lines = [line if isinstance(line, str) else "\t".join(line) for line in self.lines]
@@ -52,8 +66,7 @@ class Sentence:
         missing = tuple(name for name in names if name not in self.columns)
         if not missing:
             return
-        is_short_conllx = self.columns in (COLUMNS[:6], COLUMNS[:8])
-        columns = COLUMNS if is_short_conllx else self.columns + missing
+        columns = self.columns + missing if self.dialect is Dialect.PLUS else COLUMNS
         for i, line in enumerate(self.lines):
             if not isinstance(line, str):
                 line.extend(["_"] * (len(columns) - len(line)))
@@ -68,6 +81,9 @@ class Sentence:
                 if equals and name.strip() == key:
                     return value.strip()
         return None
+
+    def has_misc(self, row: Row, item: str) -> bool:
+        return "MISC" in self.columns and item in row[self.columns.index("MISC")].split("|")
 
     def ranges(self) -> dict[int, tuple[int, Row]]:
         """Multiword tokens, by their first word: the last word, and the token's row."""

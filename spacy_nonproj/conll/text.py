@@ -52,9 +52,11 @@ class TextFile:
     """Iterates over a file's text in pieces of whole lines, which end in a line feed alone.
 
     `-` is standard input. Compression and a byte-order mark are known by content, not by name.
+    If it `is_lenient`, what is not text becomes U+FFFD, and a line that is too long is cut.
     """
 
-    def __init__(self, path: Path, encoding: str | None = None) -> None:
+    def __init__(self, path: Path, encoding: str | None = None, is_lenient: bool = False) -> None:
+        self.is_lenient = is_lenient
         self.path, self.name, self.encoding = path, display_name(path), encoding
         self.bytes_read = 0
         self.line = 1
@@ -71,7 +73,10 @@ class TextFile:
             # A carriage return at the end may be half of a line end.
             held = min(2, len(text) - len(text.rstrip("\r"))) if piece else 0
             text, rest = _unify_line_ends(text[: len(text) - held]), text[len(text) - held :]
-            self._check(text)
+            if self.is_lenient:
+                text = _cut_long_line(text.replace("\0", "\ufffd"))
+            else:
+                self._check(text)
             end = text.rfind("\n") + 1 if piece else len(text)
             text, rest = text[:end], text[end:] + rest
             self.unfinished = rest
@@ -96,7 +101,9 @@ class TextFile:
         for data in self.read_bytes():
             if decoder is None:
                 encoding = _detect_encoding(data, self.encoding)
-                decoder = codecs.getincrementaldecoder(encoding)()
+                decoder = codecs.getincrementaldecoder(encoding)(
+                    "replace" if self.is_lenient else "strict"
+                )
             state = decoder.getstate()
             try:
                 text = decoder.decode(data, final=not data)
@@ -135,6 +142,13 @@ class TextFile:
             raise InputError(
                 f"{self.name}, line {self.line}: the compressed data is damaged or cut short."
             ) from None
+
+
+def _cut_long_line(text: str) -> str:
+    if len(text) < READ_SIZE or "\n" in text[-READ_SIZE:]:
+        return text
+    end = text.rfind(" ", len(text) - READ_SIZE) + 1 or len(text)
+    return f"{text[:end]}\n{text[end:]}"
 
 
 def _unify_line_ends(text: str) -> str:

@@ -12,10 +12,19 @@ HEADLINE = {
     "CLAS": "clas",
     "LEM": "lem",
     "UEM": "uem",
+    "MLAS": "mlas",
+    "BLEX": "blex",
+}
+WORD_SCORES = {
+    "tokens": "tokens_f",
+    "words": "words_f",
+    "sentences": "sentences_f",
     "UPOS": "upos",
     "XPOS": "xpos",
     "FEATS": "feats",
-    "words F": "words_f",
+    "UFeats": "ufeats",
+    "AllTags": "alltags",
+    "lemmas": "lemmas",
 }
 
 
@@ -83,6 +92,11 @@ def summary_tables(parses: Sequence[tuple[str, Scores]]) -> list[Table]:
             "Crossing arcs, labelled and unlabelled (U)",
             ["parse", "gold", "predicted", "P", "R", "F", "UP", "UR", "UF"],
             [[name, *(scores[f"nonproj_{key}"] for key in crossing)] for name, scores in parses],
+        ),
+        Table(
+            "Splitting, tags and lemmas: F",
+            ["parse", *WORD_SCORES],
+            [[name, *(scores[key] for key in WORD_SCORES.values())] for name, scores in parses],
         ),
     ]
 

@@ -1,58 +1,94 @@
 """One bidirectional LSTM layer, over the rows of sequences laid end to end."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy
 from numpy import ndarray
-from thinc.api import Model
 
-from ..layers.weights import CPU, Memo, gradient_of, param, quantized, set_params, uniform
-from .recurrence import Recurrence, Sequences, run_quantized
+from ..kernels.matrix import PackedMatrix
+from ..layers.layer import Layer, uniform
+from ..layers.products import add_outer_products, affine, multiplier
+from ..layers.threads import both
+from .recurrence import Recurrence, Sequences, run_from_table, run_packed
 
 SIDES = (0, 1)
 
 
-def bilstm() -> Model:
-    """For each side: W from the input, U from the previous step, and b."""
-    params = {f"{name}{side}": None for name in "WUb" for side in SIDES}
-    return Model("bilstm", forward, params=params, attrs={"memo": Memo()}, ops=CPU)
+class BiLSTM(Layer):
+    """For each side, 0 forwards and 1 backwards: W from the input, U from the last step, and b.
 
+    It maps rows of shape (words, n_in), with their Sequences, to shape (words, n_out).
+    """
 
-def allocate_bilstm(layer: Model, n_in: int, n_out: int) -> None:
-    width = n_out // 2
-    for side in SIDES:
-        weights = {
-            f"W{side}": uniform((n_in, 4 * width), width**-0.5),
-            f"U{side}": uniform((width, 4 * width), width**-0.5),
-            f"b{side}": numpy.zeros(4 * width),
-        }
-        set_params(layer, **weights)
+    __slots__ = ()
 
+    def __init__(self) -> None:
+        super().__init__("bilstm", params=[f"{name}{side}" for name in "WUb" for side in SIDES])
 
-def forward(
-    model: Model, inputs: tuple[ndarray, Sequences], is_train: bool
-) -> tuple[ndarray, Callable]:
-    X, sequences = inputs
-    Y = numpy.empty((len(X), 2 * len(param(model, "U0"))), dtype="float32")
-    runs = []
-    for side in SIDES:
+    def start(self, n_in: int, n_out: int) -> "BiLSTM":
+        """Gives it random weights."""
+        width, self.attrs["bits"] = n_out // 2, 8
+        for side in SIDES:
+            weights = {
+                f"W{side}": uniform((n_in, 4 * width), width**-0.5),
+                f"U{side}": uniform((width, 4 * width), width**-0.5),
+                f"b{side}": numpy.zeros(4 * width),
+            }
+            self.set_weights(**weights)
+        return self
+
+    def _outputs(self, sequences: Sequences) -> ndarray:
+        return numpy.empty((sequences.n_rows, 2 * len(self.weights("U0"))), dtype="float32")
+
+    def input_gates(self, X: ndarray, out: ndarray | None = None) -> ndarray:
+        """X W + b for both sides, which does not depend on a word's neighbours."""
+
+        def join() -> tuple[PackedMatrix, ndarray]:
+            W, b = (
+                numpy.hstack([self.weights(f"{name}{side}") for side in SIDES]) for name in "Wb"
+            )
+            return PackedMatrix(W, self.bits), b
+
+        W, b = self.derive("both sides", join)
+        return W.affine(X, b, out)
+
+    def predict_from_gates(self, table: ndarray, places: ndarray, sequences: Sequences) -> ndarray:
+        """`table` has rows of `input_gates`, and `places` says which is each word's."""
+        Y = self._outputs(sequences)
+        for side in SIDES:
+            run_from_table(sequences, side, table, places, self.packed(f"U{side}"), Y)
+        return Y
+
+    def predict(self, inputs: tuple[ndarray, Sequences]) -> ndarray:
+        X, sequences = inputs
+        Y = self._outputs(sequences)
+        for side in SIDES:
+            weights = self.packed(f"W{side}"), self.packed(f"U{side}"), self.weights(f"b{side}")
+            run_packed(sequences, side, X, *weights, Y)
+        return Y
+
+    def forward(
+        self, inputs: tuple[ndarray, Sequences], is_train: bool
+    ) -> tuple[ndarray, Callable]:
+        if not is_train:
+            return self.predict(inputs), lambda dY: None
+        Y = self._outputs(inputs[1])
+        forwards, backwards = both(*(partial(self._run, side, *inputs, Y) for side in SIDES))
+        return Y, lambda dY: numpy.add(*both(partial(forwards, dY), partial(backwards, dY)))
+
+    def _run(self, side: int, X: ndarray, sequences: Sequences, Y: ndarray) -> Callable:
+        """Fills one side's half of Y, and gives its backward pass."""
         W, U, b = (f"{name}{side}" for name in "WUb")
-        if is_train:
-            gates = X @ param(model, W)
-            gates += param(model, b)
-            runs.append((W, U, b, gates, Recurrence(sequences, side, gates, param(model, U), Y)))
-        else:
-            weights = quantized(model, W), quantized(model, U), param(model, b)
-            run_quantized(sequences, side, X, *weights, Y)
+        gates = affine(X, self.weights(W), self.weights(b))
+        recurrence = Recurrence(sequences, side, gates, multiplier(self.weights(U)), Y)
 
-    def backprop(dY: ndarray) -> ndarray:
-        dX = numpy.zeros_like(X)
-        for W, U, b, d_gates, run in runs:
-            run.backprop(dY, numpy.ascontiguousarray(param(model, U).T))
-            gradient_of(model, W)[:] += X.T @ d_gates
-            gradient_of(model, U)[:] += run.previous_hidden.T @ d_gates
-            gradient_of(model, b)[:] += d_gates.sum(axis=0)
-            dX += d_gates @ param(model, W).T
-        return dX
+        def backprop(dY: ndarray) -> ndarray:
+            recurrence.backprop(dY, multiplier(self.weights(U).T))
+            d_gates = gates
+            add_outer_products(self.gradient(W), X, d_gates)
+            add_outer_products(self.gradient(U), recurrence.previous_hidden, d_gates)
+            self.gradient(b)[:] += d_gates.sum(axis=0)
+            return affine(d_gates, self.weights(W).T)
 
-    return Y, backprop
+        return backprop

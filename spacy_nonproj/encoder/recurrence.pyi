@@ -8,7 +8,7 @@ class Sequences:
     n_rows: int
     def __init__(self, lengths: Sequence[int] | ndarray) -> None: ...
 
-def run_quantized(
+def run_packed(
     sequences: Sequences,
     side: int,
     inputs: ndarray,
@@ -17,10 +17,23 @@ def run_quantized(
     bias: ndarray,
     outputs: ndarray,
 ) -> None: ...
+def run_from_table(
+    sequences: Sequences,
+    side: int,
+    table: ndarray,
+    places: ndarray,
+    U: PackedMatrix,
+    outputs: ndarray,
+) -> None: ...
 
 class Recurrence:
     previous_hidden: ndarray
     def __init__(
-        self, sequences: Sequences, side: int, gates: ndarray, U: ndarray, outputs: ndarray
+        self,
+        sequences: Sequences,
+        side: int,
+        gates: ndarray,
+        U: PackedMatrix | ndarray,
+        outputs: ndarray,
     ) -> None: ...
-    def backprop(self, d_outputs: ndarray, U_transposed: ndarray) -> None: ...
+    def backprop(self, d_outputs: ndarray, U_transposed: PackedMatrix | ndarray) -> None: ...

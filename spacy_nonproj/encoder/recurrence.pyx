@@ -5,16 +5,21 @@ sequences still running at any step are the first few. `side` is 0 forwards and 
 picks that half of the columns.
 """
 
+from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
 from ..kernels.matrix cimport PackedMatrix
 from ..kernels.table cimport kernels
+
+from itertools import accumulate
 
 import numpy
 
 
 cdef enum:
     GROUP = 16  # sequences stepped together when parsing
+
+MISMATCH = "The LSTM's weights are for input of another width. Check the config against the model."
 
 
 cdef class Sequences:
@@ -23,13 +28,13 @@ cdef class Sequences:
     cdef int[::1] firsts, lengths
 
     def __cinit__(self, lengths):
-        lengths = numpy.asarray(lengths, dtype=numpy.intc)
-        if lengths.min(initial=1) < 1:
+        if min(lengths, default=1) < 1:
             raise ValueError("A sequence is empty.")
-        order = numpy.argsort(-lengths, kind="stable")
-        self.firsts = (numpy.cumsum(lengths, dtype=numpy.intc) - lengths)[order]
-        self.lengths = lengths[order]
-        self.count, self.n_rows = len(lengths), lengths.sum()
+        firsts = list(accumulate(lengths, initial=0))
+        order = sorted(range(len(lengths)), key=lengths.__getitem__, reverse=True)
+        self.firsts = numpy.array([firsts[i] for i in order], dtype=numpy.intc)
+        self.lengths = numpy.array([lengths[i] for i in order], dtype=numpy.intc)
+        self.count, self.n_rows = len(lengths), firsts[len(lengths)]
 
     cdef inline int row(self, int sequence, int step, int side) noexcept nogil:
         return self.firsts[sequence] + (self.lengths[sequence] - 1 - step if side else step)
@@ -41,44 +46,105 @@ cdef class Sequences:
         return count
 
 
-def run_quantized(
+def run_packed(
     Sequences sequences not None, int side, const float[:, ::1] inputs, PackedMatrix W not None,
     PackedMatrix U not None, const float[::1] bias, float[:, ::1] outputs,
 ):
-    cdef int width = U.n_in, group, first, step, count, i, row
-    if (
-        not inputs.shape[0] == outputs.shape[0] == sequences.n_rows
-        or not W.n_out == U.n_out == bias.shape[0] == 4 * width == 2 * outputs.shape[1]
-        or W.n_in != inputs.shape[1]
+    """For parsing. `outputs` has shape (words, 2 * width)."""
+    if inputs.shape[0] != sequences.n_rows or (W.n_in, W.n_out, U.n_out) != (
+        inputs.shape[1], bias.shape[0], bias.shape[0]
     ):
-        raise ValueError("The weights do not fit their input.")
-    cdef float[:, ::1] gates = numpy.empty((GROUP, 4 * width), dtype="float32")
-    cdef float[:, ::1] cells = numpy.empty((GROUP, width), dtype="float32")
-    cdef char[:, ::1] x = numpy.zeros((GROUP, W.row_bytes), dtype="int8")
-    cdef char[:, ::1] h = numpy.zeros((GROUP, U.row_bytes), dtype="int8")
+        raise ValueError(MISMATCH)
+    run(sequences, side, inputs, W, bias, None, U, outputs)
+
+
+def run_from_table(
+    Sequences sequences not None, int side, const float[:, ::1] table, const int[::1] places,
+    PackedMatrix U not None, float[:, ::1] outputs,
+):
+    """The same where x W + b is known: a word's is in row `places[word]`, both sides in turn."""
+    cdef Py_ssize_t i
+    if places.shape[0] != sequences.n_rows or table.shape[1] != 2 * U.n_out:
+        raise ValueError(MISMATCH)
+    for i in range(places.shape[0]):
+        if not 0 <= places[i] < table.shape[0]:
+            raise ValueError("A word is outside its table.")
+    run(sequences, side, table, None, None, places, U, outputs)
+
+
+cdef int run(
+    Sequences sequences, int side, const float[:, ::1] inputs, PackedMatrix W,
+    const float[::1] bias, const int[::1] places, PackedMatrix U, float[:, ::1] outputs,
+) except -1:
+    cdef int width = U.n_in, n_gates = 4 * width, group, first, step, count, i, row
+    cdef int x_bytes = 0 if W is None else W.row_bytes
+    if outputs.shape[0] != sequences.n_rows or not U.n_out == n_gates == 2 * outputs.shape[1]:
+        raise ValueError(MISMATCH)
+    cdef int most = min(<int>GROUP, sequences.count)
+    cdef float* gates = <float*>calloc(most + 1, 5 * width * sizeof(float) + x_bytes + U.row_bytes)
+    if not gates:
+        raise MemoryError()
+    cdef float* cells = gates + most * n_gates
+    cdef char* x = <char*>(cells + most * width)
+    cdef char* h = x + most * x_bytes
     cdef float* hidden
     with nogil:
         for group in range((sequences.count + GROUP - 1) // GROUP):
             first = group * GROUP
             count = min(<int>GROUP, sequences.count - first)
-            memset(&cells[0, 0], 0, GROUP * width * sizeof(float))
+            memset(cells, 0, most * width * sizeof(float))
             for step in range(sequences.lengths[first]):
                 while sequences.lengths[first + count - 1] <= step:
                     count -= 1
                 for i in range(count):
                     row = sequences.row(first + i, step, side)
-                    W.pack_row(&x[i, 0], &inputs[row, 0])
-                W.multiply(&gates[0, 0], &bias[0], 0, &x[0, 0], count)
+                    if x_bytes:
+                        W.pack_row(x + i * x_bytes, &inputs[row, 0])
+                    else:
+                        memcpy(
+                            gates + i * n_gates, &inputs[places[row], side * n_gates],
+                            n_gates * sizeof(float),
+                        )
+                if x_bytes:
+                    W.multiply(gates, &bias[0], 0, x, count)
                 if step:
-                    U.multiply(&gates[0, 0], &gates[0, 0], 4 * width, &h[0, 0], count)
+                    U.multiply(gates, gates, n_gates, h, count)
                 for i in range(count):
                     hidden = &outputs[sequences.row(first + i, step, side), side * width]
-                    kernels.lstm_cell(&gates[i, 0], &cells[i, 0], hidden, width)
-                    U.pack_row(&h[i, 0], hidden)
+                    kernels.lstm_cell(gates + i * n_gates, cells + i * width, hidden, width)
+                    U.pack_row(h + i * U.row_bytes, hidden)
+    free(gates)
+    return 0
+
+
+cdef class StepProduct:
+    """out += rows W for the rows of one step, where W is a PackedMatrix or floats."""
+
+    cdef PackedMatrix packed
+    cdef const float[:, ::1] floats
+    cdef char[:, ::1] rows
+    cdef int n_in, n_out
+
+    def __cinit__(self, W, int most_rows):
+        if isinstance(W, PackedMatrix):
+            self.packed, self.n_in, self.n_out = W, W.n_in, W.n_out
+            self.rows = numpy.zeros((most_rows, self.packed.row_bytes), dtype="int8")
+        else:
+            self.floats = W
+            self.n_in, self.n_out = W.shape
+
+    cdef void add(self, float* out, const float* rows, int count) noexcept nogil:
+        cdef int i
+        if self.packed is None:
+            kernels.multiply_add(out, rows, &self.floats[0, 0], count, self.n_in, self.n_out)
+        else:
+            for i in range(count):
+                self.packed.pack_row(&self.rows[i, 0], rows + i * self.n_in)
+            self.packed.multiply(out, out, self.n_out, &self.rows[0, 0], count)
 
 
 cdef class Recurrence:
-    """The same in floats, keeping what the gradient needs. `gates` comes holding x W + b."""
+    """For training, keeping what the gradient needs. `gates` comes holding x W + b."""
 
     cdef Sequences sequences
     cdef int side, width
@@ -86,15 +152,16 @@ cdef class Recurrence:
     cdef readonly object previous_hidden
 
     def __cinit__(
-        self, Sequences sequences not None, int side, float[:, ::1] gates,
-        const float[:, ::1] U, float[:, ::1] outputs,
+        self, Sequences sequences not None, int side, float[:, ::1] gates, U,
+        float[:, ::1] outputs,
     ):
-        cdef int width = U.shape[0], step, count, i, row
+        cdef StepProduct product = StepProduct(U, sequences.count)
+        cdef int width = product.n_in, step, count, i, row
         if (
             not gates.shape[0] == outputs.shape[0] == sequences.n_rows
-            or not gates.shape[1] == U.shape[1] == 4 * width == 2 * outputs.shape[1]
+            or not gates.shape[1] == product.n_out == 4 * width == 2 * outputs.shape[1]
         ):
-            raise ValueError("The weights do not fit their input.")
+            raise ValueError(MISMATCH)
         self.sequences, self.side, self.width, self.gates = sequences, side, width, gates
         self.cells = numpy.empty((sequences.n_rows, width), dtype="float32")
         self.previous_hidden = numpy.empty((sequences.n_rows, width), dtype="float32")
@@ -111,7 +178,7 @@ cdef class Recurrence:
                     memcpy(&g[i, 0], &gates[row, 0], 4 * size)
                     memcpy(&previous[row, 0], &h[i, 0], size)
                 if step:
-                    kernels.multiply_add(&g[0, 0], &h[0, 0], &U[0, 0], count, width, 4 * width)
+                    product.add(&g[0, 0], &h[0, 0], count)
                 for i in range(count):
                     row = sequences.row(i, step, side)
                     kernels.lstm_cell(&g[i, 0], &c[i, 0], &h[i, 0], width)
@@ -119,9 +186,10 @@ cdef class Recurrence:
                     memcpy(&self.cells[row, 0], &c[i, 0], size)
                     memcpy(&outputs[row, side * width], &h[i, 0], size)
 
-    def backprop(self, const float[:, ::1] d_outputs, const float[:, ::1] U_transposed):
+    def backprop(self, const float[:, ::1] d_outputs, U_transposed):
         """Overwrites the gates with their gradient."""
         cdef Sequences sequences = self.sequences
+        cdef StepProduct product = StepProduct(U_transposed, sequences.count)
         cdef int width = self.width, step, count, i, row
         if (d_outputs.shape[0], d_outputs.shape[1]) != (sequences.n_rows, 2 * width):
             raise ValueError("The gradient does not fit the output.")
@@ -146,6 +214,4 @@ cdef class Recurrence:
                     memcpy(&d_g[i, 0], &self.gates[row, 0], 4 * width * sizeof(float))
                 if step:
                     memset(&d_h[0, 0], 0, count * width * sizeof(float))
-                    kernels.multiply_add(
-                        &d_h[0, 0], &d_g[0, 0], &U_transposed[0, 0], count, 4 * width, width
-                    )
+                    product.add(&d_h[0, 0], &d_g[0, 0], count)

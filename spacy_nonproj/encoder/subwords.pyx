@@ -1,4 +1,4 @@
-"""Word features as 64-bit keys, and the table that gives each known key its row."""
+"""Word features as 64-bit keys. They are part of the stored format."""
 
 from libc.stdint cimport uint64_t
 
@@ -8,7 +8,7 @@ import numpy
 
 
 cdef enum:
-    FORM, SHAPE, PREFIX, SUFFIX
+    FORM, SHAPE, PREFIX, SUFFIX, SIGNAL
     SHAPE_RUN = 2  # a longer run of one kind of character has the same shape
 
 
@@ -47,50 +47,6 @@ def subword_keys(list words, const int[::1] prefixes, const int[::1] suffixes):
     return result
 
 
-cdef class Lexicon:
-    """An index into `keys`, which holds each row's key and is added to in place.
-
-    The first rows stand for an unknown key, one for each column of features. Rows from `size` on
-    are free, and hold 0.
-    """
-
-    cdef uint64_t[::1] keys
-    cdef int[::1] slots
-    cdef uint64_t mask
-    cdef int n_columns, size
-
-    def __cinit__(self, uint64_t[::1] keys, int n_columns):
-        if keys.shape[0] < n_columns:
-            raise ValueError("The embedding table has fewer rows than features.")
-        self.keys, self.n_columns, self.size = keys, n_columns, n_columns
-        self.mask = (4 << len(keys).bit_length()) - 1
-        self.slots = numpy.zeros(self.mask + 1, dtype=numpy.intc)
-        while self.size < keys.shape[0] and keys[self.size]:
-            self.slots[self.find(keys[self.size])] = self.size
-            self.size += 1
-
-    cdef inline uint64_t find(self, uint64_t key) noexcept nogil:
-        cdef uint64_t slot = key & self.mask
-        while self.slots[slot] and self.keys[self.slots[slot]] != key:
-            slot = (slot + 1) & self.mask
-        return slot
-
-    def add(self, const uint64_t[::1] keys):
-        """Gives each new key a row, while there are any."""
-        cdef uint64_t slot
-        cdef Py_ssize_t i
-        for i in range(keys.shape[0]):
-            slot = self.find(keys[i])
-            if keys[i] and not self.slots[slot] and self.size < self.keys.shape[0]:
-                self.keys[self.size], self.slots[slot] = keys[i], self.size
-                self.size += 1
-
-    def rows(self, const uint64_t[:, ::1] keys):
-        result = numpy.empty((keys.shape[0], keys.shape[1]), dtype=numpy.intc)
-        cdef int[:, ::1] rows = result
-        cdef Py_ssize_t i, j
-        with nogil:
-            for i in range(keys.shape[0]):
-                for j in range(keys.shape[1]):
-                    rows[i, j] = self.slots[self.find(keys[i, j])] or j
-        return result
+def signal_key(int number):
+    """The key of a feature that says something about a word's place in training, not its text."""
+    return combine(SIGNAL, number)

@@ -56,6 +56,14 @@ def align_words(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> ndar
     return numpy.array(pairs, dtype=int).reshape(-1, 2)
 
 
+def spans(sentences: Sequence[Sentence]) -> tuple[set[tuple[int, int]], set[tuple[int, int]]]:
+    """Where the tokens start and end, and where the sentences do."""
+    words = _place(sentences)[1]
+    edges = [0, *accumulate(len(sentence.words) for sentence in sentences)]
+    whole = {(words[first].start, words[end - 1].end) for first, end in zip(edges, edges[1:])}
+    return {(word.start, word.end) for word in words}, whole
+
+
 def _place(sentences: Sequence[Sentence]) -> tuple[str, list[Placed]]:
     tokens, words, start, end = [], [], 0, 0
     for sentence in sentences:

@@ -9,7 +9,7 @@ from numpy import ndarray
 
 from ..trees.completion import complete
 from ..trees.structure import crossing_arcs
-from ..trees.tree import MISSING, NO_HEAD, TO_ROOT, Tree
+from ..trees.tree import MISSING, TO_ROOT, Tree
 
 UNALIGNED = -3
 
@@ -22,7 +22,7 @@ def crossing_words(heads: list[int]) -> list[int]:
 
 
 class Analysis:
-    """Many trees as arrays over their words. Heads are indices, TO_ROOT or NO_HEAD."""
+    """Many trees as arrays over their words. Heads are indices, TO_ROOT or MISSING."""
 
     def __init__(self, trees: Iterable[Tree], keep_subtypes: bool = False) -> None:
         heads: list[int] = []
@@ -31,7 +31,7 @@ class Analysis:
         for tree in trees:
             before = len(heads) - 1
             crossing += [before + word for word in crossing_words(tree.heads)]
-            heads += [before + h if h > 0 else TO_ROOT if h == 0 else NO_HEAD for h in tree.heads]
+            heads += [before + h if h > 0 else TO_ROOT if h == 0 else MISSING for h in tree.heads]
             labels += tree.labels
             starts.append(len(heads))
         if not keep_subtypes:
@@ -78,12 +78,12 @@ class Comparison:
         left_out: tuple[ndarray, ndarray] | None = None,
     ) -> None:
         in_gold, in_predicted = pairs.T
-        # Two more places, which TO_ROOT and NO_HEAD index from the end.
+        # Two more places, which TO_ROOT and MISSING index from the end.
         gold_of = numpy.full(len(predicted) + 2, UNALIGNED)
         gold_of[in_predicted], gold_of[TO_ROOT] = in_gold, TO_ROOT
         head = gold_of[predicted.heads[in_predicted]] == gold.heads[in_gold]
         label = predicted.labels[in_predicted] == gold.labels[in_gold]
-        counted = gold.heads != NO_HEAD
+        counted = gold.heads != MISSING
         predicted_counted = numpy.ones(len(predicted), dtype=bool)
         if left_out:
             counted &= ~left_out[0]

@@ -10,10 +10,10 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from ..trees.tree import Tree
+from ..words.alignment import align
 from ..words.doc_arcs import read_arcs
 from ..words.doc_data import ROOT
 from ..words.from_doc import sentence_tree
-from ..words.gold import align
 from .comparison import Analysis, Comparison
 from .scores import main_scores
 
@@ -30,7 +30,8 @@ def score_parses(examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
     if any(example.reference.has_annotation("DEP") for example in examples):
         ours = main_scores(compare_examples(examples))
         scores |= {name: ours[name] / 100 for name in OUR_SCORES}
-    for attr, getter in (("pos", getattr), ("morph", lambda token, _: token.morph.key)):
+    getters = {"pos": getattr, "morph": lambda t, _: t.morph.key, "tag": getattr, "lemma": getattr}
+    for attr, getter in getters.items():
         if any(example.predicted.has_annotation(attr.upper()) for example in examples):
             scores |= Scorer.score_token_attr(examples, attr, getter=getter)
     return scores

@@ -16,8 +16,9 @@ from ..conll.text import display_name
 from ..errors import InputError
 from ..trees.tree import MISSING, Tree
 from ..words.treebank import DOCBIN_SUFFIX, read_treebank
-from .alignment import align_words
+from .alignment import align_words, spans
 from .comparison import UNALIGNED, Analysis, Comparison
+from .morphology import annotated_words, morphology_scores
 from .scores import all_scores, percent
 
 
@@ -78,7 +79,7 @@ def compare_files(gold: ParsedFile, predicted: ParsedFile, punctuation: bool) ->
 
 
 def score_files(gold: ParsedFile, predicted: ParsedFile, comparison: Comparison) -> dict[str, Any]:
-    """The attachment scores, and F for tags, words and sentences."""
+    """The attachment scores, and F for tokens, words, sentences, tags and lemmas."""
     ours = numpy.flatnonzero(comparison.gold.partner != UNALIGNED)
     theirs = comparison.gold.partner[ours]
     n_words = len(gold.analysis) + len(predicted.analysis)
@@ -87,4 +88,9 @@ def score_files(gold: ParsedFile, predicted: ParsedFile, comparison: Comparison)
         pairs = zip(gold.column(name)[ours], predicted.column(name)[theirs])
         right = sum(a == b or sorted(a.split("|")) == sorted(b.split("|")) for a, b in pairs)
         scores[name.lower()] = percent(2 * right, n_words)
-    return scores
+    for name, own, other in zip(
+        ("tokens_f", "sentences_f"), spans(gold.sentences), spans(predicted.sentences)
+    ):
+        scores[name] = percent(2 * len(own & other), len(own) + len(other))
+    words = [annotated_words(file.column, file.analysis) for file in (gold, predicted)]
+    return scores | morphology_scores(words[0], words[1], comparison)

@@ -1,11 +1,13 @@
 """The best few trees of each sentence."""
 
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy
 
 from ..search.beam import MAX_WIDTH, Beam
 from .decoding import TAG_VARIANTS, Encoded, Inference
+from .hidden import mark_label, neighbour_words, token_starts
 
 
 class Alternative(NamedTuple):
@@ -18,8 +20,8 @@ class Alternative(NamedTuple):
 
 def best_trees(inference: Inference, encoded: Encoded, count: int) -> list[list[Alternative]]:
     """Best first. Any two differ in a head. A short sentence may have fewer than `count`."""
-    found = []
-    for sentence, words, decoder, _ in inference.decoders(encoded, use_arcs=True, limit=1):
+    found: list[list[Alternative]] = []
+    for sentence, words, decoder in inference.decoders(encoded, use_arcs=True, limit=1):
         n = words.stop - words.start
         wanted = min(count, n ** min(n - 1, 8))
         width = min(MAX_WIDTH, max(inference.settings.beam_width, 2 * count))
@@ -39,4 +41,24 @@ def best_trees(inference: Inference, encoded: Encoded, count: int) -> list[list[
                 break
             width = min(MAX_WIDTH, 4 * width)
         found.append(sorted(trees.values(), key=lambda tree: -tree.score)[:count])
-    return found
+    return _with_marks(found, encoded, mark_label(inference)) if len(encoded.words.marks) else found
+
+
+def _with_marks(
+    found: list[list[Alternative]], encoded: Encoded, label: str
+) -> list[list[Alternative]]:
+    """Puts back the marks that were hidden from the model, each on its neighbour."""
+    words = encoded.words
+    neighbours = neighbour_words(words, token_starts(words, encoded.lengths), words.marks)
+    edges, filled = [0, *accumulate(encoded.lengths)], list[list[Alternative]]()
+    for trees, first, end in zip(found, edges, edges[1:]):
+        own = slice(*numpy.searchsorted(neighbours, [first, end]))
+        order = numpy.argsort([*words.tokens[first:end], *words.marks[own]], kind="stable")
+        numbers = numpy.append(0, numpy.argsort(order) + 1)
+        hosts = (neighbours[own] - first + 1).tolist()
+        filled.append([])
+        for score, heads, labels in trees:
+            labels = labels + [label] * len(hosts)
+            heads = numbers[heads + hosts][order].tolist()
+            filled[-1].append(Alternative(score, heads, [labels[i] for i in order]))
+    return filled

@@ -1,73 +1,127 @@
-"""From arrays of heads and labels to Docs."""
+"""From a batch's predictions to its Docs."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy
 from numpy import ndarray
-from spacy.attrs import DEP, HEAD, MORPH, POS, TAG
+from spacy.attrs import DEP, HEAD, IDS, IDX
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from ..scorers.labels import Labels
-from ..tasks import tagset as fields
-from ..tasks.tagset import Tagset
-from ..trees.tree import NO_HEAD
-from ..words.batch import Words, token_array
+from ..tasks.task import Column
+from ..trees.tree import MISSING
+from ..words.arrays import token_array
+from ..words.batch import Words
 from ..words.doc_arcs import start_values, write_arcs
-from ..words.doc_data import FALLBACK, ROOT, USUAL_ROOT_LABEL, further_root_dep, set_token_data
+from ..words.doc_data import (
+    FALLBACK,
+    HEAD_WORD,
+    ROOT,
+    USUAL_ROOT_LABEL,
+    WORDS,
+    data_key,
+    further_root_dep,
+    remove_token_data,
+)
+from .contractions import describe_words, top_words
 from .decoding import Predictions
+from .hidden import hidden_heads, mark_label, token_starts
+from .parser import Parser
+
+# The extensions whose old values go when a Doc is parsed again.
+REPLACED = ("root_label", "head_confidence", HEAD_WORD)
 
 
-def annotate(
-    docs: Sequence[Doc], predictions: Predictions, labels: Labels, tagset: Tagset, overwrite: bool
-) -> None:
+def annotate(docs: Sequence[Doc], predictions: Predictions, parser: Parser) -> None:
+    """Writes each Doc's arcs, sentence starts, and the columns of the word tasks."""
     words, lengths = predictions.encoded.words, predictions.encoded.lengths
     if not words.n_tokens:
         return
-    vocabs = list({id(doc.vocab): doc.vocab for doc in docs}.values())
-    firsts = numpy.cumsum([0, *lengths])[:-1]
+    firsts = numpy.array([0, *accumulate(lengths)][:-1], dtype=int).repeat(lengths)
     index = numpy.arange(len(words))
-    heads = numpy.where(predictions.heads, firsts.repeat(lengths) + predictions.heads - 1, index)
-    deps, root_labels = _deps(predictions, labels, vocabs)
-    columns = {HEAD: words.spread(words.tokens[heads] - words.tokens), DEP: words.spread(deps)}
-    starts = words.token_presets == 1
-    starts[words.tokens[firsts[words.presets[firsts] != 1]]] = True
-    if words.has_whitespace:
-        _attach_whitespace(words, starts, columns[HEAD], columns[DEP], vocabs)
-    if predictions.tags is not None and len(words):
-        new = _tags(predictions.tags, tagset, vocabs)
-        for (attr, values), old in zip(new.items(), token_array(docs, list(new)).T):
-            values = words.spread(values)
-            columns[attr] = numpy.where(values != 0 if overwrite else old == 0, values, old)
-    attrs: list[Any] = list(columns)
-    array = numpy.stack([column.view("uint64") for column in columns.values()], axis=1)
-    start_array, edges = start_values(starts), words.doc_starts.tolist()
-    for doc, first, end in zip(docs, edges, edges[1:]):
+    heads = numpy.where(predictions.heads, firsts + predictions.heads - 1, index)
+    names, numbers, root_labels = _deps(predictions, parser.labels)
+    # The words that tokens stand for, and those tokens.
+    tops = top_words(words, heads) if words.contractions else index
+    tokens, starts = words.tokens[tops], token_starts(words, lengths)
+
+    columns = [c for c in predictions.columns if c.attribute in IDS]
+    attrs: list[Any] = [HEAD, DEP, *(IDS[column.attribute] for column in columns)]
+    array = numpy.zeros((words.n_tokens, len(attrs)), dtype="uint64")
+    offsets = array[:, 0].view("int64")
+    offsets[tokens] = words.tokens[heads[tops]] - tokens
+    columns.insert(0, Column("DEP", names, numbers, FALLBACK, mark_label(parser)))
+    for values, column in zip(array.T[1:], columns):
+        _fill(values, column, words, tops)
+    if words.has_hidden:
+        hidden, hosts = hidden_heads(words, starts)
+        offsets[hidden] = hosts - hidden
+        array[hidden[hosts == hidden], 1] = _keys(words.vocabs, "DEP", [ROOT])[0]
+    if len(attrs) > 2:
+        old, new = words.attributes(attrs[2:]), array[:, 2:]
+        numpy.copyto(new, old, where=new == 0 if parser.settings.overwrite else old != 0)
+    start_array = start_values(starts)
+    for doc, first, end in zip(docs, words.doc_starts, words.doc_starts[1:]):
         if end > first:
             write_arcs(doc, attrs, array[first:end], start_array[first:end])
-    confidence = [] if predictions.confidence is None else predictions.confidence.tolist()
-    _set_data(docs, words, "root_label", root_labels)
-    _set_data(docs, words, "head_confidence", dict(enumerate(confidence)))
+        if doc.user_data:
+            remove_token_data(doc, REPLACED)
+
+    data: dict[str, dict[int, Any]] = {}
+    if root_labels:
+        own = set(tops.tolist())
+        data["root_label"] = {int(words.tokens[w]): x for w, x in root_labels.items() if w in own}
+    if predictions.confidence is not None:
+        data["head_confidence"] = dict(zip(tokens.tolist(), predictions.confidence[tops].tolist()))
+    for column in predictions.columns:
+        if column.attribute not in IDS:
+            found = [column.values[i] for i in column.which[tops].tolist()]
+            data[column.attribute] = dict(zip(tokens.tolist(), found))
+    if words.contractions:
+        deps = [names[number] for number in numbers.tolist()]
+        data[WORDS], data[HEAD_WORD] = describe_words(
+            words, heads, tops, deps, predictions.columns, predictions.confidence
+        )
+    if data:
+        _set_data(docs, words, data)
 
 
-def _hashes(vocabs: list[Vocab], names: Sequence[str], numbers: ndarray) -> ndarray:
-    """The hash of each numbered name. The strings outlive any `nlp.memory_zone()`."""
-    table = numpy.zeros(len(names), dtype="uint64")
-    used = numpy.flatnonzero(numpy.bincount(numbers)).tolist()
+def _fill(values: ndarray, column: Column, words: Words, tops: ndarray) -> None:
+    """Sets each token's value, as a key in the string store."""
+    which = column.which if len(tops) == len(words) else column.which[tops]
+    used = list(set(which.tolist()))
+    table = numpy.zeros(len(column.values), dtype="uint64")
+    table[used] = _keys(words.vocabs, column.attribute, [column.values[i] for i in used])
+    values[slice(None) if words.is_tokens else words.tokens[tops]] = table[which]
+    if words.has_hidden:
+        blank, mark = _keys(words.vocabs, column.attribute, [column.whitespace, column.mark])
+        values[words.is_space], values[words.marks] = blank, mark
+    if column.mark is None:
+        numpy.copyto(values, words.orths, where=values == 0)
+
+
+def _keys(vocabs: list[Vocab], attribute: str, strings: list[Any]) -> list[int]:
+    """0 for None. Labels and tags outlive any `nlp.memory_zone()`; lemmas, like words, do not."""
     for vocab in vocabs:
-        table[used] = [vocab.strings.add(names[i], allow_transient=False) for i in used]
-    return table[numbers]
+        if attribute == "MORPH":
+            keys = [vocab.morphology.add(string) if string else 0 for string in strings]
+        else:
+            add, is_word = vocab.strings.add, attribute == "LEMMA"
+            keys = [add(string, is_word) if string else 0 for string in strings]
+    return keys
 
 
-def _deps(
-    predictions: Predictions, labels: Labels, vocabs: list[Vocab]
-) -> tuple[ndarray, dict[int, str]]:
+def _deps(predictions: Predictions, labels: Labels) -> tuple[list[str], ndarray, dict[int, str]]:
+    """The names of the labels, each word's place among them, and any root labels by word."""
     numbers, names = predictions.labels.copy(), list(labels.deps)
-    with_root_label = numpy.flatnonzero(labels.has_root_label[numbers]).tolist()
+    with_root_label = labels.has_root_label[numbers].nonzero()[0].tolist()
     root_labels = {word: labels.deprels[numbers[word]] for word in with_root_label}
     if fixed := predictions.encoded.fixed:
-        for word in numpy.flatnonzero(fixed.heads != NO_HEAD).tolist():
+        for word in numpy.flatnonzero(fixed.heads != MISSING).tolist():
             label, is_root = fixed.labels[word], predictions.heads[word] == 0
             if label or not is_root:
                 root_labels.pop(word, None)
@@ -76,50 +130,12 @@ def _deps(
             if label and not is_root:
                 numbers[word] = len(names)
                 names.append(label)
-    return _hashes(vocabs, names, numbers), root_labels
+    return names, numbers, root_labels
 
 
-def _tags(best: ndarray, tagset: Tagset, vocabs: list[Vocab]) -> dict[Any, ndarray]:
-    values, columns = [value for _, value in tagset.columns], {}
-    for attr, name in ((POS, fields.POS), (TAG, fields.TAG)):
-        if name in tagset.names:
-            columns[attr] = _hashes(vocabs, values, best[:, tagset.names.index(name)])
-    if tagset.features:
-        bundles, which = tagset.morphs(best)
-        for vocab in vocabs:
-            keys = [vocab.morphology.add(bundle) for bundle in bundles]
-        columns[MORPH] = numpy.array(keys, dtype="uint64")[which]
-    return columns
-
-
-def _attach_whitespace(
-    words: Words, starts: ndarray, offsets: ndarray, deps: ndarray, vocabs: list[Vocab]
-) -> None:
-    """To the word before in its sentence, or else the word after.
-
-    Where a sentence has no word, each token stands alone as far as the presets allow.
-    """
-    fallback, root = _hashes(vocabs, [FALLBACK, ROOT], numpy.arange(2))
-    spaces = numpy.setdiff1d(numpy.arange(words.n_tokens), words.tokens, assume_unique=True)
-    sentence = numpy.append(numpy.cumsum(starts), -1)
-    padded = numpy.append(words.tokens, -1)
-    place = numpy.searchsorted(words.tokens, spaces)
-    before, after = padded[place - 1], padded[place]
-    heads = numpy.where(sentence[before] == sentence[spaces], before, after)
-    alone = sentence[heads] != sentence[spaces]
-    starts[spaces[alone & (words.token_presets[spaces] == 0)]] = True
-    last_start = numpy.maximum.accumulate(numpy.where(starts, numpy.arange(len(starts)), 0))
-    offsets[spaces] = numpy.where(alone, last_start[spaces], heads) - spaces
-    deps[spaces] = numpy.where(offsets[spaces] == 0, root, fallback)
-
-
-def _set_data(docs: Sequence[Doc], words: Words, name: str, values: dict[int, Any]) -> None:
-    by_doc: dict[int, dict[int, Any]] = {}
-    tokens = words.tokens[list(values)]
-    owners = numpy.searchsorted(words.doc_starts, tokens, side="right") - 1
-    tokens = tokens - words.doc_starts[owners]
-    for owner, token, value in zip(owners.tolist(), tokens.tolist(), values.values()):
-        by_doc.setdefault(owner, {})[token] = value
-    for i, doc in enumerate(docs):
-        if doc.user_data or i in by_doc:
-            set_token_data(doc, name, by_doc.get(i, {}))
+def _set_data(docs: Sequence[Doc], words: Words, data: dict[str, dict[int, Any]]) -> None:
+    offsets = token_array(docs, [IDX])[:, 0].tolist()
+    for name, values in data.items():
+        for token, value in values.items():
+            doc = docs[bisect_right(words.doc_starts, token) - 1]
+            doc.user_data[data_key(name, offsets[token])] = value

@@ -8,13 +8,14 @@ from spacy.tokens import Doc
 
 from ..errors import InputError
 from ..trees.tree import MAX_WORDS
-from ..words.batch import Words, run_lengths
+from ..words.arrays import run_lengths
+from ..words.batch import Words
 
 
 def check_presets(docs: Sequence[Doc], words: Words, presets: ndarray) -> None:
     """Refuses, before any work is done, a sentence that the presets keep over the limit."""
     if len(presets) > MAX_WORDS:
-        lengths = run_lengths(presets != -1)
+        lengths = numpy.array(run_lengths(presets != -1))
         for run in numpy.flatnonzero(lengths > MAX_WORDS)[:1]:
             doc, token = words.locate(int(lengths[:run].sum()))
             raise InputError(

@@ -7,28 +7,24 @@ from typing import TypeVar
 import numpy
 from numpy import ndarray
 from spacy.tokens import Doc
-from thinc.api import Model
 
-from ..scorers.labels import Labels
 from ..scorers.scorer_layer import ScorerInput
 from ..search.beam import Beam
 from ..search.decoder import Decoder, Parses
 from ..search.greedy import greedy_search
-from ..systems.system import System
-from ..tasks.fields import best_columns
-from ..tasks.tagset import Tagset
+from ..tasks import SentenceStarts
+from ..tasks.task import Column
 from ..trees.tree import Tree
-from ..words.batch import Words, group_by_size, run_lengths
+from ..words.arrays import group_by_size, run_lengths
+from ..words.batch import Words
 from . import confidence
 from .boundaries import check_presets, choose_starts
-from .fixed_arcs import FixedArcs
-from .settings import Settings, Tuning
+from .fixed_arcs import FixedArcs, tokens_with_arcs
+from .parser import Parser
 
 # Sentences are searched in groups of about this many words, whose tables stay in the cache.
 WORDS_AT_ONCE = 512
 TAG_VARIANTS = 4
-# A hypothesis is dropped when it is this far behind, in log-probability, plus the beam's width.
-MARGIN = 4
 AnyBeam = TypeVar("AnyBeam", bound=Beam)
 
 
@@ -44,58 +40,56 @@ class Encoded:
 
 @dataclass
 class Predictions:
-    """By word. Heads count from 1 in their sentence, and labels and tags are numbers."""
+    """By word. Heads count from 1 in their sentence, and labels are numbers."""
 
     encoded: Encoded
     heads: ndarray
     labels: ndarray
-    tags: ndarray | None
     evidence: ndarray
+    columns: list[Column]
     confidence: ndarray | None = None
 
 
-@dataclass
-class Inference:
-    model: Model
-    system: System
-    labels: Labels
-    tagset: Tagset
-    settings: Settings
-    tuning: Tuning
+class Inference(Parser):
+    """A parser's steps from Docs to predictions. It changes nothing, so threads may share one."""
 
     def encode(self, docs: list[Doc]) -> Encoded:
-        words = Words(docs)
+        keeps_arcs = self.settings.keep_arcs
+        shown = tokens_with_arcs(docs) if keeps_arcs else None
+        # Kept arcs, and the rows of a shared encoder, are for whole tokens.
+        expand = not keeps_arcs and (self.model.reads_words or not self.model.listens)
+        words = Words(docs, self.spelling, expand=expand, shown=shown)
         if not len(words):
             return Encoded(words, numpy.zeros((0, 0)), [], None)
-        fixed = FixedArcs(docs, words) if self.settings.keep_arcs else None
-        presets = fixed.bind(words.presets) if fixed else words.presets
+        fixed = FixedArcs(docs, words) if keeps_arcs else None
+        presets = fixed.bind(words) if fixed else words.presets
         check_presets(docs, words, presets)
-        rows = self.model.predict((docs, words))
-        log_odds = numpy.zeros(len(words))
-        if self.model.has_ref("boundary_head") and not presets.all():
-            log_odds = self.model.get_ref("boundary_head").predict(rows)[:, 0]
+        rows = self.model.encode(words, is_train=False)[0]
+        log_odds, task = numpy.zeros(len(words)), self.tasks.get("boundary_head")
+        if isinstance(task, SentenceStarts) and not presets.all():
+            log_odds = task.log_odds(self.model.part("boundary_head"), rows)
         starts = choose_starts(presets, log_odds)
         if fixed:
             fixed.separate_roots(starts, presets, log_odds)
-            fixed.divide(run_lengths(starts).tolist())
-        return Encoded(words, rows, run_lengths(starts).tolist(), fixed)
+            fixed.divide(run_lengths(starts))
+        return Encoded(words, rows, run_lengths(starts), fixed)
 
     def decoders(
         self, encoded: Encoded, use_arcs: bool, limit: int = WORDS_AT_ONCE
-    ) -> Iterator[tuple[slice, slice, Decoder, ndarray | None]]:
-        """For each group: its sentences, its words, its decoder and its tag scores."""
+    ) -> Iterator[tuple[slice, slice, Decoder]]:
+        """For each group: its sentences, its words and its decoder."""
         fixed = encoded.fixed.numbered if encoded.fixed else None
         bias = self.labels.mask + self.labels.is_marked * numpy.float32(self.tuning.crossing_bias)
-        arc_scorer = self.model.maybe_get_ref("arc_scorer") if use_arcs else None
+        scorer = self.model.part("scorer")
+        arc_scorer = self.model.part("arc_scorer") if use_arcs else None
         for sentences, words in group_by_size(encoded.lengths, limit):
-            rows, scores, tags, tag_scores = encoded.rows[words], None, None, None
-            if len(self.tagset):
-                scores = self.model.get_ref("tag_head").predict(rows)
-                if self.settings.joint_tags and self.tagset.coarse:
-                    tags, tag_scores = self.tagset.best_few(scores, self.settings.joint_tags)
+            rows, tags, tag_scores = encoded.rows[words], None, None
+            if self.tags_jointly:
+                head = self.model.part("tag_head")
+                tags, tag_scores = self.tags.best_few(head, rows, self.settings.joint_tags)
             inputs = ScorerInput(rows, self.system, len(self.labels), tags is not None)
             decoder = Decoder(
-                self.model.get_ref("scorer").predict(inputs),
+                scorer.predict(inputs),
                 encoded.lengths[sentences],
                 bias,
                 normalize=self.settings.training == "local",
@@ -108,7 +102,7 @@ class Inference:
                 tags=tags,
                 tag_scores=tag_scores,
             )
-            yield sentences, words, decoder, scores
+            yield sentences, words, decoder
 
     @property
     def uses_arcs(self) -> bool:
@@ -116,26 +110,31 @@ class Inference:
 
     def beam(self, decoder: Decoder, kind: type[AnyBeam]) -> AnyBeam:
         width = self.settings.beam_width
-        margin = MARGIN + width if decoder.normalize else numpy.inf
+        margin = self.tuning.margin + width if decoder.normalize else numpy.inf
         return kind(decoder, width, TAG_VARIANTS if width > 1 else 0, margin)
 
-    def parse(self, encoded: Encoded) -> Predictions:
-        n_words, tagset = len(encoded.words), self.tagset
+    def predict(self, docs: list[Doc]) -> Predictions:
+        encoded, columns = self.encode(docs), []
+        if not encoded.lengths and encoded.words.n_tokens:
+            # The tasks still say what whitespace gets.
+            encoded.rows = numpy.zeros((0, self.model.width(encoded.words)), dtype="float32")
+        for task, head in self.active_tasks() if encoded.words.n_tokens else ():
+            columns += task.predict(head, encoded.rows, encoded.words)
+        return self.parse(encoded, columns)
+
+    def parse(self, encoded: Encoded, columns: list[Column]) -> Predictions:
+        """In joint tagging the search has the last word on the coarse tag, in the first column."""
+        n_words = len(encoded.words)
         heads, labels = numpy.zeros((2, n_words), dtype=int)
         evidence = numpy.zeros((n_words, 4), dtype="float32")
-        tags = numpy.zeros((n_words, len(tagset.names)), dtype=int) if len(tagset) else None
-        for sentences, words, decoder, scores in self.decoders(encoded, self.uses_arcs):
+        for sentences, words, decoder in self.decoders(encoded, self.uses_arcs):
             is_greedy = self.settings.beam_width == 1
             parses = greedy_search(decoder) if is_greedy else self.beam(decoder, Beam).search()
             heads[words] = self.finish(encoded, sentences, words, parses, 0)
             labels[words], evidence[words] = parses.labels[0], parses.evidence
-            if tags is not None and scores is not None:
-                tags[words] = best_columns(scores, tagset.fields)
-                if self.settings.joint_tags and tagset.coarse:
-                    tags[words, tagset.names.index(tagset.coarse)] = tagset.coarse_columns[
-                        parses.tags
-                    ]
-        predictions = Predictions(encoded, heads, labels, tags, evidence)
+            if columns and self.tags_jointly:
+                columns[0].which[words] = self.tags.coarse_columns[parses.tags]
+        predictions = Predictions(encoded, heads, labels, evidence, columns)
         if self.settings.confidence and n_words:
             weights = self.tuning.calibration.get(self.search_name, confidence.UNTUNED)
             features = confidence.features(evidence, encoded.lengths)

@@ -1,12 +1,11 @@
-"""The transitions that a model makes, and for a linear one the features that decide them."""
+"""The transitions that a model makes, and the features or neighbours that decide them."""
 
 import numpy
 from spacy.tokens import Doc
 
 from ..errors import InputError
-from ..layers.weights import param
 from ..scorers.linear_batch import LinearBatch
-from ..scorers.linear_scorer import tables
+from ..scorers.memory import MemoryBatch
 from ..scorers.templates import ARC_ATTRIBUTES, STATE_ATTRIBUTES
 from ..search.recording import RecordingBeam
 from ..systems.configuration import Configuration
@@ -19,15 +18,40 @@ def explain(
     inference: Inference, doc: Doc, with_features: bool
 ) -> tuple[list[tuple[int, str | None]], list[str] | None]:
     """For a Doc of one sentence."""
-    ((_, _, decoder, _),) = inference.decoders(inference.encode([doc]), inference.uses_arcs)
+    ((_, _, decoder),) = inference.decoders(inference.encode([doc]), inference.uses_arcs)
     steps = inference.beam(decoder, RecordingBeam).transitions()
-    names = [name.rpartition("\t")[2] for name in inference.labels.names]
+    names = inference.labels.names
     transitions = [(move, names[label] if label >= 0 else None) for move, label in steps]
     if not with_features:
         return transitions, None
+    if isinstance(decoder.scorer, MemoryBatch):
+        return transitions, _neighbours(inference, decoder.scorer, steps)
     if not isinstance(decoder.scorer, LinearBatch):
-        raise InputError("Only a linear model has features to list. Train with --preset linear.")
+        raise InputError("Only a linear or memory-based model has features to list.")
     return transitions, _reasons(inference, doc, decoder.scorer, steps, names)
+
+
+def _neighbours(
+    inference: Inference, scorer: MemoryBatch, steps: list[tuple[int, int]]
+) -> list[str]:
+    """The nearest stored decisions: the move, how often, how far, and which features differ."""
+    names, base = inference.model.part("scorer").move_templates().names, scorer.move_base
+    state, reasons = Configuration(inference.system, scorer.n_words), []
+    for (move, label), (features, _) in zip(steps, scorer.explain(steps)):
+        found, parts = base.neighbours(numpy.array(features, dtype=numpy.intc)), []
+        for distance, row in found[:N_REASONS]:
+            *values, stored = base.instances[row].tolist()
+            other = ", ".join(name for name, a, b in zip(names, features, values) if a != b)
+            parts.append(
+                f"{inference.system.moves[stored]} x{base.counts[row]} at {distance:.3f} "
+                f"({f'other {other}' if other else 'the same'})"
+            )
+        is_forced = len(state.valid()) == 1
+        reasons.append(
+            "the only valid move" if is_forced else f"{len(found)} neighbours: {'; '.join(parts)}"
+        )
+        state.apply(move, label)
+    return reasons
 
 
 def _reasons(
@@ -38,11 +62,11 @@ def _reasons(
     labels: list[str],
 ) -> list[str]:
     """The features that most favour each move over its best rival."""
-    layer = inference.model.get_ref("scorer")
-    settings, weights = layer.attrs["settings"], param(layer, "E").reshape(-1)
-    templates = tables(settings["templates"], settings["label_templates"])[0]
+    layer = inference.model.part("scorer")
+    templates, weights = layer.move_templates(), layer.weights("E").reshape(-1)
     attributes = (*STATE_ATTRIBUTES, *ARC_ATTRIBUTES)
     for token in doc:
+        doc.vocab.strings.add(inference.spelling.read(token.text).form.lower())
         for value in token.morph.to_dict().values():
             doc.vocab.strings.add(value)
 

@@ -15,7 +15,8 @@ from ..systems.derivation import derive
 from ..systems.system import System
 from ..trees.completion import complete
 from ..trees.structure import crossing_arcs, find_cycle
-from ..trees.tree import MISSING, NO_HEAD, TO_ROOT, Tree
+from ..trees.tree import MISSING, TO_ROOT, Tree
+from ..words.arrays import token_array
 from ..words.batch import Words
 from ..words.doc_arcs import read_arcs
 
@@ -28,8 +29,17 @@ class ArcConflict(InputError):
         self.doc, self.token, self.cause = doc, token, cause
 
 
+def tokens_with_arcs(docs: Sequence[Doc]) -> ndarray:
+    """By token, whether it is at either end of an arc, and is not whitespace."""
+    offsets, deps, is_space = token_array(docs, ["HEAD", "DEP", "IS_SPACE"]).T
+    dependents = numpy.flatnonzero((offsets != 0) | (deps != 0))
+    chosen = numpy.zeros(len(offsets), dtype=bool)
+    chosen[dependents] = chosen[dependents + offsets[dependents].astype("int64")] = True
+    return chosen & (is_space == 0)
+
+
 class FixedArcs:
-    """By word of a batch: the head's index, TO_ROOT or NO_HEAD, and the label or ''."""
+    """By word of a batch: the head's index, TO_ROOT or MISSING, and the label or ''."""
 
     def __init__(self, docs: Sequence[Doc], words: Words) -> None:
         self.docs, self.words = docs, words
@@ -37,21 +47,21 @@ class FixedArcs:
         heads = numpy.concatenate(
             [a.heads + start * (a.heads >= 0) for a, start in zip(arcs, words.doc_starts)]
         )
-        # Two more places, which TO_ROOT and NO_HEAD index from the end.
-        word_of = numpy.full(words.n_tokens + 2, NO_HEAD)
+        # Two more places, which TO_ROOT and MISSING index from the end.
+        word_of = numpy.full(words.n_tokens + 2, MISSING)
         word_of[words.tokens], word_of[TO_ROOT] = numpy.arange(len(words)), TO_ROOT
         self.heads = word_of[words.select(heads)]
         self.labels = words.select(numpy.array([x for a in arcs for x in a.labels], dtype=object))
-        self.labels[self.heads == NO_HEAD] = ""
+        self.labels[self.heads == MISSING] = ""
         further = [start + i for a, start in zip(arcs, words.doc_starts) for i in a.further_roots]
         self.is_further_root = numpy.isin(words.tokens, further)
 
-    def bind(self, presets: ndarray) -> ndarray:
+    def bind(self, words: Words) -> ndarray:
         """The presets, with no sentence start under an arc."""
-        presets = presets.copy()
+        presets, is_binding = words.presets.copy(), words.follow(words.token_presets == 1)
         for word in numpy.flatnonzero(self.heads >= 0).tolist():
             low, high = sorted((word, self.heads[word]))
-            if (presets[low + 1 : high + 1] == 1).any():
+            if is_binding[low + 1 : high + 1].any():
                 raise self.conflict(word, "its arc leaves the sentence")
             presets[low + 1 : high + 1] = -1
         return presets

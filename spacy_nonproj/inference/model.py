@@ -1,22 +1,25 @@
-"""The parser's model: an encoder, and the scorers and heads that read its output.
+"""The parser's model: an encoder, and the scorers and heads that read its output."""
 
-Calling it gives the encoder's row for each word. Search then calls the other parts by reference.
-"""
-
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy
 from numpy import ndarray
-from spacy.attrs import LEMMA, MORPH, NORM, POS, SENT_START, TAG
 from spacy.tokens import Doc
 from thinc.api import Model, to_numpy
 
+from ..encoder.bilstm import Encoder
+from ..encoder.embed import AS_WRITTEN, SubwordEmbedding
 from ..errors import InputError
-from ..layers.weights import CPU, dropout_mask
-from ..scorers.scorer_layer import ScorerInput
+from ..layers.layer import Layer
+from ..scorers.attributes import WordAttributes
+from ..scorers.scorer_layer import ScorerInput, TransitionScorer
 from ..systems.system import System
-from ..words.batch import Words, split_rows
+from ..tasks import TASKS
+from ..tasks.heads import Head
+from ..words.arrays import split_rows
+from ..words.batch import Words
+from ..words.gold import ATTRIBUTES
 
 SAMPLE_DOCS = 10
 
@@ -28,84 +31,123 @@ def build_parser(
     tag_head: Model | None = None,
     boundary_head: Model | None = None,
 ) -> Model:
-    if (tok2vec is None) != bool(scorer.has_ref("tok2vec")):
-        raise InputError("Give a neural scorer a tok2vec, and set it to null for a linear one.")
+    """The word tasks that are not arguments come with the tag head."""
+    if not isinstance(scorer, TransitionScorer):
+        raise InputError("The model's scorer must be one of ours, such as NeuralScorer.v1.")
+    if (tok2vec is None) == (scorer.own_encoder is None):
+        raise InputError("Give a neural scorer a tok2vec, and set it to null for any other.")
     if tok2vec is None and (arc_scorer or tag_head or boundary_head):
         raise InputError("With no tok2vec, set arc_scorer, tag_head and boundary_head to null.")
     parts = {
-        "tok2vec": tok2vec or scorer.get_ref("tok2vec"),
+        "tok2vec": tok2vec or scorer.own_encoder,
         "scorer": scorer,
         "arc_scorer": arc_scorer,
         "tag_head": tag_head,
         "boundary_head": boundary_head,
     }
+    for name, task in TASKS.items():
+        parts.setdefault(name, task.build_head() if tag_head else None)
     layers = [layer for layer in parts.values() if layer is not None]
-    return Model("parser", forward, layers=layers, refs=parts, attrs={"dropout_rate": 0.0}, ops=CPU)
+    return ParserModel("parser", layers=layers, refs=parts, has_dropout=True, ops=None)
 
 
-def initialize_parser(
-    model: Model, docs: list[Doc], system: System, n_labels: int, n_tags: int
-) -> None:
-    """The sizes depend on the system and the labels, which thinc's `initialize` cannot pass."""
-    tok2vec = model.get_ref("tok2vec")
-    docs = [doc for doc in docs if len(doc)]
-    tok2vec.initialize(X=docs[:SAMPLE_DOCS])
-    for node in tok2vec.walk():
-        if "count_words" in node.attrs:
-            node.attrs["count_words"](node, docs)
-    width = tok2vec.maybe_get_dim("nO") or tok2vec.predict(docs[:1])[0].shape[1]
-    rows = numpy.zeros((1, width), dtype="float32")
-    for name in ("scorer", "arc_scorer"):
-        if model.has_ref(name):
-            model.get_ref(name).initialize(X=ScorerInput(rows, system, n_labels, False))
-    for name, n_out in (("tag_head", n_tags), ("boundary_head", 1)):
-        if model.has_ref(name):
-            model.get_ref(name).initialize(X=rows, Y=numpy.zeros((1, n_out)))
+class ParserModel(Layer):
+    """Calling it gives the encoder's output for each Doc. Search calls the other parts by name."""
+
+    __slots__ = ()
+
+    def part(self, name: str) -> Any:
+        """None if it has none."""
+        return self.maybe_get_ref(name)
+
+    def named_layers(self) -> dict[str, Model]:
+        return {name: self.get_ref(name) for name in self.ref_names if self.has_ref(name)}
+
+    @property
+    def reads_words(self) -> bool:
+        """Whether the encoder is wholly ours, so that it takes Words and needs no Docs."""
+        encoder = self.part("tok2vec")
+        is_ours = isinstance(encoder, Encoder) and isinstance(encoder.embed, SubwordEmbedding)
+        return is_ours or isinstance(encoder, WordAttributes)
+
+    @property
+    def reads_only_columns(self) -> bool:
+        """Whether it reads nothing of a Doc that a CoNLL file lacks."""
+        is_all_ours = all(isinstance(node, Layer) for node in self.part("tok2vec").walk())
+        return is_all_ours and set(self.attributes_read) <= set(ATTRIBUTES)
+
+    @property
+    def listens(self) -> bool:
+        """Whether the encoder is another component's. Each kind of listener names it somewhere."""
+        return any(
+            hasattr(node, "upstream_name") or "upstream_name" in node.attrs
+            for node in self.part("tok2vec").walk()
+        )
+
+    @property
+    def attributes_read(self) -> list[str]:
+        layers = (node for node in self.part("tok2vec").walk() if isinstance(node, Layer))
+        return [name for layer in layers for name in layer.attributes_read]
+
+    def start(self, words: Words, system: System, n_labels: int) -> None:
+        """Gives the encoder and the scorers random weights, and leaves the heads with none.
+
+        The sizes depend on the system and the labels, which thinc's `initialize` cannot pass.
+        """
+        self.part("tok2vec").initialize(X=[doc for doc in words.docs if len(doc)][:SAMPLE_DOCS])
+        rows = numpy.zeros((1, self.width(words)), dtype="float32")
+        for name, layer in self.named_layers().items():
+            if isinstance(layer, Head):
+                layer.clear()
+            elif name != "tok2vec":
+                layer.initialize(X=ScorerInput(rows, system, n_labels, False))
+
+    def width(self, words: Words) -> int:
+        """Of the encoder's output. Some encoders only tell when they are run."""
+        encoder, sample = self.part("tok2vec"), next(doc for doc in words.docs if len(doc))
+        return encoder.maybe_get_dim("nO") or encoder.predict([sample])[0].shape[1]
+
+    def forward(self, docs: list[Doc], is_train: bool) -> tuple[list[ndarray], Callable]:
+        words = Words(docs, AS_WRITTEN)
+        if is_train:
+            self.prepare_update(words)
+        rows, backprop = self.encode(words, is_train)
+        outputs = split_rows(words.spread(rows), docs)
+        return outputs, lambda dYs: backprop(words.select(numpy.concatenate(dYs)))
+
+    def prepare_update(self, words: Words) -> None:
+        """Before `encode` in training. An encoder that is given Docs does this itself."""
+        encoder = self.part("tok2vec")
+        if self.reads_words and isinstance(encoder, Encoder):
+            encoder.embed.prepare_update(words)
+
+    def encode(self, words: Words, is_train: bool) -> tuple[ndarray, Callable[[ndarray], Any]]:
+        """Shape (words, width)."""
+        encoder = self.part("tok2vec")
+        if isinstance(encoder, WordAttributes):
+            return encoder.forward(words, is_train)
+        if self.reads_words:
+            rows, backprop = encoder.encode(words, is_train)
+        else:
+            rows, backprop = self._encode_docs(words, is_train)
+        if not is_train:
+            return rows, backprop
+        mask = self.dropout_mask(rows.shape)
+        return rows * mask, lambda d_rows: backprop(d_rows * mask)
+
+    def _encode_docs(self, words: Words, is_train: bool) -> tuple[ndarray, Callable]:
+        # A listener must be given the very Docs that its component saw.
+        encoder, listens = self.part("tok2vec"), self.listens
+        docs = list(words.docs) if listens else words.as_docs()
+        outputs, backprop_docs = encoder(docs, is_train)
+        rows = numpy.concatenate([to_numpy(output) for output in outputs if len(output)])
+
+        def backprop(d_rows: ndarray) -> Any:
+            d_rows = words.spread(d_rows) if listens else d_rows
+            return backprop_docs(split_rows(encoder.ops.asarray(d_rows), docs))
+
+        return words.select(rows) if listens else rows, backprop
 
 
-def listens(model: Model) -> bool:
-    """Whether the encoder is another component's."""
-    return any(hasattr(node, "upstream_name") for node in model.walk())
-
-
-def attributes_read(model: Model) -> set[str]:
-    """The token attributes, beyond the text, that our own layers take as input."""
-    return {name for node in model.walk() for name in node.attrs.get("reads", ())}
-
-
-def forward(
-    model: Model, batch: tuple[list[Doc], Words], is_train: bool
-) -> tuple[ndarray, Callable]:
-    docs, words = batch
-    tok2vec = model.get_ref("tok2vec")
-    # A listener must be given the very Docs that its component saw.
-    copied = words.has_whitespace and not listens(model)
-    if copied:
-        docs = without_whitespace(docs, words)
-    outputs, backprop_tok2vec = tok2vec(docs, is_train)
-    rows = numpy.concatenate([to_numpy(output) for output in outputs if len(output)])
-    if not copied:
-        rows = words.select(rows)
-    if not is_train or rows.dtype.kind != "f":
-        return rows, lambda d_rows: []
-    mask = dropout_mask(model, rows.shape)
-
-    def backprop(d_rows: ndarray) -> Any:
-        d_rows = d_rows * mask if copied else words.spread(d_rows * mask)
-        return backprop_tok2vec(split_rows(tok2vec.ops.asarray(d_rows), docs))
-
-    return rows * mask, backprop
-
-
-def without_whitespace(docs: list[Doc], words: Words) -> list[Doc]:
-    attrs: list[Any] = [NORM, LEMMA, POS, TAG, MORPH, SENT_START]
-    copies, first = [], 0
-    for doc in docs:
-        kept = [token for token in doc if not token.is_space]
-        spaces = [bool(t.whitespace_) or (t.i + 1 < len(doc) and t.nbor().is_space) for t in kept]
-        array = doc.to_array(attrs).reshape(-1, len(attrs))[[token.i for token in kept]]
-        array[:, -1] = words.presets[first : first + len(kept)].view("uint64")
-        copy = Doc(doc.vocab, words=[token.text for token in kept], spaces=spaces)
-        copies.append(copy.from_array(attrs, array) if kept else copy)
-        first += len(kept)
-    return copies
+def embeddings_in(model: Model) -> Iterator[SubwordEmbedding]:
+    return (node for node in model.walk() if isinstance(node, SubwordEmbedding))

@@ -5,7 +5,8 @@ from typing import Any
 
 from ..errors import InputError, check_range
 from ..search.beam import MAX_WIDTH
-from ..training.losses import LEARNERS
+
+MAX_THREADS = 256
 
 
 @dataclass
@@ -22,20 +23,23 @@ class Settings:
     training: str
     learner: str
     exploration: float
+    n_threads: int
 
     def __post_init__(self) -> None:
         check_beam_width(self.beam_width)
-        for name, choices in (("training", ("local", "global")), ("learner", tuple(LEARNERS))):
-            if getattr(self, name) not in choices:
-                raise InputError(f"{name} must be one of: {', '.join(choices)}.")
+        if self.training not in ("local", "global"):
+            raise InputError("training must be one of: local, global.")
         check_range("exploration", self.exploration, 0, 1)
         check_range("joint_tags", self.joint_tags, 0)
+        check_range("n_threads", self.n_threads, 1, MAX_THREADS)
 
     def fixed_by_training(self) -> dict[str, Any]:
+        """Those that the weights depend on, which cannot be changed on loading."""
         return {
             "system": self.system,
             "system_options": self.system_options,
             "joint tagging": self.joint_tags > 0,
+            "training": self.training,
         }
 
 
@@ -46,10 +50,15 @@ def check_beam_width(width: int) -> int:
 
 @dataclass
 class Tuning:
-    """What is chosen on the dev set. See `Decoder`, and `confidence.py` for `calibration`."""
+    """What is chosen on the dev set. See `Decoder`, and `confidence.py` for `calibration`.
+
+    margin: a hypothesis is dropped when it is this far behind, in log-probability, plus the
+    beam's width.
+    """
 
     sharpness: float = 1.0
     arc_weight: float = 1.0
     crossing_bias: float = 0.0
     arc_bonus: float = 0.0
     calibration: dict[str, list[float]] = field(default_factory=dict)
+    margin: float = 4.0

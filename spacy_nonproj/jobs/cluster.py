@@ -2,6 +2,7 @@
 
 import logging
 import os
+import sys
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,7 +10,6 @@ from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
-from unittest.mock import patch
 
 from spacy.util import minibatch
 
@@ -27,6 +27,7 @@ LOOPBACK_ONLY = {
 }
 # Ray spends as long on a call as we do on a tenth of a chunk, so a call takes several.
 CHUNKS_PER_CALL, CALLS_PER_CPU = 8, 2
+TESTED_VERSION, API_SERVER = "2.61", "start_api_server"
 OBJECT_STORE = 2**28
 OBJECT_STORE_PER_CPU = 2**23
 _worker: dict[str, Worker] = {}
@@ -48,14 +49,33 @@ def _work(options: ParseOptions, model: list[Any], tasks: list[Task]) -> list[Re
     return [_worker[name](task) for task in tasks]
 
 
-def _start_local(ray: Any, n_cpus: int | None, model_size: int) -> None:
+@contextmanager
+def _without_api_server(ray: Any) -> Iterator[None]:
+    """Even with the dashboard and usage reports off, Ray starts a server that asks the cloud
+    metadata services where it is. No setting stops that, so a private method is replaced.
+    """
+    node = getattr(sys.modules.get("ray._private.node"), "Node", None)
+    caller = getattr(getattr(node, "start_head_processes", None), "__code__", None)
+    start = getattr(node, API_SERVER, None)
+    if not start or not caller or API_SERVER not in caller.co_names:
+        raise InputError(
+            f"Ray {ray.__version__} starts in a way that we cannot keep to loopback. Install Ray "
+            f"{TESTED_VERSION}, which was tested, or use --n-process alone."
+        )
+
     def no_api_server(node: Any, **settings: Any) -> None:
         node._webui_url = ""
 
+    setattr(node, API_SERVER, no_api_server)
+    try:
+        yield
+    finally:
+        setattr(node, API_SERVER, start)
+
+
+def _start_local(ray: Any, n_cpus: int | None, model_size: int) -> None:
     room = OBJECT_STORE + 2 * model_size + OBJECT_STORE_PER_CPU * (n_cpus or os.cpu_count() or 1)
-    # Even with the dashboard and usage reports off, Ray starts a server that asks the cloud
-    # metadata services where it is. No setting stops that, so the server is not started.
-    with patch("ray._private.node.Node.start_api_server", no_api_server):
+    with _without_api_server(ray):
         ray.init(
             address="local",
             num_cpus=n_cpus,
@@ -76,7 +96,7 @@ def ray_mapper(options: ParseOptions, address: str, n_process: int) -> Iterator[
     folder = Path(options.model)
     if not folder.is_dir():
         load_pipeline(options.model)
-    files = {str(f.relative_to(folder)): f.read_bytes() for f in visible_files(folder)}
+    files = {f.relative_to(folder).as_posix(): f.read_bytes() for f in visible_files(folder)}
     os.environ.update(ONE_THREAD | (LOOPBACK_ONLY if address == "local" else {}))
     import ray
 

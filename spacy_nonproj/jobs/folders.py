@@ -19,6 +19,11 @@ from .annotator import ParseOptions
 LEDGER = ".nonproj"
 
 
+def is_parsable(file: Path) -> bool:
+    """Whether a file that is found in a folder is taken for CoNLL or text."""
+    return plain_suffix(file) in (*CONLL_SUFFIXES, ".txt", "")
+
+
 def mirror(inputs: Sequence[Path], folder: Path) -> tuple[dict[Path, Path], list[Path]]:
     """Each input file's output, and the files in input folders that are neither CoNLL nor text."""
     if any(str(path) == "-" for path in inputs):
@@ -39,7 +44,7 @@ def mirror(inputs: Sequence[Path], folder: Path) -> tuple[dict[Path, Path], list
                 and file.resolve().is_relative_to(target)
             ):
                 continue
-            if file == path or plain_suffix(file) in (*CONLL_SUFFIXES, ".txt", ""):
+            if file == path or is_parsable(file):
                 names.setdefault(Path(os.path.abspath(file)).relative_to(base), file)
             else:
                 left_out.append(file)
@@ -58,11 +63,13 @@ def mirror(inputs: Sequence[Path], folder: Path) -> tuple[dict[Path, Path], list
     return outputs, left_out
 
 
-def model_folder(model: str) -> Path:
-    return get_package_path(model) if is_package(model) else Path(model)
+def model_digest(model: str) -> str:
+    folder = get_package_path(model) if is_package(model) else Path(model)
+    files = [file for file in visible_files(folder) if file.suffix != ".pyc"]
+    return hashlib.sha256(str([file_digest(file) for file in files]).encode()).hexdigest()
 
 
-def _digest(path: Path) -> str | None:
+def file_digest(path: Path) -> str | None:
     digest = hashlib.sha256()
     try:
         if not path.is_file():
@@ -75,28 +82,27 @@ def _digest(path: Path) -> str | None:
     return digest.hexdigest()
 
 
+def describe_recipe(options: ParseOptions, reading: Sequence[str | None]) -> str:
+    """All that an output depends on, apart from its input."""
+    made_by = {"model": model_digest(options.model), "version": version("spacy-nonproj")}
+    return json.dumps(asdict(options) | made_by | {"reading": list(reading)})
+
+
 class Ledger:
     """A note for each finished file, of what made it. Files are known by content."""
 
-    def __init__(self, folder: Path, options: ParseOptions, reading: Sequence[str | None]) -> None:
-        self.folder = folder
-        files = [f for f in visible_files(model_folder(options.model)) if f.suffix != ".pyc"]
-        model = hashlib.sha256(str([_digest(file) for file in files]).encode()).hexdigest()
-        self.recipe = asdict(options) | {
-            "model": model,
-            "reading": list(reading),
-            "version": version("spacy-nonproj"),
-        }
+    def __init__(self, folder: Path, recipe: str) -> None:
+        self.folder, self.recipe = folder, recipe
         self.inputs: dict[Path, str | None] = {}
 
     def _note(self, output: Path) -> tuple[Path, bytes]:
-        note = self.recipe | {"input": self.inputs[output], "output": _digest(output)}
+        note = {"recipe": self.recipe, "input": self.inputs[output], "output": file_digest(output)}
         name = hashlib.sha256(os.fsencode(output.relative_to(self.folder))).hexdigest()[:32]
         return self.folder / LEDGER / f"{name}.json", json.dumps(note).encode()
 
     def is_finished(self, source: Path, output: Path) -> bool:
         """Also clears away what a killed run left."""
-        self.inputs[output] = _digest(source)
+        self.inputs[output] = file_digest(source)
         path, note = self._note(output)
         if self.inputs[output] and path.is_file() and path.read_bytes() == note:
             return True

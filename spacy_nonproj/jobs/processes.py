@@ -10,6 +10,7 @@ import signal
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
+from typing import cast
 
 from ..errors import InputError
 from .annotator import ParseOptions
@@ -63,8 +64,7 @@ class Pool:
             connection.send(task)
 
     def receive(self) -> Iterator[tuple[int, Result]]:
-        for connection in wait(list(self.busy)):
-            assert isinstance(connection, Connection)
+        for connection in cast(list[Connection], wait(list(self.busy))):
             number, task, attempt = self.busy.pop(connection)
             try:
                 answer = connection.recv()

@@ -11,7 +11,7 @@ from tqdm import tqdm
 from ..display.tables import printable
 
 
-def progress_bar(items: Any = None, unit: str = "words") -> tqdm:
+def progress_bar(items: Any = None, unit: str = "words", **options: Any) -> tqdm:
     is_terminal = sys.stderr.isatty()
     return tqdm(
         items,
@@ -20,6 +20,7 @@ def progress_bar(items: Any = None, unit: str = "words") -> tqdm:
         delay=2 if is_terminal else 5,
         mininterval=0.2 if is_terminal else 10,
         smoothing=0.05,
+        **options,
     )
 
 

@@ -8,7 +8,7 @@ from ..conll.reader import read_chunk
 from ..conll.sentence import SKIP_HINT, InvalidSentence, Sentence
 from ..errors import InputError
 from ..inference.fixed_arcs import ArcConflict
-from .annotator import Annotator, ParseOptions, load_pipeline
+from .annotator import Annotator, ParseOptions, load_pipeline, use_gpu
 
 
 class Task(NamedTuple):
@@ -27,10 +27,12 @@ class Result(NamedTuple):
     n_words: int = 0
     skipped: tuple[str, ...] = ()
     error: str | None = None
+    warnings: tuple[str, ...] = ()
 
 
 class Worker:
     def __init__(self, options: ParseOptions, folder: str | None = None) -> None:
+        use_gpu(options.gpu_id)
         self.annotator = Annotator(load_pipeline(folder or options.model), options)
         self.skip_invalid = options.skip_invalid
 
@@ -48,7 +50,8 @@ class Worker:
         except InputError as error:
             return result._replace(error=f"{chunk.source}, from line {chunk.first_line}: {error}")
         output = "".join(texts).encode()
-        return result._replace(output=output, n_words=n_words, skipped=tuple(skipped))
+        result = result._replace(skipped=tuple(skipped), warnings=tuple(self.annotator.warnings))
+        return result._replace(output=output, n_words=n_words)
 
     def parse_conll(self, chunk: Chunk) -> tuple[list[str], int, list[str]]:
         blocks = list(read_chunk(chunk))
@@ -58,15 +61,17 @@ class Worker:
             parsed = iter(self.annotator.parse_sentences(sentences))
         except (ArcConflict, InvalidSentence):  # arcs that cannot be kept: find out whose
             parsed = map(self.parse_alone, sentences)
-        texts, skipped = [], []
+        texts, skipped, n_words = [], [], 0
         for block in blocks:
             outcome = next(parsed) if isinstance(block, Sentence) and block.words else block
             if isinstance(outcome, InvalidSentence):
                 if not self.skip_invalid:
                     raise outcome
                 skipped.append(str(outcome))
+            elif isinstance(block, Sentence):
+                n_words += len(block.words)
             texts.append(outcome.text if isinstance(outcome, InvalidSentence) else str(outcome))
-        return texts, sum(len(sentence.words) for sentence in sentences), skipped
+        return texts, n_words, skipped
 
     def parse_alone(self, sentence: Sentence) -> str | InvalidSentence:
         try:

@@ -2,41 +2,42 @@ from collections.abc import Callable
 
 import numpy
 from numpy import ndarray
-from thinc.api import Model
 
-from .weights import CPU, Memo, gradient_of, param, quantized, set_params, uniform
-
-
-def dense() -> Model:
-    """X W + b. Its size is not known until `allocate`, or until it is loaded."""
-    return Model("dense", forward, params={"W": None, "b": None}, attrs={"memo": Memo()}, ops=CPU)
+from .layer import Layer, uniform
+from .products import add_outer_products, affine
 
 
-def allocate(layer: Model, n_in: int, n_out: int, gain: float = 1.0) -> None:
-    set_params(layer, W=uniform((n_in, n_out), gain / n_in**0.5), b=numpy.zeros(n_out))
+class Dense(Layer):
+    """X W + b, from shape (rows, n_in) to (rows, n_out). It has no size until it is given one."""
 
+    __slots__ = ()
 
-def widen_last_layer(model: Model, n_out: int) -> None:
-    """Adds unlikely outputs. The layer is a new one, so that optimizers start afresh on it."""
-    W, b = param(model.layers[-1], "W"), param(model.layers[-1], "b")
-    extra = (0, n_out - len(b))
-    model.layers[-1] = dense()
-    b = numpy.pad(b, extra, constant_values=b.min(initial=0) - 2)
-    set_params(model.layers[-1], W=numpy.pad(W, ((0, 0), extra)), b=b)
+    def __init__(self) -> None:
+        super().__init__("dense", params=("W", "b"))
 
+    def start(self, n_in: int, n_out: int, gain: float = 1.0, bits: int = 8) -> "Dense":
+        """Gives it random weights. Its products are in `bits` when parsing."""
+        self.attrs["bits"] = bits
+        self.set_weights(W=uniform((n_in, n_out), gain / n_in**0.5), b=numpy.zeros(n_out))
+        return self
 
-def forward(model: Model, X: ndarray, is_train: bool) -> tuple[ndarray, Callable]:
-    def backprop(dY: ndarray) -> ndarray:
-        return backprop_dense(model, X, dY)
+    def widened(self, n_out: int) -> "Dense":
+        """With further outputs, which are unlikely. It is a new layer, so optimizers start afresh."""
+        W, b, wider = self.weights("W"), self.weights("b"), Dense()
+        extra = (0, n_out - len(b))
+        b = numpy.pad(b, extra, constant_values=b.min(initial=0) - 2)
+        wider.attrs["bits"] = self.bits
+        wider.set_weights(W=numpy.pad(W, ((0, 0), extra)), b=b)
+        return wider
 
-    if not is_train:
-        return quantized(model, "W").affine(X, param(model, "b")), backprop
-    Y = X @ param(model, "W")
-    Y += param(model, "b")
-    return Y, backprop
+    def predict(self, X: ndarray) -> ndarray:
+        return self.packed("W").affine(X, self.weights("b"))
 
+    def forward(self, X: ndarray, is_train: bool) -> tuple[ndarray, Callable]:
+        Y = affine(X, self.weights("W"), self.weights("b")) if is_train else self.predict(X)
+        return Y, lambda dY: self.backprop(X, dY)
 
-def backprop_dense(layer: Model, X: ndarray, dY: ndarray) -> ndarray:
-    gradient_of(layer, "W")[:] += X.T @ dY
-    gradient_of(layer, "b")[:] += dY.sum(axis=0)
-    return dY @ param(layer, "W").T
+    def backprop(self, X: ndarray, dY: ndarray) -> ndarray:
+        add_outer_products(self.gradient("W"), X, dY)
+        self.gradient("b")[:] += dY.sum(axis=0)
+        return affine(dY, self.weights("W").T)

@@ -38,7 +38,7 @@ def make_freeze_embeddings() -> Callable[[Language], Language]:
     """For `initialize.after_init`: fixes a transformer's table of word pieces."""
 
     def freeze_embeddings(nlp: Language) -> Language:
-        for _, component in nlp.pipeline:
+        for _, component in nlp.components:  # a sourced one is disabled at this point
             for node in component.model.walk() if hasattr(component, "model") else ():
                 if hasattr(node, "transformer"):
                     node.transformer.get_input_embeddings().requires_grad_(False)

@@ -6,7 +6,7 @@ from spacy.attrs import HEAD, IS_SPACE
 from spacy.tokens import Span, Token
 
 from ..trees.structure import crossing_arcs
-from ..words.doc_data import USUAL_ROOT_LABEL, data_key
+from ..words.doc_data import USUAL_ROOT_LABEL, WORDS, data_key
 
 
 def _sentence_heads(token: Token) -> tuple[Span, ndarray]:
@@ -51,4 +51,5 @@ def root_label(token: Token) -> str | None:
 def register_extensions() -> None:
     for getter in (is_nonprojective, subtree_spans, root_label):
         Token.set_extension(getter.__name__, getter=getter, force=True)
-    Token.set_extension("head_confidence", default=None, force=True)
+    for name in ("head_confidence", WORDS):
+        Token.set_extension(name, default=None, force=True)

@@ -1,14 +1,62 @@
+"""The factories of the parser component."""
+
+import re
 from collections.abc import Callable
 from typing import Any
 
 from spacy.language import Language
 from thinc.api import Model
 
+from ..errors import InputError
+from ..inference.model import ParserModel
 from ..inference.settings import Settings
+from ..scorers.linear_scorer import LinearScorer
+from ..training.losses import LEARNERS
 from .parser import NonprojParser
-from .presets import COMPONENT, load_preset
 
-DEFAULTS = load_preset("efficiency")["components"][COMPONENT]
+# The second is the same component, declared as one that needs tags and assigns none.
+FACTORY, SYMBOLIC_FACTORY = "nonproj_parser", "nonproj_symbolic_parser"
+# spaCy fills in whatever a stored config leaves out from these, so they must never change.
+DEFAULTS: dict[str, Any] = {
+    "system": "swap",
+    "scheme": "head",
+    "system_options": {},
+    "beam_width": 4,
+    "confidence": False,
+    "keep_arcs": False,
+    "overwrite": False,
+    "n_threads": 1,
+    "joint_tags": 0,
+    "training": "local",
+    "learner": "maxent",
+    "exploration": 0.5,
+    "scorer": {"@scorers": "spacy_nonproj.parser_scorer.v1"},
+    "model": {
+        "@architectures": "spacy_nonproj.Parser.v1",
+        "tag_head": {"@architectures": "spacy_nonproj.TagHead.v1"},
+        "boundary_head": {"@architectures": "spacy_nonproj.BoundaryHead.v1"},
+        "tok2vec": {
+            "@architectures": "spacy_nonproj.BiLSTMEncoder.v1",
+            "width": 192,
+            "depth": 2,
+            "embed": {
+                "@architectures": "spacy_nonproj.SubwordEmbed.v1",
+                "width": 96,
+                "rows": 32000,
+                "prefixes": [2, 3, 4, 5],
+                "suffixes": [1, 2, 3, 4, 5],
+                "attrs": [],
+                "include_static_vectors": False,
+            },
+        },
+        "scorer": {
+            "@architectures": "spacy_nonproj.NeuralScorer.v1",
+            "hidden_width": 96,
+            "label_width": 96,
+        },
+        "arc_scorer": {"@architectures": "spacy_nonproj.ArcScorer.v1", "width": 96},
+    },
+}
 # spaCy's own scores that `parser_score` gives as well, and ours that the table leaves out.
 UNWEIGHTED = ("dep_las_per_type", "sents_p", "sents_r", "uas", "nonproj_p", "nonproj_r")
 SCORE_WEIGHTS: dict[str, float | None] = {
@@ -19,21 +67,10 @@ SCORE_WEIGHTS: dict[str, float | None] = {
     "sents_f": 0.0,
     **dict.fromkeys(UNWEIGHTED),
 }
+ARCS = ["token.head", "token.dep", "token.is_sent_start", "doc.sents"]
+VARIABLE = re.compile(r"\$\{([\w.:-]+)\}")
 
 
-@Language.factory(
-    COMPONENT,
-    assigns=[
-        "token.head",
-        "token.dep",
-        "token.is_sent_start",
-        "doc.sents",
-        "token.pos",
-        "token.morph",
-    ],
-    default_config={key: value for key, value in DEFAULTS.items() if key != "factory"},
-    default_score_weights=SCORE_WEIGHTS,
-)
 def make_parser(
     nlp: Language,
     name: str,
@@ -45,12 +82,21 @@ def make_parser(
     confidence: bool,
     keep_arcs: bool,
     overwrite: bool,
+    n_threads: int,
     joint_tags: int,
     training: str,
     learner: str,
     exploration: float,
     scorer: Callable | None,
 ) -> NonprojParser:
+    if not isinstance(model, ParserModel):
+        raise InputError("The parser's model must be a spacy_nonproj.Parser.v1.")
+    if learner not in LEARNERS:
+        raise InputError(f"learner must be one of: {', '.join(LEARNERS)}.")
+    if learner == "winnow" and not isinstance(model.part("scorer"), LinearScorer):
+        raise InputError("Winnow is a learner for the linear scorer only.")
+    if training == "global" and model.part("scorer").remembers:
+        raise InputError("A memory-based scorer has no weights for global training to change.")
     settings = Settings(
         system=system,
         system_options=({"scheme": scheme} if system == "pseudo_projective" else {})
@@ -63,5 +109,27 @@ def make_parser(
         training=training,
         learner=learner,
         exploration=exploration,
+        n_threads=n_threads,
     )
+    # `nlp.create_optimizer` does not fill in variables, and stored pipelines have them there.
+    _fill_in(nlp._config["training"].get("optimizer", {}), nlp._config)
     return NonprojParser(nlp.vocab, model, name, settings, scorer)
+
+
+def _fill_in(block: dict[str, Any], config: dict[str, Any]) -> None:
+    for key, value in block.items():
+        while isinstance(value, str) and (match := VARIABLE.fullmatch(value)):
+            value = config
+            for part in re.split("[.:]", match[1]):
+                value = value[part]
+            block[key] = value
+        if isinstance(value, dict):
+            _fill_in(value, config)
+
+
+_shared: dict[str, Any] = {"default_config": DEFAULTS, "default_score_weights": SCORE_WEIGHTS}
+_tags = ["token.pos", "token.morph", "token.tag", "token.lemma"]
+Language.factory(FACTORY, assigns=ARCS + _tags, func=make_parser, **_shared)
+Language.factory(
+    SYMBOLIC_FACTORY, assigns=ARCS, requires=["token.pos"], func=make_parser, **_shared
+)

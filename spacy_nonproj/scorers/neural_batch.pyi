@@ -4,11 +4,11 @@ from ..search.scorer import Scorer
 from ..systems.system import System
 
 WIDEST: int
-MOVE_FACT_ROWS: int
-LABEL_FACT_ROWS: int
+MOVE_STATE_ROWS: int
+LABEL_STATE_ROWS: int
 
 class Classifier:
-    def __init__(self, words: ndarray, facts: ndarray, output: ndarray, bias: ndarray) -> None: ...
+    def __init__(self, words: ndarray, state: ndarray, output: ndarray, bias: ndarray) -> None: ...
     def hidden(self, features: ndarray) -> ndarray: ...
 
 class NeuralBatch(Scorer):

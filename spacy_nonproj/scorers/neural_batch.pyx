@@ -1,7 +1,7 @@
 """The neural transition scorer's compiled half.
 
 Each word was projected once for each place where the scorer can see it. A decision then sums a
-few of those rows, and a few rows for facts about the state, before a ReLU and one small product.
+few of those rows, and a few for features of the state, before a ReLU and one small product.
 """
 
 from ..search.scorer cimport MAX_FEATURES, Scorer
@@ -15,29 +15,29 @@ import numpy
 
 cdef enum:
     MAX_WIDTH = 1024
-    BLOCK = 64  # rows for each kind of fact; labels and tags beyond that share rows
+    BLOCK = 64  # rows for each kind of state feature; labels and tags beyond that share rows
     N_FOCUS = 2
-    N_MEASURED = 3  # the slots, after the first, whose distance from it is a fact
+    N_MEASURED = 3  # the slots, after the first, whose distance from it is a feature
     N_TAGGED = 3
-    STATE_FACTS = 1 + N_MEASURED + 2 * N_FOCUS + N_TAGGED
+    N_STATE_FEATURES = 1 + N_MEASURED + 2 * N_FOCUS + N_TAGGED
 
 WIDEST = MAX_WIDTH
-MOVE_FACT_ROWS = (1 + STATE_FACTS) * BLOCK
-LABEL_FACT_ROWS = 2 + N_DISTANCES + MAX_MOVES + 2 * BLOCK
+MOVE_STATE_ROWS = (1 + N_STATE_FEATURES) * BLOCK
+LABEL_STATE_ROWS = 2 + N_DISTANCES + MAX_MOVES + 2 * BLOCK
 
 
 cdef class Classifier:
-    """A feature f is row f of `words`, or row ~f of `facts` if it is negative."""
+    """A feature f is row f of `words`, or row ~f of `state` if it is negative."""
 
-    cdef const float[:, ::1] words, facts, output
+    cdef const float[:, ::1] words, state, output
     cdef const float[::1] bias
     cdef int width
 
-    def __cinit__(self, words, facts, output, bias):
-        self.words, self.facts, self.output, self.bias = words, facts, output, bias
+    def __cinit__(self, words, state, output, bias):
+        self.words, self.state, self.output, self.bias = words, state, output, bias
         self.width = words.shape[1]
         if not (
-            0 < self.width == facts.shape[1] == output.shape[1] <= MAX_WIDTH
+            0 < self.width == state.shape[1] == output.shape[1] <= MAX_WIDTH
             and len(output) == len(bias) > 0
         ):
             raise ValueError(f"The scorer's weights do not fit, or are wider than {MAX_WIDTH}.")
@@ -49,7 +49,7 @@ cdef class Classifier:
             if features[i] >= 0:
                 rows[i] = &self.words[features[i], 0]
             else:
-                rows[i] = &self.facts[~features[i], 0]
+                rows[i] = &self.state[~features[i], 0]
         kernels.sum_rows_relu(hidden, rows, count, self.width)
 
     cdef inline void score(self, const int* features, int count, float* scores) noexcept nogil:
@@ -61,7 +61,7 @@ cdef class Classifier:
 
     def hidden(self, features):
         if features.size and not (
-            -self.facts.shape[0] <= features.min() and features.max() < self.words.shape[0]
+            -self.state.shape[0] <= features.min() and features.max() < self.words.shape[0]
         ):
             raise ValueError("A feature is outside its table.")
         result = numpy.empty((len(features), self.width), dtype="float32")
@@ -82,19 +82,19 @@ cdef class NeuralBatch(Scorer):
     ):
         self.system, self.moves, self.labels, self.sees_tags = system, moves, labels, sees_tags
         self.n_words, self.n_labels = labels.words.shape[0] // 2, labels.output.shape[0]
-        self.n_move_features = system.n_slots + STATE_FACTS - (0 if sees_tags else N_TAGGED)
+        self.n_move_features = system.n_slots + N_STATE_FEATURES - (0 if sees_tags else N_TAGGED)
         self.n_label_features = 6 if sees_tags else 4
         if (
             moves.words.shape[0] != self.n_words * system.n_slots
             or moves.output.shape[0] != system.n_moves
-            or moves.facts.shape[0] != MOVE_FACT_ROWS
-            or labels.facts.shape[0] != LABEL_FACT_ROWS
+            or moves.state.shape[0] != MOVE_STATE_ROWS
+            or labels.state.shape[0] != LABEL_STATE_ROWS
         ):
             raise ValueError("The scorer's weights are for another transition system.")
 
     cdef void move_features(self, const State* state, int offset, int* features) noexcept nogil:
         cdef int words[MAX_SLOTS]
-        cdef int facts[STATE_FACTS]
+        cdef int values[N_STATE_FEATURES]
         cdef int n_slots = self.system.n_slots, neighbour = self.system.first_neighbour(state)
         cdef int i, other
         cdef const Word* word
@@ -105,18 +105,18 @@ cdef class NeuralBatch(Scorer):
                 features[i] = (offset + words[i] - 1) * n_slots + i
             else:
                 features[i] = ~(2 * i + (words[i] == 0))
-        facts[0] = state.phase
+        values[0] = state.phase
         for i in range(N_MEASURED):
             other = words[neighbour + i] if neighbour + i < n_slots else NONE
-            facts[1 + i] = distance_class(words[0], other) + (N_DISTANCES if state.phase else 0)
+            values[1 + i] = distance_class(words[0], other) + (N_DISTANCES if state.phase else 0)
         for i in range(N_FOCUS):
             word = &state.words[max(0, words[i])]
-            facts[1 + N_MEASURED + 2 * i] = label_fact(state, word.children[<int>LEFT][0])
-            facts[2 + N_MEASURED + 2 * i] = label_fact(state, word.children[<int>RIGHT][0])
+            values[1 + N_MEASURED + 2 * i] = label_feature(state, word.children[<int>LEFT][0])
+            values[2 + N_MEASURED + 2 * i] = label_feature(state, word.children[<int>RIGHT][0])
         for i in range(N_TAGGED):
-            facts[STATE_FACTS - N_TAGGED + i] = tag_fact(state, words[i])
+            values[N_STATE_FEATURES - N_TAGGED + i] = tag_feature(state, words[i])
         for i in range(self.n_move_features - n_slots):
-            features[n_slots + i] = ~((1 + i) * BLOCK + facts[i] % BLOCK)
+            features[n_slots + i] = ~((1 + i) * BLOCK + values[i] % BLOCK)
 
     cdef void score_moves(self, const int* features, float* scores) noexcept nogil:
         self.moves.score(features, self.n_move_features, scores)
@@ -129,16 +129,16 @@ cdef class NeuralBatch(Scorer):
         features[1] = 2 * (offset + arc.head - 1) + 1 if arc.head > 0 else ~0
         features[2] = ~(2 + distance_class(arc.dependent, arc.head))
         features[3] = ~(2 + N_DISTANCES + move)
-        features[4] = ~(tags + tag_fact(state, arc.dependent) % BLOCK)
-        features[5] = ~(tags + BLOCK + tag_fact(state, arc.head) % BLOCK)
+        features[4] = ~(tags + tag_feature(state, arc.dependent) % BLOCK)
+        features[5] = ~(tags + BLOCK + tag_feature(state, arc.head) % BLOCK)
 
     cdef void score_labels(self, const int* features, float* scores) noexcept nogil:
         self.labels.score(features, self.n_label_features, scores)
 
 
-cdef inline int label_fact(const State* state, int word) noexcept nogil:
+cdef inline int label_feature(const State* state, int word) noexcept nogil:
     return state.words[word].label + 1
 
 
-cdef inline int tag_fact(const State* state, int word) noexcept nogil:
+cdef inline int tag_feature(const State* state, int word) noexcept nogil:
     return state.words[max(0, word)].tag + 1

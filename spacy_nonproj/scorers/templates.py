@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..errors import InputError
 
-# The order in each of these is that of the enums in linear_batch.pyx.
+# The order in each of these is that of the enums in extraction.pyx.
 ORIGINS = ("s", "b", "v", "h", "d")
 STEPS = ("head", "left", "right", "left2", "right2", "prev", "next")
 STATE_ATTRIBUTES = ("distance", "previous", "valencies")
@@ -24,6 +24,12 @@ def _listed(text: str) -> list[str]:
 
 
 SETS = {
+    # Nivre and Nilsson (2005), Table 2.
+    "nivre_nilsson": [
+        *_each("s1 s0 b0 b1", "form"),
+        *_each("s1 s0 b0 b1 b2 b3", "pos"),
+        *_listed("s0.label, s0.left.label, b0.left.label, s0.right.label"),
+    ],
     # Attardi (2006), section 2.
     "attardi": [
         *_each("s1 s0 b0 b1 b2 b3", "lemma pos"),

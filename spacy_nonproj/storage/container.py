@@ -1,68 +1,82 @@
-"""The stored parser: a header in JSON, and thinc's weights. Neither can hold code."""
+"""Two blobs that hold no code: a header in JSON, and the arrays that it lists, end to end.
+
+The header has a checksum of itself and one of the arrays, so any change to either is noticed.
+"""
 
 import hashlib
-from copy import deepcopy
+import json
+import math
 from typing import Any
 
-import srsly
-from thinc.api import Model
+import numpy
+from numpy import ndarray
 
 from ..errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+TYPES = ("float32", "int32", "uint8", "uint16", "uint32", "uint64")
 
 
-def dump(header: dict[str, Any], model: Model) -> tuple[bytes, bytes]:
-    weights = model.to_bytes()
-    header = {"format_version": FORMAT_VERSION, **header, "layers": _layers(model)}
-    header["checksum"] = _checksum(header, weights)
-    return srsly.json_dumps(header, indent=1).encode(), weights
+def pack(content: dict[str, Any], arrays: dict[str, ndarray]) -> tuple[bytes, bytes]:
+    little = [array.astype(array.dtype.newbyteorder("<"), copy=False) for array in arrays.values()]
+    data = b"".join(array.tobytes() for array in little)
+    header = {
+        "format_version": FORMAT_VERSION,
+        **content,
+        "arrays": [[name, array.dtype.name, array.shape] for name, array in arrays.items()],
+        "arrays_checksum": hashlib.sha256(data).hexdigest(),
+    }
+    lines = [f"{json.dumps(key)}: {_dumps(value)}" for key, value in header.items()]
+    lines.append(f'"checksum": "{_checksum(header)}"')
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode(), data
 
 
-def load(
-    header_bytes: bytes, weights: bytes | None, model: Model, settings: dict[str, Any], place: str
-) -> dict[str, Any]:
-    """Checks everything before the model is touched, and gives the header."""
+def read_header(text: bytes, place: str) -> dict[str, Any]:
+    """Of any format version that this release can read, and not yet checked."""
     try:
-        header = srsly.json_loads(header_bytes)
-        version = int(header["format_version"])
-    except (ValueError, KeyError, TypeError):
+        header = json.loads(text)
+        version = header["format_version"]
+    except (ValueError, KeyError, TypeError, RecursionError):
         raise damaged(place) from None
-    assert isinstance(header, dict)
+    if not isinstance(version, int) or version < 1:
+        raise damaged(place)
     if version > FORMAT_VERSION:
         raise InputError(
-            f"{place}: this parser has format version {version}, and this release reads up to "
+            f"{place}: this has format version {version}, and this release reads up to "
             f"{FORMAT_VERSION}. Upgrade spacy-nonproj."
         )
-    if weights is not None and header.pop("checksum", None) != _checksum(header, weights):
-        raise damaged(place)
-    for name, value in settings.items():
-        if header["settings"][name] != value:
-            raise InputError(
-                f"{place}: this parser was trained with {name} = {header['settings'][name]!r}, "
-                f"but its config says {value!r}. That cannot be changed without training again."
-            )
-    if weights is not None:
-        if header["layers"] != _layers(model):
-            raise InputError(f"{place}: the weights do not match the model in the config.")
-        try:
-            model.from_bytes(weights)
-        except (ValueError, KeyError, IndexError) as error:
-            raise InputError(f"{place}: the weights do not match the config: {error}") from None
     return header
 
 
+def unpack(
+    header: dict[str, Any], data: bytes | None, place: str
+) -> tuple[dict[str, Any], dict[str, ndarray]]:
+    """What was given to `pack`. The arrays are views of `data`, and there are none without it."""
+    content = dict(header)
+    if content.pop("checksum", None) != _checksum(content):
+        raise damaged(place)
+    listed, checksum = content.pop("arrays"), content.pop("arrays_checksum")
+    del content["format_version"]
+    if data is None:
+        return content, {}
+    if hashlib.sha256(data).hexdigest() != checksum:
+        raise damaged(place)
+    arrays, offset = {}, 0
+    for name, kind, shape in listed:
+        if kind not in TYPES:
+            raise damaged(place)
+        flat = numpy.frombuffer(data, numpy.dtype(kind).newbyteorder("<"), math.prod(shape), offset)
+        arrays[name], offset = flat.astype(kind, copy=False).reshape(shape), offset + flat.nbytes
+    return content, arrays
+
+
 def damaged(place: str) -> InputError:
-    return InputError(f"{place}: the parser's files are damaged or cut short. Copy them again.")
+    return InputError(f"{place}: the files are damaged or cut short. Copy them again.")
 
 
-def _layers(model: Model) -> list[Any]:
-    """The settings of our own layers, which thinc would overwrite without a word."""
-    return [deepcopy(n.attrs["settings"]) for n in model.walk() if "settings" in n.attrs]
+def _dumps(value: Any) -> str:
+    return json.dumps(value, sort_keys=True, separators=(",", ":"))
 
 
-def _checksum(header: dict[str, Any], weights: bytes) -> str:
-    digest = hashlib.sha256(weights)
-    names = [header.get(key) for key in ("labels", "tags", "settings")]
-    digest.update(srsly.json_dumps(names, sort_keys=True).encode())
-    return digest.hexdigest()
+def _checksum(header: dict[str, Any]) -> str:
+    return hashlib.sha256(_dumps(header).encode()).hexdigest()

@@ -1,32 +1,73 @@
-"""Heads that score each word alone: for its tags, and for starting a sentence."""
+"""The layers that score each word alone."""
 
 from collections.abc import Callable
 
+import numpy
 from numpy import ndarray
 from thinc.api import Model
 
-from ..layers.dense import allocate, dense, widen_last_layer
-from ..layers.weights import CPU
+from ..layers.dense import Dense
+from ..layers.layer import Layer
 
 
 def build_tag_head() -> Model:
     """A score for each part of speech, and for each value of each morphological feature."""
-    return word_head("tag_head")
+    return Head("tag_head")
 
 
 def build_boundary_head() -> Model:
     """The log-odds that a word starts a sentence."""
-    return word_head("boundary_head")
+    return Head("boundary_head")
 
 
-def word_head(name: str) -> Model:
-    attrs = {"resize_output": widen_last_layer}
-    return Model(name, forward, init=init, layers=[dense()], attrs=attrs, ops=CPU)
+class Head(Layer):
+    """From shape (words, width) to (words, outputs), through a narrower layer if it has a `rank`."""
 
+    __slots__ = ()
+    layer_names = ("output", "reduction")
 
-def init(model: Model, X: ndarray, Y: ndarray) -> None:
-    allocate(model.layers[0], X.shape[1], Y.shape[1], gain=0.0)
+    def __init__(self, name: str, rank: int | None = None, params: tuple[str, ...] = ()) -> None:
+        layers = [Dense(), Dense()] if rank else [Dense()]
+        super().__init__(
+            name, layers=layers, params=params, settings={"rank": rank} if rank else None
+        )
 
+    @property
+    def n_outputs(self) -> int:
+        output = self.children[0]
+        return len(output.weights("b")) if output.has_param("b") else 0
 
-def forward(model: Model, X: ndarray, is_train: bool) -> tuple[ndarray, Callable]:
-    return model.layers[0](X, is_train)
+    def resize(self, width: int, n_out: int) -> None:
+        """Gives it weights, or room for further outputs."""
+        output, *reduction = self.children
+        if not self.n_outputs:
+            for layer in reduction:
+                layer.start(width, self.settings["rank"])
+            output.start(self.settings.get("rank", width), n_out, gain=float(bool(reduction)))
+        else:
+            self.layers[0] = output.widened(n_out)
+
+    def clear(self) -> None:
+        """Leaves it with empty weights, as for a task that the treebank has no values for."""
+        self.layers[:] = [Dense() for _ in self.layers]
+        self.set_weights(**{name: numpy.zeros((0, 0)) for name in self.param_names})
+        for layer in self.children:
+            layer.set_weights(W=numpy.zeros((0, 0)), b=numpy.zeros(0))
+
+    def predict(self, X: ndarray) -> ndarray:
+        for layer in reversed(self.layers):
+            X = layer.predict(X)
+        return X
+
+    def forward(self, X: ndarray, is_train: bool) -> tuple[ndarray, Callable]:
+        steps = []
+        for layer in reversed(self.children):
+            X, backprop_layer = layer.forward(X, is_train)
+            steps.append(backprop_layer)
+
+        def backprop(dY: ndarray) -> ndarray:
+            for backprop_layer in reversed(steps):
+                dY = backprop_layer(dY)
+            return dY
+
+        return X, backprop

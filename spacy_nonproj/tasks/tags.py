@@ -1,93 +1,108 @@
-"""The parser's inventory of tags: the part of speech, and each feature, is a field of its own."""
+"""The coarse tag and the morphological features. Each is a field, with a choice of its own."""
 
 from collections.abc import Iterable
 from typing import Any
 
 import numpy
 from numpy import ndarray
-from spacy.vocab import Vocab
 
-# Fields that are token attributes. A feature's name cannot hold `=`, so these cannot clash.
-POS, TAG = "=POS", "=TAG"
+from ..words.batch import Words
+from ..words.gold import GoldBatch
+from .fields import best_columns, distinct_rows, field_cross_entropy
+from .heads import Head
+from .task import Column, WordTask
+
+# The field of the coarse tag. A feature's name cannot hold `=`, so none can clash with it.
+COARSE = "=coarse"
 ABSENT = ""
 MAX_REMEMBERED = 50_000
-Column = tuple[str, str]
 
 
-def columns_for(vocab: Vocab, tags: ndarray, with_tag: bool) -> set[Column]:
-    """The fields and values in rows of POS, TAG and MORPH."""
-    found: set[Column] = set()
-    for field, values in zip((POS, TAG) if with_tag else (POS,), tags.T):
-        found |= {(field, vocab.strings[value]) for value in set(values.tolist()) if value}
-    for morph in set(tags[:, 2].tolist()):
-        for name, value in _features(vocab.strings[morph]).items():
-            found |= {(name, value), (name, ABSENT)}
-    return found
+class Tags(WordTask):
+    """columns: the head's outputs, each a field and one of its values.
+    coarse_attribute: POS, or TAG for a treebank whose coarse tags are not universal.
+    """
 
+    def __init__(self, state: Any = None) -> None:
+        self.coarse_attribute: str = state["coarse_attribute"] if state else "POS"
+        self._set_columns(state["columns"] if state else [])
 
-def _features(morph: str) -> dict[str, str]:
-    return dict(part.split("=", 1) for part in morph.split("|") if "=" in part)
-
-
-class Tagset:
-    """Each column of the tag head is one value of one field."""
-
-    def __init__(self, columns: Iterable[Iterable[str]]) -> None:
-        self.columns: list[Column] = [(field, value) for field, value in columns]  # noqa: C416
+    def _set_columns(self, columns: Iterable[Iterable[str]]) -> None:
+        self.columns = [(field, value) for field, value in columns]  # noqa: C416
         self.numbers = {column: number for number, column in enumerate(self.columns)}
         self.names = list(dict.fromkeys(field for field, _ in self.columns))
         self.fields = numpy.array([self.names.index(f) for f, _ in self.columns], dtype=numpy.intc)
-        self.features = [i for i, name in enumerate(self.names) if name not in (POS, TAG)]
-        self.coarse = next((name for name in (TAG, POS) if name in self.names), None)
-        self.coarse_columns = numpy.flatnonzero([f == self.coarse for f, _ in self.columns])
-        self._gold_rows: dict[Any, list[int]] = {}
-        self._morphs: dict[int, str] = {}
+        self.features = [i for i, name in enumerate(self.names) if not name.startswith("=")]
+        self.coarse_columns = numpy.flatnonzero([field == COARSE for field, _ in self.columns])
+        self.values = [value for _, value in self.columns]
+        self._gold_rows: dict[tuple[str, str], list[int]] = {}
+        self._bundles: dict[tuple[int, ...], str] = {}
+
+    def state(self) -> Any:
+        return {"coarse_attribute": self.coarse_attribute, "columns": self.columns}
 
     def __len__(self) -> int:
         return len(self.columns)
 
-    def gold_columns(self, vocab: Vocab, tags: ndarray) -> ndarray | None:
-        """Shape (words, fields), with -1 where the tag is missing. None if a tag is new."""
-        rows = []
-        if TAG not in self.names:
-            tags = tags * numpy.array([1, 0, 1], dtype=tags.dtype)
-        for key in map(tuple, tags.tolist()):
-            if key not in self._gold_rows:
-                if (
-                    not columns_for(vocab, numpy.array([key], "uint64"), True)
-                    <= self.numbers.keys()
-                ):
-                    return None
-                pos, tag, morph = (vocab.strings[value] for value in key)
-                values = {POS: pos, TAG: tag, **_features(morph)}
-                self._gold_rows[key] = [
-                    self.numbers.get((name, values.get(name, ABSENT)), -1)
-                    if morph or name in (POS, TAG)
-                    else -1
-                    for name in self.names
-                ]
-            rows.append(self._gold_rows[key])
-        return numpy.array(rows, dtype=numpy.intc)
+    @property
+    def has_coarse(self) -> bool:
+        return len(self.coarse_columns) > 0
 
-    def morphs(self, best: ndarray) -> tuple[list[str], ndarray]:
-        """The distinct feature bundles in rows of best columns, and which one each row has."""
-        columns = best[:, self.features]
-        primes = numpy.uint64(1_000_003) ** numpy.arange(columns.shape[1], dtype="uint64")
-        codes = columns.astype("uint64") @ primes
-        distinct, firsts, which = numpy.unique(codes, return_index=True, return_inverse=True)
-        if len(self._morphs) > MAX_REMEMBERED:
-            self._morphs = {}
-        known, bundles = self._morphs, []
-        for code, row in zip(distinct.tolist(), firsts.tolist()):
-            if code not in known:
-                pairs = (self.columns[column] for column in columns[row].tolist())
-                known[code] = "|".join(sorted(f"{n}={v}" for n, v in pairs if v)) or "_"
-            bundles.append(known[code])
-        return bundles, which
+    def _gold_pairs(self, gold: GoldBatch) -> Iterable[tuple[str, str]]:
+        return zip(gold.values(self.coarse_attribute), gold.values("MORPH"))
 
-    def best_few(self, scores: ndarray, count: int) -> tuple[ndarray, ndarray]:
-        """Each word's likeliest parts of speech, as ranks among them, with log-probabilities."""
-        scores = numpy.nan_to_num(scores[:, self.coarse_columns])
+    def extend(self, gold: GoldBatch, is_whole_set: bool) -> None:
+        if not self.has_coarse:
+            self.coarse_attribute = gold.coarse_attribute
+        found = set()
+        for coarse, morph in set(self._gold_pairs(gold)) - self._gold_rows.keys():
+            found |= {(COARSE, coarse)} if coarse else set()
+            for name, value in _features(morph).items():
+                found |= {(name, value), (name, ABSENT)}
+        if new := sorted(found - self.numbers.keys()):
+            self._set_columns(self.columns + new)
+
+    def _gold_row(self, coarse: str, morph: str) -> list[int]:
+        """A column for each field, or -1 where the tag is missing."""
+        values = {COARSE: coarse, **_features(morph)}
+        row = self._gold_rows[coarse, morph] = [
+            self.numbers.get((name, values.get(name, ABSENT)), -1)
+            if morph or name == COARSE
+            else -1
+            for name in self.names
+        ]
+        return row
+
+    def learn(self, head: Head, rows: ndarray, gold: GoldBatch) -> tuple[float, ndarray]:
+        known = self._gold_rows
+        columns = [known.get(pair) or self._gold_row(*pair) for pair in self._gold_pairs(gold)]
+        scores, backprop = head.begin_update(rows)
+        loss, d_scores = field_cross_entropy(scores, self.fields, numpy.array(columns, numpy.intc))
+        return loss, backprop(d_scores)
+
+    def predict(self, head: Head, rows: ndarray, words: Words) -> list[Column]:
+        """The coarse tag comes first, if there is one."""
+        best, columns = best_columns(head.predict(rows), self.fields), []
+        if self.has_coarse:
+            hidden = ("SPACE", "PUNCT") if self.coarse_attribute == "POS" else ("_SP", "")
+            which = best[:, self.names.index(COARSE)]
+            columns.append(Column(self.coarse_attribute, self.values, which, *hidden))
+        if self.features:
+            if len(self._bundles) > MAX_REMEMBERED:
+                self._bundles = {}
+            distinct, which = distinct_rows(best[:, self.features])
+            bundles = [self._bundles.get(row) or self._bundle(row) for row in distinct]
+            columns.append(Column("MORPH", bundles, which, "_", "_"))
+        return columns
+
+    def _bundle(self, row: tuple[int, ...]) -> str:
+        pairs = (self.columns[column] for column in row)
+        bundle = self._bundles[row] = "|".join(sorted(f"{n}={v}" for n, v in pairs if v)) or "_"
+        return bundle
+
+    def best_few(self, head: Head, rows: ndarray, count: int) -> tuple[ndarray, ndarray]:
+        """Each word's likeliest coarse tags, as places in `coarse_columns`, with log-probabilities."""
+        scores = numpy.nan_to_num(head.predict(rows)[:, self.coarse_columns])
         scores -= scores.max(axis=1, keepdims=True)
         scores -= numpy.log(numpy.exp(scores).sum(axis=1, keepdims=True))
         best = numpy.argsort(-scores, axis=1, kind="stable")[:, :count]
@@ -95,3 +110,18 @@ class Tagset:
             numpy.ascontiguousarray(best, dtype=numpy.intc),
             numpy.ascontiguousarray(numpy.take_along_axis(scores, best, axis=1)),
         )
+
+    def label_data(self) -> list[tuple[str, str]]:
+        """The columns as the component's `label_data` has them, the coarse field named =POS or =TAG."""
+        return [(f"={self.coarse_attribute}" if f == COARSE else f, v) for f, v in self.columns]
+
+    @staticmethod
+    def state_from_label_data(columns: list[Any]) -> dict[str, Any]:
+        """With both fields, =POS holds only tags that happen to be spelled like universal ones."""
+        attribute = "TAG" if any(field == "=TAG" for field, _ in columns) else "POS"
+        renamed = [[COARSE if f == f"={attribute}" else f, value] for f, value in columns]
+        return {"coarse_attribute": attribute, "columns": renamed}
+
+
+def _features(morph: str) -> dict[str, str]:
+    return dict(part.split("=", 1) for part in morph.split("|") if "=" in part)

@@ -3,9 +3,9 @@ from numpy import ndarray
 def adam_step(
     weights: ndarray,
     gradient: ndarray,
-    mean: ndarray,
+    mean: ndarray | None,
     variance: ndarray,
-    sparse: bool,
+    rows: ndarray,
     clip: float,
     rate: float,
     beta1: float,
@@ -13,4 +13,4 @@ def adam_step(
     epsilon: float,
     keep: float,
 ) -> None: ...
-def move_towards(average: ndarray, weights: ndarray, share: float) -> None: ...
+def move_towards(average: ndarray, weights: ndarray, rows: ndarray, share: float) -> None: ...

@@ -1,7 +1,7 @@
 """The reader `spacy_nonproj.ConllCorpus.v1`."""
 
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -17,9 +17,13 @@ from ..conll.sentence import InvalidSentence, Sentence
 from ..errors import InputError, check_range
 from ..trees.tree import Tree
 from ..words.doc_arcs import start_values
+from ..words.doc_data import SOURCE
+from ..words.multiword import add_multiword_tokens
 from ..words.tags import TAG_ATTRS
 from ..words.to_doc import merge_multiword_tokens, to_doc
 from ..words.treebank import read_treebank
+from .conventions import Conventions
+from .paths import from_config
 
 # Of the Docs, when `max_sentences` allows runs and `multiword_tokens` is mixed.
 SINGLE_SHARE, MERGED_SHARE = 0.6, 0.2
@@ -38,6 +42,7 @@ def create_corpus(
     held_out: bool | None = None,
     limit: int = 0,
     augmenter: Callable | None = None,
+    also: Sequence[str] = (),
 ) -> Callable[[Language], Iterator[Example]]:
     if multiword_tokens not in MULTIWORD_CHOICES:
         raise InputError(f"multiword_tokens must be one of: {', '.join(MULTIWORD_CHOICES)}.")
@@ -54,6 +59,7 @@ class ConllCorpus:
 
     The settings named `gold_` say what the pipeline is given, rather than left to predict.
     `held_out` keeps only every tenth sentence if true, and only the others if false.
+    The treebanks in `also` follow, cut down to this one's labels and tags.
     """
 
     path: Path | None
@@ -67,6 +73,7 @@ class ConllCorpus:
     held_out: bool | None
     limit: int
     augmenter: Callable | None
+    also: Sequence[str]
 
     def __post_init__(self) -> None:
         self.reported: set[str] = set()
@@ -77,23 +84,35 @@ class ConllCorpus:
             yield from self.augmenter(nlp, example) if self.augmenter else [example]
 
     def references(self, nlp: Language) -> Iterator[Doc]:
-        chance, sentences = random.Random(0), self.sentences()
+        conventions = Conventions()
+        yield from self.docs(nlp, map(conventions.note, self.sentences(self.path, self.held_out)))
+        for source, path in enumerate(self.also, 1):
+            conformed = filter(None, map(conventions.impose, self.sentences(path, None)))
+            for doc in self.docs(nlp, conformed):
+                doc.user_data[SOURCE] = source
+                yield doc
+
+    def docs(self, nlp: Language, sentences: Iterable[tuple[Sentence, Tree]]) -> Iterator[Doc]:
+        chance, sentences = random.Random(0), iter(sentences)
         while True:
             is_single = self.max_sentences < 2 or chance.random() < SINGLE_SHARE
             run = list(islice(sentences, 1 if is_single else chance.randint(2, self.max_sentences)))
             if not run:
                 return
             share = {"split": 0, "merged": 1, "mixed": MERGED_SHARE}[self.multiword_tokens]
-            if chance.random() < share or not self.gold_tokens:
-                run = [merge_multiword_tokens(*pair) for pair in run]
-            yield to_doc(nlp.vocab, run)
+            is_merged = chance.random() < share or not self.gold_tokens
+            doc = to_doc(nlp.vocab, [merge_multiword_tokens(*p) for p in run] if is_merged else run)
+            add_multiword_tokens(doc, [sentence for sentence, _ in run], is_merged)
+            yield doc
 
-    def sentences(self) -> Iterator[tuple[Sentence, Tree]]:
-        if self.path is None:
+    def sentences(
+        self, path: Path | str | None, held_out: bool | None
+    ) -> Iterator[tuple[Sentence, Tree]]:
+        if path is None:
             raise InputError("No corpus was given. Pass --paths.train and --paths.dev.")
         on_invalid = self.report if self.skip_invalid else None
-        for i, pair in enumerate(read_treebank(Path(self.path), self.encoding, on_invalid)):
-            if self.held_out is None or self.held_out == (i % 10 == 1):
+        for i, pair in enumerate(read_treebank(from_config(path), self.encoding, on_invalid)):
+            if held_out is None or held_out == (i % 10 == 1):
                 yield pair
 
     def report(self, error: InvalidSentence) -> None:

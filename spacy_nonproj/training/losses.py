@@ -9,6 +9,7 @@ import numpy
 from numpy import ndarray
 
 Loss = Callable[[ndarray, ndarray, ndarray], tuple[float, ndarray]]
+WINNOW_MARGIN = 1.0
 
 
 def _softmax(scores: ndarray, mask: ndarray) -> tuple[ndarray, ndarray]:
@@ -46,9 +47,20 @@ def hinge(scores: ndarray, allowed: ndarray, right: ndarray) -> tuple[float, nda
     return _margin_loss(scores, allowed, right, 1)
 
 
-def logistic(scores: ndarray, truth: ndarray, known: ndarray) -> tuple[float, ndarray]:
-    loss = (numpy.logaddexp(0, scores) - truth * scores)[known].sum()
-    return float(loss), ((1 + numpy.tanh(scores / 2)) / 2 - truth) * known
+def thick_margin(scores: ndarray, allowed: ndarray, right: ndarray) -> tuple[float, ndarray]:
+    return _margin_loss(scores, allowed, right, WINNOW_MARGIN)
 
 
-LEARNERS: dict[str, Loss] = {"maxent": maximum_entropy, "svm": hinge, "perceptron": perceptron}
+def exemplar(scores: ndarray, allowed: ndarray, right: ndarray) -> tuple[float, ndarray]:
+    """No loss: the gradient only points out the first right answer, for a scorer to remember."""
+    gradient = numpy.zeros_like(scores)
+    gradient[numpy.arange(len(scores)), right.argmax(axis=1)] = -1
+    return 0.0, gradient
+
+
+LEARNERS: dict[str, Loss] = {
+    "maxent": maximum_entropy,
+    "svm": hinge,
+    "perceptron": perceptron,
+    "winnow": thick_margin,
+}

@@ -8,14 +8,15 @@ from spacy.training import Example
 from ..evaluation.comparison import Analysis, Comparison
 from ..evaluation.scores import main_scores
 from ..inference import confidence
-from ..inference.decoding import Inference, Predictions
+from ..inference.decoding import Encoded, Inference, Predictions
 from ..inference.settings import Tuning
 from ..trees.tree import Tree
-from ..words.batch import run_lengths
+from ..words.arrays import run_lengths
 from ..words.gold import GoldBatch
 
-# From cautious to bold about crossing arcs: arc weight, crossing bias and arc bonus.
-BOLDNESS = ((1.0, 0.0, 0.0), (1.0, 0.0, 1.0), (1.5, 0.5, 1.0), (2.0, 1.0, 1.0), (2.0, 2.0, 1.0))
+# Ever larger bonuses for crossing arcs, which trade precision for recall. Each is an arc weight,
+# a crossing bias and an arc bonus.
+BONUSES = ((1.0, 0.0, 0.0), (1.0, 0.0, 1.0), (1.5, 0.5, 1.0), (2.0, 1.0, 1.0), (2.0, 2.0, 1.0))
 SHARPNESS = (1.0, 2.0, 4.0, 8.0)
 # A point of crossing-arc F is worth this much LAS.
 CROSSING_WORTH = 0.15
@@ -23,18 +24,18 @@ CALIBRATED_BEAM = 8
 
 
 def tune(inference: Inference, examples: list[Example]) -> Tuning:
-    gold = GoldBatch(examples)
-    if not any(label for tree in gold.trees for label in tree.labels):
+    gold = GoldBatch(examples, inference.spelling)
+    trees = [sentence.tree for sentence in gold.sentences]
+    if not any(label for tree in trees for label in tree.labels):
         return inference.tuning
     inference = replace(inference, settings=replace(inference.settings, keep_arcs=False))
-    encoded = inference.encode([example.predicted for example in examples])
-    encoded.lengths = run_lengths(gold.starts).tolist()
-    plain = [Tree(t.heads, [name.rpartition("\t")[2] for name in t.labels]) for t in gold.trees]
-    gold_analysis, words = Analysis(plain), numpy.arange(len(gold.starts))
+    rows = inference.model.encode(gold.words, is_train=False)[0]
+    encoded = Encoded(gold.words, rows, run_lengths(gold.starts), None)
+    gold_analysis, words = Analysis(trees), numpy.arange(len(gold.starts))
 
     def attempt(tuning: Tuning, width: int) -> tuple[Predictions, Comparison]:
         settings = replace(inference.settings, beam_width=width)
-        parsed = replace(inference, tuning=tuning, settings=settings).parse(encoded)
+        parsed = replace(inference, tuning=tuning, settings=settings).parse(encoded, [])
         heads, deprels = parsed.heads.tolist(), inference.labels.deprels
         labels = [deprels[label] for label in parsed.labels.tolist()]
         edges = gold_analysis.starts.tolist()
@@ -50,7 +51,7 @@ def tune(inference: Inference, examples: list[Example]) -> Tuning:
     # A loss with a margin gives scores that are not log-odds, which a beam needs.
     if inference.settings.learner != "maxent":
         sharpness = max(SHARPNESS, key=lambda value: merit(Tuning(value), beam))
-    best = max((Tuning(sharpness, *boldness) for boldness in BOLDNESS), key=merit)
+    best = max((Tuning(sharpness, *bonuses) for bonuses in BONUSES), key=merit)
     for name, width in (("greedy", 1), ("beam", beam)):
         parsed, comparison = attempt(best, width)
         features, counted = (

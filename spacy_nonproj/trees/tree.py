@@ -3,9 +3,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 MAX_WORDS = 10_000
+# A head that is not known, however the words are numbered.
 MISSING = -1
-# In arrays whose heads are indices from 0, these stand for the root and for a missing head.
-TO_ROOT, NO_HEAD = -1, -2
+# The root, in arrays whose heads are indices from 0.
+TO_ROOT = -2
 
 
 class Tree(NamedTuple):

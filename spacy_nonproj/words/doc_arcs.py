@@ -8,12 +8,12 @@ from numpy import ndarray
 from spacy.attrs import DEP, HEAD, SENT_START
 from spacy.tokens import Doc
 
-from ..trees.tree import NO_HEAD, TO_ROOT
+from ..trees.tree import MISSING, TO_ROOT
 from .doc_data import ROOT, USUAL_ROOT_LABEL, token_data
 
 
 class DocArcs(NamedTuple):
-    """heads: token indices, TO_ROOT or NO_HEAD. A sentence's further roots hang on its first.
+    """heads: token indices, TO_ROOT or MISSING. A sentence's further roots hang on its first.
     labels: empty where missing. Roots have the treebank's label.
     """
 
@@ -32,7 +32,7 @@ def read_arcs(doc: Doc) -> DocArcs:
     labels = [names[dep] for dep in deps]
     heads = index + offsets
     # spaCy shows a missing head as a root with no label.
-    heads[offsets == 0] = numpy.where(array[offsets == 0, 1] != 0, TO_ROOT, NO_HEAD)
+    heads[offsets == 0] = numpy.where(array[offsets == 0, 1] != 0, TO_ROOT, MISSING)
     root_labels = token_data(doc, "root_label")
     for i in numpy.flatnonzero(heads == TO_ROOT).tolist():
         labels[i] = root_labels.get(i, USUAL_ROOT_LABEL if labels[i] == ROOT else labels[i])

@@ -6,6 +6,7 @@ from pathlib import Path
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
+from ..conll.dialects import Writer
 from ..conll.output import open_output
 from .from_doc import from_doc
 from .to_doc import to_doc
@@ -21,5 +22,7 @@ def read_docs(vocab: Vocab, path: str | Path, *, encoding: str | None = None) ->
 def write_docs(docs: Iterable[Doc], path: str | Path) -> None:
     """As CoNLL-U, or in the columns that a Doc was read from."""
     with open_output(Path(path)) as output:
+        writer = Writer(output)
         for number, doc in enumerate(docs, 1):
-            output.write("".join(map(str, from_doc(doc, str(number)))).encode())
+            for sentence in from_doc(doc, str(number)):
+                writer.write(sentence)

@@ -6,9 +6,8 @@ from functools import lru_cache
 from spacy.parts_of_speech import IDS
 from spacy.vocab import Vocab
 
-from ..conll.sentence import Sentence
+from ..conll.sentence import UNIVERSAL_TAGS, Sentence
 
-UNIVERSAL = frozenset(IDS) - {""}
 TAG_ATTRS = ["LEMMA", "POS", "TAG", "MORPH"]
 # A feature with no name, as in `PRS|AKT`, is named by its position.
 POSITIONAL = re.compile(r"Feat(\d+)=(.*)")
@@ -20,15 +19,16 @@ def tag_values(vocab: Vocab, sentence: Sentence) -> list[tuple[int, int, int, in
     A coarse tag that is not universal cannot be `token.pos`, so it is `token.tag`.
     """
     add, values = vocab.strings.add, []
+    universal = UNIVERSAL_TAGS if sentence.has_universal_tags else ()
     for lemma, coarse, fine, feats in zip(
         *map(sentence.column, ("LEMMA", "UPOS", "XPOS", "FEATS"))
     ):
-        tag = fine if coarse in UNIVERSAL or coarse == "_" else coarse
+        tag = fine if coarse in universal or coarse == "_" else coarse
         has_morph = feats != "_" or coarse != "_"
         values.append(
             (
                 0 if lemma == "_" else add(lemma),
-                IDS[coarse] if coarse in UNIVERSAL else 0,
+                IDS[coarse] if coarse in universal else 0,
                 0 if tag == "_" else add(tag),
                 vocab.morphology.add(morph_string(feats)) if has_morph else 0,
             )
@@ -55,5 +55,12 @@ def feats_string(morph: str) -> str:
         match = POSITIONAL.fullmatch(part)
         return int(match[1]) if match else 0, part.lower()
 
-    parts = sorted(morph.split("|"), key=order)
+    def with_sorted_values(part: str) -> str:
+        name, equals, values = part.partition("=")
+        is_own = POSITIONAL.fullmatch(part)
+        return (
+            part if is_own else name + equals + ",".join(sorted(values.split(","), key=str.lower))
+        )
+
+    parts = sorted(map(with_sorted_values, morph.split("|")), key=order)
     return "|".join(POSITIONAL.sub(r"\2", part) for part in parts) or "_"

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
@@ -10,8 +11,10 @@ from spacy.vocab import Vocab
 from ..conll.sentence import Sentence
 from ..trees.tree import MISSING, Tree
 from .doc_arcs import start_values, write_arcs
-from .doc_data import ROOT, USUAL_ROOT_LABEL, further_root_dep, set_token_data
+from .doc_data import FINE_TAG, ROOT, USUAL_ROOT_LABEL, further_root_dep, set_token_data
 from .tags import TAG_ATTRS, tag_values
+
+NO_SPACE = "SpaceAfter=No"
 
 
 def to_doc(
@@ -26,7 +29,7 @@ def to_doc(
     add_arcs(doc, [tree for _, tree in sentences])
     if keep_source:
         firsts = accumulate((len(sentence.words) for sentence, _ in sentences), initial=0)
-        sources = [(sentence.columns, str(sentence)) for sentence, _ in sentences]
+        sources = [(s.columns, str(s), s.dialect.value, s.has_universal_tags) for s, _ in sentences]
         set_token_data(doc, "conll_source", dict(zip(firsts, sources)))
     return doc
 
@@ -51,6 +54,9 @@ def _starts(lengths: list[int]) -> ndarray:
 def add_tags(doc: Doc, sentences: Sequence[Sentence]) -> None:
     rows = [row for sentence in sentences for row in tag_values(doc.vocab, sentence)]
     doc.from_array(TAG_ATTRS, numpy.array(rows, dtype="uint64"))
+    if not all(sentence.has_universal_tags for sentence in sentences):
+        tags = enumerate(tag for sentence in sentences for tag in sentence.column("XPOS"))
+        set_token_data(doc, FINE_TAG, {i: tag for i, tag in tags if tag != "_"})
 
 
 def add_arcs(doc: Doc, trees: Sequence[Tree]) -> None:
@@ -78,11 +84,9 @@ def add_arcs(doc: Doc, trees: Sequence[Tree]) -> None:
 
 def spaces_after(sentence: Sentence) -> list[bool]:
     """The words of a multiword token are written apart."""
-    if "MISC" not in sentence.columns:
-        return [True] * len(sentence.words)
-    spaces = ["SpaceAfter=No" not in misc for misc in sentence.column("MISC")]
+    spaces = [not sentence.has_misc(row, NO_SPACE) for row in sentence.words]
     for last, row in sentence.ranges().values():
-        spaces[last - 1] = "SpaceAfter=No" not in row[sentence.columns.index("MISC")]
+        spaces[last - 1] = not sentence.has_misc(row, NO_SPACE)
     return spaces
 
 
@@ -107,6 +111,6 @@ def merge_multiword_tokens(sentence: Sentence, tree: Tree) -> tuple[Sentence, Tr
             number.update(dict.fromkeys(parts, len(kept)))
             fields = zip(sentence.columns, token, sentence.words[kept[-1] - 1])
             rows.append([own if name in ("FORM", "MISC") else part for name, own, part in fields])
-    merged = Sentence(list(rows), rows, sentence.columns, sentence.source, sentence.first_line)
+    merged = replace(sentence, lines=list(rows), words=rows)
     heads = [number[tree.heads[word - 1]] for word in kept]
     return merged, Tree(heads, [tree.labels[word - 1] for word in kept])

@@ -1,11 +1,12 @@
 """Trees from wherever they are kept: a CoNLL file, a DocBin, or a folder of either."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from ..conll.chunks import CONLL_SUFFIXES
 from ..conll.output import plain_suffix
-from ..conll.reader import OnInvalid, read_trees
+from ..conll.reader import OnInvalid, read_trees, unless_all_skipped
 from ..conll.sentence import Sentence
 from ..errors import InputError
 from ..trees.tree import Tree
@@ -36,6 +37,12 @@ def read_everything(
     path: Path, encoding: str | None = None, on_invalid: OnInvalid = None
 ) -> Iterator[tuple[Sentence, Tree]]:
     """As `read_treebank`, with the comments that end a file as a sentence with no words."""
+    return unless_all_skipped(partial(_read_files, path, encoding), on_invalid, path)
+
+
+def _read_files(
+    path: Path, encoding: str | None, on_invalid: OnInvalid
+) -> Iterator[tuple[Sentence, Tree]]:
     for file in treebank_files(path):
         if plain_suffix(file) == DOCBIN_SUFFIX:
             from .docbin import read_docbin  # importing spaCy takes longer than most commands

@@ -29,7 +29,7 @@ def test_a_short_run_with_no_dev_file_gives_a_trained_and_tuned_model(run, tmp_p
     assert sorted(path.name for path in tmp_path.iterdir()) == ["model-best", "model-last"]
     nlp = spacy.load(tmp_path / "model-best")
     assert [token.head.i for token in nlp(HEARING)] == HEARING_HEADS and nlp.lang == "en"
-    assert nlp.get_pipe("nonproj_parser").tuning.calibration.keys() == {"greedy", "beam"}
+    assert nlp.get_pipe("nonproj_parser").core.tuning.calibration.keys() == {"greedy", "beam"}
 
 
 @pytest.mark.parametrize(("preset", "system"), [("efficiency", "three_step"), ("linear", "swap")])
@@ -103,10 +103,14 @@ def test_config_prints_the_preset(run, preset):
     )
 
 
-@pytest.mark.parametrize("system", sorted(SYSTEMS.keys() - {"swap"}))
-def test_each_systems_config_is_what_the_command_prints(run, system):
-    shipped = Config().from_disk(REPOSITORY / f"configs/{system}.cfg", interpolate=False)
-    assert shipped == Config().from_str(run("config", "--system", system).stdout, interpolate=False)
+def test_each_shipped_config_is_what_the_command_prints(run):
+    choices = dict.fromkeys(PRESETS, "--preset") | dict.fromkeys(
+        SYSTEMS.keys() - {"swap"}, "--system"
+    )
+    assert {path.stem for path in REPOSITORY.glob("configs/*")} == {*choices, "spacy_parser"}
+    for name, option in choices.items():
+        shipped = (REPOSITORY / f"configs/{name}.cfg").read_text().partition("\n\n")[2]
+        assert shipped == run("config", option, name).stdout, "Run `make configs`."
 
 
 def test_projectivize_and_back(run, write):

@@ -6,11 +6,13 @@ import spacy
 
 from spacy_nonproj.encoder.bilstm import build_encoder
 from spacy_nonproj.encoder.embed import build_subword_embed
-from spacy_nonproj.encoder.lstm import allocate_bilstm, bilstm
+from spacy_nonproj.encoder.lstm import BiLSTM
 from spacy_nonproj.encoder.recurrence import Sequences
+from spacy_nonproj.layers import products
 from spacy_nonproj.systems import SYSTEMS
 from spacy_nonproj.tasks.fields import field_cross_entropy
-from spacy_nonproj.training.losses import LEARNERS, logistic
+from spacy_nonproj.tasks.sentence_starts import logistic
+from spacy_nonproj.training.losses import LEARNERS
 
 from ..pipelines import examples, untrained
 
@@ -37,14 +39,15 @@ def normal(*shape):
 
 
 @pytest.fixture(autouse=True)
-def seeded():
+def seeded_and_in_floats(monkeypatch):
+    """Rounding to integers is too coarse for finite differences. It has a test of its own."""
+    monkeypatch.setattr(products, "IN_INTEGERS", False)
     numpy.random.seed(0)
 
 
 @pytest.mark.parametrize("width", [3, 9])
 def test_bilstm(width):
-    layer, sequences = bilstm(), Sequences([2, 5, 1, 3, 5, 2])
-    allocate_bilstm(layer, 4, 2 * width)
+    layer, sequences = BiLSTM().start(4, 2 * width), Sequences([2, 5, 1, 3, 5, 2])
     X, weights = normal(18, 4), normal(18, 2 * width)
     dX = layer.begin_update((X, sequences))[1](weights)
 
@@ -81,6 +84,7 @@ def check_each_parameter(model, loss, tolerance):
     """Along its own gradient and a random direction near it. The loss runs the backward pass."""
     loss()
     params = [(node, name) for node in model.walk() for name in node.param_names]
+    params = [(node, name) for node, name in params if node.get_param(name).size]
     for (node, name), gradient in [(p, p[0].get_grad(p[1]).copy()) for p in params]:
         size = numpy.linalg.norm(gradient)
         assert size > 0, (node.name, name)

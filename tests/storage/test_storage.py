@@ -33,7 +33,7 @@ def test_truncated_bytes_are_refused(nlp):
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [({"format_version": 2}, "version 2.*Upgrade"), ({"labels": ["a"]}, "damaged")],
+    [({"format_version": 3}, "version 3.*Upgrade"), ({"labels": ["a"]}, "damaged")],
 )
 def test_a_changed_header_is_refused(copy, change, message):
     path = copy / "nonproj_parser" / "cfg"

@@ -8,7 +8,7 @@ import spacy
 from spacy.cli.train import train
 from thinc.api import SGD, Adam
 
-from spacy_nonproj.pipeline.presets import load_preset
+from spacy_nonproj.pipeline.presets import make_config
 from spacy_nonproj.training.optimizer import create_adam
 
 from ..pipelines import DEV, HEARING, HEARING_HEADS, REPOSITORY, TEST, TRAIN, las, parse_of
@@ -25,7 +25,7 @@ def train_with(config, folder, **overrides):
 
 @pytest.mark.parametrize("frozen", [True, False])
 def test_a_sourced_parser_resumes_or_stays_frozen(model, nlp, tmp_path, frozen):
-    config = load_preset("efficiency")
+    config = make_config()
     config["nlp"].update(lang="en", pipeline=["nonproj_parser", "senter"])
     config["components"] = {
         "nonproj_parser": {"source": str(model)},
@@ -42,9 +42,7 @@ def test_a_sourced_parser_resumes_or_stays_frozen(model, nlp, tmp_path, frozen):
 
 def test_a_config_trains_the_same_model_from_the_same_seed(tmp_path):
     models = [
-        train_with(
-            load_preset("efficiency"), tmp_path, **{"training.max_steps": 3, "system.seed": seed}
-        )
+        train_with(make_config(), tmp_path, **{"training.max_steps": 3, "system.seed": seed})
         .get_pipe("nonproj_parser")
         .to_bytes(exclude=["vocab"])
         for seed in (1, 1, 2)

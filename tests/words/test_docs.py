@@ -48,8 +48,12 @@ def test_every_tree_goes_through_a_doc_and_a_docbin(treebank_path, name):
 )
 def test_convert_loses_nothing_through_a_docbin(run, write, tmp_path, content):
     run("convert", write(content), tmp_path / "a.spacy")
-    run("convert", tmp_path / "a.spacy", tmp_path / "b.CONLLU")
-    assert (tmp_path / "b.CONLLU").read_text() == content
+    run(
+        "convert",
+        tmp_path / "a.spacy",
+        copy := tmp_path / ("b.conll" if content == CONLLX else "b.CONLLU"),
+    )
+    assert copy.read_text() == content
 
 
 def test_public_files_survive_convert(run, data, treebank_path, tmp_path):
@@ -95,7 +99,8 @@ def test_any_doc_can_be_written(nlp):
     assert sentence.column("MISC") == [
         r"SpacesBefore=\n",
         r"SpacesAfter=\s\t\s",
-        *["SpaceAfter=No"] * 2,
+        "SpaceAfter=No",
+        "_",
     ]
 
 

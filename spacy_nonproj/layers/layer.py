@@ -1,0 +1,168 @@
+"""The base of our thinc layers. They always run on the CPU."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, TypeVar
+
+import numpy
+from numpy import ndarray
+from thinc.api import Model, NumpyOps
+
+from ..kernels.matrix import PackedMatrix
+from .threads import random_generator
+
+CPU = NumpyOps()
+T = TypeVar("T")
+State = tuple[dict[str, Any], dict[str, ndarray]]
+
+
+class Derived:
+    """What is worked out from a layer's weights. It is neither saved, copied nor pickled."""
+
+    def __init__(self) -> None:
+        self.values: dict[str, Any] = {}
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return Derived, ()
+
+
+class TableGradient(ndarray):
+    """The gradient of a large table of which a step uses few rows. `touched` flags those."""
+
+    touched: ndarray | None = None
+
+
+class Layer(Model):
+    """A layer whose `forward` is a method, and whose weights are stored by name.
+
+    thinc saves only `attrs` when one is the model of another component, so all state is there.
+    """
+
+    __slots__ = ()
+    # The names under which `layers` are stored.
+    layer_names: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(
+        self,
+        name: str,
+        *,
+        params: Sequence[str] = (),
+        settings: dict[str, Any] | None = None,
+        has_dropout: bool = False,
+        **options: Any,
+    ) -> None:
+        attrs: dict[str, Any] = {"derived": Derived(), "bits": 16}
+        if settings is not None:
+            attrs["settings"] = settings
+        if has_dropout:
+            attrs["dropout_rate"] = 0.0
+        kind, options = type(self), {"ops": CPU} | options
+        unset: dict[str, Any] = dict.fromkeys(params)
+        super().__init__(
+            name, kind.forward, init=kind.allocate, params=unset, attrs=attrs, **options
+        )
+
+    def forward(self, X: Any, is_train: bool) -> tuple[Any, Callable]:
+        raise NotImplementedError
+
+    def allocate(self, X: Any = None, Y: Any = None) -> None:
+        """What thinc's `initialize` calls."""
+
+    def _copy(self, seen: Any = None) -> Any:
+        copied = super()._copy(seen)  # thinc makes a plain Model, on the current device
+        copied.__class__, copied.ops = type(self), self.ops
+        return copied
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The config's values, which stored weights must have been trained with."""
+        return self.attrs.get("settings", {})
+
+    @property
+    def bits(self) -> int:
+        """Of its products when parsing. Weights from format 1 keep 16, and so their parses."""
+        return self.attrs["bits"]
+
+    @property
+    def attributes_read(self) -> Sequence[str]:
+        """The token attributes, beyond the text, that it takes as input."""
+        return ()
+
+    @property
+    def children(self) -> list[Any]:
+        """`layers`, whose own types a subclass knows."""
+        return self.layers
+
+    def named_layers(self) -> dict[str, Model]:
+        return dict(zip(self.layer_names, self.layers))
+
+    def weights(self, name: str) -> ndarray:
+        """For reading only."""
+        return super().get_param(name)
+
+    def get_param(self, name: str) -> Any:
+        """Whoever asks for the weights this way may change them in place."""
+        self.invalidate()
+        return super().get_param(name)
+
+    def set_param(self, name: str, value: Any) -> None:
+        super().set_param(name, value)
+        self.invalidate()
+
+    def invalidate(self) -> None:
+        self.attrs["derived"] = Derived()
+
+    @property
+    def derived(self) -> Derived:
+        """A new object after any change to the weights."""
+        return self.attrs["derived"]
+
+    def derive(self, name: str, work_out: Callable[[], T]) -> T:
+        derived = self.derived.values
+        return derived[name] if name in derived else derived.setdefault(name, work_out())
+
+    def packed(self, name: str) -> PackedMatrix:
+        return self.derive(name, lambda: PackedMatrix(self.weights(name), self.bits))
+
+    def set_weights(self, **weights: ndarray) -> None:
+        for name, value in weights.items():
+            self.set_param(name, numpy.ascontiguousarray(value, dtype="float32"))
+
+    def gradient(self, name: str) -> ndarray:
+        """The gradient's own array, to add to."""
+        if not self.has_grad(name):
+            self.set_grad(name, numpy.zeros(self.weights(name).shape, dtype="float32"))
+        return self.get_grad(name)
+
+    def table_gradient(self, name: str) -> tuple[ndarray, ndarray]:
+        """The same for a large table, with the flags to set for the rows that are added to."""
+        gradient = self.gradient(name)
+        if not isinstance(gradient, TableGradient) or gradient.touched is None:
+            touched = gradient.any(axis=1).view("uint8")
+            gradient = gradient.view(TableGradient)
+            gradient.touched = touched
+            self.set_grad(name, gradient)
+        assert gradient.touched is not None
+        return gradient, gradient.touched
+
+    def dropout_mask(self, shape: tuple[int, ...]) -> ndarray:
+        threshold = round(256 * self.attrs["dropout_rate"])
+        # Random bytes are several times cheaper than random floats.
+        size = int(numpy.prod(shape))
+        noise = random_generator().bit_generator.random_raw(size // 8 + 1).view("uint8")
+        mask = (noise[:size].reshape(shape) >= threshold).astype("float32")
+        mask *= 256 / max(1, 256 - threshold)
+        return mask
+
+    def state(self) -> State:
+        """What JSON can hold, and the arrays by name."""
+        arrays = {name: self.weights(name) for name in self.param_names}
+        return {"bits": self.bits}, arrays
+
+    def restore(self, plain: dict[str, Any], arrays: dict[str, ndarray]) -> None:
+        self.attrs["bits"] = plain["bits"]
+        for name in self.param_names:
+            self.set_param(name, arrays[name].copy())
+
+
+def uniform(shape: tuple[int, ...], limit: float) -> ndarray:
+    return numpy.random.uniform(-limit, limit, shape)

@@ -1,0 +1,14 @@
+from numpy import ndarray
+
+FEATURE_ROWS: int
+
+class LemmaLexicon:
+    def add(self, form: str, lemma: str, spelling: str, kind: str, count: int) -> None: ...
+    def candidates(
+        self, forms: list[str], gold: list[str] | None = None
+    ) -> tuple[ndarray, ndarray, ndarray]: ...
+    def spell(
+        self, stems: list[str], starts: ndarray, choices: ndarray, best: ndarray
+    ) -> tuple[list[str | None], ndarray]: ...
+
+def choose(queries: ndarray, types: ndarray, starts: ndarray, vectors: ndarray) -> ndarray: ...

@@ -1,0 +1,15 @@
+"""Paths in a config, which would take a $ in one for the start of a variable."""
+
+from pathlib import Path
+from urllib.parse import quote, unquote
+
+ESCAPED = "escaped:"
+
+
+def for_config(path: Path) -> str:
+    return ESCAPED + quote(str(path)) if "$" in str(path) else str(path)
+
+
+def from_config(path: Path | str) -> Path:
+    text = str(path)
+    return Path(unquote(text.removeprefix(ESCAPED)) if text.startswith(ESCAPED) else text)

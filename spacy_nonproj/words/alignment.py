@@ -1,0 +1,30 @@
+"""Which tokens of an Example's two Docs are the same."""
+
+import numpy
+from numpy import ndarray
+from spacy.attrs import ORTH
+from spacy.training import Example
+
+UNALIGNED = -1
+
+
+def align(example: Example) -> ndarray:
+    """For each predicted token, the reference token with just the same text, or UNALIGNED."""
+    predicted, reference = example.predicted, example.reference
+    if predicted.to_array(ORTH).tobytes() == reference.to_array(ORTH).tobytes():
+        return numpy.arange(len(predicted))
+    aligned = numpy.full(len(predicted), UNALIGNED)
+    x2y, y2x = example.alignment.x2y, example.alignment.y2x
+    single = numpy.flatnonzero(x2y.lengths == 1)
+    other = x2y.data.ravel()[(numpy.cumsum(x2y.lengths) - x2y.lengths)[single]]
+    aligned[single] = numpy.where(y2x.lengths[other] == 1, other, UNALIGNED)
+    return aligned
+
+
+def nearest(example: Example, tokens: ndarray, aligned: ndarray) -> ndarray:
+    """The reference token in which each of these tokens begins, whether or not they are the same."""
+    if (aligned != UNALIGNED).all():
+        return aligned
+    x2y = example.alignment.x2y
+    firsts = numpy.minimum(numpy.cumsum(x2y.lengths) - x2y.lengths, len(x2y.data) - 1)
+    return numpy.maximum.accumulate(x2y.data.ravel()[firsts[tokens]])
