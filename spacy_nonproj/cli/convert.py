@@ -1,19 +1,31 @@
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated
 
 from spacy.tokens import Doc, DocBin
+from spacy.util import minibatch
 from spacy.vocab import Vocab
 from typer import Argument
 
 from ..conll.chunks import CONLL_SUFFIXES
-from ..conll.dialects import as_conllu, as_conllx
+from ..conll.dialects import Writer, as_conllu, as_conllx
 from ..conll.output import open_output, plain_suffix
+from ..conll.sentence import Sentence
 from ..errors import InputError
 from ..jobs.progress import progress_bar, say
+from ..text.tokens import text_of
+from ..trees.tree import Tree
 from ..words.docbin import ENDING
+from ..words.multiword import sentence_tokens
 from ..words.to_doc import to_doc
 from ..words.treebank import DOCBIN_SUFFIX, read_everything
 from .options import Encoding, SkipInvalid, reporter
+
+PARAGRAPH_SENTENCES = 10
+CONLLX_LACKS = (
+    "CoNLL-X has no comments, multiword ranges, empty nodes, DEPS, MISC or spaces in words."
+)
+CONLLU_LACKS = "CoNLL-U has no PHEAD or PDEPREL."
 
 
 def convert(
@@ -22,28 +34,45 @@ def convert(
     encoding: Encoding = None,
     skip_invalid: SkipInvalid = False,
 ) -> None:
-    """Convert between .conllu, .conll or .conllx, and .spacy, by extension."""
+    """Convert a treebank to another format.
+
+    The output's extension says which: .conllu, .conll or .conllx, .spacy, or .txt for its text.
+    """
     suffix = ".conllu" if str(output) == "-" else plain_suffix(output)
-    if suffix not in (*CONLL_SUFFIXES, DOCBIN_SUFFIX):
-        raise InputError(f"{output}: name the output .conllu, .conll, .conllx or .spacy.")
+    if suffix not in (*CONLL_SUFFIXES, DOCBIN_SUFFIX, ".txt"):
+        raise InputError(f"{output}: name the output .conllu, .conll, .conllx, .spacy or .txt.")
     pairs = read_everything(source, encoding, reporter(skip_invalid))
-    docs, vocab, n_lossy = DocBin(store_user_data=True), Vocab(), 0
+    is_conllx, n_lossy = suffix in (".conll", ".conllx"), 0
     with open_output(output) as file, progress_bar(pairs, "sentences") as counted:
-        for sentence, tree in counted:
-            if suffix == DOCBIN_SUFFIX and sentence.words:
-                docs.add(to_doc(vocab, [(sentence, tree)], keep_source=True))
-            elif suffix == DOCBIN_SUFFIX:
-                docs.add(Doc(vocab, user_data={ENDING: sentence.lines}))
-            elif suffix in (".conll", ".conllx"):
-                sentence, is_lossy = as_conllx(sentence)
-                n_lossy += is_lossy
-                file.write(str(sentence).encode() if sentence.words else b"")
-            else:
-                file.write(str(as_conllu(sentence)).encode())
         if suffix == DOCBIN_SUFFIX:
-            file.write(docs.to_bytes())
+            file.write(_as_docbin(counted))
+        elif suffix == ".txt":
+            file.writelines(text.encode() for text in _paragraphs(s for s, _ in counted if s.words))
+        else:
+            writer = Writer(file)
+            for number, (sentence, _) in enumerate(counted, 1):
+                sentence, is_lossy = (
+                    as_conllx(sentence) if is_conllx else as_conllu(sentence, number)
+                )
+                n_lossy += is_lossy
+                if sentence.lines:
+                    writer.write(sentence)
     if n_lossy:
         say(
-            "CoNLL-X has no comments, multiword ranges, empty nodes, DEPS or MISC. "
-            f"They were left out of {n_lossy:,} sentences."
+            f"{CONLLX_LACKS if is_conllx else CONLLU_LACKS} They were left out of {n_lossy:,} sentences."
         )
+
+
+def _as_docbin(pairs: Iterable[tuple[Sentence, Tree]]) -> bytes:
+    docs, vocab = DocBin(store_user_data=True), Vocab()
+    for sentence, tree in pairs:
+        if sentence.words:
+            docs.add(to_doc(vocab, [(sentence, tree)], keep_source=True))
+        else:
+            docs.add(Doc(vocab, user_data={ENDING: sentence.lines}))
+    return docs.to_bytes()
+
+
+def _paragraphs(sentences: Iterable[Sentence]) -> Iterator[str]:
+    for batch in minibatch(sentences, PARAGRAPH_SENTENCES):
+        yield "".join(text_of(sentence_tokens(sentence)) for sentence in batch).rstrip() + "\n\n"

@@ -9,6 +9,7 @@ from ..display.report import Scored, html_report
 from ..display.tables import detail_tables, summary_tables
 from ..errors import InputError
 from ..evaluation.files import ParsedFile, compare_files, read_parsed, score_files
+from ..jobs.progress import say
 from .options import (
     AsJson,
     Encoding,
@@ -20,6 +21,8 @@ from .options import (
     write_results,
     write_text,
 )
+
+FEWEST_WORDS_TO_SUSPECT = 1000
 
 
 def evaluate(
@@ -53,4 +56,17 @@ def score(
     for file in files:
         file.name = file.name[shared:]
     comparisons = [compare_files(gold, file, punctuation=not no_punct) for file in files]
+    for file in files:
+        if copied := _copied_columns(gold, file):
+            say(
+                f"Note: {file.name} has just the gold {', '.join(copied)}. If they were copied "
+                "through, their scores mean nothing: parse with --columns all."
+            )
     return gold, [Scored(f, c, score_files(gold, f, c)) for f, c in zip(files, comparisons)]
+
+
+def _copied_columns(gold: ParsedFile, file: ParsedFile) -> list[str]:
+    if not FEWEST_WORDS_TO_SUSPECT <= len(gold.analysis) == len(file.analysis):
+        return []
+    columns = {name: gold.column(name) for name in ("LEMMA", "UPOS", "XPOS", "FEATS")}
+    return [n for n, own in columns.items() if (own == file.column(n)).all() and (own != "_").any()]

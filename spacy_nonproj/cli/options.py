@@ -25,6 +25,7 @@ NoPunct = Annotated[bool, Option("--no-punct", help="Leave punctuation out, as t
 Subtypes = Annotated[bool, Option("--subtypes", help="Tell nmod:poss from nmod, and so on.")]
 SystemName = Annotated[str | None, Option(help=f"One of: {', '.join(SYSTEMS)}.")]
 Scheme = Annotated[str, Option(help=f"One of: {', '.join(SCHEMES)}.")]
+GpuId = Annotated[int, Option(help="The GPU for a transformer, or -1 for none.")]
 Which = Annotated[
     str | None, Option("--sentence", help="A sent_id, or a number from 1. Default: the first.")
 ]

@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated
 
@@ -11,13 +11,15 @@ from ..conll.text import TextFile
 from ..errors import InputError
 from ..jobs.annotator import ParseOptions
 from ..jobs.cluster import ray_mapper
-from ..jobs.folders import Ledger, mirror
+from ..jobs.folders import Ledger, describe_recipe, mirror
 from ..jobs.processes import Pool
 from ..jobs.progress import say
 from ..jobs.run import Job, Mapper
 from ..jobs.worker import Worker
 from ..search.beam import MAX_WIDTH
-from .options import Encoding, Output, SkipInvalid
+from .options import Encoding, GpuId, Output, SkipInvalid
+
+COLUMNS = ("LEMMA", "UPOS", "XPOS", "FEATS")
 
 
 def parse(
@@ -26,6 +28,9 @@ def parse(
     output: Output = None,
     beam_width: Annotated[int | None, Option(min=1, max=MAX_WIDTH, help="1 is greedy.")] = None,
     tag: Annotated[bool, Option("--tag", help="Also write UPOS and FEATS.")] = False,
+    columns: Annotated[
+        str | None, Option(metavar="LIST", help="Also write these: lemma,upos,xpos,feats or all.")
+    ] = None,
     confidence: Annotated[
         bool, Option("--confidence", help="Write HeadConfidence in MISC.")
     ] = False,
@@ -36,20 +41,28 @@ def parse(
     skip_invalid: SkipInvalid = False,
     n_process: Annotated[int, Option(min=1, help="Worker processes.")] = 1,
     ray: Annotated[str | None, Option(metavar="ADDRESS", help="A Ray cluster, or local.")] = None,
+    gpu_id: GpuId = -1,
 ) -> None:
-    """Parse CoNLL-U, CoNLL-X or plain text. Several inputs are mirrored into a folder."""
-    options = ParseOptions(model, beam_width, tag, confidence, keep_arcs, n_best, skip_invalid)
+    """Parse CoNLL-U, CoNLL-X or plain text.
+
+    Several inputs are mirrored into a folder.
+    """
+    written = _columns(columns, tag)
+    options = ParseOptions(
+        model, beam_width, written, confidence, keep_arcs, n_best, skip_invalid, gpu_id
+    )
     if input_format not in FORMATS:
         raise InputError(f"Unknown format {input_format!r}. Choose from: {', '.join(FORMATS)}.")
     TextFile(inputs[0], encoding)  # refuses an unknown encoding
-    job, n_finished = Job([(inputs[0], output)], encoding, input_format), None
+    recipe = cache(partial(describe_recipe, options, (encoding, input_format)))
+    job, n_finished = Job([(inputs[0], output)], encoding, input_format, recipe=recipe), None
     if len(inputs) > 1 or inputs[0].is_dir() or (output and output.is_dir()):
         if output is None:
             raise InputError("Several files need an output folder. Name one with --output.")
         outputs, left_out = mirror(inputs, output)
         for file in left_out:
             say(f"Left out {file}: its name is not that of a CoNLL or text file.")
-        ledger = Ledger(output, options, (encoding, input_format))
+        ledger = Ledger(output, recipe())
         job.files = [pair for pair in outputs.items() if not ledger.is_finished(*pair)]
         job.on_finished, n_finished = ledger.record, len(outputs) - len(job.files)
     n_words = 0
@@ -63,6 +76,16 @@ def parse(
         )
     if job.failed:
         raise Exit(1)
+
+
+def _columns(listed: str | None, tag: bool) -> tuple[str, ...]:
+    names = set() if listed is None else {name.strip().upper() for name in listed.split(",")}
+    if unknown := sorted(names - {*COLUMNS, "ALL"}):
+        raise InputError(
+            f"Unknown column {unknown[0].lower()!r}. Choose from: lemma, upos, xpos, feats, all."
+        )
+    names |= {"UPOS", "FEATS"} if tag else set()
+    return tuple(name for name in COLUMNS if name in names or "ALL" in names)
 
 
 @contextmanager

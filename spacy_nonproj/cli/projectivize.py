@@ -1,11 +1,12 @@
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument
 
 from ..conll.output import open_output
-from ..conll.reader import read_trees
+from ..conll.reader import read_trees, unless_all_skipped
 from ..conll.sentence import InvalidSentence
 from ..errors import InputError
 from ..jobs.progress import progress_bar, say
@@ -54,7 +55,8 @@ def _rewrite(
             say(f"Skipped {error}")
             file.write(error.text.encode())
 
-        with progress_bar(read_trees(source, encoding, pass_through), "sentences") as pairs:
+        trees = unless_all_skipped(partial(read_trees, source, encoding), pass_through, source)
+        with progress_bar(trees, "sentences") as pairs:
             for sentence, tree in pairs:
                 try:
                     heads, labels = transform(tree.heads, tree.labels, scheme)

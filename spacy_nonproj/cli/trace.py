@@ -22,7 +22,7 @@ def trace(
     scheme: Scheme = "head",
     model: Annotated[str | None, Option(help="Trace this pipeline instead of the oracle.")] = None,
     features: Annotated[
-        bool, Option("--features", help="List what decided each move of a linear model.")
+        bool, Option("--features", help="List what decided each move: features, or neighbours.")
     ] = False,
     encoding: Encoding = None,
     skip_invalid: SkipInvalid = False,
@@ -32,7 +32,7 @@ def trace(
     forms = sentence.column("FORM")
     if model is None:
         if features:
-            raise InputError("--features needs a linear --model.")
+            raise InputError("--features needs a linear or memory-based --model.")
         if MISSING in tree.heads:
             word = tree.heads.index(MISSING) + 1
             raise InputError(f"{sentence.place(word)}: the oracle needs a head for every word.")
@@ -49,9 +49,10 @@ def trace(
         raise InputError(f"{model}: this pipeline has no nonproj_parser of that system.")
     for pipe in annotator.before:
         docs = apply_pipe(pipe, docs)
-    forms = [token.text for token in docs[0] if not token.is_space]
+    words = parser.inference().encode(docs).words
+    forms = [docs[0][token].text for token in words.tokens.tolist()]
     if not forms:
         raise InputError(f"{sentence.place()}: the sentence is only whitespace.")
     write_text(
-        str(trace_table(parser.system, forms, *explain(parser.inference(), docs[0], features)))
+        str(trace_table(parser.core.system, forms, *explain(parser.inference(), docs[0], features)))
     )

@@ -1,0 +1,55 @@
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Context, Option
+
+from ..errors import InputError
+from ..jobs.progress import say
+from ..stages import pretraining, schedule, setup
+from ..stages.data import Treebanks
+from ..stages.text import Text
+from .config import Lang, Preset
+from .options import Encoding, SkipInvalid, write_text
+from .overrides import parse_overrides
+from .train import Dev, rereadable
+
+
+def pretrain(
+    context: Context,
+    arguments: Annotated[list[str], Argument(metavar="TEXT...", help="Files, folders, or -.")],
+    treebank: Annotated[Path, Option(help="The text is split and spelled as this is.")],
+    output: Annotated[Path, Option("--output", "-o", help="The folder for `train --pretrained`.")],
+    dev: Dev = None,
+    preset: Preset = "efficiency",
+    lang: Lang = "xx",
+    encoding: Encoding = None,
+    skip_invalid: SkipInvalid = False,
+) -> None:
+    """Pretrain an encoder on raw text.
+
+    Options after the files override the config, as for `train`. If it is stopped, the same command
+    goes on from its last checkpoint.
+    """
+    n_paths = next((i for i, a in enumerate(arguments) if a.startswith("--")), len(arguments))
+    if not n_paths:
+        raise InputError("Name the text before any option that overrides the config.")
+    overrides = parse_overrides([*arguments[n_paths:], *context.args])
+    config = setup.new_config(None, preset, lang, overrides, is_pretrained=True)
+    block, passes = setup.encoder_block(config), setup.pretraining_passes(overrides)
+    pretraining.build_encoder_from(block)
+    with ExitStack() as stack:
+        paths = rereadable(treebank, stack), dev and rereadable(dev, stack)
+        treebanks = Treebanks(*paths, (), encoding, skip_invalid)
+        treebanks.check()
+        text = Text(list(map(Path, arguments[:n_paths])), treebanks, lang, output / ".text")
+        seconds = text.guess_seconds(schedule.seconds_per_word(config, is_pretraining=True), passes)
+        say(f"Pretrain the encoder on the text: {schedule.describe_time(seconds)}.")
+        is_done = text.pretrain(block, output, config["system"]["seed"] or 0, passes)
+        text.remove_shards()
+    if not is_done:
+        raise InputError(
+            f"Pretraining needs over {pretraining.FEWEST_WORDS:,} usable words in the treebank's "
+            "language."
+        )
+    write_text(f"Saved {output}\n")

@@ -1,0 +1,1 @@
+"""The stages of a training run: reading raw text, pretraining, a teacher, and the treebanks."""
