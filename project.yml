@@ -7,6 +7,9 @@ description: >-
 vars:
   treebank: "examples/toy"
   lang: "xx"
+  # Raw text and other treebanks to learn from: files or folders, with commas between them.
+  text: ""
+  also: ""
   system: "swap"
   preset: "efficiency"
   # Changes to the config, such as "training.max_epochs=5 system.seed=1".
@@ -29,20 +32,21 @@ assets:
 workflows:
   all: [train, evaluate, package]
   systems: [train-systems, compare]
+  papers: [nivre-nilsson, lacroix-bechet, attardi, beyond-maltparser]
 
 commands:
   - name: "train"
     help: "Train a parser into training/model-best."
     script:
       - "python scripts/treebank.py prepare '${vars.treebank}'"
-      - "python scripts/treebank.py train --output training --system ${vars.system} --preset ${vars.preset} --lang ${vars.lang} ${vars.overrides}"
+      - "python scripts/treebank.py train '${vars.text}' '${vars.also}' --output training --system ${vars.system} --preset ${vars.preset} --lang ${vars.lang} ${vars.overrides}"
     outputs: ["training/model-best"]
     no_skip: true
 
   - name: "evaluate"
     help: "Parse the test set, and score it into metrics/."
     script:
-      - "python -m spacy_nonproj parse training/model-best corpus/test.conllu --tag --output metrics/test.conllu"
+      - "python -m spacy_nonproj parse training/model-best corpus/test.conllu --columns all --output metrics/test.conllu"
       - "python -m spacy_nonproj evaluate corpus/test.conllu metrics/test.conllu --html metrics/report.html"
     deps: ["training/model-best", "corpus/test.conllu"]
     outputs: ["metrics/report.html"]
@@ -66,4 +70,36 @@ commands:
     script:
       - "python -m spacy_nonproj compare corpus/test.conllu metrics/swap.conllu metrics/three_step.conllu metrics/pseudo_projective.conllu metrics/attardi.conllu metrics/covington.conllu --html metrics/systems.html"
     outputs: ["metrics/systems.html"]
+    no_skip: true
+
+  - name: "nivre-nilsson"
+    help: "Train the system of Nivre and Nilsson (2005) and its baselines, and compare them."
+    script:
+      - "python scripts/treebank.py prepare '${vars.treebank}'"
+      - "python scripts/papers.py nivre-nilsson --lang ${vars.lang} ${vars.overrides}"
+    outputs: ["metrics/nivre-nilsson.html"]
+    no_skip: true
+
+  - name: "lacroix-bechet"
+    help: "Train the system of Lacroix and Bechet (2014) and its baselines, and compare them."
+    script:
+      - "python scripts/treebank.py prepare '${vars.treebank}'"
+      - "python scripts/papers.py lacroix-bechet --lang ${vars.lang} ${vars.overrides}"
+    outputs: ["metrics/lacroix-bechet.html"]
+    no_skip: true
+
+  - name: "attardi"
+    help: "Train the system of Attardi (2006) and its baselines, and compare them."
+    script:
+      - "python scripts/treebank.py prepare '${vars.treebank}'"
+      - "python scripts/papers.py attardi --lang ${vars.lang} ${vars.overrides}"
+    outputs: ["metrics/attardi.html"]
+    no_skip: true
+
+  - name: "beyond-maltparser"
+    help: "Train the system of Nivre's slides and its baselines, and compare them."
+    script:
+      - "python scripts/treebank.py prepare '${vars.treebank}'"
+      - "python scripts/papers.py beyond-maltparser --lang ${vars.lang} ${vars.overrides}"
+    outputs: ["metrics/beyond-maltparser.html"]
     no_skip: true

@@ -13,24 +13,28 @@ from spacy_nonproj.words.treebank import read_treebank, treebank_files
 CORPUS, DOWNLOAD = Path("corpus"), Path("assets/treebank")
 
 
+def _files_of(part: str, folder: Path) -> list[Path]:
+    files = treebank_files(folder)
+    files = [file for file in files if file.parent == folder] or files
+    named = [file for file in files if re.search(rf"(?<![a-z]){part}", file.name.lower())]
+    return [file for file in named if "blind" not in file.name]
+
+
 def prepare(treebank: str) -> None:
     """Gathers the treebank's files into corpus/. A large training set may come in several."""
     folder = Path(treebank)
     if not folder.is_dir():
         folder, origin = DOWNLOAD, DOWNLOAD / ".git/config"
-        if not origin.is_file() or f"/{treebank}\n" not in origin.read_text():
+        if not origin.is_file() or f"/{treebank}\n" not in origin.read_text(encoding="utf-8"):
             raise InputError(
                 f"{treebank} is not a folder. If it is a Universal Dependencies treebank, run "
                 f"`spacy project assets . --vars.treebank {treebank}` first."
             )
-    files = treebank_files(folder)
-    files = [file for file in files if file.parent == folder] or files
     for part in ("train", "dev", "test"):
         target = CORPUS / f"{part}.conllu"
-        named = [file for file in files if re.search(rf"(?<![a-z]){part}", file.name.lower())]
-        if named:
+        if named := _files_of(part, folder):
             with open_output(target) as output:
-                for file in [file for file in named if "blind" not in file.name]:
+                for file in named:
                     output.writelines(str(s).encode() for s, _ in read_treebank(file))
         elif part == "train":
             raise InputError(f"{folder} has no file with 'train' in its name.")
@@ -38,9 +42,22 @@ def prepare(treebank: str) -> None:
             target.unlink(missing_ok=True)
 
 
-def run(*arguments: str | Path) -> None:
-    if status := subprocess.call([sys.executable, "-m", "spacy_nonproj", *arguments]):
+def run(*command: str | Path) -> None:
+    if status := subprocess.call([sys.executable, "-m", "spacy_nonproj", *command]):
         sys.exit(status)
+
+
+def arguments(given: list[str]) -> list[str]:
+    """On Windows, spaCy leaves the quotes of project.yml on an argument."""
+    return [re.sub(r"^'(.*)'$", r"\1", argument) for argument in given]
+
+
+def learn(text: str, also: str, *options: str) -> None:
+    """`text` and `also` are paths with commas between them. A folder's treebank is its train files."""
+    texts, others = (filter(None, paths.split(",")) for paths in (text, also))
+    files = [file for other in map(Path, others) for file in _files_of("train", other) or [other]]
+    more = [f"--text={path}" for path in texts] + [f"--also={file}" for file in files]
+    train(*more, *options)
 
 
 def train(*options: str) -> None:
@@ -54,11 +71,12 @@ def systems(*options: str) -> None:
     for system in SYSTEMS:
         train("--output", f"training/{system}", "--system", system, *options)
         model, parsed = f"training/{system}/model-best", f"metrics/{system}.conllu"
-        run("parse", model, CORPUS / "test.conllu", "--tag", "--output", parsed)
+        run("parse", model, CORPUS / "test.conllu", "--columns", "all", "--output", parsed)
 
 
 if __name__ == "__main__":
     try:
-        {"prepare": prepare, "train": train, "systems": systems}[sys.argv[1]](*sys.argv[2:])
+        steps = {"prepare": prepare, "train": learn, "systems": systems}
+        steps[sys.argv[1]](*arguments(sys.argv[2:]))
     except InputError as error:
         sys.exit(f"Error: {error}")
