@@ -1,0 +1,61 @@
+"""The steps of project.yml. spaCy's own assets can name a branch, but not a commit."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+Source = dict[str, str]
+
+
+def call(*command: str | Path) -> None:
+    if status := subprocess.call(list(map(str, command))):
+        sys.exit(status)
+
+
+def folder_of(source: Source) -> Path:
+    return Path("assets", source["repository"].rpartition("/")[2])
+
+
+def fetch(sources: list[Source], repositories: str) -> None:
+    if not shutil.which("git"):
+        sys.exit("Error: downloading needs git.")
+    for source in sources:
+        folder = folder_of(source)
+        print(f"{source['repository']} at {source['commit']}: {source['license']}", flush=True)
+        if not folder.exists():
+            address = f"{repositories}/{source['repository']}"
+            call("git", "clone", "--quiet", "--filter=blob:none", "--no-checkout", address, folder)
+        call("git", "-C", folder, "checkout", "--quiet", "--force", "--detach", source["commit"])
+
+
+def train(sources: list[Source], *options: str) -> None:
+    arguments: list[str | Path] = []
+    for source in sources:
+        folder = folder_of(source)
+        treebanks = sorted(folder.glob("*-train.conllu"))
+        if not folder.is_dir() or (source["role"] != "text" and not treebanks):
+            sys.exit(f"Error: {folder} has nothing to train on. Run the step `fetch` first.")
+        if source["role"] == "text":
+            arguments += ["--text", folder]
+        else:
+            arguments += (
+                [treebanks[0]] if source["role"] == "treebank" else ["--also", treebanks[0]]
+            )
+    dashed = [f"--{option}" if re.match(r"\w[\w.]*=", option) else option for option in options]
+    command = [sys.executable, "-m", "spacy_nonproj", "train", "--lang", "la", "-o", "training"]
+    call(*command, *arguments, *dashed)
+    path = Path("training/model-best/meta.json")
+    meta = json.loads(path.read_text(encoding="utf-8"))
+    meta["sources"] = [{"name": source["repository"], **source} for source in sources]
+    meta["license"] = "; ".join(sorted({source["license"] for source in sources}))
+    path.write_text(json.dumps(meta, indent=2), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    # On Windows, spaCy leaves the quotes of project.yml on an argument.
+    step, listing, *rest = (re.sub(r"^'(.*)'$", r"\1", argument) for argument in sys.argv[1:])
+    listed = json.loads(Path(listing).read_text(encoding="utf-8"))
+    fetch(listed, *rest) if step == "fetch" else train(listed, *rest)
