@@ -1,4 +1,4 @@
-"""A model's confidence, and its scores with no boundaries, on raw text and with fixed arcs."""
+"""A model's confidence, and its scores with no boundaries and with fixed arcs."""
 
 import random
 import sys
@@ -12,7 +12,7 @@ from spacy.training import Example
 from spacy_nonproj.display.tables import Table
 from spacy_nonproj.evaluation.examples import compare_examples
 from spacy_nonproj.trees.tree import MISSING, Tree
-from spacy_nonproj.words.to_doc import add_arcs, merge_multiword_tokens, to_doc, words_to_doc
+from spacy_nonproj.words.to_doc import add_arcs, to_doc, words_to_doc
 from spacy_nonproj.words.treebank import read_treebank
 
 PARAGRAPH, BINS = 10, 10
@@ -47,9 +47,6 @@ def main(model: str, path: str) -> Table:
     gold = [to_doc(nlp.vocab, paragraph) for paragraph in paragraphs]
     scores = nlp.evaluate([Example(Doc(nlp.vocab, [t.text for t in d]), d) for d in gold])
     rows += [[f"paragraphs of words: {key}", 100 * scores[key]] for key in ("las", "sents_f")]
-    gold = [to_doc(nlp.vocab, [merge_multiword_tokens(*p) for p in run]) for run in paragraphs]
-    scores = nlp.evaluate([Example(nlp.make_doc(doc.text), doc) for doc in gold])
-    rows += [[f"raw paragraphs: {key}", 100 * scores[key]] for key in ("las", "sents_f", "token_f")]
 
     chance, docs, fixed = random.Random(0), [], []
     for sentence, tree in pairs:

@@ -1,6 +1,9 @@
 """Runs a command on one thread, and gives its time and peak memory."""
 
+import hashlib
 import os
+import platform
+import re
 import subprocess
 import sys
 import time
@@ -8,13 +11,15 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import NamedTuple
 
+import spacy_nonproj
 from spacy_nonproj.jobs.processes import ONE_THREAD
+from spacy_nonproj.kernels.table import INSTRUCTION_SET
 
 NONPROJ = ("-m", "spacy_nonproj")
 # A child's peak starts from its parent's size, so a small process stands between and measures.
 WATCH = """
 import resource, subprocess, sys
-status = subprocess.call([sys.executable, *sys.argv[1:]])
+status = subprocess.call(sys.argv[1:])
 peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
 print(peak / (2**20 if sys.platform == "darwin" else 2**10))
 sys.exit(status)
@@ -27,8 +32,8 @@ class Run(NamedTuple):
     output: str
 
 
-def python(*arguments: object) -> Run:
-    command = [sys.executable, "-c", WATCH, *map(str, arguments)]
+def python(*arguments: object, interpreter: str = sys.executable) -> Run:
+    command = [sys.executable, "-c", WATCH, interpreter, *map(str, arguments)]
     with TemporaryFile("w+") as errors:
         start = time.perf_counter()
         done = subprocess.run(
@@ -40,6 +45,21 @@ def python(*arguments: object) -> Run:
             sys.exit(f"{' '.join(command[3:])} failed:\n{done.stdout}{errors.read()}")
     output, _, megabytes = done.stdout.rstrip().rpartition("\n")
     return Run(seconds, float(megabytes), output)
+
+
+def processor() -> str:
+    details = Path("/proc/cpuinfo")
+    text = details.read_text() if details.exists() else ""
+    found = dict(re.findall(r"^(model name|cpu family|model)\s*: (.*)", text, re.MULTILINE))
+    name = found.pop("model name", platform.processor() or platform.machine())
+    return ", ".join([name, *(f"{key} {value}" for key, value in found.items()), INSTRUCTION_SET])
+
+
+def code_version() -> str:
+    """A digest of the package's files, so that nothing that other code made is used again."""
+    files = sorted(Path(spacy_nonproj.__file__).parent.rglob("*"))
+    kept = (file.read_bytes() for file in files if file.suffix in (".py", ".cfg", ".so", ".pyd"))
+    return hashlib.sha256(b"".join(kept)).hexdigest()[:10]
 
 
 def part_of(treebank: Path, part: str) -> Path:

@@ -1,19 +1,20 @@
-"""Trains parsers on the same treebanks, and prints accuracy, time, speed and memory side by side.
+"""Trains parsers on the same treebanks, and prints accuracy, time and memory side by side.
 
 A parser is `spacy`, `spacy_in_stage`, `udpipe`, or a preset with any changes after `+`, such as
 `efficiency+three_step`. `@8` after that sets the beam's width when parsing. Trained models are
-kept in --work, and used again.
+kept in --work, and used again until the code changes.
 """
 
 import argparse
 import json
+from importlib.util import find_spec
 from pathlib import Path
-from statistics import mean, median
+from statistics import mean
 
 from spacy_nonproj.display.tables import Table
 from spacy_nonproj.systems import SYSTEMS
 
-from .measure import NONPROJ, part_of, python
+from .measure import NONPROJ, code_version, part_of, python
 
 PEERS = ("spacy", "spacy_in_stage", "udpipe")
 PARSER = "--components.nonproj_parser"
@@ -26,8 +27,15 @@ CHANGES = {
     "joint": [f"{PARSER}.joint_tags", 3],
     "beam": [f"{PARSER}.beam_width", 8],
     "maxent": [f"{PARSER}.learner", "maxent"],
+    "winnow": [f"{PARSER}.learner", "winnow"],
     "perceptron": [f"{PARSER}.learner", "perceptron"],
 }
+
+
+def language_of(treebank: Path) -> str:
+    """From a folder named like la_perseus."""
+    code = treebank.name.partition("_")[0]
+    return code if find_spec(f"spacy.lang.{code}") else "xx"
 
 
 def train(name: str, treebank: Path, folder: Path, seed: int) -> float:
@@ -40,6 +48,7 @@ def train(name: str, treebank: Path, folder: Path, seed: int) -> float:
         else:
             options = [option for change in changes for option in CHANGES[change]]
             arguments = [files[0], "--dev", files[1], "--output", folder, "--preset", preset]
+            arguments += ["--lang", language_of(treebank)]
             run = python(*NONPROJ, "train", *arguments, *options, "--system.seed", seed)
         record.write_text(str(run.seconds))
     return float(record.read_text())
@@ -50,11 +59,18 @@ def score(name: str, width: str, gold: Path, folder: Path) -> dict:
     record = parsed.with_suffix(".json")
     if not record.exists():
         if name == "udpipe":
-            run = python("-m", "benchmarks.peers", "parse", folder, gold, parsed)
+            run = python("-m", "benchmarks.peers", "parse", folder / "model.udpipe", gold, parsed)
         else:
             options = ["--beam-width", width] if width else []
             run = python(
-                *NONPROJ, "parse", folder / "model-best", gold, "--tag", "-o", parsed, *options
+                *NONPROJ,
+                "parse",
+                folder / "model-best",
+                gold,
+                "--columns=all",
+                "-o",
+                parsed,
+                *options,
             )
         scores = json.loads(python(*NONPROJ, "evaluate", gold, parsed, "--json").output)
         record.write_text(json.dumps(scores | {"megabytes": run.megabytes}))
@@ -70,7 +86,8 @@ def accuracy_table(arguments: argparse.Namespace, treebank: Path) -> Table:
     for parser in arguments.parsers:
         name, _, width = parser.partition("@")
         seeds = range(1 if name in PEERS else arguments.seeds)
-        folders = [arguments.work / treebank.name / f"{name}{seed or ''}" for seed in seeds]
+        work = arguments.work / ("peers" if name in PEERS else code_version()) / treebank.name
+        folders = [work / f"{name}{seed or ''}" for seed in seeds]
         seconds = mean(train(name, treebank, folder, seed) for seed, folder in zip(seeds, folders))
         runs = [score(name, width, part_of(treebank, arguments.part), f) for f in folders]
         cells = [[run[key] for run in runs] for key in ("las", "nonproj_f", "nonproj_r")]
@@ -89,31 +106,6 @@ def accuracy_table(arguments: argparse.Namespace, treebank: Path) -> Table:
     return Table(title, [*header, "training s", "peak MB", "disk MB"], rows)
 
 
-def speed_table(arguments: argparse.Namespace) -> Table:
-    """The parsers take turns, since the machine's speed drifts."""
-    treebank = arguments.treebanks[0]
-    text = arguments.text or [part_of(treebank, "test")]
-    rates: dict[str, list[dict]] = {parser: [] for parser in arguments.parsers}
-    for _ in range(arguments.rounds):
-        for parser, runs in rates.items():
-            name, _, width = parser.partition("@")
-            run = python(
-                "-m", "benchmarks.speed", arguments.work / treebank.name / name, width or 0, *text
-            )
-            runs.append(json.loads(run.output))
-    medians = {
-        p: [median(r.get(k, 0) for r in runs) for k in ("pipe", "single")]
-        for p, runs in rates.items()
-    }
-    first = medians[arguments.parsers[0]]
-    rows = [
-        [parser, round(pipe), pipe / first[0], round(single), single / (first[1] or 1)]
-        for parser, (pipe, single) in medians.items()
-    ]
-    header = ["parser", "nlp.pipe", "ratio", "one sentence a call", "ratio"]
-    return Table(f"Words a second on one core, models of {treebank.name}", header, rows)
-
-
 def main() -> None:
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("treebanks", nargs="+", type=Path, help="folders with train, dev and test")
@@ -122,14 +114,10 @@ def main() -> None:
     )
     options.add_argument("--seeds", type=int, default=1)
     options.add_argument("--part", choices=["dev", "test"], default="test")
-    options.add_argument("--rounds", type=int, default=3, help="of timing; 0 for none")
-    options.add_argument("--text", nargs="+", type=Path, help="to time on; default: the test set")
     options.add_argument("--work", type=Path, default=Path("build/benchmarks"))
     arguments = options.parse_args()
     for treebank in arguments.treebanks:
         print(accuracy_table(arguments, treebank), flush=True)
-    if arguments.rounds:
-        print(speed_table(arguments))
 
 
 if __name__ == "__main__":

@@ -37,7 +37,7 @@ def train_udpipe(train_file: str, dev_file: str, folder: str) -> None:
 
     def sentences(path: str) -> udpipe.Sentences:
         reader, found = udpipe.InputFormat.newConlluInputFormat(), udpipe.Sentences()
-        reader.setText(Path(path).read_text())
+        reader.setText(Path(path).read_text(encoding="utf-8"))
         while reader.nextSentence(sentence := udpipe.Sentence()):
             found.push_back(sentence)
         return found
@@ -46,8 +46,8 @@ def train_udpipe(train_file: str, dev_file: str, folder: str) -> None:
         "morphodita_parsito",
         sentences(train_file),
         sentences(dev_file),
-        udpipe.Trainer.NONE,
-        udpipe.Trainer.DEFAULT,
+        "epochs=30",
+        "iterations=8",
         "transition_system=swap;transition_oracle=static_lazy",
     )
     Path(folder, "model.udpipe").write_bytes(model)
@@ -61,16 +61,20 @@ def words_only(path: Path) -> str:
     return "".join(map(str, sentences))
 
 
-def load_udpipe(folder: str):
-    """A function from CoNLL-U to CoNLL-U, which tags, and parses with the default beam of 5."""
+def parse_udpipe(path: str, source: str, output: str) -> None:
+    """Plain text if it is named .txt, or else a treebank's words. The beam is its default of 5."""
     from ufal import udpipe
 
-    model, default = udpipe.Model.load(f"{folder}/model.udpipe"), udpipe.Pipeline.DEFAULT
-    return lambda text: udpipe.Pipeline(model, "conllu", default, default, "conllu").process(text)
-
-
-def parse_udpipe(folder: str, source: str, output: str) -> None:
-    Path(output).write_text(load_udpipe(folder)(words_only(Path(source))))
+    model, default, is_text = (
+        udpipe.Model.load(path),
+        udpipe.Pipeline.DEFAULT,
+        source.endswith(".txt"),
+    )
+    pipeline = udpipe.Pipeline(
+        model, "tokenizer" if is_text else "conllu", default, default, "conllu"
+    )
+    text = Path(source).read_text(encoding="utf-8") if is_text else words_only(Path(source))
+    Path(output).write_text(pipeline.process(text), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """How time and memory grow: with a Doc, a sentence, a corpus, and the number of workers."""
 
 import argparse
-import json
 import time
 from itertools import cycle, islice
 from pathlib import Path
@@ -67,7 +66,7 @@ def write_corpus(text: Path, path: Path, size: int) -> int:
     _, first, counts = numpy.unique([row[1] for row in rows], return_index=True, return_counts=True)
     rare = [(rows[i], rows[i][1]) for i in first[counts == 1]]
     copies = -(-size // len(rows))
-    with open(path, "w") as file:
+    with open(path, "w", encoding="utf-8") as file:
         for copy in range(copies):
             mark = "".join(chr(ord("a") + int(digit)) for digit in str(copy))
             for row, form in rare:
@@ -88,22 +87,45 @@ def corpus_table(arguments: argparse.Namespace) -> Table:
             rows.append(
                 [way, n_words, run.seconds, round(n_words / run.seconds), round(run.megabytes)]
             )
-    pipe = json.loads(python("-m", "benchmarks.speed", model.parent, 0, arguments.text).output)[
-        "pipe"
-    ]
-    title = f"The whole parse command. nlp.pipe alone parses {pipe:,.0f} words a second"
+    title = "The whole parse command, start-up included"
     return Table(title, ["workers", "words", "seconds", "words a second", "peak MB"], rows)
+
+
+def text_table(arguments: argparse.Namespace) -> Table:
+    """The `parse` command, less its start-up, beside `nlp.pipe` on the same paragraphs."""
+    model, rounds = arguments.models[0], []
+    paragraphs = arguments.text.read_text(encoding="utf-8").split("\n\n")
+    with TemporaryDirectory() as folder:
+        word, output = Path(folder, "word.txt"), Path(folder, "out.conllu")
+        word.write_text("word")
+        for _ in range(3):
+            nlp, start = spacy.load(model), time.perf_counter()
+            n_words = sum(map(len, nlp.pipe(paragraphs)))
+            pipe = time.perf_counter() - start
+            short, whole = (
+                python(*NONPROJ, "parse", model, p, "-o", output) for p in (word, arguments.text)
+            )
+            command = whole.seconds - short.seconds
+            rounds.append([n_words / pipe, n_words / command, pipe / command, whole.megabytes])
+    return Table(
+        "Words a second",
+        ["nlp.pipe", "parse", "ratio", "peak MB"],
+        [list(numpy.median(rounds, axis=0))],
+    )
+
+
+TABLES = {"length": length_table, "corpus": corpus_table, "text": text_table}
 
 
 def main() -> None:
     options = argparse.ArgumentParser(description=__doc__)
-    options.add_argument("table", choices=["length", "corpus"])
-    options.add_argument("text", type=Path, help="a CoNLL-U file")
+    options.add_argument("table", choices=TABLES)
+    options.add_argument("text", type=Path, help="a CoNLL-U file, or plain text for `text`")
     options.add_argument("models", nargs="+", type=Path, help="model-best folders")
     runs = ["1:1", "1:10", "1:5", "2:0.5", "2:5", "ray:5"]
     options.add_argument("--runs", nargs="+", default=runs, help="workers:millions of words")
     arguments = options.parse_args()
-    print({"length": length_table, "corpus": corpus_table}[arguments.table](arguments))
+    print(TABLES[arguments.table](arguments))
 
 
 if __name__ == "__main__":

@@ -1,51 +1,75 @@
-"""One timed pass of one parser, in a process that has not met the text. Prints words a second."""
+"""Times trained parsers in turns, on the same sentences, and prints rates and ratios to the first.
 
+A parser is a pipeline's folder or a UDPipe model. `FOLDER,beam_width=1` changes a setting, and
+`FOLDER,python=PATH` runs it in another environment, such as that of an earlier release.
+"""
+
+import argparse
 import json
 import sys
-import time
 from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
 
-import spacy
-
-from spacy_nonproj.inference.model import attributes_read
-from spacy_nonproj.words.to_doc import add_tags, words_to_doc
+from spacy_nonproj.display.tables import Table
+from spacy_nonproj.text.tokens import text_of
+from spacy_nonproj.words.multiword import sentence_tokens
 from spacy_nonproj.words.treebank import read_treebank
 
-from .peers import load_udpipe, words_only
+from .measure import processor, python
 
-SINGLE_CALLS = 300
-
-
-def rate(n_words: int, work) -> float:
-    start = time.perf_counter()
-    work()
-    return n_words / (time.perf_counter() - start)
+JOBS = ("Docs", "strings", "one a call")
 
 
-def main(folder: str, beam_width: str, *files: str) -> dict[str, float]:
-    sentences = [sentence for file in files for sentence, _ in read_treebank(Path(file))]
-    n_words = sum(len(sentence.words) for sentence in sentences)
-    if Path(folder, "model.udpipe").exists():
-        parse, text = load_udpipe(folder), "".join(words_only(Path(file)) for file in files)
-        return {"pipe": rate(n_words, lambda: parse(text))}
-    nlp = spacy.load(Path(folder, "model-best"))
-    last = nlp.pipeline[-1][1]
-    if int(beam_width):
-        last.settings.beam_width = int(beam_width)
+def write_sentences(files: list[Path], path: Path) -> None:
+    columns = {"pos": "UPOS", "morphs": "FEATS", "lemmas": "LEMMA"}
+    sentences = [
+        {
+            "words": sentence.column("FORM"),
+            "text": text_of(sentence_tokens(sentence)).strip(),
+            "tags": {name: sentence.column(column) for name, column in columns.items()},
+        }
+        for file in files
+        for sentence, _ in read_treebank(file)
+    ]
+    path.write_text(json.dumps(sentences))
 
-    def make_doc(sentence):
-        doc = words_to_doc(nlp.vocab, [sentence])
-        if attributes_read(last.model):
-            add_tags(doc, [sentence])
-        return doc
 
-    docs, singles = list(map(make_doc, sentences)), list(map(make_doc, sentences[:SINGLE_CALLS]))
-    nlp(make_doc(sentences[0]))  # the first call prepares the weights
-    return {
-        "pipe": rate(n_words, lambda: list(nlp.pipe(docs))),
-        "single": rate(sum(map(len, singles)), lambda: list(map(nlp, singles))),
-    }
+def timed_pass(parser: str, sentences: Path) -> dict[str, float]:
+    path, *changes = parser.split(",")
+    settings = dict(change.split("=") for change in changes)
+    interpreter = settings.pop("python", sys.executable)
+    values = json.dumps({name: json.loads(value) for name, value in settings.items()})
+    script = Path(__file__).with_name("timed_pass.py")
+    return json.loads(python(script, path, values, sentences, interpreter=interpreter).output)
+
+
+def cells(own: list[dict], first: list[dict], job: str) -> list[object]:
+    """The median rate, and the median and range of its ratio within a round."""
+    if job not in own[0]:
+        return ["", ""]
+    ratios = [a[job] / b[job] for a, b in zip(own, first) if job in b]
+    spread = f"{median(ratios):.2f} ({min(ratios):.2f}-{max(ratios):.2f})" if ratios else ""
+    return [f"{median(run[job] for run in own):,.0f}", spread]
+
+
+def main() -> None:
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("parsers", nargs="+")
+    options.add_argument("--text", nargs="+", type=Path, required=True, help="CoNLL-U files")
+    options.add_argument("--rounds", type=int, default=5)
+    arguments = options.parse_args()
+    runs: dict[str, list[dict]] = {parser: [] for parser in arguments.parsers}
+    with TemporaryDirectory() as folder:
+        write_sentences(arguments.text, sentences := Path(folder, "sentences.json"))
+        for _ in range(arguments.rounds):
+            for parser, own in runs.items():
+                own.append(timed_pass(parser, sentences))
+    first = runs[arguments.parsers[0]]
+    rows = [[p, *(c for job in JOBS for c in cells(own, first, job))] for p, own in runs.items()]
+    header = ["parser", *(name for job in JOBS for name in (job, "ratio"))]
+    print(Table(f"Words a second on {processor()}", header, rows))
 
 
 if __name__ == "__main__":
-    print(json.dumps(main(*sys.argv[1:])))
+    main()

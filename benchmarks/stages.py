@@ -1,18 +1,27 @@
-"""Where the time of `nlp.pipe` goes, and the encoder's rate beside numpy's matrix product."""
+"""Where the time of `nlp.pipe` goes, and how fast the integer products are.
+
+With PyTorch installed, its 8-bit library is timed on the same shapes.
+"""
 
 import sys
 import time
 from collections import Counter
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy
 import spacy
 
 from spacy_nonproj.display.tables import Table
+from spacy_nonproj.kernels.matrix import PackedMatrix
 from spacy_nonproj.words.to_doc import words_to_doc
 from spacy_nonproj.words.treebank import read_treebank
 
+from .measure import processor
+
 DOCS_AT_ONCE, ROUNDS = 300, 5
+# Rows, inputs and outputs: an LSTM step of one sentence and of sixteen, and a scorer's projection.
+SHAPES = ((1, 96, 384), (16, 96, 384), (16, 192, 384), (512, 192, 384))
 
 
 def timed(function, *arguments):
@@ -20,35 +29,60 @@ def timed(function, *arguments):
     return function(*arguments), time.perf_counter() - start
 
 
-def main(model: str, path: str) -> None:
-    nlp, sentences = spacy.load(model), [sentence for sentence, _ in read_treebank(Path(path))]
-    parser, rounds = nlp.get_pipe("nonproj_parser"), []
-    inference, encoder = parser.inference(), parser.model.get_ref("tok2vec")
+def stage_table(model: str, path: str) -> Table:
+    sentences, rounds = [sentence for sentence, _ in read_treebank(Path(path))], []
     for _ in range(ROUNDS):
+        nlp = spacy.load(model)  # afresh, so that no cache has met the text
+        nlp("Ab hoc.")
+        parser = nlp.get_pipe("nonproj_parser")
+        inference = parser.inference()
         rounds.append(seconds := Counter())
         for first in range(0, len(sentences), DOCS_AT_ONCE):
             docs = [words_to_doc(nlp.vocab, [s]) for s in sentences[first : first + DOCS_AT_ONCE]]
-            embedding = timed(encoder.layers[0].predict, docs)[1]
-            encoded, encoding = timed(inference.encode, docs)
+            encoded, took = timed(inference.encode, docs)
+            seconds["reading Docs, and the encoder"] += took
+            columns = []
+            for task, head in inference.active_tasks():
+                found, took = timed(task.predict, head, encoded.rows, encoded.words)
+                columns += found
+                seconds[type(task).__name__] += took
             tables = timed(all, inference.decoders(encoded, inference.uses_arcs))[1]
-            predictions, parsing = timed(inference.parse, encoded)
-            seconds["word features"] += embedding
-            seconds["BiLSTM"] += encoding - embedding
-            seconds["scorers' projections"] += tables
-            seconds["search"] += parsing - tables
+            predictions, took = timed(inference.parse, encoded, columns)
+            seconds["the scorers' projections"] += tables
+            seconds["search"] += took - tables
             seconds["writing Docs"] += timed(parser.set_annotations, docs, predictions)[1]
     seconds = min(rounds, key=Counter.total)
     n_words = sum(len(sentence.words) for sentence in sentences)
     rows = [[name, 1e6 * t / n_words, 100 * t / seconds.total()] for name, t in seconds.items()]
-    print(Table("", ["stage", "µs a word", "percent"], rows))
-    weights = sum(n.get_param(name).size for n in encoder.layers[1:] for name in n.param_names)
-    matrix = numpy.ones((1024, 1024), dtype="float32")
-    peak = 2 * 1024**3 / min(timed(numpy.matmul, matrix, matrix)[1] for _ in range(10))
-    print(
-        f"BiLSTM: {2 * weights * n_words / seconds['BiLSTM'] / 1e9:.0f} billion operations a second"
-    )
-    print(f"numpy.matmul in 32-bit floats: {peak / 1e9:.0f}")
+    return Table(processor(), ["stage", "µs a word", "percent"], rows)
+
+
+def products(X: numpy.ndarray, W: numpy.ndarray) -> dict:
+    """Each takes floats to floats, so it includes rounding the inputs."""
+    b, eight, sixteen = numpy.zeros(W.shape[1], "f"), PackedMatrix(W, 8), PackedMatrix(W, 16)
+    found = {
+        "8 bits": lambda: eight.affine(X, b),
+        "16 bits": lambda: sixteen.affine(X, b),
+        "NumPy's floats": lambda: X @ W,
+    }
+    if find_spec("torch"):
+        import torch
+
+        torch.set_num_threads(1)
+        layer, tensor = torch.ao.nn.quantized.dynamic.Linear(*W.shape), torch.from_numpy(X)
+        packed = layer._packed_params._packed_params
+        found["FBGEMM's 8 bits"] = lambda: torch.ops.quantized.linear_dynamic(tensor, packed, True)
+    return found
+
+
+def product_table() -> Table:
+    random, rows = numpy.random.default_rng(0), []
+    for m, k, n in SHAPES:
+        ways = products(random.random((m, k), "float32"), random.random((k, n), "float32") - 0.5)
+        fastest = (min(timed(way)[1] for _ in range(2000)) for way in ways.values())
+        rows.append([f"{m} x {k} x {n}", *(round(2 * m * k * n / t / 1e9) for t in fastest)])
+    return Table("Billions of operations a second", ["shape", *ways], rows)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    print(stage_table(*sys.argv[1:]), product_table(), sep="\n")
