@@ -1,7 +1,8 @@
 """From a batch's predictions to its Docs."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import accumulate
 from typing import Any
 
@@ -27,6 +28,7 @@ from ..words.doc_data import (
     further_root_dep,
     remove_token_data,
 )
+from ..words.lookup import write_keys
 from .contractions import describe_words, top_words
 from .decoding import Predictions
 from .hidden import hidden_heads, mark_label, token_starts
@@ -60,7 +62,7 @@ def annotate(docs: Sequence[Doc], predictions: Predictions, parser: Parser) -> N
     if words.has_hidden:
         hidden, hosts = hidden_heads(words, starts)
         offsets[hidden] = hosts - hidden
-        array[hidden[hosts == hidden], 1] = _keys(words.vocabs, "DEP", [ROOT])[0]
+        array[hidden[hosts == hidden], 1] = words.vocabs[0].strings.add(ROOT)
     if len(attrs) > 2:
         old, new = words.attributes(attrs[2:]), array[:, 2:]
         numpy.copyto(new, old, where=new == 0 if parser.settings.overwrite else old != 0)
@@ -93,26 +95,28 @@ def annotate(docs: Sequence[Doc], predictions: Predictions, parser: Parser) -> N
 def _fill(values: ndarray, column: Column, words: Words, tops: ndarray) -> None:
     """Sets each token's value, as a key in the string store."""
     which = column.which if len(tops) == len(words) else column.which[tops]
-    used = list(set(which.tolist()))
-    table = numpy.zeros(len(column.values), dtype="uint64")
-    table[used] = _keys(words.vocabs, column.attribute, [column.values[i] for i in used])
-    values[slice(None) if words.is_tokens else words.tokens[tops]] = table[which]
-    if words.has_hidden:
-        blank, mark = _keys(words.vocabs, column.attribute, [column.whitespace, column.mark])
-        values[words.is_space], values[words.marks] = blank, mark
+    own = values if words.is_tokens else numpy.empty(len(tops), dtype="uint64")
+    for vocab in words.vocabs:
+        key_of = _key_maker(vocab, column.attribute)
+        write_keys(own, which, column.values, key_of)
+        if words.has_hidden:
+            for tokens, value in ((words.is_space, column.whitespace), (words.marks, column.mark)):
+                values[tokens] = key_of(value) if value else 0
+    if not words.is_tokens:
+        values[words.tokens[tops]] = own
     if column.mark is None:
         numpy.copyto(values, words.orths, where=values == 0)
 
 
-def _keys(vocabs: list[Vocab], attribute: str, strings: list[Any]) -> list[int]:
-    """0 for None. Labels and tags outlive any `nlp.memory_zone()`; lemmas, like words, do not."""
-    for vocab in vocabs:
-        if attribute == "MORPH":
-            keys = [vocab.morphology.add(string) if string else 0 for string in strings]
-        else:
-            add, is_word = vocab.strings.add, attribute == "LEMMA"
-            keys = [add(string, is_word) if string else 0 for string in strings]
-    return keys
+def _key_maker(vocab: Vocab, attribute: str) -> Callable[[str], int]:
+    """Labels and tags outlive any `nlp.memory_zone()`. Lemmas, like words, do not."""
+    if attribute == "MORPH":
+        return vocab.morphology.add
+    return (
+        vocab.strings.add
+        if attribute == "LEMMA"
+        else partial(vocab.strings.add, allow_transient=False)
+    )
 
 
 def _deps(predictions: Predictions, labels: Labels) -> tuple[list[str], ndarray, dict[int, str]]:

@@ -25,6 +25,8 @@ from .parser import Parser
 # Sentences are searched in groups of about this many words, whose tables stay in the cache.
 WORDS_AT_ONCE = 512
 TAG_VARIANTS = 4
+# A hypothesis is dropped when it is this far behind, in log-probability, plus the beam's width.
+MARGIN = 4
 AnyBeam = TypeVar("AnyBeam", bound=Beam)
 
 
@@ -66,7 +68,7 @@ class Inference(Parser):
         check_presets(docs, words, presets)
         rows = self.model.encode(words, is_train=False)[0]
         log_odds, task = numpy.zeros(len(words)), self.tasks.get("boundary_head")
-        if isinstance(task, SentenceStarts) and not presets.all():
+        if isinstance(task, SentenceStarts) and numpy.count_nonzero(presets) < len(presets):
             log_odds = task.log_odds(self.model.part("boundary_head"), rows)
         starts = choose_starts(presets, log_odds)
         if fixed:
@@ -110,7 +112,7 @@ class Inference(Parser):
 
     def beam(self, decoder: Decoder, kind: type[AnyBeam]) -> AnyBeam:
         width = self.settings.beam_width
-        margin = self.tuning.margin + width if decoder.normalize else numpy.inf
+        margin = (MARGIN + width) * self.tuning.margin_share if decoder.normalize else numpy.inf
         return kind(decoder, width, TAG_VARIANTS if width > 1 else 0, margin)
 
     def predict(self, docs: list[Doc]) -> Predictions:
@@ -125,7 +127,7 @@ class Inference(Parser):
     def parse(self, encoded: Encoded, columns: list[Column]) -> Predictions:
         """In joint tagging the search has the last word on the coarse tag, in the first column."""
         n_words = len(encoded.words)
-        heads, labels = numpy.zeros((2, n_words), dtype=int)
+        heads, labels = numpy.zeros((2, n_words), dtype=numpy.intc)
         evidence = numpy.zeros((n_words, 4), dtype="float32")
         for sentences, words, decoder in self.decoders(encoded, self.uses_arcs):
             is_greedy = self.settings.beam_width == 1
@@ -151,7 +153,7 @@ class Inference(Parser):
         """A group's heads, with the system's transform undone and any fixed arcs put in."""
         heads, labels = parses.heads[rank], parses.labels[rank]
         marked, fixed = self.labels.is_marked[labels], encoded.fixed
-        if not marked.any() and not fixed:
+        if not numpy.count_nonzero(marked) and not fixed:
             return heads
         end = 0
         for length, score in zip(encoded.lengths[sentences], parses.scores[rank]):

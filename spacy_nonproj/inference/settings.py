@@ -52,8 +52,7 @@ def check_beam_width(width: int) -> int:
 class Tuning:
     """What is chosen on the dev set. See `Decoder`, and `confidence.py` for `calibration`.
 
-    margin: a hypothesis is dropped when it is this far behind, in log-probability, plus the
-    beam's width.
+    margin_share: narrows the beam's margin. Below 1, a move that is nearly certain has no rival.
     """
 
     sharpness: float = 1.0
@@ -61,4 +60,4 @@ class Tuning:
     crossing_bias: float = 0.0
     arc_bonus: float = 0.0
     calibration: dict[str, list[float]] = field(default_factory=dict)
-    margin: float = 4.0
+    margin_share: float = 1.0

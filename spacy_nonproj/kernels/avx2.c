@@ -86,6 +86,27 @@ INLINE float total(Vector a) {
     return _mm_cvtss_f32(_mm_add_ss(two, _mm_movehdup_ps(two)));
 }
 
+INLINE __m128 add_halves(Vector a) {
+    return _mm_add_ps(_mm256_castps256_ps128(a), _mm256_extractf128_ps(a, 1));
+}
+
+INLINE __m128 add_quarters(__m128 a, __m128 b) {
+    return _mm_add_ps(_mm_movelh_ps(a, b), _mm_movehl_ps(b, a));
+}
+
+INLINE void four_totals(float *out, const Vector *a) {
+    __m128 first = add_quarters(add_halves(a[0]), add_halves(a[1]));
+    __m128 second = add_quarters(add_halves(a[2]), add_halves(a[3]));
+    _mm_storeu_ps(out, _mm_add_ps(_mm_shuffle_ps(first, second, 0x88),
+                                  _mm_shuffle_ps(first, second, 0xDD)));
+}
+
+INLINE float largest_lane(Vector a) {
+    __m128 four = _mm_max_ps(_mm256_castps256_ps128(a), _mm256_extractf128_ps(a, 1));
+    __m128 two = _mm_max_ps(four, _mm_movehl_ps(four, four));
+    return _mm_cvtss_f32(_mm_max_ss(two, _mm_movehdup_ps(two)));
+}
+
 INLINE __m256i splat_four_bytes(const char *p) {
     int32_t bytes;
     memcpy(&bytes, p, sizeof bytes);

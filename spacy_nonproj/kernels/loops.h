@@ -32,14 +32,6 @@ INLINE void put(float *p, int lanes, Vector a) {
         if (i < lanes) p[i] = all[i];
 }
 
-INLINE float largest_lane(Vector a) {
-    float all[LANES];
-    store(all, a);
-    for (int half = LANES / 2; half; half /= 2)
-        for (int i = 0; i < half; i++) all[i] = all[i + half] > all[i] ? all[i + half] : all[i];
-    return all[0];
-}
-
 INLINE Vector clamp(Vector a, float limit) { return smaller(larger(a, splat(-limit)), splat(limit)); }
 
 /* Floats near 1.5 * 2^23 are whole numbers, so adding that much rounds. */
@@ -241,7 +233,10 @@ INLINE void dot_tile(float *out, const float *vector, const float *rows, ptrdiff
     for (int r = 0; r < count; r++) sums[r] = splat(0);
     EACH_VECTOR(n, for (int r = 0; r < count; r++) sums[r] =
                        add(sums[r], mul(get(vector + i, lanes), get(rows + r * stride + i, lanes))));
-    for (int r = 0; r < count; r++) out[r] = total(sums[r]);
+    if (count == 4)
+        four_totals(out, sums);
+    else
+        out[0] = total(sums[0]);
 }
 
 /* The dot product of a vector with each of `count` rows. */

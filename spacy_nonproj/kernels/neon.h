@@ -71,6 +71,12 @@ INLINE float total(Vector a) {
     return vaddv_f32(vadd_f32(vget_low_f32(four), vget_high_f32(four)));
 }
 
+INLINE void four_totals(float *out, const Vector *a) {
+    for (int i = 0; i < 4; i++) out[i] = total(a[i]);
+}
+
+INLINE float largest_lane(Vector a) { return vmaxvq_f32(vmaxq_f32(a.low, a.high)); }
+
 INLINE int32x4_t splat_four_bytes(const char *p) {
     int32_t bytes;
     memcpy(&bytes, p, sizeof bytes);

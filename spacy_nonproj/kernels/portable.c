@@ -65,6 +65,16 @@ INLINE float total(Vector a) {
     return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
 }
 
+INLINE void four_totals(float *out, const Vector *a) {
+    for (int i = 0; i < 4; i++) out[i] = total(a[i]);
+}
+
+INLINE float largest_lane(Vector a) {
+    float most = a.lane[0];
+    for (int i = 1; i < 8; i++) most = a.lane[i] > most ? a.lane[i] : most;
+    return most;
+}
+
 /* Adds to `sums` the products of some packed rows, `stride` bytes apart, with one panel. */
 INLINE void tile_16(int32_t sums[][PANEL], const char *inputs, ptrdiff_t stride,
                     const int16_t *panel, int k, const int rows) {

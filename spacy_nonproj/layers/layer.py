@@ -19,7 +19,7 @@ class Derived:
     """What is worked out from a layer's weights. It is neither saved, copied nor pickled."""
 
     def __init__(self) -> None:
-        self.values: dict[str, Any] = {}
+        self.values: dict[Any, Any] = {}
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return Derived, ()
@@ -97,7 +97,10 @@ class Layer(Model):
 
     def weights(self, name: str) -> ndarray:
         """For reading only."""
-        return super().get_param(name)
+        values, key = self.attrs["derived"].values, (name,)
+        if key not in values:
+            values[key] = super().get_param(name)
+        return values[key]
 
     def get_param(self, name: str) -> Any:
         """Whoever asks for the weights this way may change them in place."""
@@ -121,7 +124,10 @@ class Layer(Model):
         return derived[name] if name in derived else derived.setdefault(name, work_out())
 
     def packed(self, name: str) -> PackedMatrix:
-        return self.derive(name, lambda: PackedMatrix(self.weights(name), self.bits))
+        values = self.attrs["derived"].values
+        if name not in values:
+            values[name] = PackedMatrix(self.weights(name), self.bits)
+        return values[name]
 
     def set_weights(self, **weights: ndarray) -> None:
         for name, value in weights.items():

@@ -73,6 +73,7 @@ cdef class Beam:
         cdef float scores[MAX_MOVES]
         cdef float own[MAX_MOVES]
         cdef Hypothesis* parent
+        cdef double floor
         cdef Moves valid, right = 0
         cdef int i, move, choice, row, least = INT_MAX
         for i in range(self.size):
@@ -87,7 +88,10 @@ cdef class Beam:
             elif least == INT_MAX or progress(self.decoder, &parent.state) > least:
                 self.offer(parent, NONE, NONE, 0, 0, True)
             else:
-                valid = self.decoder.weigh(&parent.state, scores, own)
+                floor = self.candidates[0].score - self.margin if self.n_candidates else -INFINITY
+                valid = self.decoder.weigh(
+                    &parent.state, scores, own, floor - parent.score, self.margin
+                )
                 if self.gold and parent.correct:
                     right = self.decoder.system.oracle(
                         &parent.state, self.gold + self.decoder.system.tree(&parent.state)

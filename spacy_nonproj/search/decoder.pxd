@@ -1,7 +1,7 @@
 from libc.stdint cimport uint64_t
 
 from ..systems.state cimport Arc, State
-from ..systems.system cimport Moves, System
+from ..systems.system cimport MAX_MOVES, Moves, System
 from ..systems.target cimport MAX_TREES, Target
 from .scorer cimport HeadScorer, Scorer
 
@@ -9,12 +9,18 @@ from .scorer cimport HeadScorer, Scorer
 cdef enum:
     N_EVIDENCE = 4
     KNOWN_LABELS = 256
+    KNOWN_MOVES = 64
 
 
 cdef struct KnownLabel:
     uint64_t key  # of the features
     int label
     float score
+
+
+cdef struct KnownMoves:
+    uint64_t key  # of the features, and of which moves are valid
+    float scores[MAX_MOVES]
 
 
 cdef class Decoder:
@@ -37,13 +43,17 @@ cdef class Decoder:
     cdef bint has_fixed_heads
     cdef float[::1] label_scores
     cdef KnownLabel known_labels[KNOWN_LABELS]
+    cdef KnownMoves known_moves[KNOWN_MOVES]
     cdef Target guide[MAX_TREES]
     cdef int offset
     cdef bint guided
 
     cdef int begin(self, int sentence) noexcept nogil
     cdef void build_guide(self, int tree, int n) noexcept nogil
-    cdef Moves weigh(self, const State* state, float* scores, float* own) noexcept nogil
+    cdef const float* move_scores(self, const State* state, Moves valid) noexcept nogil
+    cdef Moves weigh(
+        self, const State* state, float* scores, float* own, float floor=*, float margin=*
+    ) noexcept nogil
     cdef int best_label(self, Arc arc, float* score) noexcept nogil
     cdef float perform(self, State* state, int move, float own, int* label) noexcept nogil
     cdef bint needs_tag(self, const State* state) noexcept nogil

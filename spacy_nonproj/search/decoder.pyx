@@ -1,11 +1,13 @@
 """One step of parsing, whatever the search: weigh the valid moves, and make one."""
 
-from libc.math cimport expf, fabsf, isfinite, logf
+from libc.math cimport INFINITY, fabsf, isfinite
 from libc.stdlib cimport calloc, free
+from libc.string cimport memcpy
 
 from ..systems.state cimport NONE, Word, allocate_state, edit, free_state, mix, reset
-from ..systems.system cimport MAX_MOVES, first_move, holds, is_forced
+from ..systems.system cimport first_move, holds, is_forced, only
 from ..systems.target cimport Node, first_head, head_score, last_head, link_children, window
+from .approximate cimport exp_below_0, log_above_1
 from .guide cimport choose_heads, favour_crossing
 from .scorer cimport MAX_FEATURES
 
@@ -105,38 +107,63 @@ cdef class Decoder:
             choose_heads(guide)
         link_children(guide)
 
-    cdef Moves weigh(self, const State* state, float* scores, float* own) noexcept nogil:
-        """The valid moves and their scores. `own` gets the transition scorer's part."""
-        cdef Moves valid = self.system.valid(state)
+    cdef const float* move_scores(self, const State* state, Moves valid) noexcept nogil:
+        """The transition scorer's. The hypotheses in a beam often look the same to it."""
         cdef int features[MAX_FEATURES]
-        cdef int move
+        cdef int move, n_moves = self.system.n_moves
+        self.scorer.move_features(state, self.offset, features)
+        cdef uint64_t key = hash_features(features, self.scorer.n_move_features, valid)
+        cdef KnownMoves* known = &self.known_moves[key % KNOWN_MOVES]
+        cdef float* own = known.scores
         cdef float top, total = 0
-        if is_forced(valid):
-            own[first_move(valid)] = 0
-        else:
-            self.scorer.move_features(state, self.offset, features)
-            self.scorer.score_moves(features, own)
-            for move in range(self.system.n_moves):
-                own[move] *= self.sharpness
-                if not isfinite(own[move]):
-                    own[move] = WORST
-                elif holds(self.system.crossing_moves, move):
-                    own[move] += self.crossing_bias
-            if self.normalize:
-                top = own[best_move(valid, own)]
-                for move in range(self.system.n_moves):
-                    own[move] -= top
-                    total += expf(own[move]) if holds(valid, move) else 0
-                total = logf(total)
-                for move in range(self.system.n_moves):
-                    own[move] -= total
+        if known.key == key:
+            return own
+        known.key = key
+        self.scorer.score_moves(features, own)
+        for move in range(n_moves):
+            own[move] *= self.sharpness
+            if not isfinite(own[move]):
+                own[move] = WORST
+            elif holds(self.system.crossing_moves, move):
+                own[move] += self.crossing_bias
+        if self.normalize:
+            top = own[best_move(valid, own)]
+            for move in range(n_moves):
+                own[move] -= top
+                total += exp_below_0(own[move]) if holds(valid, move) else 0
+            total = log_above_1(total)
+            for move in range(n_moves):
+                own[move] -= total
+        return own
+
+    cdef Moves weigh(
+        self, const State* state, float* scores, float* own, float floor=-INFINITY,
+        float margin=INFINITY,
+    ) noexcept nogil:
+        """The valid moves and their scores. `own` gets the transition scorer's part.
+
+        Moves that would score below `floor`, or `margin` below the scorer's favourite, may be left
+        out. Guidance only lowers a score, so for most of them it need not be worked out.
+        """
+        cdef Moves valid = self.system.valid(state)
+        cdef const Target* guide = &self.guide[self.system.tree(state)]
+        cdef int move, best = first_move(valid)
+        own[best] = 0
+        if not is_forced(valid):
+            memcpy(own, self.move_scores(state, valid), MAX_MOVES * sizeof(float))
+            best = best_move(valid, own)
+        scores[best] = own[best]
+        if self.guided:
+            scores[best] += self.arc_weight * self.system.guidance(state, best, guide)
+        floor = max(floor, scores[best] - margin)
         for move in range(self.system.n_moves):
-            if holds(valid, move):
-                scores[move] = own[move]
-                if self.guided:
-                    scores[move] += self.arc_weight * self.system.guidance(
-                        state, move, &self.guide[self.system.tree(state)]
-                    )
+            if move == best or not holds(valid, move):
+                continue
+            scores[move] = own[move]
+            if own[move] < floor:
+                valid &= ~only(move, True)
+            elif self.guided:
+                scores[move] += self.arc_weight * self.system.guidance(state, move, guide)
         return valid
 
     cdef int best_label(self, Arc arc, float* score) noexcept nogil:
@@ -154,8 +181,8 @@ cdef class Decoder:
         for label in range(n_labels):
             value = scores[label] - top
             if value > NEGLIGIBLE:
-                total += expf(value)
-        score[0] = -logf(max(total, <float>1))
+                total += exp_below_0(value)
+        score[0] = -log_above_1(max(total, <float>1))
         return best
 
     cdef float perform(self, State* state, int move, float own, int* label) noexcept nogil:
@@ -166,14 +193,10 @@ cdef class Decoder:
         cdef Word* word
         cdef KnownLabel* known
         cdef uint64_t key
-        cdef int i
         label[0] = NONE
         if arc.dependent != NONE:
             self.scorer.label_features(state, self.offset, move, arc, features)
-            key = arc.head == 0
-            for i in range(self.scorer.n_label_features):
-                key = key * 0x9E3779B97F4A7C15ULL + features[i]
-            key = mix(key, 0)
+            key = hash_features(features, self.scorer.n_label_features, arc.head == 0)
             # The hypotheses in a beam mostly make the same arcs.
             known = &self.known_labels[key % KNOWN_LABELS]
             if known.key != key:
@@ -217,6 +240,13 @@ cdef class Decoder:
             return total, labels
         finally:
             free_state(&state)
+
+
+cdef inline uint64_t hash_features(const int* features, int count, uint64_t key) noexcept nogil:
+    cdef int i
+    for i in range(count):
+        key = key * 0x9E3779B97F4A7C15ULL + features[i]
+    return mix(key, 0)
 
 
 cdef class Parses:

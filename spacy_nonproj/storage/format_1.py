@@ -18,7 +18,6 @@ from .tensors import FOREIGN, named_layers
 
 PARTS = ("tok2vec", "scorer", "arc_scorer", "tag_head", "boundary_head")
 RENAMED_WEIGHTS = {"facts": "state"}
-MARGIN = 4.0
 
 
 class OtherLayers(Exception):
@@ -47,7 +46,7 @@ def upgrade(
     content = {
         "is_trained": old["initialized"],
         "settings": old["settings"],
-        "tuning": old["tuning"] | {"margin": MARGIN},
+        "tuning": old["tuning"],
         "labels": [(name, role.value) for name, role in labels],
         "tasks": {"tag_head": Tags.state_from_label_data(old["tags"]), "boundary_head": None},
     }

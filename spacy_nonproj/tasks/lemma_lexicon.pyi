@@ -8,7 +8,12 @@ class LemmaLexicon:
         self, forms: list[str], gold: list[str] | None = None
     ) -> tuple[ndarray, ndarray, ndarray]: ...
     def spell(
-        self, stems: list[str], starts: ndarray, choices: ndarray, best: ndarray
+        self,
+        stems: list[str],
+        folds: dict[str, str],
+        starts: ndarray,
+        choices: ndarray,
+        best: ndarray,
     ) -> tuple[list[str | None], ndarray]: ...
 
 def choose(queries: ndarray, types: ndarray, starts: ndarray, vectors: ndarray) -> ndarray: ...

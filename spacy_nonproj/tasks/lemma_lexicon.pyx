@@ -22,6 +22,7 @@ cdef enum:
     N_FEATURES = 8
     N_ROWS = 4096
     N_GUESSES = 6
+    EITHER_CASE = 2
     MAX_CANDIDATES = 32
     WELL_KNOWN = 4  # a form seen this often has only the lemmas that it was seen with
 
@@ -98,6 +99,7 @@ cdef class LemmaLexicon:
             self.lemmas[number] = Lemma(0, hash_span(kind, 0, len(kind), 0), key)
             self.spellings.append(spelling)
             self.lemma_numbers.put(combine(key, is_cased), number)
+            self.lemma_numbers.put(combine(key, EITHER_CASE), number)
         self.lemmas[number].count += 1
         start, other, n = common_stem(form, lemma)
         written = spelling.lower() if len(spelling.lower()) == len(lemma) else lemma
@@ -107,7 +109,8 @@ cdef class LemmaLexicon:
         if n and cut <= LONGEST_ENDING:
             for k in range(max(1, cut), min(text.n, <int>LONGEST_ENDING) + 1):
                 key = combine(ending(&text, k), rule)
-                if k == max(1, cut) and not self.ending_counts.get(key):
+                # A rule for a last letter is tried on very many words, so it needs two examples.
+                if k == max(1, cut) and self.ending_counts.get(key) == (k == 1):
                     self.link(self.rule_lists, ending(&text, k), rule, 0, 0)
                 self.ending_counts.put(key, self.ending_counts.get(key) + 1)
         for k in range(1, min(text.n, <int>LONGEST_ENDING) + 1):
@@ -209,8 +212,9 @@ cdef class LemmaLexicon:
                 guess = Candidate(number, 0, 0, longest - depth, 0, support, 0, 0, applied(rule, text))
                 guess.share = min(4, 5 * support // totals[depth])
                 guess.priority = depth + 2.0 * support / totals[depth]
-                if self.known(guess.key, 0, own_rule, own_lemma) or self.known(
-                    guess.key, 1, own_rule, own_lemma
+                if self.lemma_numbers.get(combine(guess.key, EITHER_CASE)) and (
+                    self.known(guess.key, 0, own_rule, own_lemma)
+                    or self.known(guess.key, 1, own_rule, own_lemma)
                 ):
                     guess.priority += 5
                 place = count
@@ -280,10 +284,13 @@ cdef class LemmaLexicon:
             start[i + 1] = n
         return starts, features[:n], choices[:n]
 
-    def spell(self, list stems, const int[::1] starts, const int[:, ::1] choices, const int[::1] best):
+    def spell(
+        self, list stems, dict folds, const int[::1] starts, const int[:, ::1] choices,
+        const int[::1] best,
+    ):
         """The distinct lemmas among the `best` candidates, and which of them each is.
 
-        An unknown lemma is cut from the form as `stems` has it.
+        An unknown lemma is cut from the form as `stems` has it, and then has its `folds`.
         """
         cdef int[::1] places = numpy.zeros(choices.shape[0], dtype=numpy.intc)
         result = numpy.empty(best.shape[0], dtype=numpy.intc)
@@ -296,17 +303,21 @@ cdef class LemmaLexicon:
             for j in range(starts[i], starts[i + 1]):
                 if places[j]:
                     places[j] = len(lemmas)
-                    lemmas.append(self.spell_one(stems[i], choices[j, 0], choices[j, 1], choices[j, 2]))
+                    lemmas.append(self.spell_one(stems[i], folds, &choices[j, 0]))
         for i in range(best.shape[0]):
             which[i] = places[best[i]]
         return lemmas, result
 
-    cdef spell_one(self, str stem, int rule, int lemma, bint is_cased):
+    cdef spell_one(self, str stem, dict folds, const int* choice):
         """None for a word with no letters that is its own lemma, which keeps the user's spelling."""
+        cdef int rule = choice[0], lemma = choice[1], is_cased = choice[2]
         if rule == 0 and not stem[:1].isalpha() and stem.lower() == stem.upper():
             return None
         if lemma:
             return self.spellings[lemma]
+        for letter, folded in folds.items():
+            if letter in stem:
+                stem = stem.replace(letter, folded)
         if not is_cased:
             stem = stem.lower()
         elif len(stem) > 4 and stem.isupper():

@@ -120,6 +120,5 @@ class Lemmas(WordTask):
             head.predict(rows), words.types, starts, sum_rows(head.weights("E"), features)
         )
         stems = [reading.clean for reading in words.readings]
-        for letter, folded in self.folds.items():
-            stems = [stem.replace(letter, folded) for stem in stems]
-        return [Column("LEMMA", *self.lexicon.spell(stems, starts, choices, best), None, None)]
+        lemmas, which = self.lexicon.spell(stems, self.folds, starts, choices, best)
+        return [Column("LEMMA", lemmas, which, None, None)]

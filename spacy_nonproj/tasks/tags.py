@@ -32,7 +32,7 @@ class Tags(WordTask):
         self.numbers = {column: number for number, column in enumerate(self.columns)}
         self.names = list(dict.fromkeys(field for field, _ in self.columns))
         self.fields = numpy.array([self.names.index(f) for f, _ in self.columns], dtype=numpy.intc)
-        self.features = [i for i, name in enumerate(self.names) if not name.startswith("=")]
+        self.features = numpy.flatnonzero([not name.startswith("=") for name in self.names])
         self.coarse_columns = numpy.flatnonzero([field == COARSE for field, _ in self.columns])
         self.values = [value for _, value in self.columns]
         self._gold_rows: dict[tuple[str, str], list[int]] = {}
@@ -87,10 +87,10 @@ class Tags(WordTask):
             hidden = ("SPACE", "PUNCT") if self.coarse_attribute == "POS" else ("_SP", "")
             which = best[:, self.names.index(COARSE)]
             columns.append(Column(self.coarse_attribute, self.values, which, *hidden))
-        if self.features:
+        if len(self.features):
             if len(self._bundles) > MAX_REMEMBERED:
                 self._bundles = {}
-            distinct, which = distinct_rows(best[:, self.features])
+            distinct, which = distinct_rows(best.take(self.features, axis=1))
             bundles = [self._bundles.get(row) or self._bundle(row) for row in distinct]
             columns.append(Column("MORPH", bundles, which, "_", "_"))
         return columns

@@ -59,4 +59,11 @@ class Xpos(WordTask):
         firsts = range(0, len(rows) or 1, ROWS_AT_ONCE)
         best = [best_classes(head.predict(rows[i : i + ROWS_AT_ONCE])) for i in firsts]
         whitespace = "_SP" if self.attribute == "TAG" else ""
-        return [Column(self.attribute, self.tags, numpy.concatenate(best), whitespace)]
+        return [
+            Column(
+                self.attribute,
+                self.tags,
+                best[0] if len(best) == 1 else numpy.concatenate(best),
+                whitespace,
+            )
+        ]

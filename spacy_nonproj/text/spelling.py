@@ -83,6 +83,8 @@ class TreebankSpelling(Spelling):
 
     def __post_init__(self) -> None:
         super().__init__()
+        # Letters met so far that need no change, whatever their neighbours.
+        self._plain: set[str] = set()
 
     @classmethod
     def learn(cls, counts: Mapping[str, int], lang: str) -> "TreebankSpelling":
@@ -106,10 +108,6 @@ class TreebankSpelling(Spelling):
         return {name: getattr(self, name) for name in ("written", "marks", "folds", "scripts")}
 
     @cached_property
-    def _fold_table(self) -> dict[int, str]:
-        return {ord(letter): folded for letter, folded in self.folds.items()}
-
-    @cached_property
     def _characters(self) -> "_CharacterTable":
         return _CharacterTable(frozenset(self.written))
 
@@ -118,16 +116,25 @@ class TreebankSpelling(Spelling):
         return text.translate(self._characters)
 
     def fold(self, text: str) -> str:
-        return text.translate(self._fold_table) if self.folds else text
+        for letter, folded in self.folds.items():
+            if letter in text:
+                text = text.replace(letter, folded)
+        return text
 
     def clean(self, text: str) -> str:
-        if text.isascii() and text.isalnum():
+        if self._plain.issuperset(text):
             return text
+        self._plain.update(c for c in text if c.isalnum() and self._clean(c) == c and c < "\u0800")
+        return self._clean(text)
+
+    def _clean(self, text: str) -> str:
         text = self.decompose(ELISION.sub("'", unicodedata.normalize("NFD", text)))
         text = TYPED_TWINS.get(text, text) if is_mark(text) else text.replace("—", "-")
         return unicodedata.normalize("NFC", text)
 
     def read(self, text: str) -> Reading:
+        if text.isascii() and text.isalpha() and "LATIN" in self.scripts:  # the usual case, quickly
+            return tuple.__new__(Reading, (self.fold(text), text, False, False))
         clean = self.clean(text)
         if clean[:1].isalnum() or not is_mark(clean):
             is_foreign = bool(self.scripts) and _script(clean) not in (None, *self.scripts)

@@ -21,6 +21,8 @@ SHARPNESS = (1.0, 2.0, 4.0, 8.0)
 # A point of crossing-arc F is worth this much LAS.
 CROSSING_WORTH = 0.15
 CALIBRATED_BEAM = 8
+# The arc scorer shows a mistake at once, so a hypothesis that is far behind never catches up.
+GUIDED_MARGIN_SHARE = 0.3
 
 
 def tune(inference: Inference, examples: list[Example]) -> Tuning:
@@ -51,7 +53,8 @@ def tune(inference: Inference, examples: list[Example]) -> Tuning:
     # A loss with a margin gives scores that are not log-odds, which a beam needs.
     if inference.settings.learner != "maxent":
         sharpness = max(SHARPNESS, key=lambda value: merit(Tuning(value), beam))
-    best = max((Tuning(sharpness, *bonuses) for bonuses in BONUSES), key=merit)
+    share = GUIDED_MARGIN_SHARE if inference.model.has_ref("arc_scorer") else 1.0
+    best = max((Tuning(sharpness, *bonuses, margin_share=share) for bonuses in BONUSES), key=merit)
     for name, width in (("greedy", 1), ("beam", beam)):
         parsed, comparison = attempt(best, width)
         features, counted = (

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy
+from functools import cached_property, partial
 from itertools import accumulate
 
 import numpy
@@ -12,6 +13,7 @@ from spacy.tokens import Doc
 from ..text.spelling import SENTENCE_ENDS, Reading, Spelling
 from .arrays import run_lengths, string_of, token_array, vocabs_of
 from .doc_data import WORDS, token_data
+from .lookup import distinct_keys
 
 # All that parsing reads of a Doc, taken at once since each call to a Doc is slow.
 ATTRS = [ORTH, IS_SPACE, SENT_START, LEMMA, POS, TAG, MORPH]
@@ -60,13 +62,12 @@ class Words:
         self.is_tokens = not self.has_hidden and not self.contractions
 
     def _read(self, spelling: Spelling) -> None:
-        orths, known = self.orths.tolist(), spelling.remembered
-        places = {orth: i for i, orth in enumerate(dict.fromkeys(orths))}
-        self.types = numpy.fromiter(map(places.__getitem__, orths), numpy.intc, len(orths))
-        self.readings: list[Reading] = [
-            known.get(orth) or spelling.remember(orth, string_of(orth, self.vocabs))
-            for orth in places
-        ]
+        (orths, self.types), known = distinct_keys(self.orths), spelling.remembered
+        vocabs, remember = self.vocabs, spelling.remember
+        text_of = (
+            vocabs[0].strings.__getitem__ if len(vocabs) == 1 else partial(string_of, vocabs=vocabs)
+        )
+        self.readings = [known.get(orth) or remember(orth, text_of(orth)) for orth in orths]
 
     def _hide(self, shown: ndarray | None) -> None:
         is_unknown = [reading.is_unknown_mark for reading in self.readings]
@@ -78,7 +79,7 @@ class Words:
             hidden = hidden | (is_mark & numpy.isin(sentence, sentence[~is_mark & ~hidden]))
         if shown is not None:
             hidden = hidden & ~shown
-        if hidden.any():
+        if numpy.count_nonzero(hidden):
             self.marks = numpy.flatnonzero(hidden & ~self.is_space)
             self.tokens = numpy.flatnonzero(~hidden)
             self.presets = self.token_presets[self.tokens]
@@ -121,7 +122,7 @@ class Words:
     def __len__(self) -> int:
         return len(self.tokens)
 
-    @property
+    @cached_property
     def forms(self) -> list[str]:
         return [reading.form for reading in self.readings]
 
@@ -141,6 +142,7 @@ class Words:
         changed.readings = self.readings + [
             Reading(r.form.upper(), r.clean.upper()) for r in readings
         ]
+        changed.forms = [reading.form for reading in changed.readings]
         changed.types = self.types.copy()
         changed.types[chosen] = len(self.readings) + which
         return changed

@@ -11,6 +11,8 @@ from spacy.tokens import Doc
 from ..trees.tree import MISSING, TO_ROOT
 from .doc_data import ROOT, USUAL_ROOT_LABEL, token_data
 
+START_VALUES = numpy.array([-1, 1], dtype="int64").view("uint64")
+
 
 class DocArcs(NamedTuple):
     """heads: token indices, TO_ROOT or MISSING. A sentence's further roots hang on its first.
@@ -63,7 +65,7 @@ def write_arcs(doc: Doc, attrs: list[Any], array: ndarray, starts: ndarray) -> N
 
 
 def start_values(starts: ndarray) -> ndarray:
-    return numpy.where(starts, 1, -1).astype("int64").view("uint64")
+    return START_VALUES.take(starts.view("uint8"))
 
 
 def restore_sentences(doc: Doc) -> Doc:
