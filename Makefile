@@ -4,7 +4,7 @@ export PATH := $(abspath $(VENV))/bin:$(PATH)
 SOURCES := pyproject.toml setup.py $(wildcard spacy_nonproj/*/*.pyx spacy_nonproj/*/*.pxd spacy_nonproj/*/*.[ch])
 FUZZ_SECONDS ?= 60
 
-.PHONY: demo test lint configs fuzz sanitize
+.PHONY: demo test lint configs oldest fuzz sanitize
 
 demo: $(VENV)/.installed
 	python -m spacy project run train
@@ -22,6 +22,14 @@ lint: $(VENV)/.test-tools
 configs: $(VENV)/.installed
 	python scripts/write_configs.py
 
+# The newest release of each dependency is tested above. This tests the oldest that we declare.
+oldest: $(VENV)/.test-tools
+	rm -rf build/oldest && $(PYTHON) -m venv build/oldest
+	python scripts/oldest.py > build/oldest/requirements.txt
+	build/oldest/bin/python -m pip install --quiet -r build/oldest/requirements.txt pytest
+	build/oldest/bin/python -m pip install --quiet --no-deps .
+	cd build/oldest && PYTHONSAFEPATH=1 bin/python -m pytest --noconftest -q ../../tests/installed
+
 fuzz: $(VENV)/.test-tools
 	python -m pip install --quiet atheris
 	mkdir -p build/fuzz
@@ -31,12 +39,14 @@ fuzz: $(VENV)/.test-tools
 sanitize: $(VENV)/.test-tools
 	python -m pip install --quiet --upgrade cython setuptools
 	rm -rf build/sanitize && mkdir -p build/sanitize
-	tar c --exclude '*.so' spacy_nonproj configs examples tests setup.py pyproject.toml README.md LICENSE | tar x -C build/sanitize
+	tar c --exclude '*.so' spacy_nonproj benchmarks configs examples tests setup.py pyproject.toml README.md LICENSE | tar x -C build/sanitize
 	cd build/sanitize && CC=gcc NONPROJ_SANITIZE=1 python setup.py --quiet build_ext --inplace
 	cd build/sanitize && ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc \
 		LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 		python -m pytest -W error::pytest.PytestUnraisableExceptionWarning --capture=sys \
-		tests/trees tests/systems tests/search tests/kernels tests/encoder tests/layers tests/pipeline/test_contract.py
+		tests/trees tests/systems tests/search tests/kernels/test_matrix.py tests/encoder \
+		tests/layers tests/tasks tests/scorers tests/pipeline/test_contract.py \
+		tests/pipeline/test_tokenizer.py
 
 $(VENV)/bin/python:
 	$(PYTHON) -m venv $(VENV)

@@ -53,7 +53,7 @@ def arguments(given: list[str]) -> list[str]:
 
 
 def learn(text: str, also: str, *options: str) -> None:
-    """`text` and `also` are paths with commas between them. A folder's treebank is its train files."""
+    """`text` and `also` are paths with commas between. A folder in `also` gives its train files."""
     texts, others = (filter(None, paths.split(",")) for paths in (text, also))
     files = [file for other in map(Path, others) for file in _files_of("train", other) or [other]]
     more = [f"--text={path}" for path in texts] + [f"--also={file}" for file in files]

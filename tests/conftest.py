@@ -1,6 +1,7 @@
 import os
 import sys
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 
 # Before numpy loads: the tests' small products are slower on several threads.
@@ -12,10 +13,35 @@ from typer.testing import CliRunner
 from spacy_nonproj.cli.app import app
 from spacy_nonproj.words.treebank import read_treebank
 
-from . import pipelines
+from . import pipelines, treebanks
 
 TREEBANKS = ("la_perseus", "la_circse", "got_proiel", "hu_szeged", "pt_bosque")
 COMMAND = [sys.executable, "-m", "spacy_nonproj"]
+SHORT = ("--training.max_epochs", 12, "--training.batcher.size", 100, "--training.dropout", 0.1)
+# What makes each preset quick on the toy.
+PRESET_OPTIONS = {
+    "efficiency": SHORT,
+    "accuracy": (*SHORT, "--training.max_epochs", 5),
+    "transformer": (
+        *(
+            "--components.nonproj_parser.model.tok2vec.name",
+            "sentence-transformers/all-MiniLM-L6-v2",
+        ),
+        *("--training.max_steps", 70),
+    ),
+    "linear": (
+        "--training.max_epochs",
+        3,
+        "--components.nonproj_parser.model.scorer.hash_bits",
+        18,
+    ),
+    "memory": (),
+}
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("linux") and sys.platform != "linux":
+        pytest.skip("It needs Linux")
 
 
 @pytest.fixture(scope="session")
@@ -65,6 +91,40 @@ def run():
         return result
 
     return invoke
+
+
+@pytest.fixture(scope="session")
+def made(run, tmp_path_factory):
+    """A pipeline that `train` made from a preset, on the toy. Shared, so no test may change it."""
+
+    @cache
+    def train(preset):
+        if preset == "transformer" and not find_spec("spacy_transformers"):
+            pytest.skip("spacy-transformers is not installed")
+        folder = tmp_path_factory.mktemp(preset)
+        files = (pipelines.TRAIN, "--dev", pipelines.DEV, "-o", folder)
+        run("train", *files, "--lang", "en", "--preset", preset, *PRESET_OPTIONS[preset])
+        return folder / "model-best"
+
+    return train
+
+
+@pytest.fixture(scope="session")
+def full_model(run, tmp_path_factory):
+    """Made by `train` from a treebank with every column, and multiword tokens."""
+    folder = tmp_path_factory.mktemp("full")
+    (folder / "train.conllu").write_text(treebanks.with_multiword_tokens(), encoding="utf-8")
+    run("train", folder / "train.conllu", "-o", folder, "--lang", "en", *SHORT)
+    return folder / "model-best"
+
+
+@pytest.fixture(scope="session")
+def latin_model(run, treebank_path, tmp_path_factory):
+    """The default preset on a real treebank, for a third of its epochs."""
+    folder = tmp_path_factory.mktemp("latin")
+    files = (treebank_path("la_perseus", "train"), "--dev", treebank_path("la_perseus", "dev"))
+    run("train", *files, "-o", folder, "--lang", "la", "--training.max_epochs", 15)
+    return folder / "model-best"
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Fuzzes the readers with atheris: `make fuzz`. Any exception but InputError is a finding."""
+"""Fuzzes the readers and the tokenizer with atheris. Any exception but InputError is a finding."""
 
 import sys
 import tempfile
@@ -6,11 +6,15 @@ from contextlib import suppress
 from pathlib import Path
 
 import atheris
+from spacy.attrs import IS_SPACE
 from spacy.vocab import Vocab
 
 with atheris.instrument_imports(include=["spacy_nonproj"]):
     from spacy_nonproj.conll.reader import read_trees
     from spacy_nonproj.errors import InputError
+    from spacy_nonproj.pipeline.tokenizer import Tokenizer
+    from spacy_nonproj.text.splitter import Splitter
+    from spacy_nonproj.text.tokens import Token
     from spacy_nonproj.words.from_doc import from_doc
     from spacy_nonproj.words.to_doc import merge_multiword_tokens, to_doc
 
@@ -23,7 +27,25 @@ SEED = (
 SEEDS = [SEED, "# global.columns = FORM HEAD DEPREL\na\t0\troot\n\n", '"1"\t"a"\t_\t_\t_\t_\r\n']
 
 
+TOKENS = [
+    Token("do", True, ("de", "o")),
+    Token("ab", True, ("a", "b")),
+    Token("c d", False, ("c d",)),
+]
+TOKENIZER = Tokenizer(Vocab())
+TOKENIZER.splitter = Splitter.learn([[*TOKENS, Token(".", True, (".",))]] * 20, "la")
+TOKENIZER.add_special_case("a.b", [{"ORTH": "a."}, {"ORTH": "b"}])
+
+
+def tokenize(text):
+    TOKENIZER.vocab = Vocab(lex_attr_getters={IS_SPACE: str.isspace})
+    doc = TOKENIZER(text)
+    assert doc.text == text
+    list(from_doc(doc))
+
+
 def read(data):
+    tokenize(data.decode(errors="ignore"))
     PATH.write_bytes(data)
     with suppress(InputError):
         for pair in read_trees(PATH, on_invalid=lambda error: None):

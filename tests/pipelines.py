@@ -30,6 +30,14 @@ MODELS = {
             "hash_bits": 18,
         },
     },
+    "memory": {
+        **dict.fromkeys(("tok2vec", "arc_scorer", "tag_head", "boundary_head")),
+        "scorer": {
+            "@architectures": "spacy_nonproj.MemoryScorer.v1",
+            "templates": ["nivre_nilsson", "b0.label", "v0.valency"],
+            "label_templates": ["nivre_nilsson"],
+        },
+    },
 }
 
 
@@ -40,7 +48,7 @@ def make_nlp(kind="neural", **config):
 
 
 def examples(nlp, path=TRAIN, kind="neural", **settings):
-    if kind == "linear":
+    if kind != "neural":
         settings = {"gold_tags": True, "max_sentences": 1, **settings}
     return list(create_corpus(path, **settings)(nlp))
 
@@ -75,6 +83,8 @@ def untrained(kind="neural", seed=0, scale=1.0, **config):
     nlp = make_nlp(kind, **config)
     data = examples(nlp, kind=kind, limit=40)
     nlp.initialize(lambda: data)
+    if kind == "memory":  # It has no weights, so it gets a few instances.
+        nlp.update(data)
     return scramble(nlp, seed, scale)
 
 

@@ -9,24 +9,50 @@ import pytest
 from spacy.cli._util import app
 from typer.testing import CliRunner
 
+from spacy_nonproj.stages import pretraining
+
 from .pipelines import DEV, REPOSITORY, TEST, TRAIN
+from .treebanks import raw_text
 
 PAGES = [REPOSITORY / "README.md", *sorted(REPOSITORY.glob("docs/*.md"))]
+PAGES += [REPOSITORY / "CHANGELOG.md", REPOSITORY / "CONTRIBUTING.md"]
 EXAMPLE = re.compile(r"```(python|sh)\n(.*?)```", re.DOTALL)
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda page: page.name
-)
-def test_examples_run(page, model, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def set_up_folder(model, folder, monkeypatch):
+    monkeypatch.chdir(folder)
     monkeypatch.setenv("SPACY_CONFIG_OVERRIDES", "--training.max_steps 2")
+    monkeypatch.setattr(pretraining, "FEWEST_WORDS", 1000)
+    monkeypatch.setattr(pretraining, "MOST_PASSES", 1)
     shutil.copytree(model, "training/model-best")
     shutil.copytree(TRAIN.parent, "corpus")
     for path in (TRAIN, DEV, TEST):
         shutil.copy(path, path.name.removeprefix("toy-"))
+    shutil.copy(TEST, "other.conllu")
+    Path("raw.txt").write_text(raw_text(2))
+
+
+@pytest.mark.parametrize("preset", ["accuracy", "transformer"])
+def test_the_python_examples_run_with_the_other_neural_presets(preset, made, tmp_path, monkeypatch):
+    """Without their assertions, which a model this briefly trained need not meet."""
+    set_up_folder(made(preset), tmp_path, monkeypatch)
+    for page in PAGES[1:]:
+        names = {}
+        for language, code in EXAMPLE.findall(page.read_text(encoding="utf-8")):
+            if language == "python":
+                exec(compile(code, page.name, "exec", optimize=1), names)
+    assert Path("parsed.conllu").read_text().count("\troot\t") == 36
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if EXAMPLE.search(page.read_text(encoding="utf-8"))],
+    ids=lambda page: page.name,
+)
+def test_examples_run(page, made, tmp_path, monkeypatch):
+    set_up_folder(made("efficiency"), tmp_path, monkeypatch)
     names = {}
-    for language, code in EXAMPLE.findall(page.read_text()):
+    for language, code in EXAMPLE.findall(page.read_text(encoding="utf-8")):
         if language == "python":
             exec(code, names)
         for line in code.splitlines() if language == "sh" else ():
@@ -39,7 +65,9 @@ def test_examples_run(page, model, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+    for path, anchor in re.findall(
+        r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
+    ):
         text = (page.parent / path if path else page).read_text()
         headings = [re.sub(r"[^\w -]", "", line).strip() for line in re.findall("^#.*", text, re.M)]
         assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
@@ -53,5 +81,5 @@ def test_a_folder_imports_only_from_those_above_it():
         source = "".join(path.read_text() for path in (package / folder).glob("*.p[yx]*"))
         assert set(re.findall(r"^from \.\.(\w+)", source, re.M)) <= {"errors", *order[:i]}
         assert not re.search(r"^from (spacy|thinc)\S* cimport", source, re.M)
-        if folder in ("trees", "systems", "search"):
+        if folder in ("hashing", "trees", "conll", "text", "systems", "search", "kernels"):
             assert not re.search(r"^(from|import) (spacy|thinc)", source, re.M)

@@ -12,14 +12,11 @@ import spacy
 
 from .cli.test_commands import SMALL
 from .pipelines import DEV, HEARING, REPOSITORY, TEST, TRAIN
+from .treebanks import raw_text
 
 QUICK = [*map(str, SMALL), "--training.max_epochs", "6"]
+OVERRIDES = " ".join(f"{key[2:]}={value}" for key, value in zip(QUICK[::2], QUICK[1::2]))
 GIT = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]
-LOAD = f"""
-import spacy, sys
-doc = spacy.load("out/model-best")({HEARING!r})
-print(sys.modules["spacy_nonproj"].__file__, doc[6].head, doc[6]._.is_nonprojective)
-"""
 
 
 def call(*command, cwd, **environment):
@@ -41,7 +38,7 @@ def make_repository(folder):
 
 def copy_checkout(folder):
     built = ("*.so", "*.egg-info", "__pycache__")
-    for name in ("spacy_nonproj", "configs", "examples", "scripts"):
+    for name in ("spacy_nonproj", "configs", "examples", "scripts", "recipes"):
         shutil.copytree(REPOSITORY / name, folder / name, ignore=shutil.ignore_patterns(*built))
     for name in (
         "pyproject.toml",
@@ -55,6 +52,7 @@ def copy_checkout(folder):
     return folder
 
 
+@pytest.mark.linux
 @pytest.mark.parametrize(("source", "compiler"), [("wheel", "gcc"), ("git", "clang")])
 def test_an_installed_package_trains_and_loads_with_no_import(tmp_path, source, compiler):
     """The wheel is built from the source distribution, so that is tested too."""
@@ -74,10 +72,12 @@ def test_an_installed_package_trains_and_loads_with_no_import(tmp_path, source, 
     (next(tmp_path.glob("venv/lib/*/site-packages")) / "borrowed.pth").write_text(
         site.getsitepackages()[0]
     )
-    call(python, "-m", "spacy_nonproj", "train", TRAIN, "--output", "out", *QUICK, cwd=tmp_path)
-    path, *parse = call(python, "-c", LOAD, cwd=tmp_path).split()
-    assert path.startswith(str(tmp_path / "venv")) and parse == ["hearing", "True"]
-    call(python, "-m", "spacy", "nonproj", "evaluate", TEST, TEST, "--html", "a.html", cwd=tmp_path)
+    shutil.copytree(REPOSITORY / "tests/installed", tmp_path / "tests/installed")
+    shutil.copytree(REPOSITORY / "examples", tmp_path / "examples")
+    where = call(python, "-c", "import spacy_nonproj; print(spacy_nonproj.__file__)", cwd=tmp_path)
+    assert where.startswith(str(tmp_path / "venv"))
+    # No compiler is on this path.
+    call(python, "-m", "pytest", "-q", "tests/installed", cwd=tmp_path, PATH=str(python.parent))
 
 
 @pytest.fixture
@@ -95,10 +95,47 @@ def test_the_project_downloads_trains_evaluates_and_packages(project, tmp_path):
     make_repository(remote)
     variables = ("--vars.treebank", remote.name, "--vars.repositories", remote.parent.as_uri())
     project("assets", ".", *variables)
-    overrides = " ".join(f"{key[2:]}={value}" for key, value in zip(QUICK[::2], QUICK[1::2]))
-    output = project("run", "all", ".", *variables, "--vars.overrides", overrides)
+    other = shutil.copy(DEV, tmp_path / "another treebank.conllu")
+    output = project(
+        "run", "all", ".", *variables, "--vars.overrides", OVERRIDES, "--vars.also", other
+    )
+    assert "another treebank" in (tmp_path / "project/training/model-best/meta.json").read_text()
     assert "Crossing arcs" in output and (tmp_path / "project/metrics/report.html").exists()
     assert list(tmp_path.glob("project/packages/*/dist/*.tar.gz"))
+
+
+def test_the_latin_recipe_fetches_each_source_at_its_commit_and_packages(project, tmp_path):
+    recipe = tmp_path / "project/recipes/latin"
+    sources = json.loads((recipe / "sources.json").read_text())
+    for source in sources:
+        remote = tmp_path / "remote" / source["repository"]
+        remote.mkdir(parents=True)
+        is_text = source["role"] == "text"
+        file = remote / ("text.txt" if is_text else "la-ud-train.conllu")
+        file.write_text(raw_text(8) if is_text else TEST.read_text())
+        make_repository(remote)
+        source["commit"] = call("git", "rev-parse", "--short", "HEAD", cwd=remote).strip()
+        file.write_text("A later commit, which must not be used.")
+        call(*GIT, "commit", "-am", "Later", cwd=remote)
+    (recipe / "sources.json").write_text(json.dumps(sources))
+    overrides = f"{OVERRIDES} pretraining.max_epochs=0.2"
+    remotes = (tmp_path / "remote").as_uri()
+    project(
+        "run", "all", "recipes/latin", "--vars.repositories", remotes, "--vars.overrides", overrides
+    )
+    assert (recipe / "packages/la_nonproj-0.0.0/dist/la_nonproj-0.0.0.tar.gz").exists()
+    meta = json.loads((recipe / "packages/la_nonproj-0.0.0/meta.json").read_text())
+    assert [s["commit"] for s in meta["sources"]] == [s["commit"] for s in sources]
+    assert "CC BY-NC-SA" in meta["license"] and meta["performance"]["las"] > 0
+    assert (recipe / "training/stages/pretrained/encoder.bin").exists()
+
+
+def test_a_papers_command_writes_its_table(project, tmp_path):
+    output = project("run", "nivre-nilsson", ".")
+    assert (
+        "head+path" in output
+        and "McNemar" in (tmp_path / "project/metrics/nivre-nilsson.html").read_text()
+    )
 
 
 def test_the_project_compares_the_systems(project, tmp_path):

@@ -22,9 +22,7 @@ from ..words.treebank import DOCBIN_SUFFIX, read_everything
 from .options import Encoding, SkipInvalid, reporter
 
 PARAGRAPH_SENTENCES = 10
-CONLLX_LACKS = (
-    "CoNLL-X has no comments, multiword ranges, empty nodes, DEPS, MISC or spaces in words."
-)
+CONLLX_LACKS = "CoNLL-X has no comments, ranges, empty nodes, DEPS, MISC or spaces in words."
 CONLLU_LACKS = "CoNLL-U has no PHEAD or PDEPREL."
 
 
@@ -58,9 +56,8 @@ def convert(
                 if sentence.lines:
                     writer.write(sentence)
     if n_lossy:
-        say(
-            f"{CONLLX_LACKS if is_conllx else CONLLU_LACKS} They were left out of {n_lossy:,} sentences."
-        )
+        lacks = CONLLX_LACKS if is_conllx else CONLLU_LACKS
+        say(f"{lacks} They were left out of {n_lossy:,} sentences.")
 
 
 def _as_docbin(pairs: Iterable[tuple[Sentence, Tree]]) -> bytes:

@@ -35,8 +35,8 @@ def pretrain(
     if not n_paths:
         raise InputError("Name the text before any option that overrides the config.")
     overrides = parse_overrides([*arguments[n_paths:], *context.args])
-    config = setup.new_config(None, preset, lang, overrides, is_pretrained=True)
-    block, passes = setup.encoder_block(config), setup.pretraining_passes(overrides)
+    config = setup.new_config(None, preset, lang, overrides)
+    block, passes = setup.pretraining_block(config, overrides), setup.pretraining_passes(overrides)
     pretraining.build_encoder_from(block)
     with ExitStack() as stack:
         paths = rereadable(treebank, stack), dev and rereadable(dev, stack)

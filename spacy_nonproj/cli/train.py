@@ -64,7 +64,7 @@ def train(
             raise InputError(f"{start}: this pipeline's language is {nlp.lang}, not {lang}.")
     else:
         preset = preset or "efficiency"
-        config = setup.new_config(system, preset, lang or "xx", overrides, bool(text))
+        config = setup.new_config(system, preset, lang or "xx", overrides)
         if pretrained:
             setup.adopt_encoder(config, pretrained)
     lang = config["nlp"]["lang"]
@@ -79,9 +79,17 @@ def train(
         if not start and not any(key.startswith("nlp.tokenizer") for key in overrides):
             config["nlp"]["tokenizer"] = tokenizers.choose_tokenizer(tokenizer, treebanks, lang)
         output.mkdir(parents=True, exist_ok=True)
-        passes = setup.pretraining_passes(overrides)
         Run(
-            config, treebanks, output, preset, gpu_id, raw, teachers or (), pretrained, passes, nlp
+            config,
+            treebanks,
+            output,
+            preset,
+            gpu_id,
+            raw,
+            teachers or (),
+            pretrained,
+            overrides,
+            nlp,
         ).do()
     write_text(f"Saved {output / BEST}{_dev_scores(output / BEST)}\n")
 

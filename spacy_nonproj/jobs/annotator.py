@@ -180,7 +180,7 @@ class Annotator:
 
     def parse_text(self, chunk: Chunk) -> tuple[list[str], int]:
         """The sentences of plain text as CoNLL-U, and how many words they have."""
-        tokenizer = self.nlp.tokenizer
+        tokenizer: Any = self.nlp.tokenizer
         is_quick = self.is_self_contained and isinstance(tokenizer, Tokenizer)
         if is_quick:
             tokenizer = copy(tokenizer)

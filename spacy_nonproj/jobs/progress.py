@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from io import StringIO
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,15 @@ from tqdm import tqdm
 from ..display.tables import printable
 
 
+class _LogLines(StringIO):
+    """Where there is no terminal to redraw on, each state of a bar gets a line of its own."""
+
+    def write(self, text: str) -> int:
+        if text.strip():
+            sys.stderr.write(text.strip() + "\n")
+        return len(text)
+
+
 def progress_bar(items: Any = None, unit: str = "words", **options: Any) -> tqdm:
     is_terminal = sys.stderr.isatty()
     return tqdm(
@@ -18,18 +28,23 @@ def progress_bar(items: Any = None, unit: str = "words", **options: Any) -> tqdm
         unit=f" {unit}",
         unit_scale=True,
         delay=2 if is_terminal else 5,
-        mininterval=0.2 if is_terminal else 10,
+        mininterval=0.2 if is_terminal else 30,
+        maxinterval=30,
         smoothing=0.05,
+        file=sys.stderr if is_terminal else _LogLines(),
         **options,
     )
 
 
 def say(message: str) -> None:
-    text = "\n".join(map(printable, message.split("\n")))
+    write_above_bar("\n".join(map(printable, message.split("\n"))) + "\n")
+
+
+def write_above_bar(text: str) -> None:
     if sys.stderr.isatty():
-        tqdm.write(text, file=sys.stderr)
+        tqdm.write(text, file=sys.stderr, end="")
     else:
-        print(text, file=sys.stderr)
+        sys.stderr.write(text)
 
 
 class Progress:

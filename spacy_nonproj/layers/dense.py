@@ -22,7 +22,7 @@ class Dense(Layer):
         return self
 
     def widened(self, n_out: int) -> "Dense":
-        """With further outputs, which are unlikely. It is a new layer, so optimizers start afresh."""
+        """With further, unlikely outputs. It is a new layer, so that optimizers start afresh."""
         W, b, wider = self.weights("W"), self.weights("b"), Dense()
         extra = (0, n_out - len(b))
         b = numpy.pad(b, extra, constant_values=b.min(initial=0) - 2)

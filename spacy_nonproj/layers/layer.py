@@ -141,13 +141,12 @@ class Layer(Model):
 
     def table_gradient(self, name: str) -> tuple[ndarray, ndarray]:
         """The same for a large table, with the flags to set for the rows that are added to."""
-        gradient = self.gradient(name)
+        gradient: Any = self.gradient(name)
         if not isinstance(gradient, TableGradient) or gradient.touched is None:
             touched = gradient.any(axis=1).view("uint8")
             gradient = gradient.view(TableGradient)
             gradient.touched = touched
             self.set_grad(name, gradient)
-        assert gradient.touched is not None
         return gradient, gradient.touched
 
     def dropout_mask(self, shape: tuple[int, ...]) -> ndarray:

@@ -12,7 +12,8 @@ import numpy
 from numpy.random import Generator
 from threadpoolctl import ThreadpoolController
 
-A, B = TypeVar("A"), TypeVar("B")
+A = TypeVar("A")
+B = TypeVar("B")
 
 
 class _ThreadState(threading.local):
@@ -59,7 +60,7 @@ def both(first: Callable[[], A], second: Callable[[], B]) -> tuple[A, B]:
 
 
 def seeded(job: Callable[[], A]) -> Callable[[], A]:
-    """The job with random numbers of its own, as one that is given to `both` needs if it draws any."""
+    """The job with its own random numbers, which it needs if it draws any within `both`."""
     generator = numpy.random.default_rng(random_generator().integers(2**31))
 
     def run() -> A:

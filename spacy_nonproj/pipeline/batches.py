@@ -9,7 +9,8 @@ from typing import TypeVar
 from spacy.tokens import Doc
 
 WORDS_PER_BATCH = 4096
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 def in_batches(docs: Iterable[Doc], max_docs: int) -> Iterator[list[Doc]]:

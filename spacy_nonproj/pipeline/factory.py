@@ -1,11 +1,12 @@
 """The factories of the parser component."""
 
-import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from spacy.language import Language
-from thinc.api import Model
+from spacy.util import registry
+from thinc.api import Model, Optimizer
 
 from ..errors import InputError
 from ..inference.model import ParserModel
@@ -68,7 +69,6 @@ SCORE_WEIGHTS: dict[str, float | None] = {
     **dict.fromkeys(UNWEIGHTED),
 }
 ARCS = ["token.head", "token.dep", "token.is_sent_start", "doc.sents"]
-VARIABLE = re.compile(r"\$\{([\w.:-]+)\}")
 
 
 def make_parser(
@@ -111,20 +111,14 @@ def make_parser(
         exploration=exploration,
         n_threads=n_threads,
     )
-    # `nlp.create_optimizer` does not fill in variables, and stored pipelines have them there.
-    _fill_in(nlp._config["training"].get("optimizer", {}), nlp._config)
+    nlp.create_optimizer = partial(_create_optimizer, nlp)  # type: ignore[method-assign]
     return NonprojParser(nlp.vocab, model, name, settings, scorer)
 
 
-def _fill_in(block: dict[str, Any], config: dict[str, Any]) -> None:
-    for key, value in block.items():
-        while isinstance(value, str) and (match := VARIABLE.fullmatch(value)):
-            value = config
-            for part in re.split("[.:]", match[1]):
-                value = value[part]
-            block[key] = value
-        if isinstance(value, dict):
-            _fill_in(value, config)
+def _create_optimizer(nlp: Language) -> Optimizer:
+    """spaCy's own does not fill in variables, and stored pipelines have them in this block."""
+    block = nlp.config.interpolate()["training"]["optimizer"]
+    return registry.resolve({"optimizer": block})["optimizer"]
 
 
 _shared: dict[str, Any] = {"default_config": DEFAULTS, "default_score_weights": SCORE_WEIGHTS}

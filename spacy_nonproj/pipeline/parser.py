@@ -155,7 +155,9 @@ class NonprojParser(TrainablePipe):
         encoders = [self.model.part("tok2vec")]
         if nlp and self.model.listens:
             # spaCy shows a shared encoder ten Docs only, which is too few to choose features from.
-            pipes = (pipe for _, pipe in nlp.pipeline if hasattr(pipe, "listener_map"))
+            pipes: Iterable[Any] = (
+                pipe for _, pipe in nlp.pipeline if hasattr(pipe, "listener_map")
+            )
             encoders = [pipe.model for pipe in pipes]
             for encoder in encoders:
                 if isinstance(encoder, Encoder) and not self.is_resuming:

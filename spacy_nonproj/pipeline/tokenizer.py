@@ -41,8 +41,14 @@ class Tokenizer:
         self._set_special_cases({})
 
     def initialize(
-        self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        pkuseg_model: str | None = None,
+        pkuseg_user_dict: str | None = None,
     ) -> None:
+        """The last two are not used. spaCy passes them to any tokenizer of Chinese."""
         texts = [surface_tokens(e.reference) for e in main_examples(list(get_examples()))]
         self.splitter = Splitter.learn(texts, self.vocab.lang or "xx")
 
@@ -62,7 +68,8 @@ class Tokenizer:
         self._set_special_cases(self.special_cases | {string: words})
 
     def _set_special_cases(self, cases: dict[str, list[str]]) -> None:
-        self.special_cases, self._special_pattern = cases, None
+        self.special_cases = cases
+        self._special_pattern: re.Pattern[str] | None = None
 
     def _find_special_cases(self, text: str) -> dict[int, str]:
         if not self.special_cases:

@@ -1,4 +1,4 @@
-"""What stands for the encoder in a model of symbolic features: each word's attributes, as hashes."""
+"""What stands for the encoder with symbolic features: each word's attributes, as hashes."""
 
 from collections.abc import Callable, Sequence
 

@@ -213,9 +213,8 @@ cdef class MemoryBatch(SymbolicBatch):
     ):
         super().__init__(system, rows, n_labels, moves, labels)
         self.move_base, self.label_base = move_base, label_base
-        if (move_base.n_features, move_base.n_classes, label_base.n_features, label_base.n_classes) != (
-            self.n_move_features, system.n_moves, self.n_label_features, n_labels
-        ):
+        sizes = [(base.n_features, base.n_classes) for base in (move_base, label_base)]
+        if sizes != [(self.n_move_features, system.n_moves), (self.n_label_features, n_labels)]:
             raise ValueError("The stored instances are for other templates or another system.")
 
     cdef void score_moves(self, const int* features, float* scores) noexcept nogil:

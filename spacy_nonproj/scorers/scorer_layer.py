@@ -16,7 +16,7 @@ class ScorerInput(NamedTuple):
 
 
 class ScoreGradient(NamedTuple):
-    """The features of some decisions, and the gradient of their scores. Each has a row a decision."""
+    """The features of some decisions, and the gradient of their scores. A row is a decision."""
 
     move_features: ndarray
     d_move_scores: ndarray

@@ -1,4 +1,4 @@
-"""exp and log to six digits. They are inlined, and unlike the C library's are the same everywhere."""
+"""exp and log to six digits. Unlike the C library's, they are inlined and the same everywhere."""
 
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy

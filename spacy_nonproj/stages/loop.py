@@ -13,10 +13,9 @@ import spacy
 from spacy.language import Language
 from spacy.training.loop import train as train_nlp
 from spacy.util import resolve_dot_names
-from tqdm import tqdm
 
 from ..errors import InputError, check_range
-from ..jobs.progress import progress_bar
+from ..jobs.progress import progress_bar, write_above_bar
 
 BEST, LAST = "model-best", "model-last"
 
@@ -49,7 +48,7 @@ def run_loop(nlp: Language, folder: Path, gpu_id: int, n_words: int) -> None:
         update = nlp.update
 
         def update_and_count(examples: Any, **options: Any) -> Any:
-            bar.update(min(sum(map(len, examples)), bar.total - bar.n))
+            bar.update(min(sum(map(len, examples)), n_words - bar.n))
             return update(examples, **options)
 
         # A callback or logger would be saved in the pipeline's config, and replace the user's own.
@@ -69,7 +68,7 @@ class _Log(StringIO):
 
     def write(self, text: str) -> int:
         if self.folder.name not in text and "Aborting" not in text:
-            tqdm.write(text, file=sys.stderr, end="")
+            write_above_bar(text)
         return len(text)
 
 

@@ -36,7 +36,7 @@ def words_to_read(n_words: int, passes: float | None) -> int:
     return int(n_words * passes) if passes else max(n_words, min(WORDS, MOST_PASSES * n_words))
 
 
-def build_encoder_from(block: dict[str, Any] | None) -> Encoder:
+def build_encoder_from(block: Any) -> Encoder:
     """From the parser's `tok2vec` block."""
     is_ours = block and block.get("@architectures") == "spacy_nonproj.BiLSTMEncoder.v1"
     return check_encoder(registry.resolve({"encoder": block})["encoder"] if is_ours else None)
@@ -56,7 +56,7 @@ def check_encoder(encoder: Model | None) -> Encoder:
 def pretrain(
     encoder: Encoder, shards: Shards, spelling: Spelling, folder: Path, n_words: int, seed: int
 ) -> None:
-    """Goes on from the folder's checkpoint, if it has one, to the same weights as without a stop."""
+    """Goes on from any checkpoint in the folder, to the same weights as without a stop."""
     numpy.random.seed(seed)
     encoder.initialize()
     objective = Objective(encoder, spelling)

@@ -17,7 +17,7 @@ from thinc.api import Config
 
 from ..jobs.folders import model_digest
 from ..jobs.progress import say
-from ..pipeline.presets import change
+from ..pipeline.presets import Changes, change
 from ..scorers.memory_scorer import SLOW_WORDS
 from ..training.paths import for_config
 from . import pretraining, schedule, setup, teacher
@@ -50,13 +50,14 @@ class Run:
     text: Text | None = None
     teachers: Sequence[str] = ()
     pretrained: Path | None = None
-    passes: float | None = None
+    overrides: Changes = field(default_factory=dict)
     start: Language | None = None
     sources: list[dict[str, Any]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         # The last finished stage's pipeline, and a digest of all that led to it.
         self.previous: Path | None = None
+        self.passes = setup.pretraining_passes(self.overrides)
         self.history = digest(
             self.treebanks.digest(), self.start and sha256(self.start.to_bytes()).hexdigest()
         )
@@ -112,8 +113,8 @@ class Run:
         stages, n_words = self.stages(), self.treebanks.n_words + sum(self.treebanks.also_words)
         if self.preset == "memory" and n_words > SLOW_WORDS:
             say(
-                f"Warning: with {n_words:,} words to remember, parsing will be slow: its time grows "
-                "with the treebank. The linear preset has no such cost."
+                f"Warning: with {n_words:,} words to remember, parsing will be slow: its time "
+                "grows with the treebank. The linear preset has no such cost."
             )
         for number, stage in enumerate(stages, 1):
             prefix = f"{number}. " if len(stages) > 1 else ""
@@ -126,7 +127,9 @@ class Run:
     def pretrain(self) -> None:
         assert self.text
         folder, seed = self.output / STAGES / "pretrained", self.config["system"]["seed"] or 0
-        if self.text.pretrain(setup.encoder_block(self.config), folder, seed, self.passes):
+        block = setup.pretraining_block(self.config, self.overrides)
+        if self.text.pretrain(block, folder, seed, self.passes):
+            setup.adopt_encoder(self.config, folder)
             self.pretrained = folder
         else:
             say("Warning: there is too little usable text to pretrain on, so it is left out.")

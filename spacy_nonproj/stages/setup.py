@@ -13,7 +13,7 @@ from thinc.api import Config
 from ..errors import InputError, check_range
 from ..jobs.annotator import load_pipeline
 from ..pipeline.parser import NonprojParser
-from ..pipeline.presets import COMPONENT, MODEL, Changes, change, make_config
+from ..pipeline.presets import COMPONENT, MODEL, Changes, make_config
 from . import pretraining
 from .loop import check_loop, config_errors
 
@@ -38,15 +38,19 @@ def pretraining_passes(overrides: Changes) -> float | None:
     return passes
 
 
-def new_config(
-    system: str | None, preset: str, lang: str, overrides: Changes, is_pretrained: bool
-) -> Config:
+def new_config(system: str | None, preset: str, lang: str, overrides: Changes) -> Config:
     config = make_config(system, preset, lang)
     if preset == "transformer" and not find_spec("spacy_transformers"):
         raise InputError("This preset needs an extra: pip install 'spacy-nonproj[transformer]'.")
-    if is_pretrained and "embed" in (encoder_block(config) or {}):
-        change(config, {f"{MODEL}.tok2vec.embed.rows": pretraining.ROWS})
     return with_overrides(config, overrides)
+
+
+def pretraining_block(config: Config, overrides: Changes) -> Any:
+    """The encoder's config, with the larger table that raw text needs unless its size was given."""
+    block = deepcopy(encoder_block(config))
+    if "embed" in (block or {}) and f"{MODEL}.tok2vec.embed.rows" not in overrides:
+        block["embed"]["rows"] = pretraining.ROWS
+    return block
 
 
 def encoder_block(config: Config) -> Any:

@@ -1,4 +1,4 @@
-"""The text, once it is split and sifted: small files with a sentence a line and tabs between words."""
+"""The split and sifted text: small files with a sentence a line, and tabs between words."""
 
 import json
 import random

@@ -89,7 +89,7 @@ class Text:
             (folder / pretraining.CHECKPOINT).unlink(missing_ok=True)
         encoder = pretraining.build_encoder_from(block)
         pretraining.pretrain(encoder, self.shards, self.reader.spelling, folder, n_words, seed)
-        description = {"encoder": block, "lang": self.lang, "digest": stage.digest}
+        description: dict[str, Any] = {"encoder": block, "lang": self.lang, "digest": stage.digest}
         description |= {"sources": self.sources(), "words read": n_words}
         with open_output(folder / pretraining.DESCRIPTION) as file:
             file.write(json.dumps(description, indent=1).encode())

@@ -61,7 +61,8 @@ def _name_nodes(message: Any, model: ParserModel) -> tuple[dict[str, Any], dict[
     if len(nodes) != len(message["nodes"]):
         raise OtherLayers
     places = {node.id: place for place, node in enumerate(nodes)}
-    layers, arrays = {}, {}
+    layers: dict[str, Any] = {}
+    arrays: dict[str, ndarray] = {}
     for path, layer in named_layers(model):
         if layer.id not in places:
             continue

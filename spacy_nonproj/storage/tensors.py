@@ -25,7 +25,8 @@ def named_layers(model: Layer, prefix: str = "") -> Iterator[tuple[str, Model]]:
 
 def save_layers(model: Layer) -> tuple[Layers, dict[str, ndarray]]:
     """For the header, each layer's kind, settings and state; and the arrays."""
-    described, arrays = {}, {}
+    described: Layers = {}
+    arrays: dict[str, ndarray] = {}
     for path, layer in named_layers(model):
         if isinstance(layer, Layer):
             state, own = layer.state()

@@ -42,7 +42,7 @@ def field_cross_entropy(const float[:, ::1] scores, fields, const int[:, ::1] go
     """The loss and its gradient. `gold` has a column for each row and field, or -1."""
     cdef const int[:, ::1] best = best_columns(scores, fields)
     cdef const int[::1] field = fields
-    if field.shape[0] != scores.shape[1] or (gold.shape[0], gold.shape[1]) != (best.shape[0], best.shape[1]):
+    if (gold.shape[0], gold.shape[1]) != (best.shape[0], best.shape[1]):
         raise ValueError("The gold tags do not fit the scores.")
     result = numpy.zeros_like(scores)
     cdef float[:, ::1] gradient = result

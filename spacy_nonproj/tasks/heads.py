@@ -21,7 +21,7 @@ def build_boundary_head() -> Model:
 
 
 class Head(Layer):
-    """From shape (words, width) to (words, outputs), through a narrower layer if it has a `rank`."""
+    """From shape (words, width) to (words, outputs), through a layer of width `rank` if any."""
 
     __slots__ = ()
     layer_names = ("output", "reduction")

@@ -5,7 +5,7 @@ FEATURE_ROWS: int
 class LemmaLexicon:
     def add(self, form: str, lemma: str, spelling: str, kind: str, count: int) -> None: ...
     def candidates(
-        self, forms: list[str], gold: list[str] | None = None
+        self, forms: list[str], gold: list[str] | None = None, as_new: list[bool] | None = None
     ) -> tuple[ndarray, ndarray, ndarray]: ...
     def spell(
         self,

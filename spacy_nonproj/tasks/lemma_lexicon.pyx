@@ -57,7 +57,10 @@ cdef struct Lemma:
 
 
 cdef struct Candidate:
-    int rule, lemma, seen, depth, share, support
+    int rule, lemma  # the lemma is 0 unless the treebank has it
+    int seen  # how often this form had it
+    int depth  # how many letters of the form's longest known ending the rule was not seen with
+    int share, support  # of the forms with the ending that it was seen with: fifths, and a count
     bint is_cased
     float priority
     uint64_t key
@@ -85,7 +88,7 @@ cdef class LemmaLexicon:
         free(self.lemmas)
 
     def add(self, str form, str lemma, str spelling, str kind, int count):
-        """A form and its lemma in the model's spelling, the lemma as written, and its word class."""
+        """A form and its lemma as the model reads them, the lemma as written, and its class."""
         cdef bint is_cased = lemma != lemma.lower()
         form, lemma = form.lower(), lemma.lower()
         cdef Text text, target
@@ -123,7 +126,9 @@ cdef class LemmaLexicon:
         self.n_links += 1
         return 0
 
-    cdef int number_rule(self, str form, str lemma, str written, int start, int other, int n) except -1:
+    cdef int number_rule(
+        self, str form, str lemma, str written, int start, int other, int n
+    ) except -1:
         parts = form[:start], form[start + n:], lemma[:other], lemma[other + n:]
         cdef int number = self.rule_numbers.setdefault(parts, len(self.affixes))
         if number == len(self.affixes):
@@ -136,16 +141,21 @@ cdef class LemmaLexicon:
         return number
 
     cdef int gather(
-        self, const Text* text, bint has_capital, int own_lemma, Candidate* found
+        self, const Text* text, bint has_capital, int own_lemma, bint as_new, Candidate* found
     ) noexcept nogil:
-        """`own_lemma` is the gold one in training. This occurrence of it is then left out."""
+        """`own_lemma` is the gold one in training. This occurrence of it is then left out, or
+        all its occurrences if the form is to be taken `as_new`.
+        """
         cdef int count = 0, total = 0, own_rule = -1, i = self.forms.get(ending(text, text.n)), seen
         while i:
-            seen = self.links[i].count - (self.links[i].lemma == own_lemma)
+            seen = self.links[i].count
+            if self.links[i].lemma == own_lemma:
+                seen = 0 if as_new else seen - 1
             if not seen:
                 own_rule = self.links[i].rule
             elif count < MAX_CANDIDATES - 2 * N_GUESSES - 2:
-                found[count] = Candidate(self.links[i].rule, self.links[i].lemma, seen, 0, 0, 0, 0, 0, 0)
+                found[count] = candidate_of(self.links[i].rule, 0)
+                found[count].lemma, found[count].seen = self.links[i].lemma, seen
                 found[count].key = self.lemmas[self.links[i].lemma].key
                 found[count].is_cased = (
                     self.lemma_numbers.get(combine(found[count].key, 1)) == self.links[i].lemma
@@ -158,7 +168,7 @@ cdef class LemmaLexicon:
         cdef Candidate guess
         cdef int n_guesses = self.guess(text, own_rule, own_lemma, guesses), is_cased, j
         if not n_guesses:
-            guesses[0], n_guesses = Candidate(0, 0, 0, 0, 0, 0, 0, 0, span(text, 0, text.n)), 1
+            guesses[0], n_guesses = candidate_of(0, span(text, 0, text.n)), 1
         for i in range(n_guesses):
             guess = guesses[i]
             for is_cased in range(2):
@@ -173,13 +183,17 @@ cdef class LemmaLexicon:
                         count += 1
         return count
 
-    cdef inline int known(self, uint64_t key, int is_cased, int own_rule, int own_lemma) noexcept nogil:
+    cdef inline int known(
+        self, uint64_t key, int is_cased, int own_rule, int own_lemma
+    ) noexcept nogil:
         cdef int lemma = self.lemma_numbers.get(combine(key, is_cased))
         if lemma and lemma == own_lemma and own_rule >= 0 and self.lemmas[lemma].count == 1:
             return 0
         return lemma
 
-    cdef int guess(self, const Text* text, int own_rule, int own_lemma, Candidate* best) noexcept nogil:
+    cdef int guess(
+        self, const Text* text, int own_rule, int own_lemma, Candidate* best
+    ) noexcept nogil:
         """The likeliest lemmas by the form's ending, best first."""
         cdef uint64_t endings[LONGEST_ENDING + 1]
         cdef int totals[LONGEST_ENDING + 1]
@@ -209,7 +223,8 @@ cdef class LemmaLexicon:
                     depth, support = depth + 1, more - (number == own_rule)
                 if not support:
                     continue
-                guess = Candidate(number, 0, 0, longest - depth, 0, support, 0, 0, applied(rule, text))
+                guess = candidate_of(number, applied(rule, text))
+                guess.depth, guess.support = longest - depth, support
                 guess.share = min(4, 5 * support // totals[depth])
                 guess.priority = depth + 2.0 * support / totals[depth]
                 if self.lemma_numbers.get(combine(guess.key, EITHER_CASE)) and (
@@ -225,29 +240,33 @@ cdef class LemmaLexicon:
         return count
 
     cdef void describe(
-        self, const Candidate* candidate, const Text* text, int case, int n_seen, int is_own, int* rows
+        self, const Candidate* candidate, const Text* text, int case, int n_seen, int is_own,
+        int* rows,
     ) noexcept nogil:
         cdef const Rule* rule = &self.rules[candidate.rule]
         cdef uint64_t values[N_FEATURES]
-        cdef int n_forms = min(self.lemmas[candidate.lemma].count - is_own, 3) if candidate.lemma else 0
+        cdef int n_forms = candidate.lemma and min(self.lemmas[candidate.lemma].count - is_own, 3)
         cdef int stem_end = text.n - rule.cut_back, i
         cdef int kept = max(0, min(3 - rule.n_back, stem_end))
         values[0] = candidate.rule
         values[1] = self.lemmas[candidate.lemma].kind if candidate.lemma else 0
-        values[2] = span(text, stem_end - kept, stem_end) * POWERS[min(3, rule.n_back)] + rule.ending
+        values[2] = span(text, stem_end - kept, stem_end) * POWERS[min(3, rule.n_back)]
+        values[2] += rule.ending
         values[3] = rule.new_back
         values[4] = 64 * min(candidate.seen, 4) + 8 * min(n_seen, 4) + n_forms
-        values[5] = 512 * min(candidate.depth, 3) + 64 * candidate.share + 8 * min(candidate.support, 3) + (n_forms > 0)
+        values[5] = 512 * min(candidate.depth, 3) + 64 * candidate.share
+        values[5] += 8 * min(candidate.support, 3) + (n_forms > 0)
         values[6] = 16 * case + 8 * candidate.is_cased + 2 * (n_forms > 0) + (candidate.seen > 0)
         values[7] = candidate.key if candidate.seen > 1 else 2 * min(stem_end, 6) + (n_forms > 0)
         for i in range(N_FEATURES):
             rows[i] = combine(values[i], i) % N_ROWS
 
-    def candidates(self, list forms, list gold=None):
+    def candidates(self, list forms, list gold=None, list as_new=None):
         """For each form, in the model's spelling, where its candidates begin. For each candidate,
         its features of shape (candidates, features), and its rule, lemma and case.
 
         In training `gold` has each form's lemma, and a last column says which candidate that is.
+        `as_new` says which forms to treat as if the treebank lacked them.
         """
         starts = numpy.zeros(len(forms) + 1, dtype=numpy.intc)
         features = numpy.empty((len(forms) * MAX_CANDIDATES, N_FEATURES), dtype=numpy.intc)
@@ -266,14 +285,16 @@ cdef class LemmaLexicon:
                 gold_key = combine(whole(gold[i].lower()), gold[i] != gold[i].lower())
                 own = self.lemma_numbers.get(gold_key)
             if read(&text, lower):
-                count = self.gather(&text, case, own, found)
+                count = self.gather(&text, case, own, as_new is not None and as_new[i], found)
             else:
-                found[0], count = Candidate(0, 0, 0, 0, 0, 0, 1, 0, 0), 1
+                found[0], count = candidate_of(0, 0), 1
+                found[0].is_cased = True
             n_seen = 0
             for j in range(count):
                 n_seen += found[j].seen
             for j in range(count):
-                choice[n, 0], choice[n, 1], choice[n, 2] = found[j].rule, found[j].lemma, found[j].is_cased
+                choice[n, 0], choice[n, 1] = found[j].rule, found[j].lemma
+                choice[n, 2] = found[j].is_cased
                 choice[n, 3] = combine(found[j].key, found[j].is_cased) == gold_key
                 if count > 1:
                     is_own = own and found[j].lemma == own and not found[j].seen
@@ -309,7 +330,7 @@ cdef class LemmaLexicon:
         return lemmas, result
 
     cdef spell_one(self, str stem, dict folds, const int* choice):
-        """None for a word with no letters that is its own lemma, which keeps the user's spelling."""
+        """None for a word with no letters that is its own lemma: it keeps the user's spelling."""
         cdef int rule = choice[0], lemma = choice[1], is_cased = choice[2]
         if rule == 0 and not stem[:1].isalpha() and stem.lower() == stem.upper():
             return None
@@ -346,6 +367,10 @@ def choose(
                 kernels.dots(scores, &queries[i, 0], &vectors[first, 0], width, count, width)
                 best[i] += kernels.argmax(scores, count)
     return result
+
+
+cdef inline Candidate candidate_of(int rule, uint64_t key) noexcept nogil:
+    return Candidate(rule, 0, 0, 0, 0, 0, False, 0, key)
 
 
 cdef void* make_room(void* items, int index, size_t size) except NULL:

@@ -9,6 +9,7 @@ from numpy import ndarray
 
 from ..kernels.rows import add_to_rows, sum_rows
 from ..layers.layer import uniform
+from ..layers.threads import random_generator
 from ..words.batch import Words
 from ..words.gold import GoldBatch
 from .heads import Head
@@ -16,6 +17,8 @@ from .lemma_lexicon import FEATURE_ROWS, LemmaLexicon, choose
 from .task import Column, WordTask
 
 WIDTH = 32
+# This share of the words is taken for new in training, so that the rules get practice.
+NEW_FORM_SHARE = 0.15
 GENDER = re.compile(r"Gender=\w+")
 # If fewer of the lemmas than this have a letter that the model folds, no new lemma gets it.
 WRITTEN_SHARE = 0.005
@@ -98,7 +101,8 @@ class Lemmas(WordTask):
         queries, backprop = head.begin_update(rows)
         d_queries, loss = numpy.zeros_like(queries), 0.0
         if words:
-            starts, features, choices = self.lexicon.candidates(forms, lemmas)
+            as_new = (random_generator().random(len(words)) < NEW_FORM_SHARE).tolist()
+            starts, features, choices = self.lexicon.candidates(forms, lemmas, as_new)
             firsts, counts, is_gold = starts[:-1], numpy.diff(starts), choices[:, 3]
             vectors, own = sum_rows(head.weights("E"), features), queries[words].repeat(counts, 0)
             scores = (vectors * own).sum(axis=1)

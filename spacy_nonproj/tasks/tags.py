@@ -101,7 +101,7 @@ class Tags(WordTask):
         return bundle
 
     def best_few(self, head: Head, rows: ndarray, count: int) -> tuple[ndarray, ndarray]:
-        """Each word's likeliest coarse tags, as places in `coarse_columns`, with log-probabilities."""
+        """Each word's likeliest places in `coarse_columns`, with their log-probabilities."""
         scores = numpy.nan_to_num(head.predict(rows)[:, self.coarse_columns])
         scores -= scores.max(axis=1, keepdims=True)
         scores -= numpy.log(numpy.exp(scores).sum(axis=1, keepdims=True))
@@ -112,7 +112,7 @@ class Tags(WordTask):
         )
 
     def label_data(self) -> list[tuple[str, str]]:
-        """The columns as the component's `label_data` has them, the coarse field named =POS or =TAG."""
+        """The columns as `label_data` has them, where the coarse field is =POS or =TAG."""
         return [(f"={self.coarse_attribute}" if f == COARSE else f, v) for f, v in self.columns]
 
     @staticmethod

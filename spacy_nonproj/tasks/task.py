@@ -17,7 +17,7 @@ class Column:
     """One attribute of every word: word i has `values[which[i]]`.
 
     attribute: POS, TAG, MORPH or LEMMA, or else the name of a token extension.
-    whitespace, mark: the value of a token that is hidden from the model. The empty string sets none.
+    whitespace, mark: the value of a token that the model does not see, or '' for none.
     A value of None is the token's own text.
     """
 

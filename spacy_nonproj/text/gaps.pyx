@@ -117,7 +117,8 @@ cdef class GapClassifier:
                 items[n - 1].code += description >> 8
                 items[n - 1].end, is_joined = i + 1, False
             else:
-                items[n] = Letter(description >> 8, CASELESS if kind == ACCENT else kind, i, i + 1, 0)
+                kind = CASELESS if kind == ACCENT else kind
+                items[n] = Letter(description >> 8, kind, i, i + 1, JOIN)
                 n, is_joined = n + 1, False
         for i in range(MARGIN):
             items[n + i] = Letter(0, BLANK, 0, 0, SPLIT)
@@ -239,6 +240,8 @@ cdef class GapClassifier:
         cdef int kinds_after = 256 * at[right].kind + 16 * at[right + 1].kind + at[right + 2].kind
         cdef int shape = 256 * length + 16 * at[first].kind + at[left].kind
         cdef int evidence = is_known + 2 * (longer > 0) + 4 * (left + 1 + longer >= end)
+        cdef int initials = 16 * at[start].kind + at[right].kind
+        cdef int after_next = self.longest_known(at, 0, right + 1, folds)
         cdef int n_parts = 0, i
         for i in range(max(first, left - LONGEST_STRETCH), left):
             n_parts += not is_alphabetic(at[i].kind)
@@ -257,11 +260,11 @@ cdef class GapClassifier:
         out[24] = combine(ahead, evidence)
         out[25] = combine(evidence, 16 * length + at[right].kind)
         out[26] = combine(evidence, 64 * min(following, 4) + 8 * min(longer, 4) + length)
-        out[27] = combine(2 * evidence + (right + following >= end), 16 * at[start].kind + at[right].kind)
+        out[27] = combine(2 * evidence + (right + following >= end), initials)
         out[28] = combine(c, 16 * length + evidence)
-        out[29] = combine(combine(n_parts, at[first].kind), 16 * at[start].kind + at[right].kind)
+        out[29] = combine(combine(n_parts, at[first].kind), initials)
         out[30] = combine(c, 2 * at[left].kind + (at[right + 1].kind == BLANK))
-        out[31] = combine(evidence, 4 * min(following, 3) + min(3, self.longest_known(at, 0, right + 1, folds)))
+        out[31] = combine(evidence, 4 * min(following, 3) + min(after_next, 3))
 
     cdef int classify(
         self, const Letter* at, int first, int left, int right, uint64_t word, int folds,

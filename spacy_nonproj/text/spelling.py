@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
@@ -102,7 +102,7 @@ class TreebankSpelling(Spelling):
     def with_words(self, words: Iterable[str]) -> "TreebankSpelling":
         cleaned = (self.clean(word) for word in set(words) if not word.isalpha())
         marks = sorted({*self.marks, *filter(is_mark, cleaned)} - {""})
-        return self if marks == self.marks else type(self)(**self.state() | {"marks": marks})
+        return self if marks == self.marks else replace(self, marks=marks)
 
     def state(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("written", "marks", "folds", "scripts")}

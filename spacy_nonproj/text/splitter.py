@@ -127,7 +127,7 @@ class Splitter:
     @classmethod
     def restore(cls, plain: dict[str, Any], arrays: dict[str, ndarray]) -> "Splitter":
         spelling = TreebankSpelling(**plain["spelling"])
-        parts = {
+        parts: dict[str, Any] = {
             "spelling": spelling,
             "contractions": Contractions(spelling, **plain["contractions"]),
         }

@@ -102,7 +102,7 @@ class Learner(Parser):
             tag_scores=None if tags is None else numpy.zeros(tags.shape, dtype="float32"),
         )
         learner, exploration = self.settings.learner, self.settings.exploration
-        seed, local_loss = random_generator().integers(2**31), LEARNERS[learner]
+        seed, local_loss = int(random_generator().integers(2**31)), LEARNERS[learner]
         weight = CROSSING_WEIGHT
         if self.model.part("scorer").remembers:
             local_loss, exploration, weight = exemplar, 0.0, 1

@@ -46,12 +46,15 @@ class TextBatch(NamedTuple):
     starts: ndarray
     lengths: list[int]
 
+    def take(self, words: slice | ndarray, lengths: list[int]) -> "TextBatch":
+        rows, n_letters, endings, starts = (array[words] for array in self[:4])
+        return TextBatch(rows, n_letters, endings, starts, lengths)
+
     def split(self, size: int) -> Iterable["TextBatch"]:
         edges, first = [0, *accumulate(self.lengths)], 0
         for end in range(1, len(edges)):
             if edges[end] - edges[first] >= size or end == len(self.lengths):
-                arrays = (array[edges[first] : edges[end]] for array in self[:4])
-                yield TextBatch(*arrays, self.lengths[first:end])  # type: ignore[call-arg]
+                yield self.take(slice(edges[first], edges[end]), self.lengths[first:end])
                 first = end
 
 
@@ -60,7 +63,8 @@ class _KeyCounts:
 
     def __init__(self, limit: int) -> None:
         self.limit, self.keys = limit, numpy.zeros(0, dtype="uint64")
-        self.counts, self.columns = numpy.zeros(0), numpy.zeros(0, dtype=int)
+        self.counts: ndarray = numpy.zeros(0)
+        self.columns: ndarray = numpy.zeros(0, dtype=int)
 
     def add(self, keys: ndarray, counts: ndarray) -> None:
         """`keys` has shape (types, columns), and `counts` is by type."""
@@ -126,8 +130,8 @@ class Objective(Layer):
             embed.vocabulary.rows(embed.form_keys(forms)),
             numpy.array([*map(len, forms)]),
         )
-        by_type = rows, n_letters, numpy.where(word, word, ending), start
-        return TextBatch(*(a[types] for a in by_type), lengths[lengths > 0].tolist())  # type: ignore[call-arg]
+        by_type = TextBatch(rows, n_letters, numpy.where(word, word, ending), start, [])
+        return by_type.take(types, lengths[lengths > 0].tolist())
 
     def _masked(self, batch: TextBatch) -> tuple[ndarray, ndarray, ndarray]:
         """The rows with a column for the masks' signals; the masked words; those masked whole."""
@@ -136,7 +140,7 @@ class Objective(Layer):
         is_masked = is_whole | (
             (draws < WHOLE_SHARE + ENDING_SHARE) & (batch.n_letters > ENDING_LENGTH)
         )
-        # A word keeps a column if it is at least so long: its shape, and a prefix short of the ending.
+        # The length that a word needs to keep each column: a prefix must stop short of the end.
         prefixes = [length + ENDING_LENGTH - 1 for length in embed.settings["prefixes"]]
         needed = numpy.array(
             [numpy.inf, 0, *prefixes, *[numpy.inf] * len(embed.settings["suffixes"])]
@@ -173,7 +177,7 @@ class Objective(Layer):
             loss, d_words = _classify(head, X[words], gold[words])
             return next_loss + loss, d_words
 
-        (ending_loss, d_masked), (start_loss, d_whole) = both(
+        (first_loss, d_masked), (second_loss, d_whole) = both(
             partial(learn_side, 0, ending_head, masked, batch.endings),
             partial(learn_side, 1, start_head, whole, batch.starts),
         )
@@ -183,7 +187,7 @@ class Objective(Layer):
         for backprop in reversed(steps[1:]):
             dX = backprop(dX)
         backprop_embed(steps[0](dX + d_first))
-        return ending_loss + start_loss
+        return first_loss + second_loss
 
     def forward(self, docs: Sequence[Sequence[object]], is_train: bool) -> tuple[float, Callable]:
         """For `spacy pretrain`: it gives the loss, and has by then added to the gradients."""

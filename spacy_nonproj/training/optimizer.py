@@ -62,7 +62,7 @@ def create_adam(
 
 
 class Adam(Optimizer):
-    """`idle_peak` is the peak of a schedule that has not been stepped, as `nlp.update` never does."""
+    """`idle_peak` is the peak of a schedule that was never stepped: `nlp.update` does not."""
 
     pretrained_scale: float
     table_scale: float

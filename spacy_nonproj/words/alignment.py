@@ -22,7 +22,7 @@ def align(example: Example) -> ndarray:
 
 
 def nearest(example: Example, tokens: ndarray, aligned: ndarray) -> ndarray:
-    """The reference token in which each of these tokens begins, whether or not they are the same."""
+    """The reference token in which each of these begins, whether or not they are the same."""
     if (aligned != UNALIGNED).all():
         return aligned
     x2y = example.alignment.x2y

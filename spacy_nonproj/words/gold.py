@@ -74,7 +74,7 @@ class GoldBatch:
 
     def extension_values(self, name: str) -> list[str]:
         """The same for a token extension."""
-        found, first = {}, 0
+        found, first = dict[int, str](), 0
         for reference in self.references:
             found |= {first + i: value for i, value in token_data(reference, name).items()}
             first += len(reference)

@@ -1,11 +1,10 @@
 import gzip
 import json
-import os
 import re
-import resource
+import shutil
 import signal
 import subprocess
-import sys
+import sysconfig
 import time
 
 import pytest
@@ -27,7 +26,7 @@ def with_columns(text, **values):
 
 
 def validate(path):
-    command = [os.path.join(os.path.dirname(sys.executable), "udvalidate"), "--lang", "ud"]
+    command = [shutil.which("udvalidate", path=sysconfig.get_path("scripts")), "--lang", "ud"]
     result = subprocess.run([*command, "--level", "2", path], capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
 
@@ -151,7 +150,10 @@ def test_a_late_fault_leaves_the_old_output(run, model, write, tmp_path):
     assert [path.read_text() for path in output.parent.iterdir()] == ["old"]
 
 
+@pytest.mark.linux
 def test_a_full_disk_leaves_the_old_output(model, write):
+    import resource
+
     output = write("old", "out/old.conllu")
     result = subprocess.run(
         [*COMMAND, "parse", model, TRAIN, "-o", output],
@@ -171,6 +173,7 @@ def wait_for(condition):
     pytest.fail("Waited five minutes in vain.")
 
 
+@pytest.mark.linux
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_leaves_nothing(model, tmp_path, number):
     process = subprocess.Popen(
@@ -186,6 +189,7 @@ def test_an_interrupt_leaves_nothing(model, tmp_path, number):
     assert process.returncode == 128 + number and not list(tmp_path.iterdir())
 
 
+@pytest.mark.linux
 def test_a_closed_pipe_ends_quietly(model, write):
     command = [*COMMAND, "parse", model, write(TRAIN.read_text() * 8)]
     process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE)

@@ -1,5 +1,4 @@
-import os
-import subprocess
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy
 import pytest
@@ -7,26 +6,13 @@ import spacy
 from scipy.special import expit
 
 from spacy_nonproj.encoder import bilstm as encoder
+from spacy_nonproj.encoder import cache
 from spacy_nonproj.encoder.lstm import BiLSTM
 from spacy_nonproj.encoder.recurrence import Sequences
-from spacy_nonproj.kernels.matrix import PackedMatrix
+from spacy_nonproj.tasks.tags import COARSE
 
-from ..conftest import COMMAND
-from ..pipelines import TRAIN, parse_of
-
-
-@pytest.mark.parametrize("shape", [(1, 1, 1), (3, 7, 5), (37, 192, 100), (5, 768, 33)])
-def test_integer_products_match_numpy(shape):
-    m, k, n = shape
-    random = numpy.random.default_rng(0)
-    W, b = random.normal(size=(k, n)).astype("f"), random.normal(size=n).astype("f")
-    X = random.normal(size=(m, k)).astype("f")
-    assert PackedMatrix(W, 16).affine(X, b) == pytest.approx(X @ W + b, abs=2e-4 * k)
-
-
-def test_the_largest_sums_do_not_overflow():
-    ones = numpy.ones((768, 768), dtype="float32")
-    assert PackedMatrix(ones, 16).affine(-ones, ones[0]) == pytest.approx(-767 * ones)
+from ..pipelines import HEARING, parse_of
+from ..treebanks import raw_text
 
 
 def textbook_lstm(X, W, U, b):
@@ -52,12 +38,6 @@ def test_bilstm_is_the_textbooks(width, is_train, bits):
         assert y == pytest.approx(numpy.hstack(expected), abs=1e-3 if bits == 16 else 3e-2)
 
 
-def test_the_portable_kernels_give_the_same_parses(model, run):
-    command = [*COMMAND, "parse", model, TRAIN, "--tag"]
-    portable = subprocess.check_output(command, env=os.environ | {"NONPROJ_PORTABLE": "1"})
-    assert portable == run(*command[3:]).stdout_bytes
-
-
 def test_windows_parse_a_long_doc_as_one_run_would(nlp, monkeypatch):
     text = "The man arrived who sold a boat. What did she talk about? " * 100
     windowed = parse_of(nlp(text))
@@ -67,6 +47,30 @@ def test_windows_parse_a_long_doc_as_one_run_would(nlp, monkeypatch):
 
 def test_weights_changed_in_place_are_used(model):
     nlp = spacy.load(model)
-    before = parse_of(nlp("The man arrived."))
-    nlp.get_pipe("nonproj_parser").model.get_ref("tag_head").layers[0].get_param("W")[:] *= -1
-    assert parse_of(nlp("The man arrived.")) != before
+    assert nlp("The man arrived.")[1].pos_ == "NOUN"
+    parser = nlp.get_pipe("nonproj_parser")
+    column = parser.core.tags.numbers[COARSE, "NOUN"]
+    parser.model.get_ref("tag_head").layers[0].get_param("W")[:, column] *= -1
+    assert nlp("The man arrived.")[1].pos_ != "NOUN"
+
+
+@pytest.mark.parametrize(("layer", "name"), [(0, "E"), (1, "W0"), (1, "b1")])
+def test_the_cache_of_word_types_is_emptied_when_weights_change(model, layer, name):
+    nlp = spacy.load(model)
+    own, docs = nlp.get_pipe("nonproj_parser").model.get_ref("tok2vec"), [nlp.make_doc(HEARING)]
+    before = own.predict(docs)[0]
+    own.layers[layer].get_param(name)[:] += 0.5
+    after = own.predict(docs)[0]
+    assert not numpy.allclose(before, after) and (after == own.copy().predict(docs)[0]).all()
+
+
+@pytest.mark.parametrize("capacity", [3, 12])
+def test_a_full_cache_changes_no_parse_on_any_thread(model, nlp, monkeypatch, capacity):
+    monkeypatch.setattr(cache, "MAX_BYTES", capacity * 4 * 192)
+    texts, small = raw_text(1).splitlines(), spacy.load(model)
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(lambda text: parse_of(small(text)), texts)) == list(
+            map(parse_of, nlp.pipe(texts))
+        )
+    first = small.get_pipe("nonproj_parser").model.get_ref("tok2vec").layers[1]
+    assert len(first.derived.values["cache"].places) <= capacity

@@ -17,6 +17,8 @@ from ..small_trees import conllu, random_tree
 def official(gold, predicted):
     scores = udeval.evaluate(*(udeval.load_conllu_file(str(path)) for path in (gold, predicted)))
     names = {"las": "LAS", "uas": "UAS", "clas": "CLAS", "upos": "UPOS", "words_f": "Words"}
+    names |= {"tokens_f": "Tokens", "sentences_f": "Sentences", "lemmas": "Lemmas", "xpos": "XPOS"}
+    names |= {"ufeats": "UFeats", "alltags": "AllTags", "mlas": "MLAS", "blex": "BLEX"}
     return {ours: 100 * scores[theirs].f1 for ours, theirs in names.items()}
 
 
@@ -26,9 +28,9 @@ def evaluate(run):
 
 
 def test_the_official_result_on_files_with_different_tokens(evaluate, data):
-    scores = evaluate(
-        *(data / f"conll-cases/scoring/cs_pud-{n}.conllu" for n in ("gold", "udpipe"))
-    )
+    paths = [data / f"conll-cases/scoring/cs_pud-{name}.conllu" for name in ("gold", "udpipe")]
+    scores, expected = evaluate(*paths), official(*paths)
+    assert {name: scores[name] for name in expected} == pytest.approx(expected)
     assert [round(scores[name], 2) for name in ("uas", "las", "clas")] == [92.27, 89.10, 87.80]
 
 
@@ -37,8 +39,8 @@ def test_our_own_parses_score_as_the_official_scorer_has_it(
 ):
     gold = treebank_path("la_circse", "dev")
     predicted = write(run("parse", model, gold, "--tag").stdout_bytes)
-    expected = official(gold, predicted)
-    assert {name: evaluate(gold, predicted)[name] for name in expected} == pytest.approx(expected)
+    scores, expected = evaluate(gold, predicted), official(gold, predicted)
+    assert {name: scores[name] for name in expected} == pytest.approx(expected)
 
 
 def random_tokenization(chance, text):

@@ -16,7 +16,7 @@ from ..pipelines import HEARING, TEST, TRAIN
 from ..small_trees import conllu
 
 PARALLEL = {"processes": ["--n-process", "2"], "ray": ["--ray", "local", "--n-process", "2"]}
-on_linux = pytest.mark.skipif(sys.platform != "linux", reason="It looks at processes in /proc")
+on_linux = pytest.mark.linux  # They look at processes in /proc.
 
 
 def contents(folder):

@@ -12,9 +12,12 @@ from spacy_nonproj.layers import products
 from spacy_nonproj.systems import SYSTEMS
 from spacy_nonproj.tasks.fields import field_cross_entropy
 from spacy_nonproj.tasks.sentence_starts import logistic
+from spacy_nonproj.text.spelling import Spelling
 from spacy_nonproj.training.losses import LEARNERS
+from spacy_nonproj.training.objective import Objective
 
-from ..pipelines import examples, untrained
+from ..pipelines import TEST, examples, make_nlp, scramble, untrained
+from ..treebanks import raw_text, with_multiword_tokens
 
 
 def slope(loss, array, direction, step):
@@ -110,6 +113,48 @@ def test_encoder_with_whitespace_dropout_and_static_vectors():
         return sum(float((output * weight).sum()) for output, weight in zip(outputs, weights))
 
     check_each_parameter(encoder, loss, 0.02)
+
+
+def test_fine_tags_lemmas_and_another_treebanks_signal(write):
+    nlp, path = make_nlp(exploration=0.0), write(with_multiword_tokens(TEST))
+    data = examples(nlp, path, also=[str(TEST)])
+    nlp.initialize(lambda: data)
+    parser = scramble(nlp, scale=0.3).get_pipe("nonproj_parser")
+
+    def loss():
+        numpy.random.seed(1)
+        return parser.update(data[:3] + data[-2:], drop=0.2)["nonproj_parser"]
+
+    assert all(len(task) for task in parser.core.tasks.values())
+    check_each_parameter(parser.model, loss, 0.05)
+
+
+def test_the_pretraining_objective():
+    encoder = build_encoder(build_subword_embed(6, 300, [2, 4], [1], [], False), 8, 2).initialize()
+    objective, sentences = (
+        Objective(encoder, Spelling()),
+        [s.split() for s in raw_text(1).splitlines()],
+    )
+    objective.count([sentences])
+    batch = objective.batch(sentences[:8])
+
+    def loss():
+        numpy.random.seed(1)
+        return objective.learn(batch)
+
+    check_each_parameter(objective, loss, 0.02)
+
+
+def test_gradients_in_integers_are_those_in_floats(monkeypatch):
+    gradients = []
+    for in_integers in (False, True):
+        monkeypatch.setattr(products, "IN_INTEGERS", in_integers)
+        numpy.random.seed(0)
+        layer, lengths = BiLSTM().start(33, 42), [9] * 50 + [1, 30]
+        dX = layer.begin_update((normal(481, 33), Sequences(lengths)))[1](normal(481, 42))
+        gradients.append([dX, *map(layer.get_grad, layer.param_names)])
+    for exact, rounded in zip(*gradients):
+        assert 0 < numpy.linalg.norm(exact - rounded) < 2e-3 * numpy.linalg.norm(exact)
 
 
 @pytest.mark.parametrize(

@@ -110,11 +110,29 @@ if __name__ == "__main__":
 """
 
 
-@pytest.mark.parametrize("method", ["fork", "spawn"])
+@pytest.mark.parametrize("method", [pytest.param("fork", marks=pytest.mark.linux), "spawn"])
 def test_two_processes_give_the_same_parses_and_confidence(model, write, method):
     command = [sys.executable, write(SCRIPT, "script.py"), model, method, *TEXTS]
     one, two = subprocess.check_output(command, timeout=120).splitlines()
     assert one == two and b"nsubj" in one
+
+
+@pytest.mark.parametrize("n_threads", [2, 3])
+def test_the_number_of_threads_changes_nothing(full_model, n_threads):
+    one, several = (
+        spacy.load(full_model, config={"components.nonproj_parser.n_threads": n})
+        for n in (1, n_threads)
+    )
+    expected = [doc.to_bytes() for doc in one.pipe(TEXTS * 5, batch_size=7)]
+    with several.memory_zone():
+        found = [parse_of(doc) for doc in several.pipe(TEXTS * 5, batch_size=7)]
+    assert found == [parse_of(Doc(one.vocab).from_bytes(data)) for data in expected]
+
+
+def test_an_error_on_another_thread_reaches_the_caller(linear_model):
+    nlp = spacy.load(linear_model, config={"components.nonproj_parser.n_threads": 2})
+    with pytest.raises(ValueError, match="needs tags"):
+        list(nlp.pipe(TEXTS, batch_size=7))
 
 
 def test_a_pickled_pipeline_parses(nlp):

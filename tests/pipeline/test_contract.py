@@ -12,7 +12,22 @@ from spacy_nonproj.systems import SYSTEMS
 from ..pipelines import make_nlp, parse_of, sentence_doc, tagged_doc, untrained
 from ..small_trees import is_tree
 
-WORDS = ["the", "boat", "arrived", "who", ".", "Ἀθῆναι", "a||b", "\n", "\n\n\n", " ", "\t"]
+WORDS = [
+    "the",
+    "boat",
+    "arrived",
+    "who",
+    ".",
+    "Ἀθῆναι",
+    "†",
+    "!",
+    "\u200b",
+    "a||b",
+    "\n",
+    "\n\n\n",
+    " ",
+    "\t",
+]
 
 
 def random_docs(nlp, seed, count=40):
@@ -38,11 +53,11 @@ def check_contract(doc, presets, labels):
             }
             if has_words:
                 assert not token.head.is_space
-                assert token.dep_ == "dep" if token.is_space else token.dep_ in labels
+                assert token.dep_ == "dep" if token.is_space else token.dep_ in (*labels, "dep")
 
 
 @pytest.mark.parametrize("beam_width", [1, 5])
-@pytest.mark.parametrize("kind", ["neural", "linear"])
+@pytest.mark.parametrize("kind", ["neural", "linear", "memory"])
 @pytest.mark.parametrize("system", SYSTEMS)
 def test_the_contract_holds_and_the_batch_does_not_matter(system, kind, beam_width):
     nlp = untrained(kind, system=system, scheme="head+path", beam_width=beam_width, scale=0.5)

@@ -8,6 +8,7 @@ from spacy.training import Example
 from thinc.api import Adam
 
 from spacy_nonproj.api import InputError
+from spacy_nonproj.layers import threads
 from spacy_nonproj.systems import SYSTEMS
 from spacy_nonproj.training.optimizer import create_adam
 
@@ -33,13 +34,14 @@ CNN = {
 }
 
 
-@pytest.mark.parametrize("kind", ["neural", "linear"])
+@pytest.mark.parametrize("kind", ["neural", "linear", "memory"])
 @pytest.mark.parametrize("system", SYSTEMS)
 def test_each_system_learns_crossing_arcs_and_survives_saving(system, kind, tmp_path):
-    nlp = train(kind, 10 if kind == "neural" else 4, system=system)
+    nlp = train(kind, {"neural": 10, "linear": 4, "memory": 1}[kind], system=system)
     test = examples(nlp, TEST, kind, gold_sentences=True)
     scores = nlp.evaluate(test)
-    assert scores["las"] > 0.93 and scores["nonproj_f"] > 0.8
+    least_las, least_f = (0.85, 0.5) if kind == "memory" else (0.93, 0.8)
+    assert scores["las"] > least_las and scores["nonproj_f"] > least_f
     assert {"dep_uas", "dep_las", "dep_las_per_type", "sents_f", "nonproj_p"} <= scores.keys()
     nlp.to_disk(tmp_path)
     docs = [example.predicted for example in test]
@@ -56,6 +58,7 @@ def test_each_system_learns_crossing_arcs_and_survives_saving(system, kind, tmp_
         ("neural", {"joint_tags": 3}),
         ("neural", {"system_options": {"oracle": "eager"}}),
         ("linear", {"learner": "svm"}),
+        ("linear", {"learner": "winnow"}),
         ("linear", {"learner": "perceptron"}),
         ("linear", {"learner": "perceptron", "training": "global"}),
     ],
@@ -120,6 +123,14 @@ def test_a_linear_parser_can_take_its_tags_from_an_annotating_component():
 def test_training_is_repeatable_from_its_seed():
     first, second = (train(epochs=1).get_pipe("nonproj_parser") for _ in range(2))
     assert first.to_bytes(exclude=["vocab"]) == second.to_bytes(exclude=["vocab"])
+
+
+def test_training_on_two_cores_gives_the_weights_that_one_gives(monkeypatch):
+    found = []
+    for has_two in (False, True):
+        monkeypatch.setattr(threads, "has_two_cores", lambda has_two=has_two: has_two)
+        found.append(train(epochs=1).get_pipe("nonproj_parser").to_bytes(exclude=["vocab"]))
+    assert found[0] == found[1]
 
 
 def test_a_trained_model_learns_new_labels_tags_and_words(model):

@@ -8,6 +8,7 @@ import spacy
 from spacy.cli.train import train
 from thinc.api import SGD, Adam
 
+from spacy_nonproj.layers.layer import TableGradient
 from spacy_nonproj.pipeline.presets import make_config
 from spacy_nonproj.training.optimizer import create_adam
 
@@ -61,31 +62,11 @@ def test_spacys_parser_inside_the_stage_gives_crossing_arcs(run, tmp_path):
     assert "↑" not in parsed and all(map(is_tree, heads_in(parsed)))
 
 
-def test_the_transformer_preset_on_a_small_encoder(run, tmp_path):
+def test_the_transformer_preset_on_a_small_encoder(run, made, tmp_path):
     if not find_spec("spacy_transformers"):
-        assert (
-            "[transformer]"
-            in run("train", TRAIN, "-o", tmp_path, "--preset", "transformer", status=1).stderr
-        )
-        pytest.skip("spacy-transformers is not installed")
-    name = (
-        "--components.nonproj_parser.model.tok2vec.name",
-        "sentence-transformers/all-MiniLM-L6-v2",
-    )
-    run(
-        "train",
-        TRAIN,
-        "--dev",
-        DEV,
-        "-o",
-        tmp_path,
-        "--preset",
-        "transformer",
-        *name,
-        "--training.max_steps",
-        70,
-    )
-    nlp = spacy.load(tmp_path / "model-best")
+        refused = run("train", TRAIN, "-o", tmp_path, "--preset", "transformer", status=1)
+        assert "[transformer]" in refused.stderr
+    nlp = spacy.load(made("transformer"))
     assert las(nlp) > 0.5
     assert [len(doc) for doc in nlp.pipe(["", "\n", f"{HEARING} \n" * 30])] == [0, 1, 300]
 
@@ -111,5 +92,7 @@ def test_our_optimizer_takes_thincs_steps(ours, thincs):
 
 def test_a_row_of_embeddings_with_no_gradient_is_left_alone():
     table, optimizer = numpy.ones((2, 3), dtype="f"), create_adam(0.1, L2=0.5)
-    optimizer((0, "E"), table, numpy.array([[1, 1, 1], [0, 0, 0]], dtype="f"))
+    gradient = numpy.array([[1, 1, 1], [0, 0, 0]], dtype="f").view(TableGradient)
+    gradient.touched = numpy.array([1, 0], dtype="uint8")
+    optimizer((0, "any name"), table, gradient)
     assert (table[0] < 1).all() and (table[1] == 1).all()

@@ -1,0 +1,67 @@
+import unicodedata
+from collections import Counter
+
+import pytest
+
+from spacy_nonproj.text.spelling import TreebankSpelling
+
+
+def spelling(text, lang="xx"):
+    return TreebankSpelling.learn(Counter(text.split()), lang)
+
+
+@pytest.mark.parametrize(
+    ("treebank", "written", "expected"),
+    [
+        ("tanár", "tana\u0301r", "tanár"),
+        ("tana\u0301r", "tanár", "tanár"),
+        ("tanár", "tānár", "tanár"),
+        ("ā", "tānár", "tānar"),
+        ("a", "mi\xadli\u200btes\ufeff", "milites"),
+        ("می\u200cرود", "می\u200cشود", "می\u200cشود"),
+        ("كتب", "كَتَبَ", "كتب"),
+        ("дом мой", "до\u0301мой", "домой"),
+        ("क", "किताब", "किताब"),
+        ("한", unicodedata.normalize("NFD", "한국"), "한국"),
+        ("a", "Cæsar", "Caesar"),
+        ("sær", "Cæsar", "Cæsar"),
+        ("a", "ﬁnis", "finis"),
+        ("a", "1º", "1º"),
+        ("l'", "l’", "l'"),
+        ("δ\u0313 οὐ", "δ’", "δ'"),
+        ("δ’ οὐ", "δ\u0313", "δ'"),
+        ("δ’ οὐ", "οὐ", "οὐ"),
+        ('"', "„", '"'),
+        ("« »", "”", '"'),
+        ("'", "“", "'"),
+        ("--", "–", "—"),
+        ("—", "-", "—"),
+        ("...", "…", "..."),
+        ("( )", "[", "("),
+        ("，", ",", ","),
+        ("a", "1990–91", "1990-91"),
+    ],
+)
+def test_a_word_is_read_as_the_treebank_would_write_it(treebank, written, expected):
+    reading = spelling(treebank).read(written)
+    assert (reading.form, reading.is_unknown_mark) == (expected, False)
+
+
+def test_a_stray_accent_is_not_one_that_the_treebank_writes():
+    assert spelling("rosa " * 5000 + "rosā").read("mensā").form == "mensa"
+
+
+def test_only_latin_folds_letters():
+    assert [spelling("a", lang).read("Jovis").form for lang in ("la", "xx")] == ["Iouis", "Jovis"]
+
+
+def test_marks_that_the_treebank_lacks_and_other_scripts_are_told():
+    own = spelling("a , b")
+    assert [own.read(text).is_unknown_mark for text in (",", ";", "\u200b", "3", "a;")] == [
+        0,
+        1,
+        1,
+        0,
+        0,
+    ]
+    assert [own.read(text).is_foreign for text in ("é", "λ", "漢", "3")] == [0, 1, 1, 0]
