@@ -78,9 +78,9 @@ class ParserModel(Layer):
 
     @property
     def listens(self) -> bool:
-        """Whether the encoder is another component's. Each kind of listener names it somewhere."""
+        """Whether the encoder is another component's. The second test is for curated transformers."""
         return any(
-            hasattr(node, "upstream_name") or "upstream_name" in node.attrs
+            hasattr(node, "upstream_name") or "_upstream_name" in node.attrs
             for node in self.part("tok2vec").walk()
         )
 

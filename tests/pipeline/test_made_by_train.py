@@ -99,7 +99,7 @@ def test_a_listener_that_names_its_upstream_in_attrs_gets_the_very_docs():
         seen[:] = docs
         return [numpy.ones((len(doc), 4), "f") for doc in docs], None
 
-    nlp = stand_in_encoder("test_listener", forward, upstream_name="*")
+    nlp = stand_in_encoder("test_listener", forward, _upstream_name="*")
     docs = list(nlp.pipe(["Tom\nleft.", HEARING]))
     assert all(a is b for a, b in zip(docs, seen, strict=True))
 
