@@ -23,7 +23,7 @@ from .fixed_arcs import FixedArcs, tokens_with_arcs
 from .parser import Parser
 
 # Sentences are searched in groups of about this many words, whose tables stay in the cache.
-WORDS_AT_ONCE = 512
+WORDS_AT_ONCE = 256
 TAG_VARIANTS = 4
 # A hypothesis is dropped when it is this far behind, in log-probability, plus the beam's width.
 MARGIN = 4
