@@ -78,7 +78,7 @@ class ParserModel(Layer):
 
     @property
     def listens(self) -> bool:
-        """Whether the encoder is another component's. The second test is for curated transformers."""
+        """Whether the encoder is another component's. The attr is a curated transformer's."""
         return any(
             hasattr(node, "upstream_name") or "_upstream_name" in node.attrs
             for node in self.part("tok2vec").walk()

@@ -174,6 +174,8 @@ class Run:
     def stage_config(self, plan: schedule.Schedule, also: Sequence[Path] = ()) -> Config:
         config = deepcopy(self.config)
         plan.apply(config)
+        if self.pretrained:
+            schedule.protect_pretraining(config)
         if also:
             change(config, {"corpora.train.also": list(map(for_config, also))})
         return config

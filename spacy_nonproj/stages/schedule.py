@@ -42,6 +42,7 @@ FROM_WEIGHTS = Schedule(rate=0.5)
 ALL_TREEBANKS, ALL_FROM_WEIGHTS = Schedule(epochs=0.45), Schedule(rate=0.5, epochs=0.45)
 LAST_TOUCH = Schedule(rate=0.19, epochs=0.23, steps=0.25)
 TAUGHT_BATCH_WORDS = 600
+PRETRAINED_TABLE_SCALE, PRETRAINED_DROPOUT_SHARE = 0.07, 0.7
 
 
 def _scale_rates(block: dict[str, Any], share: float) -> None:
@@ -50,6 +51,15 @@ def _scale_rates(block: dict[str, Any], share: float) -> None:
             _scale_rates(value, share)
         elif key in RATES and isinstance(value, int | float):
             block[key] = value * share
+
+
+def protect_pretraining(config: Config) -> None:
+    """Slow down the embeddings, so that the treebank's words stay close to those it lacks."""
+    training = config["training"]
+    if training["optimizer"].get("@optimizers") == "spacy_nonproj.Adam.v1":
+        training["optimizer"].setdefault("table_scale", PRETRAINED_TABLE_SCALE)
+    if isinstance(training["dropout"], float):
+        training["dropout"] = round(training["dropout"] * PRETRAINED_DROPOUT_SHARE, 3)
 
 
 def stream_once(config: Config, n_words: int) -> None:

@@ -1,5 +1,6 @@
 """One batch's losses, and their gradients through the whole model."""
 
+from functools import reduce
 from itertools import accumulate
 
 import numpy
@@ -56,7 +57,7 @@ class Learner(Parser):
             seeded(lambda: self.learn_transitions(inputs, lengths, golds, tags)),
         )
         parts.append(transitions)
-        backprop(sum(d_rows for _, d_rows in parts))
+        backprop(reduce(numpy.add, (d_rows for _, d_rows in parts)))
         return sum(loss for loss, _ in parts)
 
     @property
