@@ -52,5 +52,7 @@ class LinearScorer(SymbolicScorer):
         rows = numpy.flatnonzero(touched)
         own_rows, columns = numpy.nonzero(gradient[rows])
         places, table = (rows[own_rows], columns), self.get_param("E")
-        exponents = numpy.arcsinh(table[places] / WINNOW_START) - WINNOW_RATE * gradient[places]
+        # One step a batch at most: a common feature's many steps would add up and overshoot.
+        steps = gradient[places].clip(-1, 1)
+        exponents = numpy.arcsinh(table[places] / WINNOW_START) - WINNOW_RATE * steps
         table[places], gradient[places] = WINNOW_START * numpy.sinh(exponents.clip(-20, 20)), 0

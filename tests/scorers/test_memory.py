@@ -57,7 +57,7 @@ def test_winnow_multiplies_a_positive_and_a_negative_weight():
         gradient, touched = scorer.table_gradient("E")
         gradient[5, 7], touched[5] = mistake, True
         scorer.winnow()
-        factor = numpy.exp(-linear_scorer.WINNOW_RATE * mistake)
+        factor = numpy.exp(-linear_scorer.WINNOW_RATE * numpy.sign(mistake))
         positive, negative = positive * factor, negative / factor
         assert scorer.get_param("E")[5, 7] == pytest.approx(positive - negative, rel=1e-4)
     assert numpy.count_nonzero(scorer.get_param("E")) == 1
