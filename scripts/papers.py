@@ -24,6 +24,7 @@ def linear(learner: str, moves: list[str], labels: list[str]) -> Options:
     return [*features("linear", moves, labels), f"{PARSER}.learner={learner}"]
 
 
+TABLE_2 = ["nivre_nilsson"], ["nivre_nilsson"]
 ATTARDI = ["attardi"], ["attardi"]
 # The paper's projective step and its baselines are MaltParser, for which `rich` stands.
 MALT = linear("svm", ["rich"], ["arc"])
@@ -32,7 +33,7 @@ BEAM = [f"{PARSER}.beam_width=8"]
 # For each paper, the rows of its table.
 PAPERS: dict[str, dict[str, Options]] = {
     "nivre-nilsson": {
-        scheme: ["--preset", "memory", *system("pseudo_projective", scheme)]
+        scheme: features("memory", *TABLE_2) + system("pseudo_projective", scheme)
         for scheme in ("baseline", "head", "head+path", "path")
     },
     "lacroix-bechet": {

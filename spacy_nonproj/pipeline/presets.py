@@ -108,8 +108,8 @@ PRESETS: dict[str, Changes] = {
     | {
         f"{MODEL}.scorer": {
             "@architectures": "spacy_nonproj.MemoryScorer.v1",
-            "templates": ["nivre_nilsson"],
-            "label_templates": ["nivre_nilsson"],
+            "templates": ["nivre_nilsson", "case"],
+            "label_templates": ["nivre_nilsson", "case"],
         },
         "training.max_epochs": 1,
         "training.eval_frequency": 100_000,

@@ -69,6 +69,11 @@ SETS = {
             s0.form + s0.right_labels, s0.pos + s0.right_labels, s0.form + s0.left_labels,
             s0.pos + s0.left_labels, b0.form + b0.left_labels, b0.pos + b0.left_labels"""),
     ],
+    # A memory has no weights with which to pair two words' cases, so they come paired.
+    "case": [
+        *_each("s1 s0 b0 b1", "morph[Case]"),
+        *_listed("s0.pos + b0.pos, s0.pos + s0.morph[Case] + b0.pos + b0.morph[Case]"),
+    ],
     "morphology": [
         *_each("s0 b0 b1 s1", "morph"),
         *_listed("""
