@@ -70,38 +70,26 @@ class Run:
             return False
         return not self.teachers or "embed" in (setup.encoder_block(self.config) or {})
 
+    @property
+    def all_words(self) -> int:
+        return self.treebanks.n_words + sum(self.treebanks.also_words)
+
     def stages(self) -> list[Stage]:
         stages, treebanks = [], self.treebanks
-        cost, guess = (
-            schedule.seconds_per_word(self.config),
-            self.text.guess_words() if self.text else 0,
-        )
+        cost = schedule.seconds_per_word(self.config)
         if self.text and self.pretrains:
             pretraining.build_encoder_from(setup.encoder_block(self.config))
-            seconds = self.text.guess_seconds(
-                schedule.seconds_per_word(self.config, True), self.passes
-            )
+            pretraining_cost = schedule.seconds_per_word(self.config, is_pretraining=True)
+            seconds = self.text.guess_seconds(pretraining_cost, self.passes)
             stages.append(Stage("Pretrain the encoder on the text", seconds, self.pretrain))
-        if self.teachers:
-            seconds = 1.5 * min(guess, teacher.WORDS) * cost
-            stages.append(
-                Stage(
-                    "Learn from the teacher's model-labelled trees",
-                    seconds,
-                    self.learn_from_teachers,
-                )
-            )
+        if self.text and self.teachers:
+            seconds = 1.5 * min(self.text.guess_words(), teacher.WORDS) * cost
+            description = "Learn from the teacher's model-labelled trees"
+            stages.append(Stage(description, seconds, self.learn_from_teachers))
         if treebanks.also:
-            n_words = self.words_read(
-                schedule.ALL_TREEBANKS, treebanks.n_words + sum(treebanks.also_words)
-            )
-            stages.append(
-                Stage(
-                    f"Train on {1 + len(treebanks.also)} treebanks together",
-                    n_words * cost,
-                    self.train_on_all,
-                )
-            )
+            seconds = self.words_read(schedule.ALL_TREEBANKS, self.all_words) * cost
+            description = f"Train on {1 + len(treebanks.also)} treebanks together"
+            stages.append(Stage(description, seconds, self.train_on_all))
         last = schedule.LAST_TOUCH if treebanks.also or self.teachers else schedule.FROM_SCRATCH
         seconds = self.words_read(last, treebanks.n_words) * cost
         return [*stages, Stage(f"Train on {treebanks.train.name}", seconds, self.train_on_main)]
@@ -110,7 +98,7 @@ class Run:
         return schedule.words_read(self.stage_config(plan), corpus_words)
 
     def do(self) -> None:
-        stages, n_words = self.stages(), self.treebanks.n_words + sum(self.treebanks.also_words)
+        stages, n_words = self.stages(), self.all_words
         if self.preset == "memory" and n_words > SLOW_WORDS:
             say(
                 f"Warning: with {n_words:,} words to remember, parsing will be slow: its time "
@@ -144,15 +132,12 @@ class Run:
         trees, counted = parsed.path / "trees.conllu.gz", parsed.path / "words"
         if not parsed.is_finished:
             parsed.begin()
-            text, most = (
-                self.text.shards.sentences("teacher"),
-                min(teacher.WORDS, self.text.shards.n_words),
-            )
-            counted.write_text(
-                str(teacher.write_trees(teacher.load_teachers(self.teachers), text, trees, most))
-            )
+            teachers, shards = teacher.load_teachers(self.teachers), self.text.shards
+            most = min(teacher.WORDS, shards.n_words)
+            n_words = teacher.write_trees(teachers, shards.sentences("teacher"), trees, most)
+            counted.write_text(str(n_words), encoding="utf-8")
             parsed.finish()
-        n_words = int(counted.read_text())
+        n_words = int(counted.read_text(encoding="utf-8"))
         say(f"{trees} has {n_words:,} words in model-labelled trees, which no person has checked.")
         self.sources += [
             {"name": Path(name).resolve().name, "role": "teacher"} for name in self.teachers
@@ -164,8 +149,8 @@ class Run:
 
     def train_on_all(self) -> None:
         plan = schedule.ALL_FROM_WEIGHTS if self.has_weights else schedule.ALL_TREEBANKS
-        n_words = self.treebanks.n_words + sum(self.treebanks.also_words)
-        self.train_between("all-treebanks", self.stage_config(plan, self.treebanks.also), n_words)
+        config = self.stage_config(plan, self.treebanks.also)
+        self.train_between("all-treebanks", config, self.all_words)
 
     @property
     def has_weights(self) -> bool:

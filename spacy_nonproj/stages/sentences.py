@@ -25,7 +25,9 @@ LONGEST_SENTENCE, FEWEST_WORDS = 100, 2
 SHARED_RUN = 6
 MAX_REMEMBERED = 300_000
 DIRT = re.compile(
-    r"[\x00-\x08\x0e-\x1f\x7f\ufffd]|</?[a-zA-Z]+( [^<>]{0,200}=[^<>]{0,200}| ?/)?>(?!\w)|</\w+>|\{\{|\[\[|&\w+;|://"
+    r"[\x00-\x08\x0e-\x1f\x7f\ufffd]"  # control characters, and bytes that were not text
+    r"|</?[a-zA-Z]+( [^<>]{0,200}=[^<>]{0,200}| ?/)?>(?!\w)|</\w+>|&\w+;"  # HTML
+    r"|\{\{|\[\[|://"  # wiki markup, and web addresses
 )
 LINE_ENDS_SENTENCE = re.compile(r"[^\w\s,-] *$", re.MULTILINE)
 KEPT, DIRTY, FOREIGN, IN_DEV = "kept", "not running text", "in another language", "in the dev set"
