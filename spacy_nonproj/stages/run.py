@@ -6,7 +6,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from hashlib import sha256
 from importlib.metadata import version
-from itertools import count
+from itertools import count, repeat
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -247,15 +247,14 @@ class Run:
         return nlp
 
     def describe(self, nlp: Language, made_from: str) -> None:
-        """For meta.json, to which spaCy adds the scores."""
+        """For meta.json, to which spaCy adds the scores. `spacy package` wants strings."""
         treebanks = self.treebanks
+        read = [(treebanks.train, "treebank", treebanks.n_words)]
+        read += zip(treebanks.also, repeat("other treebank"), treebanks.also_words)
         sources = [
-            {"name": treebanks.train.resolve().name, "role": "treebank", "words": treebanks.n_words}
+            {"name": path.resolve().name, "role": role, "words": str(n_words)}
+            for path, role, n_words in read
         ]
-        for path, n_words in zip(treebanks.also, treebanks.also_words):
-            sources.append(
-                {"name": path.resolve().name, "role": "other treebank", "words": n_words}
-            )
         if self.pretrained:
             sources += pretraining.describe(self.pretrained)["sources"]
         if self.text and self.teachers:
