@@ -51,7 +51,7 @@ def time_spacy(path: str, settings: dict, sentences: list[dict], n_words: int) -
         nlp(first)  # The first call prepares the weights.
         return nlp, make_doc
 
-    needs_tags = "tok2vec = null" in Path(path, "config.cfg").read_text(encoding="utf-8")
+    needs_tags = "\ntok2vec = null" in Path(path, "config.cfg").read_text(encoding="utf-8")
     nlp, make_doc = load()
     docs = list(map(make_doc, sentences))
     rates = {"Docs": rate(n_words, lambda: list(nlp.pipe(docs)))}
