@@ -75,10 +75,12 @@ def test_guidance_adds_up_to_the_arcs_log_probabilities(system):
     with_arcs, without = decoder_for(nlp, [size]), decoder_for(nlp, [size], use_arcs=False)
     parser = nlp.get_pipe("nonproj_parser")
     rows = parser.inference().encode([sentence_doc(nlp, size)]).rows
-    arcs = parser.model.get_ref("arc_scorer").predict(ScorerInput(rows, parser.system, 0, False))
+    arcs = parser.model.get_ref("arc_scorer").predict(
+        ScorerInput(rows, parser.core.system, 0, False)
+    )
     differences = []
     for _ in range(30):
-        state, moves = Configuration(parser.system, size), []
+        state, moves = Configuration(parser.core.system, size), []
         while not state.is_final:
             moves.append(chance.choice(state.valid()))
             state.apply(moves[-1])
