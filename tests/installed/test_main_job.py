@@ -12,7 +12,8 @@ TOY = Path(__file__).resolve().parents[2] / "examples/toy"
 HEARING = "A hearing is scheduled on the issue today."
 MODEL = "--components.nonproj_parser.model.tok2vec"
 LOAD = f"""
-import spacy
+import spacy, sys
+sys.path.append("site")
 nlp = spacy.load("en_toy")
 doc = nlp({HEARING!r})
 nlp.update([spacy.training.Example(nlp.make_doc(doc.text), doc)], sgd=nlp.resume_training())
@@ -21,9 +22,9 @@ print(doc[6].head, doc[6]._.is_nonprojective, doc[3].lemma_)
 
 
 def test_train_on_text_parse_package_and_load_by_name(tmp_path):
-    def python(*arguments, folder=tmp_path):
+    def python(*arguments):
         command = [sys.executable, *map(str, arguments)]
-        done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
@@ -47,4 +48,4 @@ def test_train_on_text_parse_package_and_load_by_name(tmp_path):
     package = tmp_path / "en_toy-0.0.0"
     assert "spacy-nonproj" in (package / "meta.json").read_text().replace("_", "-")
     python("-m", "pip", "install", "--no-deps", "--target", tmp_path / "site", package)
-    assert python("-c", LOAD, folder=tmp_path / "site").split() == ["hearing", "True", "schedule"]
+    assert python("-c", LOAD).split() == ["hearing", "True", "schedule"]
