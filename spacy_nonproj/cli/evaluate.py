@@ -10,6 +10,7 @@ from ..display.tables import detail_tables, summary_tables
 from ..errors import InputError
 from ..evaluation.files import ParsedFile, compare_files, read_parsed, score_files
 from ..jobs.progress import say
+from ..text.tokens import common_prefix
 from .options import (
     AsJson,
     Encoding,
@@ -52,7 +53,7 @@ def score(
         raise InputError("Only one of the files can be standard input.")
     gold, *files = (read_parsed(p, encoding, reporter(skip_invalid), subtypes) for p in paths)
     # Long paths would crowd the tables, so the folders that they share are left out.
-    shared = os.path.commonprefix([file.name for file in files]).rfind(os.sep) + 1
+    shared = common_prefix(*(file.name for file in files)).rfind(os.sep) + 1
     for file in files:
         file.name = file.name[shared:]
     comparisons = [compare_files(gold, file, punctuation=not no_punct) for file in files]

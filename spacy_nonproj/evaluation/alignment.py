@@ -4,7 +4,6 @@ Tokens are placed in the text with its spaces removed. Words align when their sp
 Around multiword tokens, whose words have no spans of their own, they align by their forms.
 """
 
-import os
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -16,6 +15,7 @@ from numpy import ndarray
 
 from ..conll.sentence import Sentence
 from ..errors import InputError
+from ..text.tokens import common_prefix
 
 SPACES = re.compile("[ \u00a0\u1680\u2000-\u200a\u202f\u205f\u3000]")
 MAX_CELLS = 1_000_000
@@ -35,7 +35,7 @@ def align_words(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> ndar
         return numpy.arange(len(forms[0])).repeat(2).reshape(-1, 2)
     (gold_text, ours), (text, theirs) = _place(gold), _place(predicted)
     if gold_text != text:
-        at = len(os.path.commonprefix([gold_text, text]))
+        at = len(common_prefix(gold_text, text))
         sides = (_describe(gold, ours, gold_text, at), _describe(predicted, theirs, text, at))
         raise InputError("The files have different texts: {}, but {}.".format(*sides))
     pairs, i, j = [], 0, 0

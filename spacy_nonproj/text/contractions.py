@@ -1,14 +1,13 @@
 """Multiword tokens whose words are not their own pieces: which tokens they are, and their words."""
 
 import math
-import os
 import random
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from .spelling import MAX_REMEMBERED, Spelling
-from .tokens import Token
+from .tokens import Token, common_prefix
 
 EPOCHS, LEARN_RATE = 5, 0.3
 # An ending stands for its words only after a stem this long, and if so many tokens show it.
@@ -43,7 +42,7 @@ class Contractions:
         stems = defaultdict(set)
         for (key, words), _ in found.most_common():
             learned.whole.setdefault(key, list(words))
-            n = len(os.path.commonprefix([key, learned.key(words[0])]))
+            n = len(common_prefix(key, learned.key(words[0])))
             if n >= SHORTEST_STEM and 0 < len(key) - n <= LONGEST_ENDING:
                 stems[key[n:], (words[0][n:], *words[1:])].add(key[:n])
         for (ending, words), seen in sorted(stems.items(), key=lambda item: -len(item[1])):

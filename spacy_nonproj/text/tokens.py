@@ -47,3 +47,8 @@ def placed_words(tokens: Sequence[Token]) -> set[tuple[int, int, str]]:
             placed |= {(start, i, word.lower()) for i, word in enumerate(words)}
             start += len("".join(piece.split()))
     return placed
+
+
+def common_prefix(*strings: str) -> str:
+    differing = (i for i, characters in enumerate(zip(*strings)) if len(set(characters)) > 1)
+    return strings[0][: next(differing, min(map(len, strings)))]
