@@ -79,6 +79,8 @@ def annotate(docs: Sequence[Doc], predictions: Predictions, parser: Parser) -> N
         data["root_label"] = {int(words.tokens[w]): x for w, x in root_labels.items() if w in own}
     if predictions.confidence is not None:
         data["head_confidence"] = dict(zip(tokens.tolist(), predictions.confidence[tops].tolist()))
+        if words.has_hidden:  # A rule attaches these marks, so there is no doubt to report.
+            data["head_confidence"] |= dict.fromkeys(words.marks.tolist(), 1.0)
     for column in predictions.columns:
         if column.attribute not in IDS:
             found = [column.values[i] for i in column.which[tops].tolist()]

@@ -22,13 +22,14 @@ def test_accents_and_invisible_characters_change_nothing(made, preset):
 
 def test_marks_that_the_treebank_lacks_are_hidden_and_end_sentences(run, write, tmp_path):
     run("train", write(without_punctuation()), "-o", tmp_path, *SHORT)
-    nlp = spacy.load(tmp_path / "model-best")
+    nlp = spacy.load(tmp_path / "model-best", config={"components.nonproj_parser.confidence": True})
     doc = nlp("A hearing, is scheduled; on the issue today. “The man arrived!” Tom left")
     assert [sentence.text for sentence in doc.sents][1:] == ["“The man arrived!”", "Tom left"]
     marks = [token for token in doc if token.is_punct]
     assert {(t.dep_, t.pos_, t.lemma_ == t.text, len(list(t.children))) for t in marks} == {
         ("punct", "PUNCT", True, 0)
     }
+    assert {token._.head_confidence for token in marks} == {1.0}
     assert [t.head.text for t in doc[:10] if not t.is_punct] == [
         HEARING.split()[i].strip(".") for i in HEARING_HEADS[:8]
     ]
