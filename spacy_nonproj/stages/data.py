@@ -59,11 +59,11 @@ class Treebanks:
 
     def check(self) -> None:
         """Reads them all, so that a fault in one is found at once."""
-        if self.train_tokens and self.dev_tokens and all(self.also_words) and self.dev is None:
-            if self.holds_out:
-                say("No --dev was given, so a tenth of the sentences is held out as the dev set.")
-            else:
-                say("No --dev was given, and there is one sentence, so it is the dev set too.")
+        _ = self.train_tokens, self.dev_tokens, self.also_words
+        if self.holds_out:
+            say("No --dev was given, so a tenth of the sentences is held out as the dev set.")
+        elif self.dev is None:
+            say("No --dev was given, and there is one sentence, so it is the dev set too.")
 
     @property
     def n_words(self) -> int:
