@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..jobs.folders import file_digest
 from ..jobs.progress import say
 from ..text.tokens import Token
+from ..training.corpus import is_held_out
 from ..training.paths import for_config
 from ..words.multiword import sentence_tokens
 from ..words.treebank import read_treebank, treebank_files
@@ -46,12 +47,14 @@ class Treebanks:
 
     @cached_property
     def train_tokens(self) -> list[list[Token]]:
-        return [s for i, s in enumerate(self._all_tokens) if not self.holds_out or i % 10 != 1]
+        return [
+            s for i, s in enumerate(self._all_tokens) if not is_held_out(i) or not self.holds_out
+        ]
 
     @cached_property
     def dev_tokens(self) -> list[list[Token]]:
         if self.dev is None:
-            return self._all_tokens[1::10] or self._all_tokens
+            return [s for i, s in enumerate(self._all_tokens) if is_held_out(i)] or self._all_tokens
         tokens = list(map(sentence_tokens, self.read(self.dev)))
         if not tokens:
             raise InputError(f"{self.dev}: there are no sentences.")

@@ -112,7 +112,7 @@ class ConllCorpus:
             raise InputError("No corpus was given. Pass --paths.train and --paths.dev.")
         on_invalid = self.report if self.skip_invalid else None
         for i, pair in enumerate(read_treebank(from_config(path), self.encoding, on_invalid)):
-            if held_out is None or held_out == (i % 10 == 1):
+            if held_out is None or held_out == is_held_out(i):
                 yield pair
 
     def report(self, error: InvalidSentence) -> None:
@@ -132,3 +132,8 @@ class ConllCorpus:
             starts = numpy.array([token.is_sent_start for token in reference], dtype=bool)
             doc.from_array(["SENT_START"], start_values(starts))
         return doc
+
+
+def is_held_out(index: int) -> bool:
+    """Whether a training sentence is among the tenth that stands in for a dev set."""
+    return index % 10 == 1
