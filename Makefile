@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 export PATH := $(abspath $(VENV))/bin:$(PATH)
-SOURCES := pyproject.toml setup.py $(wildcard spacy_nonproj/*/*.pyx spacy_nonproj/*/*.pxd spacy_nonproj/*/*.[ch])
+SOURCES := pyproject.toml setup.py $(shell find spacy_nonproj -name "*.pyx" -o -name "*.pxd" -o -name "*.[ch]")
 FUZZ_SECONDS ?= 60
 
 .PHONY: demo test lint configs oldest fuzz sanitize
@@ -44,8 +44,8 @@ sanitize: $(VENV)/.test-tools
 	cd build/sanitize && ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc \
 		LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 		python -m pytest -W error::pytest.PytestUnraisableExceptionWarning --capture=sys \
-		tests/trees tests/systems tests/search tests/kernels/test_matrix.py tests/encoder \
-		tests/layers tests/tasks tests/scorers tests/pipeline/test_contract.py \
+		tests/syntax tests/model/kernels/test_matrix.py tests/model/encoder \
+		tests/model/layers tests/model/tasks tests/model/scorers tests/pipeline/test_contract.py \
 		tests/pipeline/test_tokenizer.py
 
 $(VENV)/bin/python:

@@ -14,7 +14,7 @@ SANITIZER = ["-fsanitize=address"] if SANITIZE else []
 MSVC_FLAGS = ["/O2", "/std:c11", "/fp:precise"]
 GCC_FLAGS = ["-O1", "-g"] if SANITIZE else ["-O3", "-g0"]
 GCC_FLAGS += ["-ffp-contract=off", "-fno-trapping-math", "-fno-math-errno", "-fno-wrapv"]
-KERNELS = Path("spacy_nonproj/kernels")
+KERNELS = Path("spacy_nonproj/model/kernels")
 # Cython's memoryview support, compiled once instead of in each module.
 SHARED = "spacy_nonproj._cython_shared"
 

@@ -9,11 +9,11 @@ import spacy
 from spacy.tokens import Doc
 from spacy.training import Example
 
+from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
-from spacy_nonproj.evaluation.examples import compare_examples
-from spacy_nonproj.trees.tree import MISSING, Tree
-from spacy_nonproj.words.to_doc import add_arcs, to_doc, words_to_doc
-from spacy_nonproj.words.treebank import read_treebank
+from spacy_nonproj.pipeline.docs.to_doc import add_arcs, to_doc, words_to_doc
+from spacy_nonproj.pipeline.scorer import compare_examples
+from spacy_nonproj.syntax.trees.tree import MISSING, Tree
 
 PARAGRAPH, BINS = 10, 10
 

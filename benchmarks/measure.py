@@ -12,8 +12,8 @@ from tempfile import TemporaryFile
 from typing import NamedTuple
 
 import spacy_nonproj
-from spacy_nonproj.jobs.processes import ONE_THREAD
-from spacy_nonproj.kernels.table import INSTRUCTION_SET
+from spacy_nonproj.corpus.processes import ONE_THREAD
+from spacy_nonproj.model.kernels.table import INSTRUCTION_SET
 
 NONPROJ = ("-m", "spacy_nonproj")
 # A child's peak starts from its parent's size, so a small process stands between and measures.

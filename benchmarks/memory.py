@@ -12,8 +12,8 @@ from numpy import ndarray
 
 from spacy_nonproj.api import read_docs
 from spacy_nonproj.display.tables import Table
-from spacy_nonproj.scorers.memory import InstanceBase
-from spacy_nonproj.search.recording import RecordingBeam
+from spacy_nonproj.model.scorers.memory import InstanceBase
+from spacy_nonproj.syntax.search.recording import RecordingBeam
 
 TIMBL = ["timbl", "-a", "0", "-k", "5", "-mM", "-d", "ID", "-F", "Columns", "+v", "s"]
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from statistics import mean
 
 from spacy_nonproj.display.tables import Table
-from spacy_nonproj.systems import SYSTEMS
+from spacy_nonproj.syntax.systems import SYSTEMS
 
 from .measure import NONPROJ, code_version, part_of, python
 

@@ -11,10 +11,10 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
+from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
+from spacy_nonproj.pipeline.docs.multiword import sentence_tokens
 from spacy_nonproj.text.tokens import text_of
-from spacy_nonproj.words.multiword import sentence_tokens
-from spacy_nonproj.words.treebank import read_treebank
 
 from .measure import processor, python
 

@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy
 import spacy
 
+from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
-from spacy_nonproj.kernels.matrix import PackedMatrix
-from spacy_nonproj.words.to_doc import words_to_doc
-from spacy_nonproj.words.treebank import read_treebank
+from spacy_nonproj.model.kernels.matrix import PackedMatrix
+from spacy_nonproj.pipeline.docs.to_doc import words_to_doc
 
 from .measure import processor
 

@@ -12,16 +12,16 @@ from pathlib import Path
 import numpy
 import spacy
 
+from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
-from spacy_nonproj.scorers.linear_scorer import build_linear_scorer
-from spacy_nonproj.scorers.scorer_layer import ScorerInput
-from spacy_nonproj.systems import make_system
-from spacy_nonproj.systems.configuration import Configuration
-from spacy_nonproj.systems.derivation import derive
+from spacy_nonproj.model.scorers.linear_scorer import build_linear_scorer
+from spacy_nonproj.model.scorers.scorer_layer import ScorerInput
+from spacy_nonproj.model.words import Words
+from spacy_nonproj.pipeline.docs.to_doc import to_doc
+from spacy_nonproj.syntax.systems import make_system
+from spacy_nonproj.syntax.systems.configuration import Configuration
+from spacy_nonproj.syntax.systems.derivation import derive
 from spacy_nonproj.text.spelling import Spelling
-from spacy_nonproj.words.batch import Words
-from spacy_nonproj.words.to_doc import to_doc
-from spacy_nonproj.words.treebank import read_treebank
 
 EPOCHS = 5
 SYSTEM = make_system("swap")

@@ -5,10 +5,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-from spacy_nonproj.conll.output import open_output
+from spacy_nonproj.corpus.treebank import read_treebank, treebank_files
 from spacy_nonproj.errors import InputError
-from spacy_nonproj.systems import SYSTEMS
-from spacy_nonproj.words.treebank import read_treebank, treebank_files
+from spacy_nonproj.formats.output import open_output
+from spacy_nonproj.syntax.systems import SYSTEMS
 
 CORPUS, DOWNLOAD = Path("corpus"), Path("assets/treebank")
 

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from spacy_nonproj.pipeline.presets import PRESETS, config_text, make_config
-from spacy_nonproj.systems import SYSTEMS
+from spacy_nonproj.syntax.systems import SYSTEMS
+from spacy_nonproj.training.presets import PRESETS, config_text, make_config
 
-NOTE = "# Made by `make configs` from spacy_nonproj/pipeline/presets.py. Copy it to change it.\n\n"
+NOTE = "# Made by `make configs` from spacy_nonproj/training/presets.py. Copy it to change it.\n\n"
 
 
 def config_files() -> dict[str, str]:

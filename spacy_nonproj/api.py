@@ -1,12 +1,12 @@
 """The public functions. Everything else in the package may change; see docs/api.md."""
 
+from .corpus.docs import read_docs, write_docs
 from .display.docs import render
 from .errors import InputError
+from .pipeline.docs.arcs import restore_sentences
 from .pipeline.extensions import register_extensions
-from .trees.pseudo_projective import deprojectivize, projectivize
-from .trees.structure import crossing_arcs
-from .words.doc_arcs import restore_sentences
-from .words.files import read_docs, write_docs
+from .syntax.trees.pseudo_projective import deprojectivize, projectivize
+from .syntax.trees.structure import crossing_arcs
 
 __all__ = [
     "InputError",

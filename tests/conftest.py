@@ -11,7 +11,7 @@ import pytest
 from typer.testing import CliRunner
 
 from spacy_nonproj.cli.app import app
-from spacy_nonproj.words.treebank import read_treebank
+from spacy_nonproj.corpus.treebank import read_treebank
 
 from . import pipelines, treebanks
 

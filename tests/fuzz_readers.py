@@ -10,13 +10,13 @@ from spacy.attrs import IS_SPACE
 from spacy.vocab import Vocab
 
 with atheris.instrument_imports(include=["spacy_nonproj"]):
-    from spacy_nonproj.conll.reader import read_trees
     from spacy_nonproj.errors import InputError
+    from spacy_nonproj.formats.conll.reader import read_trees
+    from spacy_nonproj.pipeline.docs.from_doc import from_doc
+    from spacy_nonproj.pipeline.docs.to_doc import merge_multiword_tokens, to_doc
     from spacy_nonproj.pipeline.tokenizer import Tokenizer
     from spacy_nonproj.text.splitter import Splitter
     from spacy_nonproj.text.tokens import Token
-    from spacy_nonproj.words.from_doc import from_doc
-    from spacy_nonproj.words.to_doc import merge_multiword_tokens, to_doc
 
 PATH = Path(tempfile.mkdtemp(), "input.conllu")
 SEED = (

@@ -8,8 +8,8 @@ import spacy
 from spacy.tokens import Doc
 from spacy.util import minibatch
 
-from spacy_nonproj.training.corpus import create_corpus
-from spacy_nonproj.training.optimizer import create_adam
+from spacy_nonproj.model.learning.optimizer import create_adam
+from spacy_nonproj.training.treebanks.reader import create_corpus
 
 REPOSITORY = Path(__file__).parent.parent
 TRAIN, DEV, TEST = (REPOSITORY / f"examples/toy/toy-{p}.conllu" for p in ("train", "dev", "test"))

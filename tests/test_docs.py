@@ -9,7 +9,7 @@ import pytest
 from spacy.cli._util import app
 from typer.testing import CliRunner
 
-from spacy_nonproj.stages import pretraining
+from spacy_nonproj.training.pretraining import trainer as pretraining
 
 from .pipelines import DEV, REPOSITORY, TEST, TRAIN
 from .treebanks import raw_text

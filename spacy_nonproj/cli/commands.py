@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Exit, Option, Typer
 
-from ..kernels.table import INSTRUCTION_SET
+from ..model.kernels.table import INSTRUCTION_SET
 from .guard import guarded
 
 # Each is a function in the module of its name. The two transforms share one.

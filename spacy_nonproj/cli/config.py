@@ -3,7 +3,7 @@ from typing import Annotated
 from typer import Option
 
 from ..errors import InputError
-from ..pipeline.presets import LEARNED_TOKENIZER, PRESETS, config_text, make_config
+from ..training.presets import LEARNED_TOKENIZER, PRESETS, config_text, make_config
 from .options import SystemName, write_text
 
 Preset = Annotated[str, Option(help=f"One of: {', '.join(PRESETS)}.")]

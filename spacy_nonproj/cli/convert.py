@@ -7,18 +7,18 @@ from spacy.util import minibatch
 from spacy.vocab import Vocab
 from typer import Argument
 
-from ..conll.chunks import CONLL_SUFFIXES
-from ..conll.dialects import Writer, as_conllu, as_conllx
-from ..conll.output import open_output, plain_suffix
-from ..conll.sentence import Sentence
+from ..corpus.docbin import ENDING
+from ..corpus.treebank import DOCBIN_SUFFIX, read_everything
 from ..errors import InputError
-from ..jobs.progress import progress_bar, say
+from ..formats.chunks import CONLL_SUFFIXES
+from ..formats.conll.dialects import Writer, as_conllu, as_conllx
+from ..formats.conll.sentence import Sentence
+from ..formats.output import open_output, plain_suffix
+from ..formats.progress import progress_bar, say
+from ..pipeline.docs.multiword import sentence_tokens
+from ..pipeline.docs.to_doc import to_doc
+from ..syntax.trees.tree import Tree
 from ..text.tokens import text_of
-from ..trees.tree import Tree
-from ..words.docbin import ENDING
-from ..words.multiword import sentence_tokens
-from ..words.to_doc import to_doc
-from ..words.treebank import DOCBIN_SUFFIX, read_everything
 from .options import Encoding, SkipInvalid, reporter
 
 PARAGRAPH_SENTENCES = 10

@@ -9,7 +9,7 @@ from ..display.report import Scored, html_report
 from ..display.tables import detail_tables, summary_tables
 from ..errors import InputError
 from ..evaluation.files import ParsedFile, compare_files, read_parsed, score_files
-from ..jobs.progress import say
+from ..formats.progress import say
 from ..text.tokens import common_prefix
 from .options import (
     AsJson,

@@ -10,9 +10,9 @@ from typing import Any
 
 import typer
 
-from ..conll.sentence import SKIP_HINT, InvalidSentence
 from ..errors import InputError
-from ..jobs.progress import say
+from ..formats.conll.sentence import SKIP_HINT, InvalidSentence
+from ..formats.progress import say
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:

@@ -7,12 +7,12 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from ..conll.output import open_output
-from ..conll.reader import OnInvalid
 from ..display.tables import Table
-from ..jobs.progress import say
-from ..systems import SYSTEMS
-from ..trees.pseudo_projective import SCHEMES
+from ..formats.conll.reader import OnInvalid
+from ..formats.output import open_output
+from ..formats.progress import say
+from ..syntax.systems import SYSTEMS
+from ..syntax.trees.pseudo_projective import SCHEMES
 
 Encoding = Annotated[str | None, Option(help="The input's encoding, if it is not Unicode.")]
 SkipInvalid = Annotated[

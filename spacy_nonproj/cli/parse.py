@@ -6,17 +6,17 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from ..conll.chunks import FORMATS
-from ..conll.text import TextFile
+from ..corpus.annotator import ParseOptions
+from ..corpus.cluster import ray_mapper
+from ..corpus.folders import Ledger, describe_recipe, mirror
+from ..corpus.job import Job, Mapper
+from ..corpus.processes import Pool
+from ..corpus.worker import Worker
 from ..errors import InputError
-from ..jobs.annotator import ParseOptions
-from ..jobs.cluster import ray_mapper
-from ..jobs.folders import Ledger, describe_recipe, mirror
-from ..jobs.processes import Pool
-from ..jobs.progress import say
-from ..jobs.run import Job, Mapper
-from ..jobs.worker import Worker
-from ..search.beam import MAX_WIDTH
+from ..formats.chunks import FORMATS
+from ..formats.input import TextFile
+from ..formats.progress import say
+from ..syntax.search.beam import MAX_WIDTH
 from .options import Encoding, GpuId, Output, SkipInvalid
 
 COLUMNS = ("LEMMA", "UPOS", "XPOS", "FEATS")

@@ -5,10 +5,11 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 from ..errors import InputError
-from ..jobs.progress import say
-from ..stages import pretraining, schedule, setup
-from ..stages.data import Treebanks
-from ..stages.text import Text
+from ..formats.progress import say
+from ..training.pretraining import trainer as pretraining
+from ..training.raw_text.text import Text
+from ..training.stages import schedule, setup
+from ..training.treebanks.data import Treebanks
 from .config import Lang, Preset
 from .options import Encoding, SkipInvalid, write_text
 from .overrides import parse_overrides

@@ -5,12 +5,12 @@ from typing import Annotated
 
 from typer import Argument
 
-from ..conll.output import open_output
-from ..conll.reader import read_trees, unless_all_skipped
-from ..conll.sentence import InvalidSentence
 from ..errors import InputError
-from ..jobs.progress import progress_bar, say
-from ..trees import pseudo_projective
+from ..formats.conll.reader import read_trees, unless_all_skipped
+from ..formats.conll.sentence import InvalidSentence
+from ..formats.output import open_output
+from ..formats.progress import progress_bar, say
+from ..syntax.trees import pseudo_projective
 from .options import Encoding, Output, Scheme, SkipInvalid
 
 Source = Annotated[Path, Argument(metavar="INPUT")]

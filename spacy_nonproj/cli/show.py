@@ -3,12 +3,12 @@ from typing import Annotated
 
 from typer import Argument
 
-from ..conll.sentence import Sentence
-from ..conll.text import display_name
+from ..corpus.treebank import read_treebank
 from ..display.picture import Drawing, draw
 from ..errors import InputError
-from ..trees.tree import Tree
-from ..words.treebank import read_treebank
+from ..formats.conll.sentence import Sentence
+from ..formats.input import display_name
+from ..syntax.trees.tree import Tree
 from .options import Encoding, Output, SkipInvalid, Which, reporter, write_text
 
 

@@ -3,10 +3,10 @@ from typing import Annotated
 
 from typer import Argument
 
+from ..corpus.treebank import read_treebank
 from ..display.tables import statistics_tables
 from ..evaluation.statistics import treebank_statistics
-from ..jobs.progress import progress_bar
-from ..words.treebank import read_treebank
+from ..formats.progress import progress_bar
 from .options import AsJson, Encoding, SkipInvalid, reporter, write_results
 
 

@@ -3,14 +3,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..corpus.annotator import Annotator, ParseOptions, apply_pipe, load_pipeline
 from ..display.trace import trace_table
 from ..errors import InputError
-from ..inference.explanation import explain
-from ..jobs.annotator import Annotator, ParseOptions, apply_pipe, load_pipeline
-from ..systems import make_system
-from ..systems.derivation import derive
-from ..trees.completion import complete
-from ..trees.tree import MISSING
+from ..model.decoding.explanation import explain
+from ..syntax.systems import make_system
+from ..syntax.systems.derivation import derive
+from ..syntax.trees.completion import complete
+from ..syntax.trees.tree import MISSING
 from .options import Encoding, Scheme, SkipInvalid, SystemName, Which, write_text
 from .show import find_sentence
 

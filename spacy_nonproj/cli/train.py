@@ -6,15 +6,16 @@ from typing import Annotated
 import spacy
 from typer import Argument, Context, Option
 
-from ..conll.text import TextFile
+from ..corpus.annotator import use_gpu
 from ..errors import InputError
-from ..jobs.annotator import use_gpu
-from ..pipeline.presets import PRESETS, change
-from ..stages import setup, teacher, tokenizers
-from ..stages.data import Treebanks
-from ..stages.loop import BEST
-from ..stages.run import STAGES, Run
-from ..stages.text import Text
+from ..formats.input import TextFile
+from ..training import tokenizers
+from ..training.presets import PRESETS, change
+from ..training.raw_text.text import Text
+from ..training.stages import setup, teacher
+from ..training.stages.loop import BEST
+from ..training.stages.run import STAGES, Run
+from ..training.treebanks.data import Treebanks
 from .options import Encoding, GpuId, SkipInvalid, SystemName, write_text
 from .overrides import parse_overrides
 

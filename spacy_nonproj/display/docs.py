@@ -1,9 +1,9 @@
 import numpy
 from spacy.tokens import Doc, Span
 
-from ..trees.tree import MISSING
-from ..words.doc_arcs import read_arcs
-from ..words.from_doc import sentence_tree
+from ..pipeline.docs.arcs import read_arcs
+from ..pipeline.docs.from_doc import sentence_tree
+from ..syntax.trees.tree import MISSING
 from .picture import Drawing, Picture, draw
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy
 
 from ..evaluation.comparison import crossing_words
-from ..trees.tree import MISSING, Tree
+from ..syntax.trees.tree import MISSING, Tree
 from .tables import printable, text_width
 
 INK, CROSSING_INK = "#333", "#c2410c"

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..systems.configuration import Configuration
-from ..systems.system import System
+from ..syntax.systems.configuration import Configuration
+from ..syntax.systems.system import System
 from .tables import Table
 
 SHOWN = 4

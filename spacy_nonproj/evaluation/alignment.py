@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy
 from numpy import ndarray
 
-from ..conll.sentence import Sentence
 from ..errors import InputError
+from ..formats.conll.sentence import Sentence
 from ..text.tokens import common_prefix
 
 SPACES = re.compile("[ \u00a0\u1680\u2000-\u200a\u202f\u205f\u3000]")

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy
 from numpy import ndarray
 
-from ..trees.completion import complete
-from ..trees.structure import crossing_arcs
-from ..trees.tree import MISSING, TO_ROOT, Tree
+from ..syntax.trees.completion import complete
+from ..syntax.trees.structure import crossing_arcs
+from ..syntax.trees.tree import MISSING, TO_ROOT, Tree
 
 UNALIGNED = -3
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy
 from numpy import ndarray
 
-from ..conll.output import plain_suffix
-from ..conll.reader import OnInvalid, read_blocks
-from ..conll.sentence import InvalidSentence, Sentence
-from ..conll.text import display_name
+from ..corpus.treebank import DOCBIN_SUFFIX, read_treebank
 from ..errors import InputError
-from ..trees.tree import MISSING, Tree
-from ..words.treebank import DOCBIN_SUFFIX, read_treebank
+from ..formats.conll.reader import OnInvalid, read_blocks
+from ..formats.conll.sentence import InvalidSentence, Sentence
+from ..formats.input import display_name
+from ..formats.output import plain_suffix
+from ..syntax.trees.tree import MISSING, Tree
 from .alignment import align_words, spans
 from .comparison import UNALIGNED, Analysis, Comparison
 from .morphology import annotated_words, morphology_scores

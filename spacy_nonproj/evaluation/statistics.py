@@ -5,15 +5,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..conll.sentence import Sentence
 from ..errors import InputError
-from ..systems import SYSTEMS, make_system
-from ..systems.derivation import derive
-from ..systems.system import System
-from ..trees.completion import complete
-from ..trees.pseudo_projective import SCHEMES
-from ..trees.structure import crossing_arcs, lifts
-from ..trees.tree import Tree
+from ..formats.conll.sentence import Sentence
+from ..syntax.systems import SYSTEMS, make_system
+from ..syntax.systems.derivation import derive
+from ..syntax.systems.system import System
+from ..syntax.trees.completion import complete
+from ..syntax.trees.pseudo_projective import SCHEMES
+from ..syntax.trees.structure import crossing_arcs, lifts
+from ..syntax.trees.tree import Tree
 from .comparison import crossing_words
 from .scores import percent
 

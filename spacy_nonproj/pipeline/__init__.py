@@ -1,1 +1,1 @@
-"""The spaCy components and extensions."""
+"""The spaCy side: the components, the tokenizer, and the adapter between Docs and the model."""

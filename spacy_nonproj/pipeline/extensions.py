@@ -5,8 +5,8 @@ from numpy import ndarray
 from spacy.attrs import HEAD, IS_SPACE
 from spacy.tokens import Span, Token
 
-from ..trees.structure import crossing_arcs
-from ..words.doc_data import USUAL_ROOT_LABEL, WORDS, data_key
+from ..syntax.trees.structure import crossing_arcs
+from .docs.user_data import USUAL_ROOT_LABEL, WORDS, data_key
 
 
 def _sentence_heads(token: Token) -> tuple[Span, ndarray]:

@@ -9,10 +9,10 @@ from spacy.util import registry
 from thinc.api import Model, Optimizer
 
 from ..errors import InputError
-from ..inference.model import ParserModel
-from ..inference.settings import Settings
-from ..scorers.linear_scorer import LinearScorer
-from ..training.losses import LEARNERS
+from ..model.learning.losses import LEARNERS
+from ..model.network import ParserModel
+from ..model.scorers.linear_scorer import LinearScorer
+from ..model.settings import Settings
 from .parser import NonprojParser
 
 # The second is the same component, declared as one that needs tags and assigns none.

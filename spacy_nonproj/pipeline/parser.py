@@ -14,31 +14,31 @@ from spacy.util import logger
 from spacy.vocab import Vocab
 from thinc.api import Optimizer, set_dropout_rate
 
-from ..encoder.bilstm import Encoder
 from ..errors import InputError
-from ..inference.alternatives import Alternative, best_trees
-from ..inference.annotations import annotate
-from ..inference.decoding import Inference, Predictions
-from ..inference.model import ParserModel, embeddings_in
-from ..inference.settings import Settings, Tuning, check_beam_width
-from ..layers.threads import two_cores
-from ..scorers.labels import ArcLabel, Labels, Role
-from ..storage import parser_files
-from ..storage.container import damaged
-from ..storage.header import Header
-from ..systems import make_system
-from ..tasks import TASKS, Tags
+from ..model.decoding.alternatives import Alternative, best_trees
+from ..model.decoding.annotations import annotate
+from ..model.decoding.prediction import Inference, Predictions
+from ..model.encoder.bilstm import Encoder
+from ..model.layers.threads import two_cores
+from ..model.learning import inventory
+from ..model.learning.learner import Learner
+from ..model.learning.optimizer import Adam
+from ..model.network import ParserModel, embeddings_in
+from ..model.scorers.labels import ArcLabel, Labels, Role
+from ..model.settings import Settings, Tuning, check_beam_width
+from ..model.storage import parser_files
+from ..model.storage.container import damaged
+from ..model.storage.header import Header
+from ..model.tasks import TASKS, Tags
+from ..model.words import Words
+from ..syntax.systems import make_system
+from ..syntax.trees.tree import MISSING, Tree
 from ..text.spelling import Spelling, TreebankSpelling
-from ..training import inventory
-from ..training.learner import Learner
-from ..training.optimizer import Adam
-from ..training.tuning import tune
-from ..trees.tree import MISSING, Tree
-from ..words.batch import Words
-from ..words.doc_data import ROOT, USUAL_ROOT_LABEL
-from ..words.gold import GoldBatch
 from .batches import in_batches, look_ahead
+from .docs.user_data import ROOT, USUAL_ROOT_LABEL
+from .examples import GoldBatch
 from .extensions import register_extensions
+from .tuning import tune
 
 UNTRAINED = (
     "The nonproj_parser has not been trained. Train one with `python -m spacy_nonproj train "

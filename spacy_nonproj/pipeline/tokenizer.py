@@ -13,12 +13,12 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from ..errors import InputError
-from ..storage.container import damaged, pack, read_header, unpack
+from ..model.learning.inventory import main_examples
+from ..model.storage.container import damaged, pack, read_header, unpack
 from ..text.gaps import Gap
 from ..text.splitter import Splitter, impose
-from ..training.inventory import main_examples
-from ..words.doc_data import PIECES, WORDS, data_key
-from ..words.multiword import surface_tokens
+from .docs.multiword import surface_tokens
+from .docs.user_data import PIECES, WORDS, data_key
 from .extensions import register_extensions
 
 PIECE = int(Gap.PIECE)

@@ -1,1 +1,1 @@
-"""Spelling and splitting, on plain strings."""
+"""Strings to words: spelling, splitting and contractions."""

@@ -9,8 +9,8 @@ from libc.math cimport expf, sqrtf
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport free, malloc
 
-from ..hashing.features cimport combine
-from ..hashing.index cimport Index
+from .hashing.features cimport combine
+from .hashing.index cimport Index
 
 import numpy
 

@@ -1,1 +1,1 @@
-"""Corpora, gold trees, losses and the optimizer."""
+"""A training run: its config, its treebanks and raw text, and its stages."""

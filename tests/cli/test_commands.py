@@ -5,13 +5,13 @@ import pytest
 import spacy
 from thinc.api import Config
 
-from spacy_nonproj.pipeline.presets import PRESETS
-from spacy_nonproj.systems import SYSTEMS
+from spacy_nonproj.syntax.systems import SYSTEMS
+from spacy_nonproj.training.presets import PRESETS
 
-from ..conll.test_reader import CLEAN
+from ..formats.test_reader import CLEAN
+from ..pipeline.docs.test_docs import CONLLX
 from ..pipelines import DEV, HEARING, HEARING_HEADS, REPOSITORY, TEST, TRAIN
 from ..small_trees import conllu, crossing_by_definition, heads_in
-from ..words.test_docs import CONLLX
 
 SMALL = (
     *("--components.nonproj_parser.model.tok2vec.width", 48),

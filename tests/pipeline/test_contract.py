@@ -7,7 +7,7 @@ import pytest
 from spacy.tokens import Doc
 
 from spacy_nonproj.api import InputError
-from spacy_nonproj.systems import SYSTEMS
+from spacy_nonproj.syntax.systems import SYSTEMS
 
 from ..pipelines import make_nlp, parse_of, sentence_doc, tagged_doc, untrained
 from ..small_trees import is_tree

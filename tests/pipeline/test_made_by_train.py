@@ -10,7 +10,7 @@ from spacy.tokens import Doc
 from thinc.api import Model
 from typer.testing import CliRunner
 
-from spacy_nonproj.pipeline.presets import PRESETS, make_config
+from spacy_nonproj.training.presets import PRESETS, make_config
 
 from ..pipelines import DEV, HEARING, MODELS, TEST, TRAIN, examples, fit, las, make_nlp, parse_of
 from ..treebanks import with_multiword_tokens

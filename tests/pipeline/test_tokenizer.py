@@ -6,9 +6,9 @@ import pytest
 import spacy
 
 from spacy_nonproj.api import InputError
-from spacy_nonproj.stages.data import Treebanks
-from spacy_nonproj.stages.tokenizers import words_f
-from spacy_nonproj.words.from_doc import from_doc
+from spacy_nonproj.pipeline.docs.from_doc import from_doc
+from spacy_nonproj.training.tokenizers import words_f
+from spacy_nonproj.training.treebanks.data import Treebanks
 
 from ..cli.test_parse import validate
 from ..pipelines import examples

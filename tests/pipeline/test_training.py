@@ -8,9 +8,9 @@ from spacy.training import Example
 from thinc.api import Adam
 
 from spacy_nonproj.api import InputError
-from spacy_nonproj.layers import threads
-from spacy_nonproj.systems import SYSTEMS
-from spacy_nonproj.training.optimizer import create_adam
+from spacy_nonproj.model.layers import threads
+from spacy_nonproj.model.learning.optimizer import create_adam
+from spacy_nonproj.syntax.systems import SYSTEMS
 
 from ..pipelines import (
     HEARING,

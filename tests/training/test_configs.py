@@ -8,9 +8,9 @@ import spacy
 from spacy.cli.train import train
 from thinc.api import SGD, Adam
 
-from spacy_nonproj.layers.layer import TableGradient
-from spacy_nonproj.pipeline.presets import make_config
-from spacy_nonproj.training.optimizer import create_adam
+from spacy_nonproj.model.layers.layer import TableGradient
+from spacy_nonproj.model.learning.optimizer import create_adam
+from spacy_nonproj.training.presets import make_config
 
 from ..pipelines import DEV, HEARING, HEARING_HEADS, REPOSITORY, TEST, TRAIN, las, parse_of
 from ..small_trees import heads_in, is_tree

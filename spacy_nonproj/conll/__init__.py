@@ -1,1 +1,0 @@
-"""CoNLL-U and CoNLL-X: reading, writing, and conversion to and from a Doc."""

@@ -1,0 +1,1 @@
+"""Reading treebanks, and parsing files: in one process, in several, or on Ray."""

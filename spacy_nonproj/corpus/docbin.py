@@ -1,0 +1,31 @@
+from collections.abc import Iterator
+from pathlib import Path
+
+from spacy.lang.xx import MultiLanguage
+from spacy.tokens import DocBin
+
+from ..errors import InputError
+from ..formats.conll.sentence import Sentence
+from ..formats.input import TextFile
+from ..pipeline.docs.from_doc import from_doc
+from ..syntax.trees.tree import Tree
+
+# The key in user data of comments that follow a file's last sentence.
+ENDING = "conll_ending"
+
+
+def read_docbin(path: Path) -> Iterator[tuple[Sentence, Tree]]:
+    data, line = b"".join(TextFile(path).read_bytes()), 1
+    try:
+        docs = DocBin().from_bytes(data).get_docs(MultiLanguage().vocab)
+        for number, doc in enumerate(docs, 1):
+            for sentence in from_doc(doc, str(number)):
+                sentence.source, sentence.first_line = f"{path} (as CoNLL-U)", line
+                line += len(sentence.lines) + 1
+                yield sentence, sentence.tree()
+            if comments := doc.user_data.get(ENDING):
+                yield Sentence(list(comments), []), Tree([], [])
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (ValueError, KeyError, TypeError, IndexError):
+        raise InputError(f"{path}: this is not a DocBin, or it is damaged.") from None

@@ -1,0 +1,28 @@
+"""Files as Docs, and Docs as files."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from spacy.tokens import Doc
+from spacy.vocab import Vocab
+
+from ..formats.conll.dialects import Writer
+from ..formats.output import open_output
+from ..pipeline.docs.from_doc import from_doc
+from ..pipeline.docs.to_doc import to_doc
+from .treebank import read_treebank
+
+
+def read_docs(vocab: Vocab, path: str | Path, *, encoding: str | None = None) -> Iterator[Doc]:
+    """A Doc for each sentence, which keeps its comments, ranges and empty nodes in user data."""
+    for pair in read_treebank(Path(path), encoding):
+        yield to_doc(vocab, [pair], keep_source=True)
+
+
+def write_docs(docs: Iterable[Doc], path: str | Path) -> None:
+    """As CoNLL-U, or in the columns that a Doc was read from."""
+    with open_output(Path(path)) as output:
+        writer = Writer(output)
+        for number, doc in enumerate(docs, 1):
+            for sentence in from_doc(doc, str(number)):
+                writer.write(sentence)

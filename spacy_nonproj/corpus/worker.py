@@ -1,0 +1,82 @@
+"""The work on one chunk: read it, parse it and format it. Only text goes in or out."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..errors import InputError
+from ..formats.chunks import Chunk
+from ..formats.conll.reader import read_chunk
+from ..formats.conll.sentence import SKIP_HINT, InvalidSentence, Sentence
+from ..model.decoding.fixed_arcs import ArcConflict
+from .annotator import Annotator, ParseOptions, load_pipeline, use_gpu
+
+
+class Task(NamedTuple):
+    """A file's last task has no chunk. It has an error if the file could not be read."""
+
+    file: int
+    bytes_read: int
+    chunk: Chunk | None
+    error: str | None = None
+
+
+class Result(NamedTuple):
+    file: int
+    bytes_read: int
+    output: bytes = b""
+    n_words: int = 0
+    skipped: tuple[str, ...] = ()
+    error: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+class Worker:
+    def __init__(self, options: ParseOptions, folder: str | None = None) -> None:
+        use_gpu(options.gpu_id)
+        self.annotator = Annotator(load_pipeline(folder or options.model), options)
+        self.skip_invalid = options.skip_invalid
+
+    def __call__(self, task: Task) -> Result:
+        result, chunk = Result(task.file, task.bytes_read, error=task.error), task.chunk
+        if chunk is None:
+            return result
+        try:
+            if chunk.layout.format == "conll":
+                texts, n_words, skipped = self.parse_conll(chunk)
+            else:
+                (texts, n_words), skipped = self.annotator.parse_text(chunk), []
+        except InvalidSentence as error:
+            return result._replace(error=str(error) + SKIP_HINT)
+        except InputError as error:
+            return result._replace(error=f"{chunk.source}, from line {chunk.first_line}: {error}")
+        output = "".join(texts).encode()
+        result = result._replace(skipped=tuple(skipped), warnings=tuple(self.annotator.warnings))
+        return result._replace(output=output, n_words=n_words)
+
+    def parse_conll(self, chunk: Chunk) -> tuple[list[str], int, list[str]]:
+        blocks = list(read_chunk(chunk))
+        sentences = [block for block in blocks if isinstance(block, Sentence) and block.words]
+        parsed: Iterator[str | InvalidSentence]
+        try:
+            parsed = iter(self.annotator.parse_sentences(sentences))
+        except (ArcConflict, InvalidSentence):  # arcs that cannot be kept: find out whose
+            parsed = map(self.parse_alone, sentences)
+        texts, skipped, n_words = [], [], 0
+        for block in blocks:
+            outcome = next(parsed) if isinstance(block, Sentence) and block.words else block
+            if isinstance(outcome, InvalidSentence):
+                if not self.skip_invalid:
+                    raise outcome
+                skipped.append(str(outcome))
+            elif isinstance(block, Sentence):
+                n_words += len(block.words)
+            texts.append(outcome.text if isinstance(outcome, InvalidSentence) else str(outcome))
+        return texts, n_words, skipped
+
+    def parse_alone(self, sentence: Sentence) -> str | InvalidSentence:
+        try:
+            return self.annotator.parse_sentences([sentence])[0]
+        except ArcConflict as error:
+            return sentence.fault(error.token + 1, error.cause)
+        except InvalidSentence as error:
+            return error

@@ -1,0 +1,1 @@
+"""Files to sentences and back: decoding, CoNLL, and output that is whole or absent."""

@@ -1,0 +1,150 @@
+"""A sentence as its lines, so that writing it back changes only what was changed."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from ...errors import InputError
+from ...syntax.trees.structure import find_cycle
+from ...syntax.trees.tree import MISSING, Tree
+
+COLUMNS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
+COLUMNS_COMMENT = "# global.columns"
+SKIP_HINT = " Fix the sentence, or pass --skip-invalid."
+# With the three more that spaCy allows.
+UNIVERSAL_TAGS = frozenset(
+    "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split()  # noqa: SIM905
+) | {"CONJ", "EOL", "SPACE"}
+Row = list[str]
+
+
+class Dialect(str, Enum):
+    CONLLU = "CoNLL-U"
+    PLUS = "CoNLL-U Plus"
+    CONLLX = "CoNLL-X"
+
+
+class InvalidSentence(InputError):
+    """A fault that spoils one sentence only. `text` is that sentence as it was read."""
+
+    text = ""
+
+
+@dataclass(slots=True)
+class Sentence:
+    """lines: comments as strings, the others as rows of fields.
+    words: the rows that are neither multiword ranges nor empty nodes.
+    columns: the rows' column names. CoNLL-X has PHEAD and PDEPREL in DEPS and MISC.
+    dialect, has_universal_tags: what is true of its whole file.
+    """
+
+    lines: list[str | Row]
+    words: list[Row]
+    columns: tuple[str, ...] = COLUMNS
+    source: str = ""
+    first_line: int = 1
+    dialect: Dialect = Dialect.CONLLU
+    has_universal_tags: bool = True
+
+    def __str__(self) -> str:
+        lines = [line if isinstance(line, str) else "\t".join(line) for line in self.lines]
+        return "\n".join(lines) + "\n\n"
+
+    def column(self, name: str) -> list[str]:
+        if name not in self.columns:
+            return ["_"] * len(self.words)
+        index = self.columns.index(name)
+        return [word[index] for word in self.words]
+
+    def set_column(self, name: str, values: list[str]) -> None:
+        self.require(name)
+        index = self.columns.index(name)
+        for word, value in zip(self.words, values, strict=True):
+            word[index] = value
+
+    def require(self, *names: str) -> None:
+        """Adds the columns that the file lacks."""
+        missing = tuple(name for name in names if name not in self.columns)
+        if not missing:
+            return
+        columns = self.columns + missing if self.dialect is Dialect.PLUS else COLUMNS
+        for i, line in enumerate(self.lines):
+            if not isinstance(line, str):
+                line.extend(["_"] * (len(columns) - len(line)))
+            elif line.startswith(COLUMNS_COMMENT):
+                self.lines[i] = f"{COLUMNS_COMMENT} = {' '.join(columns)}"
+        self.columns = columns
+
+    def comment(self, key: str) -> str | None:
+        for line in self.lines:
+            if isinstance(line, str):
+                name, equals, value = line[1:].partition("=")
+                if equals and name.strip() == key:
+                    return value.strip()
+        return None
+
+    def has_misc(self, row: Row, item: str) -> bool:
+        return "MISC" in self.columns and item in row[self.columns.index("MISC")].split("|")
+
+    def ranges(self) -> dict[int, tuple[int, Row]]:
+        """Multiword tokens, by their first word: the last word, and the token's row."""
+        found = {}
+        if "ID" in self.columns:
+            index = self.columns.index("ID")
+            for row in self.lines:
+                if not isinstance(row, str) and "-" in row[index]:
+                    first, last = row[index].split("-")
+                    found[int(first)] = (int(last), row)
+        return found
+
+    def place(self, word: int = 1) -> str:
+        rows = (i for i, line in enumerate(self.lines) if line is self.words[word - 1])
+        line = self.first_line + (next(rows) if self.words else 0)
+        name = self.comment("sent_id")
+        return f"{self.source}, line {line}" + (f" (sent_id = {name})" if name else "")
+
+    def fault(self, word: int, cause: str) -> InvalidSentence:
+        error = InvalidSentence(f"{self.place(word)}: {cause}.")
+        error.text = str(self)
+        return error
+
+    def tree(self) -> Tree:
+        """The checked arcs. A head that is `_` is MISSING, and a label that is `_` is empty."""
+        heads = [self._head(word, text) for word, text in enumerate(self.column("HEAD"), 1)]
+        if cycle := find_cycle(heads):
+            raise self.fault(cycle[0], describe_cycle(cycle))
+        return Tree(heads, self._labels("DEPREL"), self._anchors())
+
+    def _labels(self, name: str) -> list[str]:
+        return ["" if label == "_" else label for label in self.column(name)]
+
+    def _head(self, word: int, text: str) -> int:
+        if text == "_":
+            return MISSING
+        if not is_number(text):
+            raise self.fault(word, f"HEAD is {text[:40]!r}, which is neither a word's ID nor _")
+        if int(text) > len(self.words):
+            raise self.fault(word, f"HEAD is {text}, but the last word is {len(self.words)}")
+        return int(text)
+
+    def _anchors(self) -> Tree | None:
+        head, label = ("PHEAD", "PDEPREL") if "PHEAD" in self.columns else ("DEPS", "MISC")
+        texts = self.column(head)
+        if not all(is_number(text) and int(text) <= len(texts) for text in texts):
+            return None
+        heads = [int(text) for text in texts]
+        return None if find_cycle(heads) else Tree(heads, self._labels(label))
+
+    def set_tree(self, heads: list[int], labels: list[str]) -> None:
+        self.set_column("HEAD", ["_" if head == MISSING else str(head) for head in heads])
+        self.set_column("DEPREL", [label or "_" for label in labels])
+
+
+def is_number(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) < 10
+
+
+def describe_cycle(cycle: list[int]) -> str:
+    if len(cycle) == 1:
+        return f"word {cycle[0]} is its own head, which is a cycle"
+    words = ", ".join(map(str, cycle[:-1][:20]))
+    return f"the heads of words {words} and {cycle[-1]} form a cycle"

@@ -1,1 +1,0 @@
-"""From Docs to trees: decoding, alternatives, confidence and fixed arcs."""

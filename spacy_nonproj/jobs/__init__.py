@@ -1,1 +1,0 @@
-"""Parsing files: in chunks, in one process, in several, or on Ray."""

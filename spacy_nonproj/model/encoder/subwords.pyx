@@ -1,0 +1,52 @@
+"""Word features as 64-bit keys. They are part of the stored format."""
+
+from libc.stdint cimport uint64_t
+
+from ...text.hashing.features cimport combine, hash_span
+
+import numpy
+
+
+cdef enum:
+    FORM, SHAPE, PREFIX, SUFFIX, SIGNAL
+    SHAPE_RUN = 2  # a longer run of one kind of character has the same shape
+
+
+cdef uint64_t hash_shape(str word) noexcept:
+    cdef uint64_t key = combine(SHAPE, 0)
+    cdef Py_UCS4 character, last = 0
+    cdef int run = 0
+    for character in word:
+        if character.isalpha():
+            character = "X" if character.isupper() else "x"
+        elif character.isdigit():
+            character = "d"
+        run = run + 1 if character == last else 1
+        last = character
+        if run <= SHAPE_RUN:
+            key = combine(key, character)
+    return key
+
+
+def subword_keys(list words, const int[::1] prefixes, const int[::1] suffixes):
+    """For each word: its lower-cased form, its shape, and its affixes of the given lengths."""
+    result = numpy.empty((len(words), 2 + len(prefixes) + len(suffixes)), dtype="uint64")
+    cdef uint64_t[:, ::1] keys = result
+    cdef Py_ssize_t i, j, n
+    cdef str word, form
+    for i, word in enumerate(words):
+        form = word.lower()
+        n = len(form)
+        keys[i, 0], keys[i, 1] = hash_span(form, 0, n, combine(FORM, 0)), hash_shape(word)
+        for j in range(prefixes.shape[0]):
+            keys[i, 2 + j] = hash_span(form, 0, min(n, prefixes[j]), combine(PREFIX, prefixes[j]))
+        for j in range(suffixes.shape[0]):
+            keys[i, 2 + prefixes.shape[0] + j] = hash_span(
+                form, max(0, n - suffixes[j]), n, combine(SUFFIX, suffixes[j])
+            )
+    return result
+
+
+def signal_key(int number):
+    """The key of a feature that says something about a word's place in training, not its text."""
+    return combine(SIGNAL, number)

@@ -1,0 +1,1 @@
+"""From gold words to gradients, and from gradients to new weights."""

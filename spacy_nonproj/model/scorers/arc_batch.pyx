@@ -1,0 +1,89 @@
+"""The arc scorer's compiled half: each word picks its head among the words within reach.
+
+score(head, dependent) = query[dependent] · key[head] + query[dependent][class of their distance]
+"""
+
+from libc.math cimport expf
+
+from ...syntax.search.scorer cimport HeadScorer
+from ...syntax.systems.target cimport REACH, first_head, last_head
+from .distance cimport N_DISTANCES, distance_class
+from ..kernels.table cimport kernels
+
+import numpy
+
+DISTANCE_CLASSES = N_DISTANCES
+
+
+cdef class ArcBatch(HeadScorer):
+    """`queries` has shape (words, trees, width + distance classes), and `keys` (words, width)."""
+
+    cdef const float[:, :, ::1] queries
+    cdef const float[:, ::1] keys
+    cdef int width
+
+    def __init__(self, queries, keys):
+        self.queries, self.keys = queries, keys
+        self.n_words, self.n_trees, self.width = len(keys), queries.shape[1], keys.shape[1]
+        if queries.shape != (self.n_words, self.n_trees, self.width + N_DISTANCES):
+            raise ValueError("The arc scorer's weights do not fit.")
+
+    cdef void score_heads(
+        self, int tree, int offset, int n, int dependent, float* scores
+    ) noexcept nogil:
+        cdef const float* query = &self.queries[offset + dependent - 1, tree, 0]
+        cdef int first = first_head(dependent), count = last_head(dependent, n) - first + 1, i
+        kernels.dots(
+            scores + 1, query, &self.keys[offset + first - 1, 0], self.width, count, self.width
+        )
+        scores[0] = query[self.width]
+        for i in range(count):
+            scores[1 + i] += query[self.width + distance_class(dependent, first + i)]
+        scores[1 + dependent - first] = -1e9
+        cdef float log_total = kernels.log_sum_exp(NULL, scores, count + 1)
+        for i in range(count + 1):
+            scores[i] -= log_total
+
+    def gradient(self, lengths, const int[:, ::1] heads, const float[::1] weights):
+        """The cross-entropy against `heads`, shape (trees, words), where -1 is unknown.
+
+        Each word's loss is multiplied by its weight.
+        """
+        if heads.shape[0] != self.n_trees or not (
+            heads.shape[1] == weights.shape[0] == sum(lengths) == self.n_words
+        ):
+            raise ValueError("The heads are for another batch.")
+        d_queries, d_keys = numpy.zeros_like(self.queries), numpy.zeros_like(self.keys)
+        cdef float[:, :, ::1] d_query = d_queries
+        cdef float[:, ::1] d_key = d_keys
+        cdef float scores[2 * REACH + 2]
+        cdef int offset = 0, n, tree, word, row, gold, head, first
+        cdef float d_score
+        cdef double loss = 0
+        for n in lengths:
+            for tree in range(self.n_trees):
+                for word in range(1, n + 1):
+                    row, first = offset + word - 1, first_head(word)
+                    gold = heads[tree, row]
+                    if gold != 0 and not first <= gold <= last_head(word, n):
+                        continue
+                    self.score_heads(tree, offset, n, word, scores)
+                    loss -= weights[row] * scores[1 + gold - first if gold else 0]
+                    d_query[row, tree, self.width] += weights[row] * (
+                        expf(scores[0]) - (gold == 0)
+                    )
+                    for head in range(first, last_head(word, n) + 1):
+                        d_score = weights[row] * (expf(scores[1 + head - first]) - (head == gold))
+                        if abs(d_score) < 1e-6:
+                            continue
+                        d_query[row, tree, self.width + distance_class(word, head)] += d_score
+                        kernels.add_scaled(
+                            &d_query[row, tree, 0], &self.keys[offset + head - 1, 0],
+                            d_score, self.width,
+                        )
+                        kernels.add_scaled(
+                            &d_key[offset + head - 1, 0], &self.queries[row, tree, 0],
+                            d_score, self.width,
+                        )
+            offset += n
+        return loss, (d_queries, d_keys)

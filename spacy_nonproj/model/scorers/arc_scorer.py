@@ -1,0 +1,49 @@
+"""A biaffine score for each pair of nearby words, with a term for their direction and distance."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy
+from numpy import ndarray
+from thinc.api import Model
+
+from ...errors import check_range
+from ..layers.dense import Dense
+from ..layers.layer import Layer
+from .arc_batch import DISTANCE_CLASSES, ArcBatch
+from .scorer_layer import ScorerInput
+
+
+def build_arc_scorer(width: int) -> Model:
+    check_range("The arc scorer's width", width, 1)
+    layers = [Dense(), Dense()]
+    return ArcScorer("arc_scorer", settings={"width": width}, has_dropout=True, layers=layers)
+
+
+class ArcScorer(Layer):
+    """Maps a `ScorerInput` to an `ArcBatch`: each word's query for a head, and its key as one."""
+
+    __slots__ = ()
+    layer_names = ("hidden", "queries")
+
+    def allocate(self, X: Any = None, Y: Any = None) -> None:
+        (hidden, queries), width = self.children, self.settings["width"]
+        hidden.start(X.rows.shape[1], 2 * width)
+        queries.start(width, X.system.n_trees * (width + DISTANCE_CLASSES), gain=0.1)
+
+    def forward(self, X: ScorerInput, is_train: bool) -> tuple[ArcBatch, Callable]:
+        hidden, backprop_hidden = self.children[0].forward(X.rows, is_train)
+        numpy.maximum(hidden, 0, out=hidden)
+        if is_train:
+            mask = self.dropout_mask(hidden.shape) * (hidden > 0)
+            hidden *= mask
+        width = hidden.shape[1] // 2
+        queries, backprop_queries = self.children[1].forward(hidden[:, :width].copy(), is_train)
+
+        def backprop(gradients: tuple[ndarray, ndarray]) -> ndarray:
+            d_queries, d_keys = gradients
+            d_hidden = numpy.hstack([backprop_queries(d_queries.reshape(queries.shape)), d_keys])
+            return backprop_hidden(d_hidden * mask)
+
+        by_tree = queries.reshape(len(hidden), X.system.n_trees, -1)
+        return ArcBatch(by_tree, hidden[:, width:].copy()), backprop

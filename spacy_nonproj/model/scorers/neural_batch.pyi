@@ -1,0 +1,17 @@
+from numpy import ndarray
+
+from ...syntax.search.scorer import Scorer
+from ...syntax.systems.system import System
+
+WIDEST: int
+MOVE_STATE_ROWS: int
+LABEL_STATE_ROWS: int
+
+class Classifier:
+    def __init__(self, words: ndarray, state: ndarray, output: ndarray, bias: ndarray) -> None: ...
+    def hidden(self, features: ndarray) -> ndarray: ...
+
+class NeuralBatch(Scorer):
+    def __init__(
+        self, system: System, moves: Classifier, labels: Classifier, sees_tags: bool
+    ) -> None: ...

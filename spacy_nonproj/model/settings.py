@@ -1,0 +1,63 @@
+"""The parser's settings, from its config, and what it has learned apart from its weights."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import InputError, check_range
+from ..syntax.search.beam import MAX_WIDTH
+
+MAX_THREADS = 256
+
+
+@dataclass
+class Settings:
+    """docs/api.md describes each."""
+
+    system: str
+    system_options: dict[str, Any]
+    beam_width: int
+    confidence: bool
+    keep_arcs: bool
+    overwrite: bool
+    joint_tags: int
+    training: str
+    learner: str
+    exploration: float
+    n_threads: int
+
+    def __post_init__(self) -> None:
+        check_beam_width(self.beam_width)
+        if self.training not in ("local", "global"):
+            raise InputError("training must be one of: local, global.")
+        check_range("exploration", self.exploration, 0, 1)
+        check_range("joint_tags", self.joint_tags, 0)
+        check_range("n_threads", self.n_threads, 1, MAX_THREADS)
+
+    def fixed_by_training(self) -> dict[str, Any]:
+        """Those that the weights depend on, which cannot be changed on loading."""
+        return {
+            "system": self.system,
+            "system_options": self.system_options,
+            "joint tagging": self.joint_tags > 0,
+            "training": self.training,
+        }
+
+
+def check_beam_width(width: int) -> int:
+    check_range("The beam width", width, 1, MAX_WIDTH)
+    return width
+
+
+@dataclass
+class Tuning:
+    """What is chosen on the dev set. See `Decoder`, and `confidence.py` for `calibration`.
+
+    margin_share: narrows the beam's margin. Below 1, a move that is nearly certain has no rival.
+    """
+
+    sharpness: float = 1.0
+    arc_weight: float = 1.0
+    crossing_bias: float = 0.0
+    arc_bonus: float = 0.0
+    calibration: dict[str, list[float]] = field(default_factory=dict)
+    margin_share: float = 1.0

@@ -1,0 +1,48 @@
+"""What a stored parser says about itself."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from ...text.spelling import restore_spelling
+from ..parser import Parser
+from ..scorers.labels import ArcLabel, Labels, Role
+from ..settings import Tuning
+from ..tasks import TASKS
+from .tensors import Layers
+
+
+@dataclass
+class Header:
+    """A field that is added later needs a default, or an upgrade that fills it in.
+
+    settings: those that the weights depend on.
+    labels: a name and a Role for each.
+    tasks: each word task's state.
+    spelling: None for a model that reads words as they are written.
+    """
+
+    is_trained: bool = False
+    settings: dict[str, Any] = field(default_factory=dict)
+    tuning: dict[str, Any] = field(default_factory=dict)
+    spelling: dict[str, Any] | None = None
+    layers: Layers = field(default_factory=dict)
+    labels: list[tuple[str, str]] = field(default_factory=list)
+    tasks: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, parser: Parser, is_trained: bool) -> "Header":
+        return cls(
+            is_trained=is_trained,
+            settings=parser.settings.fixed_by_training(),
+            tuning=asdict(parser.tuning),
+            spelling=parser.spelling.state(),
+            labels=[(name, role.value) for name, role in parser.labels.items],
+            tasks={name: task.state() for name, task in parser.tasks.items()},
+        )
+
+    def apply(self, parser: Parser) -> None:
+        """Gives the parser all of this but the weights."""
+        parser.labels = Labels(parser.system, (ArcLabel(n, Role(role)) for n, role in self.labels))
+        heads = parser.model.named_layers()
+        parser.tasks = {n: task(self.tasks.get(n)) for n, task in TASKS.items() if n in heads}
+        parser.spelling, parser.tuning = restore_spelling(self.spelling), Tuning(**self.tuning)

@@ -1,0 +1,127 @@
+"""The coarse tag and the morphological features. Each is a field, with a choice of its own."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy
+from numpy import ndarray
+
+from ...pipeline.examples import GoldBatch
+from ..words import Words
+from .fields import best_columns, distinct_rows, field_cross_entropy
+from .heads import Head
+from .task import Column, WordTask
+
+# The field of the coarse tag. A feature's name cannot hold `=`, so none can clash with it.
+COARSE = "=coarse"
+ABSENT = ""
+MAX_REMEMBERED = 50_000
+
+
+class Tags(WordTask):
+    """columns: the head's outputs, each a field and one of its values.
+    coarse_attribute: POS, or TAG for a treebank whose coarse tags are not universal.
+    """
+
+    def __init__(self, state: Any = None) -> None:
+        self.coarse_attribute: str = state["coarse_attribute"] if state else "POS"
+        self._set_columns(state["columns"] if state else [])
+
+    def _set_columns(self, columns: Iterable[Iterable[str]]) -> None:
+        self.columns = [(field, value) for field, value in columns]  # noqa: C416
+        self.numbers = {column: number for number, column in enumerate(self.columns)}
+        self.names = list(dict.fromkeys(field for field, _ in self.columns))
+        self.fields = numpy.array([self.names.index(f) for f, _ in self.columns], dtype=numpy.intc)
+        self.features = numpy.flatnonzero([not name.startswith("=") for name in self.names])
+        self.coarse_columns = numpy.flatnonzero([field == COARSE for field, _ in self.columns])
+        self.values = [value for _, value in self.columns]
+        self._gold_rows: dict[tuple[str, str], list[int]] = {}
+        self._bundles: dict[tuple[int, ...], str] = {}
+
+    def state(self) -> Any:
+        return {"coarse_attribute": self.coarse_attribute, "columns": self.columns}
+
+    def __len__(self) -> int:
+        return len(self.columns)
+
+    @property
+    def has_coarse(self) -> bool:
+        return len(self.coarse_columns) > 0
+
+    def _gold_pairs(self, gold: GoldBatch) -> Iterable[tuple[str, str]]:
+        return zip(gold.values(self.coarse_attribute), gold.values("MORPH"))
+
+    def extend(self, gold: GoldBatch, is_whole_set: bool) -> None:
+        if not self.has_coarse:
+            self.coarse_attribute = gold.coarse_attribute
+        found = set()
+        for coarse, morph in set(self._gold_pairs(gold)) - self._gold_rows.keys():
+            found |= {(COARSE, coarse)} if coarse else set()
+            for name, value in _features(morph).items():
+                found |= {(name, value), (name, ABSENT)}
+        if new := sorted(found - self.numbers.keys()):
+            self._set_columns(self.columns + new)
+
+    def _gold_row(self, coarse: str, morph: str) -> list[int]:
+        """A column for each field, or -1 where the tag is missing."""
+        values = {COARSE: coarse, **_features(morph)}
+        row = self._gold_rows[coarse, morph] = [
+            self.numbers.get((name, values.get(name, ABSENT)), -1)
+            if morph or name == COARSE
+            else -1
+            for name in self.names
+        ]
+        return row
+
+    def learn(self, head: Head, rows: ndarray, gold: GoldBatch) -> tuple[float, ndarray]:
+        known = self._gold_rows
+        columns = [known.get(pair) or self._gold_row(*pair) for pair in self._gold_pairs(gold)]
+        scores, backprop = head.begin_update(rows)
+        loss, d_scores = field_cross_entropy(scores, self.fields, numpy.array(columns, numpy.intc))
+        return loss, backprop(d_scores)
+
+    def predict(self, head: Head, rows: ndarray, words: Words) -> list[Column]:
+        """The coarse tag comes first, if there is one."""
+        best, columns = best_columns(head.predict(rows), self.fields), []
+        if self.has_coarse:
+            hidden = ("SPACE", "PUNCT") if self.coarse_attribute == "POS" else ("_SP", "")
+            which = best[:, self.names.index(COARSE)]
+            columns.append(Column(self.coarse_attribute, self.values, which, *hidden))
+        if len(self.features):
+            if len(self._bundles) > MAX_REMEMBERED:
+                self._bundles = {}
+            distinct, which = distinct_rows(best.take(self.features, axis=1))
+            bundles = [self._bundles.get(row) or self._bundle(row) for row in distinct]
+            columns.append(Column("MORPH", bundles, which, "_", "_"))
+        return columns
+
+    def _bundle(self, row: tuple[int, ...]) -> str:
+        pairs = (self.columns[column] for column in row)
+        bundle = self._bundles[row] = "|".join(sorted(f"{n}={v}" for n, v in pairs if v)) or "_"
+        return bundle
+
+    def best_few(self, head: Head, rows: ndarray, count: int) -> tuple[ndarray, ndarray]:
+        """Each word's likeliest places in `coarse_columns`, with their log-probabilities."""
+        scores = numpy.nan_to_num(head.predict(rows)[:, self.coarse_columns])
+        scores -= scores.max(axis=1, keepdims=True)
+        scores -= numpy.log(numpy.exp(scores).sum(axis=1, keepdims=True))
+        best = numpy.argsort(-scores, axis=1, kind="stable")[:, :count]
+        return (
+            numpy.ascontiguousarray(best, dtype=numpy.intc),
+            numpy.ascontiguousarray(numpy.take_along_axis(scores, best, axis=1)),
+        )
+
+    def label_data(self) -> list[tuple[str, str]]:
+        """The columns as `label_data` has them, where the coarse field is =POS or =TAG."""
+        return [(f"={self.coarse_attribute}" if f == COARSE else f, v) for f, v in self.columns]
+
+    @staticmethod
+    def state_from_label_data(columns: list[Any]) -> dict[str, Any]:
+        """With both fields, =POS holds only tags that happen to be spelled like universal ones."""
+        attribute = "TAG" if any(field == "=TAG" for field, _ in columns) else "POS"
+        renamed = [[COARSE if f == f"={attribute}" else f, value] for f, value in columns]
+        return {"coarse_attribute": attribute, "columns": renamed}
+
+
+def _features(morph: str) -> dict[str, str]:
+    return dict(part.split("=", 1) for part in morph.split("|") if "=" in part)

@@ -1,1 +1,0 @@
-"""The stages of a training run: reading raw text, pretraining, a teacher, and the treebanks."""

@@ -1,0 +1,123 @@
+"""Cycles, crossing arcs and lifting. Heads are as in `Tree`; several roots are allowed."""
+
+import numpy
+
+from ...errors import InputError
+
+# Each lift looks at the whole sentence again. This many looks take about a second.
+cdef long long LIFTING_WORK = 20_000_000
+
+
+def find_cycle(heads):
+    """The words of one cycle, in order of position, or an empty list. Missing heads are fine."""
+    cdef int n = len(heads), start, word
+    cdef list seen = [0] * (n + 1)
+    for start in range(1, n + 1):
+        word = start
+        while word > 0 and not seen[word]:
+            seen[word] = start
+            word = heads[word - 1]
+            if word > n:
+                raise InputError(f"Head {word} is outside a sentence of {n} words.")
+        if word > 0 and seen[word] == start:
+            cycle = [word]
+            while heads[cycle[len(cycle) - 1] - 1] != word:
+                cycle.append(int(heads[cycle[len(cycle) - 1] - 1]))
+            return sorted(cycle)
+    return []
+
+
+cdef class Forest:
+    """Finds all crossing arcs in linear time.
+
+    A word lies outside a head's subtree exactly when it comes before the head in preorder or
+    after it in postorder, so the nearest such word on each side bounds the projective arcs.
+    """
+
+    cdef int n
+    cdef int[::1] head, child, sibling, before, after, stack, crossing
+
+    def __init__(self, heads):
+        self.n = len(heads)
+        arrays = numpy.zeros((7, self.n + 1), dtype=numpy.intc)
+        arrays[0, 1:] = heads
+        if arrays[0].min() < 0 or arrays[0].max() > self.n:
+            raise InputError(f"A head is outside a sentence of {self.n} words.")
+        self.head, self.child, self.sibling, self.before, self.after = arrays[:5]
+        self.stack, self.crossing = arrays[5:]
+        if not self.mark_crossing():
+            raise InputError(f"Words {find_cycle(heads)} form a cycle.")
+
+    cdef bint mark_crossing(self) noexcept nogil:
+        cdef int word, entered = 0, left = 0
+        for word in range(self.n + 1):
+            self.child[word] = self.crossing[word] = 0
+        for word in range(1, self.n + 1):
+            self.sibling[word] = self.child[self.head[word]]
+            self.child[self.head[word]] = word
+        word = 0
+        while word or self.child[0]:
+            if self.child[word]:
+                word = self.child[word]
+                self.child[self.head[word]] = self.sibling[word]
+                entered += 1
+                self.before[word] = entered
+            else:
+                left += 1
+                self.after[word] = -left
+                word = self.head[word]
+        if entered < self.n:
+            return False
+        self.mark_beyond(self.before, 1)
+        self.mark_beyond(self.before, -1)
+        self.mark_beyond(self.after, 1)
+        self.mark_beyond(self.after, -1)
+        return True
+
+    cdef void mark_beyond(self, int[::1] rank, int step) noexcept nogil:
+        """Marks the dependents beyond the nearest word that ranks lower than their head."""
+        cdef int depth = 0, i, word, bound
+        for i in range(self.n):
+            word = 1 + i if step > 0 else self.n - i
+            while depth and rank[self.stack[depth]] > rank[word]:
+                depth -= 1
+            self.child[word] = self.stack[depth]
+            depth += 1
+            self.stack[depth] = word
+        for word in range(1, self.n + 1):
+            bound = self.child[self.head[word]]
+            if bound and (bound - word) * step > 0:
+                self.crossing[word] = True
+
+    cdef int shortest_crossing(self) noexcept nogil:
+        cdef int word, best = 0
+        cdef long long key, best_key = 0
+        for word in range(1, self.n + 1):
+            if self.crossing[word]:
+                key = <long long>abs(self.head[word] - word) * self.n + min(self.head[word], word)
+                if not best or key < best_key:
+                    best, best_key = word, key
+        return best
+
+
+def crossing_arcs(heads):
+    """The dependents whose head does not dominate every word between the two."""
+    return numpy.flatnonzero(Forest(heads).crossing).tolist()
+
+
+def lifts(heads):
+    """The paper's PROJECTIVIZE: the word whose arc is lifted at each step, shortest arc first."""
+    cdef Forest forest = Forest(heads)
+    cdef int word = forest.shortest_crossing()
+    cdef list lifted = []
+    while word:
+        if len(lifted) * forest.n > LIFTING_WORK:
+            raise InputError(
+                f"A sentence of {forest.n} words is too tangled: "
+                f"it is not projective after {len(lifted)} lifts. Split it."
+            )
+        lifted.append(word)
+        forest.head[word] = forest.head[forest.head[word]]
+        forest.mark_crossing()
+        word = forest.shortest_crossing()
+    return lifted

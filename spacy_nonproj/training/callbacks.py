@@ -1,0 +1,47 @@
+"""Callbacks for the training config."""
+
+from collections.abc import Callable
+
+from spacy.language import Language
+from spacy.training import Example
+from spacy.util import resolve_dot_names
+
+from ..pipeline.parser import NonprojParser
+
+TUNING_WORDS = 12_000
+
+
+def make_tune_on_dev() -> Callable[[Language], Language]:
+    """For `training.before_to_disk`: tunes each parser that is being trained."""
+    examples: list[Example] = []
+
+    def tune_on_dev(nlp: Language) -> Language:
+        frozen = nlp.config["training"]["frozen_components"]
+        if not examples:
+            config, n_words = nlp.config.interpolate(), 0
+            (corpus,) = resolve_dot_names(config, [config["training"]["dev_corpus"]])
+            for example in corpus(nlp):
+                examples.append(example)
+                n_words += len(example)
+                if n_words >= TUNING_WORDS:
+                    break
+        for i, (name, parser) in enumerate(nlp.pipeline):
+            if isinstance(parser, NonprojParser) and name not in frozen:
+                docs = nlp.pipe((e.predicted.copy() for e in examples), disable=nlp.pipe_names[i:])
+                parser.tune([Example(doc, e.reference) for doc, e in zip(docs, examples)])
+        return nlp
+
+    return tune_on_dev
+
+
+def make_freeze_embeddings() -> Callable[[Language], Language]:
+    """For `initialize.after_init`: fixes a transformer's table of word pieces."""
+
+    def freeze_embeddings(nlp: Language) -> Language:
+        for _, component in nlp.components:  # a sourced one is disabled at this point
+            for node in component.model.walk() if hasattr(component, "model") else ():
+                if hasattr(node, "transformer"):
+                    node.transformer.get_input_embeddings().requires_grad_(False)
+        return nlp
+
+    return freeze_embeddings

@@ -1,0 +1,65 @@
+"""Our pretraining as parts for spaCy's `[pretraining]` block."""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.util import minibatch
+from spacy.vocab import Vocab
+from thinc.api import Model
+
+from ...formats.input import TextFile
+from ..raw_text.sentences import SentenceReader, text_files
+from ..treebanks.data import Treebanks
+from .objective import Objective
+from .trainer import check_encoder
+
+SENTENCES_AT_ONCE = 20_000
+
+
+@lru_cache(maxsize=1)
+def _reader(treebank: Path, dev: Path | None, lang: str) -> SentenceReader:
+    return SentenceReader.of(Treebanks(treebank, dev), lang)
+
+
+def _sentences(path: Path, reader: SentenceReader) -> Iterator[list[str]]:
+    for file in text_files([path]):
+        yield from reader.read(TextFile(file, is_lenient=True))
+
+
+def create_text_corpus(
+    path: Path, treebank: Path, dev: Path | None = None
+) -> Callable[[Language], Iterator[Example]]:
+    """The text's usable sentences, in the treebank's words."""
+
+    def read(nlp: Language) -> Iterator[Example]:
+        reader = _reader(Path(treebank), dev and Path(dev), nlp.lang or "xx")
+        for words in _sentences(Path(path), reader):
+            doc = Doc(nlp.vocab, words=words)
+            yield Example(doc, doc)
+
+    return read
+
+
+def create_objective(
+    path: Path, treebank: Path, dev: Path | None = None
+) -> Callable[[Vocab, Model], Model]:
+    """It reads the text once beforehand, to choose the vocabulary and the classes."""
+
+    def create(vocab: Vocab, tok2vec: Model) -> Model:
+        reader = _reader(Path(treebank), dev and Path(dev), vocab.lang or "xx")
+        objective = Objective(check_encoder(tok2vec), reader.spelling)
+        objective.encoder.spelling = reader.spelling
+        objective.count(minibatch(_sentences(Path(path), reader), SENTENCES_AT_ONCE))
+        objective.attrs["loss"] = _pass_on_loss
+        return objective
+
+    return create
+
+
+def _pass_on_loss(ops: Any, docs: list[Doc], loss: float) -> tuple[float, None]:
+    return loss, None

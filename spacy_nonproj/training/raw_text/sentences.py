@@ -1,0 +1,157 @@
+"""Raw text as sentences of words, split as a treebank is, less what is not worth learning from."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+
+from ...corpus.folders import is_parsable
+from ...corpus.treebank import visible_files
+from ...errors import InputError
+from ...formats.chunks import Chunk, read_chunks
+from ...formats.conll.reader import read_chunk
+from ...formats.conll.sentence import Sentence
+from ...formats.input import TextFile
+from ...text.spelling import SENTENCE_ENDS, is_mark
+from ...text.splitter import Splitter
+from ...text.tokens import Token, in_pairs
+from ..treebanks.data import Treebanks
+from .language import CommonWords, LetterModel
+
+LONGEST_SENTENCE, FEWEST_WORDS = 100, 2
+# A sentence that has so many words in a row in common with a dev sentence counts as that one.
+SHARED_RUN = 6
+MAX_REMEMBERED = 300_000
+DIRT = re.compile(
+    r"[\x00-\x08\x0e-\x1f\x7f\ufffd]"  # control characters, and bytes that were not text
+    r"|</?[a-zA-Z]+( [^<>]{0,200}=[^<>]{0,200}| ?/)?>(?!\w)|</\w+>|&\w+;"  # HTML
+    r"|\{\{|\[\[|://"  # wiki markup, and web addresses
+)
+LINE_ENDS_SENTENCE = re.compile(r"[^\w\s,-] *$", re.MULTILINE)
+KEPT, DIRTY, FOREIGN, IN_DEV = "kept", "not running text", "in another language", "in the dev set"
+
+
+class _Word(NamedTuple):
+    key: str  # as the model reads it, in lower case; empty unless it is a word of letters
+    is_mark: bool
+    ends_sentence: bool
+    excess: float  # how much better its letters fit the language than they must
+
+
+def text_files(paths: Sequence[Path]) -> list[Path]:
+    """As `parse` finds them."""
+    files = []
+    for path in paths:
+        if not path.exists() and str(path) != "-":
+            raise InputError(f"{path}: cannot be read: No such file or directory.")
+        found = list(filter(is_parsable, visible_files(path))) if path.is_dir() else [path]
+        if not found:
+            raise InputError(f"{path}: there is no CoNLL or .txt file here.")
+        files += found
+    return files
+
+
+class SentenceReader:
+    """`counts` has the number of words that were kept, and that were passed over for each cause."""
+
+    def __init__(
+        self, treebank: Sequence[Sequence[Token]], dev: Iterable[Sequence[str]], lang: str
+    ) -> None:
+        self.splitter = Splitter.learn(treebank, lang)
+        self.spelling, self.counts = self.splitter.spelling, Counter[str]()
+        words = (word for tokens in treebank for token in tokens for word in token.words)
+        forms = [self.spelling.read(word).form for word in words]
+        self.letters, self.common_words = LetterModel(forms), CommonWords(forms)
+        self._words: dict[str, _Word] = {}
+        self._dev_runs = {run for forms in dev for run in _runs(list(map(self._word, forms)))}
+
+    @classmethod
+    def of(cls, treebanks: Treebanks, lang: str) -> "SentenceReader":
+        dev = ([word for token in s for word in token.words] for s in treebanks.dev_tokens)
+        return cls(in_pairs(treebanks.train_tokens), dev, lang)
+
+    def _word(self, text: str) -> _Word:
+        form = self.spelling.read(text).form.lower()
+        key, mark = form if any(map(str.isalpha, form)) else "", is_mark(form)
+        excess = sum(
+            self.letters.score(part) - self.letters.least * (len(part) + 1)
+            for part in key[:40].split()
+            if part.isalpha()
+        )
+        if len(self._words) > MAX_REMEMBERED:
+            self._words = {}
+        word = _Word(key, mark, mark and not SENTENCE_ENDS.isdisjoint(form), excess)
+        return self._words.setdefault(text, word)
+
+    def read(self, file: TextFile) -> Iterator[list[str]]:
+        for chunk in read_chunks(file, "auto"):
+            sentences, known = list(self._sentences(chunk)), self._words
+            texts = list(chain.from_iterable(forms for forms, _ in sentences))
+            keys = ((known.get(text) or self._word(text)).key for text in set(texts))
+            is_foreign = self.common_words.are_lacking_in(keys, len(texts))
+            for forms, is_dirty in sentences:
+                verdict = DIRTY if is_dirty else self._judge(forms)
+                verdict = FOREIGN if is_foreign and verdict == KEPT else verdict
+                self.counts[verdict] += len(forms)
+                if verdict == KEPT:
+                    yield forms
+
+    def _sentences(self, chunk: Chunk) -> Iterator[tuple[list[str], bool]]:
+        if chunk.layout.format == "conll":
+            for block in read_chunk(chunk):
+                is_valid = isinstance(block, Sentence)
+                yield (
+                    block.column("FORM") if isinstance(block, Sentence) else block.text.split(),
+                    not is_valid,
+                )
+            return
+        lines = [line for line in chunk.text.split("\n") if line.strip()]
+        # Where lines are not sentences, they are wrapped, or paragraphs, or have no punctuation.
+        is_by_line = 2 * len(LINE_ENDS_SENTENCE.findall(chunk.text)) > len(lines)
+        is_by_line |= SENTENCE_ENDS.isdisjoint(chunk.text)
+        for text in lines if is_by_line else re.split(r"\n\s*\n", chunk.text):
+            yield from self._divide(" ".join(text.split()), is_by_line)
+
+    def _divide(self, text: str, is_line: bool) -> Iterator[tuple[list[str], bool]]:
+        spans = self.splitter.split(text)
+        forms = [text[start:end] for start, end in zip(spans[0::3], spans[1::3])]
+        ends = [len(forms)]
+        if not is_line or len(forms) > LONGEST_SENTENCE // 2:
+            ends = self._sentence_ends(forms)
+        for first, end in zip([0, *ends], ends):
+            if end > first:
+                own = forms[first:end]
+                for i, words in reversed(self.splitter.contractions.expand(own).items()):
+                    own[i : i + 1] = words
+                yield own, bool(DIRT.search(text, spans[3 * first], spans[3 * end - 2]))
+
+    def _sentence_ends(self, forms: list[str]) -> list[int]:
+        ends, known = [0], self._words
+        for i, form in enumerate(forms, 1):
+            # A stop after a letter or two is likelier to be an abbreviation's.
+            is_end = (known.get(form) or self._word(form)).ends_sentence and len(forms[i - 2]) > 2
+            if is_end or i - ends[-1] == LONGEST_SENTENCE:
+                ends.append(i)
+        return [*ends[1:], len(forms)]
+
+    def _judge(self, forms: list[str]) -> str:
+        known = self._words
+        words = [known.get(form) or self._word(form) for form in forms]
+        keys, marks, _, excesses = zip(*words) if words else ((), (), (), ())
+        n_words = len(keys) - keys.count("")
+        if (
+            n_words < FEWEST_WORDS
+            or 3 * n_words < 2 * (len(keys) - sum(marks))
+            or sum(marks) > 2 * n_words
+        ):
+            return DIRTY
+        if sum(excesses) < 0:
+            return FOREIGN
+        return KEPT if self._dev_runs.isdisjoint(_runs(words)) else IN_DEV
+
+
+def _runs(words: Sequence[_Word]) -> Iterable[tuple[str, ...]]:
+    keys = [word.key for word in words if word.key]
+    return zip(*(keys[i:] for i in range(SHARED_RUN))) if len(keys) >= SHARED_RUN else [tuple(keys)]

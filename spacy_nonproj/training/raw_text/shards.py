@@ -1,0 +1,75 @@
+"""The split and sifted text: small files with a sentence a line, and tabs between words."""
+
+import json
+import random
+import shutil
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...formats.input import TextFile
+from ...formats.progress import Progress, say
+from .sentences import FOREIGN, KEPT, SentenceReader
+
+SHARD_WORDS = 50_000
+# So many shards, from all over the text, are in memory at once and shuffled together.
+GROUP_SIZE = 10
+SUMMARY = "counts.json"
+
+
+@dataclass
+class Shards:
+    folder: Path
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return json.loads((self.folder / SUMMARY).read_text(encoding="utf-8"))
+
+    @property
+    def n_words(self) -> int:
+        return self.counts.get(KEPT, 0)
+
+    def write(self, files: Sequence[Path], encoding: str | None, reader: SentenceReader) -> None:
+        shutil.rmtree(self.folder, ignore_errors=True)
+        self.folder.mkdir(parents=True)
+        lines, n_words, n_shards = list[str](), 0, 0
+        with Progress(files) as progress:
+            for number, path in enumerate(files):
+                file = TextFile(path, encoding, is_lenient=True)
+                for forms in reader.read(file):
+                    lines.append("\t".join(forms))
+                    n_words += len(forms)
+                    if n_words >= SHARD_WORDS:
+                        self._write_shard(n_shards, lines)
+                        progress.advance(number, file.bytes_read, n_words)
+                        lines, n_words, n_shards = [], 0, n_shards + 1
+        if lines:
+            self._write_shard(n_shards, lines)
+        (self.folder / SUMMARY).write_text(json.dumps(reader.counts), encoding="utf-8")
+
+    def _write_shard(self, number: int, lines: list[str]) -> None:
+        (self.folder / f"{number:06}.tsv").write_bytes("\n".join(lines).encode())
+
+    def report(self) -> None:
+        counts = self.counts
+        passed = ", ".join(f"{n:,} {cause}" for cause, n in counts.items() if cause != KEPT)
+        say(f"The text has {self.n_words:,} usable words.{passed and f' Passed over: {passed}.'}")
+        if counts.get(FOREIGN, 0) > self.n_words:
+            say("Warning: most of the text does not look like the treebank's language.")
+
+    def groups(self, seed: str) -> list[list[Path]]:
+        """One pass over the text, in an order that depends on the seed."""
+        paths = sorted(self.folder.glob("*.tsv"))
+        random.Random(seed).shuffle(paths)
+        n_groups = -(-len(paths) // GROUP_SIZE)
+        return [paths[i::n_groups] for i in range(n_groups)]
+
+    def sentences(self, seed: str) -> Iterator[list[str]]:
+        for group in self.groups(seed):
+            yield from read_group(group, seed)
+
+
+def read_group(paths: Iterable[Path], seed: str) -> list[list[str]]:
+    lines = [line for path in paths for line in path.read_bytes().decode().split("\n")]
+    random.Random(seed).shuffle(lines)
+    return [line.split("\t") for line in lines]

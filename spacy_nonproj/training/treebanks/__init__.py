@@ -1,0 +1,1 @@
+"""Treebanks as training data."""

@@ -1,0 +1,20 @@
+"""The augmenter `spacy_nonproj.projectivize.v1`: the pseudo-projective transform for any parser."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from spacy.language import Language
+from spacy.training import Example
+
+from ...pipeline.docs.arcs import transform_arcs
+from ...syntax.trees.pseudo_projective import check_scheme, projectivize
+
+
+def create_projectivizer(scheme: str = "head") -> Callable[[Language, Example], Iterator[Example]]:
+    return partial(projectivize_example, scheme=check_scheme(scheme))
+
+
+def projectivize_example(nlp: Language, example: Example, scheme: str) -> Iterator[Example]:
+    reference = example.reference.copy()
+    transform_arcs(reference, partial(projectivize, scheme=scheme))
+    yield Example(example.predicted, reference)

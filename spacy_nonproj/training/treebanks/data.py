@@ -1,0 +1,105 @@
+"""The treebanks of a run, read and checked before anything slow begins."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from ...corpus.folders import file_digest
+from ...corpus.treebank import read_treebank, treebank_files
+from ...errors import InputError
+from ...formats.conll.sentence import Sentence
+from ...formats.progress import say
+from ...pipeline.docs.multiword import sentence_tokens
+from ...text.tokens import Token
+from .paths import for_config
+from .reader import is_held_out
+
+
+@dataclass
+class Treebanks:
+    """Without `dev`, every tenth sentence of `train` is held out."""
+
+    train: Path
+    dev: Path | None
+    also: Sequence[Path] = ()
+    encoding: str | None = None
+    skip_invalid: bool = False
+
+    def read(self, path: Path) -> Iterator[Sentence]:
+        on_invalid = (lambda error: None) if self.skip_invalid else None
+        return (sentence for sentence, _ in read_treebank(path, self.encoding, on_invalid))
+
+    @cached_property
+    def _all_tokens(self) -> list[list[Token]]:
+        tokens = list(map(sentence_tokens, self.read(self.train)))
+        if not tokens:
+            raise InputError(f"{self.train}: there are no sentences, so there is no usable arc.")
+        return tokens
+
+    @property
+    def holds_out(self) -> bool:
+        return self.dev is None and len(self._all_tokens) > 1
+
+    @cached_property
+    def train_tokens(self) -> list[list[Token]]:
+        return [
+            s for i, s in enumerate(self._all_tokens) if not is_held_out(i) or not self.holds_out
+        ]
+
+    @cached_property
+    def dev_tokens(self) -> list[list[Token]]:
+        if self.dev is None:
+            return [s for i, s in enumerate(self._all_tokens) if is_held_out(i)] or self._all_tokens
+        tokens = list(map(sentence_tokens, self.read(self.dev)))
+        if not tokens:
+            raise InputError(f"{self.dev}: there are no sentences.")
+        return tokens
+
+    def check(self) -> None:
+        """Reads them all, so that a fault in one is found at once."""
+        _ = self.train_tokens, self.dev_tokens, self.also_words
+        if self.holds_out:
+            say("No --dev was given, so a tenth of the sentences is held out as the dev set.")
+        elif self.dev is None:
+            say("No --dev was given, and there is one sentence, so it is the dev set too.")
+
+    @property
+    def n_words(self) -> int:
+        return sum(len(token.words) for tokens in self.train_tokens for token in tokens)
+
+    @cached_property
+    def also_words(self) -> list[int]:
+        counts = [sum(len(sentence.words) for sentence in self.read(path)) for path in self.also]
+        if 0 in counts:
+            raise InputError(f"{self.also[counts.index(0)]}: there are no sentences.")
+        return counts
+
+    def config_changes(self) -> dict[str, Any]:
+        changes: dict[str, Any] = {"paths.train": for_config(self.train)}
+        changes["paths.dev"] = for_config(self.dev or self.train)
+        for corpus in ("train", "dev"):
+            changes[f"corpora.{corpus}.encoding"] = self.encoding
+            changes[f"corpora.{corpus}.skip_invalid"] = self.skip_invalid
+            if self.holds_out:
+                changes[f"corpora.{corpus}.held_out"] = corpus == "dev"
+        return changes
+
+    def digest(self) -> str:
+        """Of the main treebank and its dev set."""
+        paths = [self.train, *([self.dev] if self.dev else [])]
+        return digest([treebank_digest(path) for path in paths], self.encoding, self.skip_invalid)
+
+
+def treebank_digest(path: Path) -> str:
+    return digest([file_digest(file) for file in treebank_files(path)])
+
+
+def digest(*parts: Any) -> str:
+    """Of what a stage depends on, so that it is done again only if that has changed."""
+    text = json.dumps([version("spacy-nonproj"), *parts], sort_keys=True, default=str)
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -1,0 +1,139 @@
+"""The reader `spacy_nonproj.ConllCorpus.v1`."""
+
+import random
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.util import logger
+
+from ...corpus.treebank import read_treebank
+from ...errors import InputError, check_range
+from ...formats.conll.sentence import InvalidSentence, Sentence
+from ...formats.conll.tags import TAG_ATTRS
+from ...pipeline.docs.arcs import start_values
+from ...pipeline.docs.multiword import add_multiword_tokens
+from ...pipeline.docs.to_doc import merge_multiword_tokens, to_doc
+from ...pipeline.docs.user_data import SOURCE
+from ...syntax.trees.tree import Tree
+from .conventions import Conventions
+from .paths import from_config
+
+# Of the Docs, when `max_sentences` allows runs and `multiword_tokens` is mixed.
+SINGLE_SHARE, MERGED_SHARE = 0.6, 0.2
+MULTIWORD_CHOICES = ("split", "merged", "mixed")
+
+
+def create_corpus(
+    path: Path | None,
+    max_sentences: int = 4,
+    gold_tokens: bool = True,
+    gold_sentences: bool = False,
+    gold_tags: bool = False,
+    multiword_tokens: str = "mixed",
+    encoding: str | None = None,
+    skip_invalid: bool = False,
+    held_out: bool | None = None,
+    limit: int = 0,
+    augmenter: Callable | None = None,
+    also: Sequence[str] = (),
+) -> Callable[[Language], Iterator[Example]]:
+    if multiword_tokens not in MULTIWORD_CHOICES:
+        raise InputError(f"multiword_tokens must be one of: {', '.join(MULTIWORD_CHOICES)}.")
+    if not gold_tokens and (gold_sentences or gold_tags):
+        raise InputError("gold_sentences and gold_tags need gold_tokens.")
+    check_range("max_sentences", max_sentences, 1)
+    check_range("limit", limit, 0)
+    return ConllCorpus(**locals())
+
+
+@dataclass
+class ConllCorpus:
+    """Examples of one sentence, mixed with runs from which boundaries can be learned.
+
+    The settings named `gold_` say what the pipeline is given, rather than left to predict.
+    `held_out` keeps only every tenth sentence if true, and only the others if false.
+    The treebanks in `also` follow, cut down to this one's labels and tags.
+    """
+
+    path: Path | None
+    max_sentences: int
+    gold_tokens: bool
+    gold_sentences: bool
+    gold_tags: bool
+    multiword_tokens: str
+    encoding: str | None
+    skip_invalid: bool
+    held_out: bool | None
+    limit: int
+    augmenter: Callable | None
+    also: Sequence[str]
+
+    def __post_init__(self) -> None:
+        self.reported: set[str] = set()
+
+    def __call__(self, nlp: Language) -> Iterator[Example]:
+        for reference in islice(self.references(nlp), self.limit or None):
+            example = Example(self.unannotated(nlp, reference), reference)
+            yield from self.augmenter(nlp, example) if self.augmenter else [example]
+
+    def references(self, nlp: Language) -> Iterator[Doc]:
+        conventions = Conventions()
+        yield from self.docs(nlp, map(conventions.note, self.sentences(self.path, self.held_out)))
+        for source, path in enumerate(self.also, 1):
+            conformed = filter(None, map(conventions.impose, self.sentences(path, None)))
+            for doc in self.docs(nlp, conformed):
+                doc.user_data[SOURCE] = source
+                yield doc
+
+    def docs(self, nlp: Language, sentences: Iterable[tuple[Sentence, Tree]]) -> Iterator[Doc]:
+        chance, sentences = random.Random(0), iter(sentences)
+        while True:
+            is_single = self.max_sentences < 2 or chance.random() < SINGLE_SHARE
+            run = list(islice(sentences, 1 if is_single else chance.randint(2, self.max_sentences)))
+            if not run:
+                return
+            share = {"split": 0, "merged": 1, "mixed": MERGED_SHARE}[self.multiword_tokens]
+            is_merged = chance.random() < share or not self.gold_tokens
+            doc = to_doc(nlp.vocab, [merge_multiword_tokens(*p) for p in run] if is_merged else run)
+            add_multiword_tokens(doc, [sentence for sentence, _ in run], is_merged)
+            yield doc
+
+    def sentences(
+        self, path: Path | str | None, held_out: bool | None
+    ) -> Iterator[tuple[Sentence, Tree]]:
+        if path is None:
+            raise InputError("No corpus was given. Pass --paths.train and --paths.dev.")
+        on_invalid = self.report if self.skip_invalid else None
+        for i, pair in enumerate(read_treebank(from_config(path), self.encoding, on_invalid)):
+            if held_out is None or held_out == is_held_out(i):
+                yield pair
+
+    def report(self, error: InvalidSentence) -> None:
+        if str(error) not in self.reported:
+            self.reported.add(str(error))
+            logger.warning("Skipped %s", error)
+
+    def unannotated(self, nlp: Language, reference: Doc) -> Doc:
+        if not self.gold_tokens:
+            return nlp.make_doc(reference.text)
+        spaces = [bool(token.whitespace_) for token in reference]
+        doc = Doc(nlp.vocab, words=[token.text for token in reference], spaces=spaces)
+        if self.gold_tags:
+            attrs: list[Any] = TAG_ATTRS
+            doc.from_array(attrs, reference.to_array(attrs))
+        if self.gold_sentences:
+            starts = numpy.array([token.is_sent_start for token in reference], dtype=bool)
+            doc.from_array(["SENT_START"], start_values(starts))
+        return doc
+
+
+def is_held_out(index: int) -> bool:
+    """Whether a training sentence is among the tenth that stands in for a dev set."""
+    return index % 10 == 1

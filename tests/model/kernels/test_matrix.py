@@ -1,0 +1,42 @@
+import os
+import subprocess
+
+import numpy
+import pytest
+
+from spacy_nonproj.model.kernels.matrix import PackedMatrix
+from spacy_nonproj.model.kernels.table import INSTRUCTION_SET
+
+from ...conftest import COMMAND
+from ...pipelines import TRAIN
+
+
+@pytest.mark.parametrize(("bits", "error"), [(16, 1e-3), (8, 3e-2)])
+@pytest.mark.parametrize("shape", [(1, 1, 1), (3, 7, 5), (61, 192, 100), (5, 768, 33)])
+def test_integer_products_match_numpy_and_do_not_depend_on_the_batch(shape, bits, error):
+    m, k, n = shape
+    random = numpy.random.default_rng(0)
+    W, b, X = (random.normal(size=size).astype("f") for size in ((k, n), n, (m, k)))
+    found = PackedMatrix(W, bits).affine(X, b)
+    assert numpy.linalg.norm(found - b - X @ W) < error * numpy.linalg.norm(X @ W)
+    assert (PackedMatrix(W, bits).affine(X[-1:], b) == found[-1]).all()
+
+
+@pytest.mark.parametrize("bits", [8, 16])
+@pytest.mark.parametrize("signs", [(1, 1), (1, -1), (-1, 1)])
+def test_the_largest_sums_do_not_overflow(bits, signs):
+    ones = numpy.ones((768, 768), dtype="float32")
+    found = PackedMatrix(signs[0] * ones, bits).affine(signs[1] * ones, ones[0])
+    assert numpy.allclose(found, 768 * signs[0] * signs[1] + 1)
+
+
+def test_the_portable_kernels_give_the_same_parses_and_confidence(full_model, run):
+    def portable(*arguments):
+        return subprocess.check_output(
+            [*COMMAND, *arguments], env=os.environ | {"NONPROJ_PORTABLE": "1"}
+        )
+
+    assert b"the portable kernels" in portable("--version")
+    assert f"the {INSTRUCTION_SET} kernels" in run("--version").stdout
+    arguments = ["parse", full_model, TRAIN, "--columns", "all", "--confidence"]
+    assert portable(*arguments) == run(*arguments).stdout_bytes
