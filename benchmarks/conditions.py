@@ -11,7 +11,7 @@ from spacy.training import Example
 
 from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
-from spacy_nonproj.pipeline.docs.to_doc import add_arcs, to_doc, words_to_doc
+from spacy_nonproj.pipeline.docs.to_doc import add_trees, to_doc, words_to_doc
 from spacy_nonproj.pipeline.scorer import compare_examples
 from spacy_nonproj.syntax.trees.tree import MISSING, Tree
 
@@ -53,7 +53,7 @@ def main(model: str, path: str) -> Table:
         kept = [chance.random() < 1 / 3 for _ in tree.heads]
         heads = [head if keep else MISSING for head, keep in zip(tree.heads, kept)]
         docs.append(words_to_doc(nlp.vocab, [sentence]))
-        add_arcs(docs[-1], [Tree(heads, tree.labels)])
+        add_trees(docs[-1], [Tree(heads, tree.labels)])
         fixed += kept
     settings.keep_arcs = True
     around, is_fixed = parse(docs)[1], numpy.array(fixed)

@@ -12,7 +12,13 @@ from numpy import ndarray
 
 from spacy_nonproj.api import read_docs
 from spacy_nonproj.display.tables import Table
+from spacy_nonproj.model.decoding.encoding import encode
+from spacy_nonproj.model.decoding.prediction import (
+    make_beam,
+    make_groups,
+)
 from spacy_nonproj.model.scorers.memory import InstanceBase
+from spacy_nonproj.pipeline.docs.batch import DocBatch
 from spacy_nonproj.syntax.search.recording import RecordingBeam
 
 TIMBL = ["timbl", "-a", "0", "-k", "5", "-mM", "-d", "ID", "-F", "Columns", "+v", "s"]
@@ -39,10 +45,11 @@ def timbl_classes(instances: ndarray, queries: ndarray) -> tuple[ndarray, float]
 
 def move_queries(nlp: spacy.Language, path: str | Path) -> ndarray:
     """The features before each move that the model makes in a treebank's sentences."""
-    inference, rows = nlp.get_pipe("nonproj_parser").inference(), []
+    parser = nlp.get_pipe("nonproj_parser").core
+    rows = []
     for doc in read_docs(nlp.vocab, path):
-        ((_, _, decoder),) = inference.decoders(inference.encode([doc]), use_arcs=False)
-        steps = inference.beam(decoder, RecordingBeam).transitions()
+        ((_, _, decoder),) = make_groups(parser, encode(parser, DocBatch([doc])), False)
+        steps = make_beam(parser, decoder, RecordingBeam).transitions()
         rows += [features for features, _ in decoder.scorer.explain(steps)]
     return numpy.array(rows, dtype=numpy.intc)
 

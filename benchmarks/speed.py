@@ -13,8 +13,7 @@ from tempfile import TemporaryDirectory
 
 from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
-from spacy_nonproj.pipeline.docs.multiword import sentence_tokens
-from spacy_nonproj.text.tokens import text_of
+from spacy_nonproj.text.tokens import sentence_tokens, text_of
 
 from .measure import processor, python
 

@@ -14,7 +14,14 @@ import spacy
 
 from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
+from spacy_nonproj.model.decoding.encoding import encode
+from spacy_nonproj.model.decoding.prediction import (
+    make_groups,
+    predict_trees,
+    uses_arc_scorer,
+)
 from spacy_nonproj.model.kernels.matrix import PackedMatrix
+from spacy_nonproj.pipeline.docs.batch import DocBatch
 from spacy_nonproj.pipeline.docs.to_doc import words_to_doc
 
 from .measure import processor
@@ -35,22 +42,20 @@ def stage_table(model: str, path: str) -> Table:
         nlp = spacy.load(model)  # afresh, so that no cache has met the text
         nlp("Ab hoc.")
         parser = nlp.get_pipe("nonproj_parser")
-        inference = parser.inference()
+        core = parser.core
         rounds.append(seconds := Counter())
         for first in range(0, len(sentences), DOCS_AT_ONCE):
             docs = [words_to_doc(nlp.vocab, [s]) for s in sentences[first : first + DOCS_AT_ONCE]]
-            encoded, took = timed(inference.encode, docs)
-            seconds["reading Docs, and the encoder"] += took
-            columns = []
-            for task, head in inference.active_tasks():
-                found, took = timed(task.predict, head, encoded.rows, encoded.words)
-                columns += found
+            batch, reading = timed(DocBatch, docs)
+            encoded, took = timed(encode, core, batch)
+            seconds["reading Docs, and the encoder"] += reading + took
+            for task, head in core.active_tasks():
+                took = timed(task.predict, head, encoded.rows, encoded.words)[1]
                 seconds[type(task).__name__] += took
-            tables = timed(all, inference.decoders(encoded, inference.uses_arcs))[1]
-            predictions, took = timed(inference.parse, encoded, columns)
+            tables = timed(all, make_groups(core, encoded, uses_arc_scorer(core)))[1]
             seconds["the scorers' projections"] += tables
-            seconds["search"] += took - tables
-            seconds["writing Docs"] += timed(parser.set_annotations, docs, predictions)[1]
+            seconds["search"] += timed(predict_trees, core, encoded)[1] - tables
+            seconds["writing Docs"] += timed(parser.set_annotations, docs, parser.predict(docs))[1]
     seconds = min(rounds, key=Counter.total)
     n_words = sum(len(sentence.words) for sentence in sentences)
     rows = [[name, 1e6 * t / n_words, 100 * t / seconds.total()] for name, t in seconds.items()]

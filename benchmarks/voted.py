@@ -17,6 +17,7 @@ from spacy_nonproj.display.tables import Table
 from spacy_nonproj.model.scorers.linear_scorer import build_linear_scorer
 from spacy_nonproj.model.scorers.scorer_layer import ScorerInput
 from spacy_nonproj.model.words import Words
+from spacy_nonproj.pipeline.docs.batch import DocBatch
 from spacy_nonproj.pipeline.docs.to_doc import to_doc
 from spacy_nonproj.syntax.systems import make_system
 from spacy_nonproj.syntax.systems.configuration import Configuration
@@ -33,7 +34,9 @@ def sentences(path: str) -> list:
     layer.initialize()
     found = []
     for pair in read_treebank(Path(path)):
-        rows = layer.own_encoder.predict(Words([to_doc(vocab, [pair])], Spelling()))
+        rows = layer.own_encoder.encode(
+            Words(DocBatch([to_doc(vocab, [pair])]), Spelling()), False
+        )[0]
         found.append((layer.predict(ScorerInput(rows, SYSTEM, 1, False)), pair[1]))
     return found
 

@@ -1,4 +1,9 @@
+"""The error for a user's mistake, and help in wording it."""
+
 import math
+
+# A message quotes at most so many characters of the user's text.
+QUOTED_LENGTH = 40
 
 
 class InputError(ValueError):
@@ -6,6 +11,12 @@ class InputError(ValueError):
 
 
 def check_range(name: str, value: float, least: float, most: float = math.inf) -> None:
+    """Raise an InputError that names the setting, if its value is outside the range."""
     if not least <= value <= most:
         allowed = f"at least {least}" if most == math.inf else f"from {least} to {most}"
         raise InputError(f"{name} must be {allowed}, not {value}.")
+
+
+def quoted(text: str) -> str:
+    """Return the beginning of the user's text in quotes, for a message."""
+    return repr(text[:QUOTED_LENGTH])

@@ -11,9 +11,10 @@ from spacy.vocab import Vocab
 
 with atheris.instrument_imports(include=["spacy_nonproj"]):
     from spacy_nonproj.errors import InputError
+    from spacy_nonproj.formats.conll.multiword import merge_multiword_tokens
     from spacy_nonproj.formats.conll.reader import read_trees
     from spacy_nonproj.pipeline.docs.from_doc import from_doc
-    from spacy_nonproj.pipeline.docs.to_doc import merge_multiword_tokens, to_doc
+    from spacy_nonproj.pipeline.docs.to_doc import to_doc
     from spacy_nonproj.pipeline.tokenizer import Tokenizer
     from spacy_nonproj.text.splitter import Splitter
     from spacy_nonproj.text.tokens import Token
@@ -33,7 +34,7 @@ TOKENS = [
     Token("c d", False, ("c d",)),
 ]
 TOKENIZER = Tokenizer(Vocab())
-TOKENIZER.splitter = Splitter.learn([[*TOKENS, Token(".", True, (".",))]] * 20, "la")
+TOKENIZER.core.splitter = Splitter.learn([[*TOKENS, Token(".", True, (".",))]] * 20, "la")
 TOKENIZER.add_special_case("a.b", [{"ORTH": "a."}, {"ORTH": "b"}])
 
 

@@ -9,7 +9,7 @@ import pytest
 from spacy.cli._util import app
 from typer.testing import CliRunner
 
-from spacy_nonproj.training.pretraining import trainer as pretraining
+from spacy_nonproj.training.pretraining import stage as pretraining
 
 from .pipelines import DEV, REPOSITORY, TEST, TRAIN
 from .treebanks import raw_text
@@ -77,9 +77,16 @@ def test_a_folder_imports_only_from_those_above_it():
     order = re.findall(r"^  (\w+)/ ", (REPOSITORY / "docs/architecture.md").read_text(), re.M)
     package = REPOSITORY / "spacy_nonproj"
     assert set(order) == {path.parent.name for path in package.glob("*/__init__.py")}
+    assert len(order) <= 10
     for i, folder in enumerate(order):
-        source = "".join(path.read_text() for path in (package / folder).glob("*.p[yx]*"))
-        assert set(re.findall(r"^from \.\.(\w+)", source, re.M)) <= {"errors", *order[:i]}
-        assert not re.search(r"^from (spacy|thinc)\S* cimport", source, re.M)
-        if folder in ("hashing", "trees", "conll", "text", "systems", "search", "kernels"):
-            assert not re.search(r"^(from|import) (spacy|thinc)", source, re.M)
+        for path in (package / folder).rglob("*.p[yx]*"):
+            source = "" if path.suffix == ".pyc" else path.read_text(encoding="utf-8")
+            to_top = re.escape("." * len(path.relative_to(package).parts))
+            imported = set(re.findall(rf"^ *from {to_top}(\w+)", source, re.M))
+            assert imported <= {"errors", *order[:i]}, path
+            assert not re.search(r"^from (spacy|thinc)\S* cimport", source, re.M)
+            if i < order.index("pipeline"):
+                # The model takes spaCy's hash of a string, and nothing else of spaCy's.
+                allowed = {"spacy.strings", "thinc.api", "thinc.model"} if folder == "model" else ()
+                used = re.findall(r"^ *(?:from|import) ((?:spacy|thinc)\S*)", source, re.M)
+                assert set(used) <= set(allowed), path

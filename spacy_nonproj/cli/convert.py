@@ -10,15 +10,15 @@ from typer import Argument
 from ..corpus.docbin import ENDING
 from ..corpus.treebank import DOCBIN_SUFFIX, read_everything
 from ..errors import InputError
-from ..formats.chunks import CONLL_SUFFIXES
 from ..formats.conll.dialects import Writer, as_conllu, as_conllx
 from ..formats.conll.sentence import Sentence
+from ..formats.folders import CONLL_SUFFIXES
 from ..formats.output import open_output, plain_suffix
-from ..formats.progress import progress_bar, say
-from ..pipeline.docs.multiword import sentence_tokens
+from ..formats.progress import progress_bar
+from ..formats.terminal import say
 from ..pipeline.docs.to_doc import to_doc
 from ..syntax.trees.tree import Tree
-from ..text.tokens import text_of
+from ..text.tokens import sentence_tokens, text_of
 from .options import Encoding, SkipInvalid, reporter
 
 PARAGRAPH_SENTENCES = 10

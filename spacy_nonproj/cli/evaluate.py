@@ -5,11 +5,12 @@ from typing import Annotated
 
 from typer import Argument
 
+from ..corpus.treebank import read_parsed
 from ..display.report import Scored, html_report
 from ..display.tables import detail_tables, summary_tables
 from ..errors import InputError
-from ..evaluation.files import ParsedFile, compare_files, read_parsed, score_files
-from ..formats.progress import say
+from ..evaluation.files import ParsedFile, compare_files, score_files
+from ..formats.terminal import say
 from ..text.tokens import common_prefix
 from .options import (
     AsJson,

@@ -12,7 +12,7 @@ import typer
 
 from ..errors import InputError
 from ..formats.conll.sentence import SKIP_HINT, InvalidSentence
-from ..formats.progress import say
+from ..formats.terminal import say
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:

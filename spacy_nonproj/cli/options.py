@@ -10,7 +10,7 @@ from typer import Option
 from ..display.tables import Table
 from ..formats.conll.reader import OnInvalid
 from ..formats.output import open_output
-from ..formats.progress import say
+from ..formats.terminal import say
 from ..syntax.systems import SYSTEMS
 from ..syntax.trees.pseudo_projective import SCHEMES
 

@@ -1,25 +1,23 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from ..corpus.annotator import ParseOptions
 from ..corpus.cluster import ray_mapper
-from ..corpus.folders import Ledger, describe_recipe, mirror
+from ..corpus.folders import mirror
 from ..corpus.job import Job, Mapper
+from ..corpus.options import ParseOptions, choose_columns, column_names
 from ..corpus.processes import Pool
 from ..corpus.worker import Worker
 from ..errors import InputError
-from ..formats.chunks import FORMATS
 from ..formats.input import TextFile
-from ..formats.progress import say
+from ..formats.layout import FORMATS
+from ..formats.terminal import say
 from ..syntax.search.beam import MAX_WIDTH
 from .options import Encoding, GpuId, Output, SkipInvalid
-
-COLUMNS = ("LEMMA", "UPOS", "XPOS", "FEATS")
 
 
 def parse(
@@ -29,7 +27,8 @@ def parse(
     beam_width: Annotated[int | None, Option(min=1, max=MAX_WIDTH, help="1 is greedy.")] = None,
     tag: Annotated[bool, Option("--tag", help="Also write UPOS and FEATS.")] = False,
     columns: Annotated[
-        str | None, Option(metavar="LIST", help="Also write these: lemma,upos,xpos,feats or all.")
+        str | None,
+        Option(metavar="LIST", help=f"Also write these: {','.join(column_names())} or all."),
     ] = None,
     confidence: Annotated[
         bool, Option("--confidence", help="Write HeadConfidence in MISC.")
@@ -47,24 +46,25 @@ def parse(
 
     Several inputs are mirrored into a folder.
     """
-    written = _columns(columns, tag)
+    written = choose_columns(columns, tag)
     options = ParseOptions(
         model, beam_width, written, confidence, keep_arcs, n_best, skip_invalid, gpu_id
     )
     if input_format not in FORMATS:
         raise InputError(f"Unknown format {input_format!r}. Choose from: {', '.join(FORMATS)}.")
     TextFile(inputs[0], encoding)  # refuses an unknown encoding
-    recipe = cache(partial(describe_recipe, options, (encoding, input_format)))
-    job, n_finished = Job([(inputs[0], output)], encoding, input_format, recipe=recipe), None
+    job = Job(options, encoding, input_format)
+    n_finished = None
     if len(inputs) > 1 or inputs[0].is_dir() or (output and output.is_dir()):
         if output is None:
             raise InputError("Several files need an output folder. Name one with --output.")
         outputs, left_out = mirror(inputs, output)
         for file in left_out:
             say(f"Left out {file}: its name is not that of a CoNLL or text file.")
-        ledger = Ledger(output, recipe())
-        job.files = [pair for pair in outputs.items() if not ledger.is_finished(*pair)]
-        job.on_finished, n_finished = ledger.record, len(outputs) - len(job.files)
+        job.add_folder(outputs, output)
+        n_finished = len(outputs) - len(job.files)
+    else:
+        job.add_file(inputs[0], output)
     n_words = 0
     if job.files:
         with _workers(options, n_process, ray) as mapper:
@@ -76,16 +76,6 @@ def parse(
         )
     if job.failed:
         raise Exit(1)
-
-
-def _columns(listed: str | None, tag: bool) -> tuple[str, ...]:
-    names = set() if listed is None else {name.strip().upper() for name in listed.split(",")}
-    if unknown := sorted(names - {*COLUMNS, "ALL"}):
-        raise InputError(
-            f"Unknown column {unknown[0].lower()!r}. Choose from: lemma, upos, xpos, feats, all."
-        )
-    names |= {"UPOS", "FEATS"} if tag else set()
-    return tuple(name for name in COLUMNS if name in names or "ALL" in names)
 
 
 @contextmanager

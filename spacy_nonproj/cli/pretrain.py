@@ -5,10 +5,11 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 from ..errors import InputError
-from ..formats.progress import say
-from ..training.pretraining import trainer as pretraining
-from ..training.raw_text.text import Text
-from ..training.stages import schedule, setup
+from ..formats.terminal import say
+from ..training.config import new_config
+from ..training.estimate import describe_time
+from ..training.pretraining.stage import FEWEST_WORDS, Pretraining
+from ..training.raw_text.source import RawText
 from ..training.treebanks.data import Treebanks
 from .config import Lang, Preset
 from .options import Encoding, SkipInvalid, write_text
@@ -36,21 +37,19 @@ def pretrain(
     if not n_paths:
         raise InputError("Name the text before any option that overrides the config.")
     overrides = parse_overrides([*arguments[n_paths:], *context.args])
-    config = setup.new_config(None, preset, lang, overrides)
-    block, passes = setup.pretraining_block(config, overrides), setup.pretraining_passes(overrides)
-    pretraining.build_encoder_from(block)
+    config = new_config(None, preset, lang, overrides)
+    pretraining = Pretraining(config, overrides)
     with ExitStack() as stack:
-        paths = rereadable(treebank, stack), dev and rereadable(dev, stack)
-        treebanks = Treebanks(*paths, (), encoding, skip_invalid)
+        treebank = rereadable(treebank, stack)
+        dev = dev and rereadable(dev, stack)
+        treebanks = Treebanks(treebank, dev, (), encoding, skip_invalid)
         treebanks.check()
-        text = Text(list(map(Path, arguments[:n_paths])), treebanks, lang, output / ".text")
-        seconds = text.guess_seconds(schedule.seconds_per_word(config, is_pretraining=True), passes)
-        say(f"Pretrain the encoder on the text: {schedule.describe_time(seconds)}.")
-        is_done = text.pretrain(block, output, config["system"]["seed"] or 0, passes)
+        text = RawText(list(map(Path, arguments[:n_paths])), treebanks, lang, output / ".text")
+        say(f"Pretrain the encoder on the text: {describe_time(pretraining.guess_seconds(text))}.")
+        is_done = pretraining.run(text, output)
         text.remove_shards()
     if not is_done:
         raise InputError(
-            f"Pretraining needs over {pretraining.FEWEST_WORDS:,} usable words in the treebank's "
-            "language."
+            f"Pretraining needs over {FEWEST_WORDS:,} usable words in the treebank's language."
         )
     write_text(f"Saved {output}\n")

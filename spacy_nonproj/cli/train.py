@@ -6,15 +6,19 @@ from typing import Annotated
 import spacy
 from typer import Argument, Context, Option
 
-from ..corpus.annotator import use_gpu
 from ..errors import InputError
 from ..formats.input import TextFile
+from ..pipeline.loading import use_gpu
 from ..training import tokenizers
+from ..training.config import new_config, pretraining_passes
+from ..training.further import load_trained
 from ..training.presets import PRESETS, change
-from ..training.raw_text.text import Text
-from ..training.stages import setup, teacher
+from ..training.pretraining.encoder import adopt_encoder
+from ..training.raw_text.source import RawText
 from ..training.stages.loop import BEST
-from ..training.stages.run import STAGES, Run
+from ..training.stages.plan import do_stages
+from ..training.stages.request import STAGES, Request
+from ..training.stages.teacher import load_teachers
 from ..training.treebanks.data import Treebanks
 from .options import Encoding, GpuId, SkipInvalid, SystemName, write_text
 from .overrides import parse_overrides
@@ -51,6 +55,7 @@ def train(
     Further options override the config, as in --training.max_epochs 5.
     """
     overrides, nlp = parse_overrides(context.args), None
+    pretraining_passes(overrides)  # refuses a wrong number, even if there is no text
     tokenizers.check_choice(tokenizer)
     if teachers and not text:
         raise InputError("--teacher needs --text, for the teacher to parse.")
@@ -60,38 +65,40 @@ def train(
     if start:
         if pretrained or system or preset or tokenizer != "auto":
             raise InputError("--from keeps the pipeline's encoder, system, preset and tokenizer.")
-        nlp, config = setup.load_trained(start, overrides)
+        nlp, config = load_trained(start, overrides)
         if lang not in (None, nlp.lang):
             raise InputError(f"{start}: this pipeline's language is {nlp.lang}, not {lang}.")
     else:
         preset = preset or "efficiency"
-        config = setup.new_config(system, preset, lang or "xx", overrides)
+        config = new_config(system, preset, lang or "xx", overrides)
         if pretrained:
-            setup.adopt_encoder(config, pretrained)
+            adopt_encoder(config, pretrained)
     lang = config["nlp"]["lang"]
-    teacher.load_teachers(teachers or [])  # so that a wrong one is refused before hours of work
+    load_teachers(teachers or [])  # so that a wrong one is refused before hours of work
     with ExitStack() as stack:
         others = [rereadable(path, stack) for path in also or ()]
-        paths = rereadable(treebank, stack), dev and rereadable(dev, stack), others
-        treebanks = Treebanks(*paths, encoding, skip_invalid)
+        treebank = rereadable(treebank, stack)
+        dev = dev and rereadable(dev, stack)
+        treebanks = Treebanks(treebank, dev, others, encoding, skip_invalid)
         treebanks.check()
-        raw = Text(text, treebanks, lang, output / STAGES / "text") if text else None
+        raw = RawText(text, treebanks, lang, output / STAGES / "text") if text else None
         change(config, treebanks.config_changes())
         if not start and not any(key.startswith("nlp.tokenizer") for key in overrides):
             config["nlp"]["tokenizer"] = tokenizers.choose_tokenizer(tokenizer, treebanks, lang)
         output.mkdir(parents=True, exist_ok=True)
-        Run(
-            config,
-            treebanks,
-            output,
-            preset,
-            gpu_id,
-            raw,
-            teachers or (),
-            pretrained,
-            overrides,
-            nlp,
-        ).do()
+        request = Request(
+            config=config,
+            overrides=overrides,
+            treebanks=treebanks,
+            output=output,
+            preset=preset,
+            gpu_id=gpu_id,
+            text=raw,
+            teachers=teachers or (),
+            pretrained=pretrained,
+            start=nlp,
+        )
+        do_stages(request)
     write_text(f"Saved {output / BEST}{_dev_scores(output / BEST)}\n")
 
 

@@ -1,248 +1,161 @@
-"""A loaded pipeline, run on the sentences of a file or on plain text."""
+"""Writing a pipeline's parses as CoNLL: into the sentences of a file, or as new ones for text."""
 
-import re
-from collections.abc import Sequence
-from contextlib import nullcontext
-from copy import copy
-from dataclasses import dataclass
-from itertools import takewhile
-from typing import Any
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 
-import numpy
-import spacy
-from spacy.attrs import IS_SPACE
 from spacy.language import Language
-from spacy.tokens import Doc
-from spacy.vocab import Vocab
-from thinc.api import require_gpu
 
 from ..errors import InputError
-from ..formats.chunks import Chunk
-from ..formats.conll.new_sentences import doc_columns
+from ..formats.annotated import CONFIDENCE, AnnotatedText
+from ..formats.conll.new_sentences import SentenceMaker
 from ..formats.conll.sentence import Dialect, Sentence
+from ..formats.conll.tags import TAG_COLUMNS, tag_columns
+from ..formats.plain_text import Passage
 from ..model.decoding.alternatives import Alternative
-from ..model.settings import check_beam_width
-from ..pipeline.docs.arcs import read_arcs
-from ..pipeline.docs.from_doc import from_doc
-from ..pipeline.docs.to_doc import add_arcs, add_tags, words_to_doc
-from ..pipeline.docs.user_data import WORDS, set_token_data, token_data
-from ..pipeline.parser import NonprojParser
-from ..pipeline.tokenizer import Tokenizer
-from .extras import add_confidence, format_alternatives
-from .plain_text import tokenize
+from ..model.tasks import fields_in, task_fields
+from .alternatives import add_confidence, format_alternatives
+from .options import ParseOptions
+from .route import Parsed
+from .routing import choose_routes
 
-TAGS = {"token.pos", "token.tag", "token.morph"}
-MAX_SCRATCH_LEXEMES = 50_000
 STALE_ARCS = (
     "The input's DEPS, or PHEAD and PDEPREL, are copied as they were, and do not match the new "
     "heads. A score for them, such as ELAS, means nothing."
 )
 
 
-@dataclass(frozen=True)
-class ParseOptions:
-    model: str
-    beam_width: int | None = None
-    columns: tuple[str, ...] = ()
-    confidence: bool = False
-    keep_arcs: bool = False
-    n_best: int = 0
-    skip_invalid: bool = False
-    gpu_id: int = -1
-
-
-def use_gpu(gpu_id: int) -> None:
-    if gpu_id >= 0:
-        try:
-            require_gpu(gpu_id)
-        except (ValueError, RuntimeError) as error:
-            raise InputError(
-                f"Cannot use GPU {gpu_id}, which needs CuPy and CUDA: {error}"
-            ) from None
-
-
-def load_pipeline(model: str, overrides: dict[str, Any] | None = None) -> Language:
-    try:
-        return spacy.load(model, config=overrides or {})
-    except InputError:
-        raise
-    except Exception as error:  # spaCy raises many kinds for a folder that is not a whole pipeline
-        cause = re.sub(r"\s+", " ", str(error)).strip()[:400]
-        raise InputError(f"{model}: cannot load this pipeline: {cause}") from None
-
-
 class Annotator:
+    """A loaded pipeline, with the options of `parse`. `warnings` gathers those for the user."""
+
     def __init__(self, nlp: Language, options: ParseOptions) -> None:
-        self.nlp, self.options = nlp, options
-        self.pipes = [p for name, p in nlp.pipeline if not nlp.get_pipe_meta(name).retokenizes]
-        parsers = [pipe for pipe in self.pipes if isinstance(pipe, NonprojParser)]
-        self.parser = parser = parsers[-1] if parsers else None
-        if not any("token.head" in nlp.get_pipe_meta(name).assigns for name in nlp.pipe_names):
-            raise InputError(f"{options.model}: this pipeline has no parser.")
-        if parser:
-            if options.beam_width is not None:
-                parser.settings.beam_width = check_beam_width(options.beam_width)
-            parser.settings.confidence = options.confidence
-            parser.settings.keep_arcs = options.keep_arcs
-        elif options.beam_width or options.confidence or options.keep_arcs or options.n_best:
-            raise InputError(f"{options.model}: these options need a nonproj_parser.")
-        self.before = list(takewhile(lambda pipe: pipe is not parser, self.pipes))
-        self.reads_tags = bool(parser and parser.model.attributes_read) and not any(
-            TAGS.intersection(nlp.get_pipe_meta(name).assigns)
-            for name, pipe in nlp.pipeline
-            if pipe in self.before
-        )
-        if parser and self.reads_tags:
-            parser.settings.overwrite = True
-        # Such a parser needs nothing of a Doc's vocabulary, and never looks past a sentence start.
-        self.is_self_contained = bool(
-            parser and self.pipes == [parser] and parser.model.reads_only_columns
-        )
-        self.scratch = Vocab()
+        self.options = options
+        self.routes = choose_routes(nlp, options)
         self.warnings: list[str] = []
 
-    def scratch_vocab(self, has_whitespace: bool) -> Vocab:
-        """A language's vocabulary takes longer to describe a new word than we do to parse it."""
-        getters = {IS_SPACE: str.isspace} if has_whitespace else {}
-        if len(self.scratch) > MAX_SCRATCH_LEXEMES or self.scratch.lex_attr_getters != getters:
-            self.scratch = Vocab(lex_attr_getters=getters)
-        return self.scratch
+    def parse_sentences(self, sentences: Sequence[Sentence]) -> list[str]:
+        """Change the sentences' arcs, and the columns that were asked for. Return each as text."""
+        if not sentences:
+            return []
+        self._check_columns(sentences)
+        results = self.routes.for_sentences.parse_sentences(sentences)
+        columns = self._columns_to_write([parsed.text for parsed in results])
+        remaining = iter(sentences)
+        texts = []
+        for text, alternatives in results:
+            heads, labels, _ = text.arcs.as_treebank()
+            values = _column_values(text, columns)
+            trees = iter(alternatives)
+            for tokens, sentence in zip(text.passages, remaining):
+                own = slice(tokens.start, tokens.stop)
+                own_labels = labels[own]
+                if self.options.keep_arcs:  # The file may give a label to a word with no head.
+                    own_labels = [a or b for a, b in zip(sentence.tree().labels, own_labels)]
+                sentence.set_tree([max(0, head - tokens.start) for head in heads[own]], own_labels)
+                for name, column in values.items():
+                    _set_column(sentence, name, column[own])
+                texts.append(self._format(sentence, text, tokens, next(trees, None)))
+        return texts
 
-    def warn(self, message: str) -> None:
+    def parse_passages(self, passages: Sequence[Passage]) -> tuple[list[str], int]:
+        """Return the sentences of plain text as CoNLL-U, and how many words they have."""
+        remaining = iter(passages)
+        texts = []
+        n_words = 0
+        for parsed in self.routes.for_text.parse_passages(passages):
+            own = list(islice(remaining, len(parsed.text.passages)))
+            trees = iter(parsed.alternatives)
+            for sentence, tokens in _new_sentences(parsed, own):
+                texts.append(self._format(sentence, parsed.text, tokens, next(trees, None)))
+                n_words += len(sentence.words)
+        return texts, n_words
+
+    def _format(
+        self,
+        sentence: Sentence,
+        text: AnnotatedText,
+        tokens: Sequence[int],
+        trees: list[Alternative] | None,
+    ) -> str:
+        """Return a parsed sentence as text, with its confidence and alternatives if it has any."""
+        confidence = text.word_values(CONFIDENCE, tokens) if self.options.confidence else []
+        if trees:
+            return format_alternatives(sentence, trees, confidence)
+        add_confidence(sentence, confidence)
+        return str(sentence)
+
+    def _warn(self, message: str) -> None:
         if message not in self.warnings:
             self.warnings.append(message)
 
-    def make_docs(self, sentences: Sequence[Sentence]) -> list[Doc]:
-        """Words and sentence starts; arcs if asked; tags if they are read and not predicted."""
-        quick, docs = self.is_self_contained, []
-        for group in [sentences] if quick else [[sentence] for sentence in sentences]:
-            vocab = self.scratch_vocab(has_whitespace=False) if quick else self.nlp.vocab
-            doc = words_to_doc(vocab, group, spaces=not quick)
-            if self.reads_tags:
-                add_tags(doc, group)
-            if self.options.keep_arcs:
-                add_arcs(doc, [sentence.tree() for sentence in group])
-            docs.append(doc)
-        return docs
-
-    def run(self, docs: list[Doc]) -> tuple[list[Doc], list[list[Alternative]]]:
-        alternatives = []
-        for pipe in self.pipes:
-            if self.parser and pipe is self.parser and self.options.n_best:
-                alternatives = [t for d in docs for t in self.parser.n_best(d, self.options.n_best)]
-            docs = apply_pipe(pipe, docs)
-        return docs, alternatives
-
-    def parse_sentences(self, sentences: Sequence[Sentence]) -> list[str]:
-        """Changes HEAD and DEPREL, and gives each sentence's text."""
-        if not sentences:
-            return []
-        self.check_columns(sentences)
-        with nullcontext() if self.is_self_contained else self.nlp.memory_zone():
-            docs, alternatives = self.run(self.make_docs(sentences))
-            heads, labels = _arcs(docs)
-            tags = self.tag_columns(docs)
-            confidence = self.confidence(docs)
-        end = 0
-        for sentence in sentences:
-            first, end = end, end + len(sentence.words)
-            own = labels[first:end]
-            if self.options.keep_arcs:
-                own = [kept or label for kept, label in zip(sentence.tree().labels, own)]
-            sentence.set_tree([h - first if h else 0 for h in heads[first:end]], own)
-            for name, values in tags.items():
-                sentence.set_column(name, values[first:end])
-        return self.format(sentences, confidence, alternatives)
-
-    def check_columns(self, sentences: Sequence[Sentence]) -> None:
-        if self.options.confidence and sentences[0].dialect is Dialect.CONLLX:
+    def _check_columns(self, sentences: Sequence[Sentence]) -> None:
+        """Refuse options that the file has no place for, and warn of arcs that will be stale."""
+        if sentences[0].dialect is Dialect.CONLLX and self.options.confidence:
             raise InputError(
                 "CoNLL-X has no column for --confidence. Make it CoNLL-U first, with `convert`."
             )
         others = {"DEPS", "PHEAD", "PDEPREL"}.intersection(sentences[0].columns)
         if any(set(sentence.column(name)) != {"_"} for name in others for sentence in sentences):
-            self.warn(STALE_ARCS)
+            self._warn(STALE_ARCS)
 
-    def tag_columns(self, docs: list[Doc]) -> dict[str, list[str]]:
-        """Those that were asked for, and that the pipeline has set."""
-        if not self.options.columns:
-            return {}
-        columns = [doc_columns(doc, coarse_fallback=True) for doc in docs]
-        found = {name: [x for own in columns for x in own[name]] for name in self.options.columns}
-        lacking = [name for name, values in found.items() if set(values) == {"_"}]
-        if "FEATS" in lacking and any(doc.has_annotation("MORPH") for doc in docs):
-            lacking.remove("FEATS")
-        if lacking:
-            self.warn(
+    def _columns_to_write(self, texts: list[AnnotatedText]) -> list[str]:
+        """Return the columns that the user asked for and the pipeline predicts. Warn of others."""
+        asked = self.options.columns
+        if not asked:
+            return []
+        predicted = {
+            name
+            for text in texts
+            for name, values in _column_values(text, asked).items()
+            if not {"_", ""}.issuperset(values)
+        }
+        # FEATS may be predicted, and yet be empty for all these words.
+        if any(chain.from_iterable(text.values.get("MORPH", ()) for text in texts)):
+            predicted.add("FEATS")
+        if lacking := [name for name in asked if name not in predicted]:
+            self._warn(
                 f"The pipeline does not predict {', '.join(lacking)}: that is left as it was."
             )
-        return {name: values for name, values in found.items() if name not in lacking}
-
-    def parse_text(self, chunk: Chunk) -> tuple[list[str], int]:
-        """The sentences of plain text as CoNLL-U, and how many words they have."""
-        tokenizer: Any = self.nlp.tokenizer
-        is_quick = self.is_self_contained and isinstance(tokenizer, Tokenizer)
-        if is_quick:
-            tokenizer = copy(tokenizer)
-            tokenizer.vocab = self.scratch_vocab(has_whitespace=True)
-        with nullcontext() if is_quick else self.nlp.memory_zone():
-            passages = list(tokenize(tokenizer, chunk))
-            docs, alternatives = self.run([passage.doc for passage in passages])
-            sentences: list[Sentence] = []
-            for passage, doc in zip(passages, docs):
-                # CoNLL-U allows one root.
-                if labels := token_data(doc, "root_label").items():
-                    set_token_data(
-                        doc, "root_label", {i: x for i, x in labels if doc[i].head.i == i}
-                    )
-                own = list(from_doc(doc, passage.name, is_exact=True))
-                if own and passage.starts_paragraph:
-                    own[0].lines.insert(0, "# newpar")
-                sentences += own
-            confidence = self.confidence(docs, skip_whitespace=True)
-        n_words = sum(len(sentence.words) for sentence in sentences)
-        return self.format(sentences, confidence, alternatives), n_words
-
-    def confidence(self, docs: list[Doc], skip_whitespace: bool = False) -> list[float | None]:
-        """By word, those of contractions included."""
-        values: list[float | None] = []
-        for doc in docs if self.options.confidence else ():
-            stored, contractions = token_data(doc, "head_confidence"), token_data(doc, WORDS)
-            for token in doc:
-                if token.i in contractions:
-                    values += [word.get("head_confidence") for word in contractions[token.i]]
-                elif not (skip_whitespace and token.is_space):
-                    values.append(stored.get(token.i))
-        return values
-
-    def format(
-        self,
-        sentences: Sequence[Sentence],
-        confidence: list[float | None],
-        alternatives: list[list[Alternative]],
-    ) -> list[str]:
-        texts, end = [], 0
-        for i, sentence in enumerate(sentences):
-            first, end = end, end + len(sentence.words)
-            if alternatives:
-                texts.append(format_alternatives(sentence, alternatives[i], confidence[first:end]))
-            else:
-                add_confidence(sentence, confidence[first:end])
-                texts.append(str(sentence))
-        return texts
+        return [name for name in asked if name in predicted]
 
 
-def apply_pipe(pipe: Any, docs: list[Doc]) -> list[Doc]:
-    return list(pipe.pipe(docs) if hasattr(pipe, "pipe") else map(pipe, docs))
+def _column_values(text: AnnotatedText, names: Sequence[str]) -> dict[str, list[str]]:
+    """Return the values for each token of some of `ParseOptions.columns`."""
+    if not names:
+        return {}
+    values = tag_columns(text, coarse_fallback=True)
+    values |= {field.name.upper(): text.values[field.attribute] for field in fields_in(text)}
+    return {name: values[name] for name in names if name in values}
 
 
-def _arcs(docs: list[Doc]) -> tuple[list[int], list[str]]:
-    """Heads that count from 1 over all the Docs, with 0 for a root."""
-    heads: list[int] = []
-    labels: list[str] = []
-    for doc in docs:
-        arcs = read_arcs(doc)
-        arcs.heads[arcs.further_roots] = -1
-        heads += numpy.where(arcs.heads >= 0, arcs.heads + len(heads) + 1, 0).tolist()
-        labels += arcs.labels
-    return heads, labels
+def _set_column(sentence: Sentence, name: str, values: list[str]) -> None:
+    """Write one of `ParseOptions.columns`. A task's field goes into MISC, which CoNLL-X lacks."""
+    if name in TAG_COLUMNS:
+        sentence.set_column(name, values)
+    elif sentence.dialect is not Dialect.CONLLX:
+        (field,) = (field for field in task_fields() if field.name.upper() == name)
+        sentence.set_misc(field.misc_key, values)
+
+
+def _new_sentences(parsed: Parsed, passages: list[Passage]) -> Iterator[tuple[Sentence, list[int]]]:
+    """Yield the sentences of parsed plain text, each with the tokens that its words come from."""
+    text = parsed.text
+    arcs = text.arcs
+    # CoNLL-U allows one root, so a further one stays on the first.
+    arcs.root_labels = {i: label for i, label in arcs.root_labels.items() if arcs.heads[i] == 0}
+    maker = SentenceMaker(text, is_exact=True)
+    fields = fields_in(text)
+    starting = {tokens.start: passage for tokens, passage in zip(text.passages, passages) if tokens}
+    passage = passages[0]
+    count = 0
+    for span in arcs.sentences():
+        if span.start in starting:
+            passage = starting[span.start]
+            count = 0
+        if tokens := maker.word_tokens(span):
+            count += 1
+            sentence = maker.sentence(tokens, f"{passage.first_line}-{count}")
+            if count == 1 and passage.starts_paragraph:
+                sentence.lines.insert(0, "# newpar")
+            for field in fields:
+                sentence.set_misc(field.misc_key, text.word_values(field.attribute, tokens))
+            yield sentence, tokens

@@ -2,7 +2,6 @@
 
 import logging
 import os
-import sys
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -14,22 +13,20 @@ from typing import Any
 from spacy.util import minibatch
 
 from ..errors import InputError
-from .annotator import ParseOptions, load_pipeline
+from ..formats.folders import visible_files
+from ..pipeline.loading import load_pipeline
 from .job import Mapper
+from .local_ray import LOOPBACK_ONLY, start_local
+from .options import ParseOptions
 from .processes import ATTEMPTS, ONE_THREAD
-from .treebank import visible_files
 from .worker import Result, Task, Worker
 
-LOOPBACK_ONLY = {
-    # Ray reads these as it is imported. Without the first it binds the outward address.
-    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
-    "RAY_USAGE_STATS_ENABLED": "0",
-}
 # Ray spends as long on a call as we do on a tenth of a chunk, so a call takes several.
-CHUNKS_PER_CALL, CALLS_PER_CPU = 8, 2
-TESTED_VERSION, API_SERVER = "2.61", "start_api_server"
-OBJECT_STORE = 2**28
-OBJECT_STORE_PER_CPU = 2**23
+CHUNKS_PER_CALL = 8
+# One call runs while the next waits, so that no worker is idle.
+CALLS_PER_CPU = 2
+STDOUT, STDERR = 1, 2
+# In each of Ray's processes: its Worker, by the name of the model that it has loaded.
 _worker: dict[str, Worker] = {}
 
 
@@ -47,45 +44,6 @@ def _work(options: ParseOptions, model: list[Any], tasks: list[Task]) -> list[Re
                 Path(folder, path).write_bytes(data)
             _worker[name] = Worker(options, folder if files else None)
     return [_worker[name](task) for task in tasks]
-
-
-@contextmanager
-def _without_api_server(ray: Any) -> Iterator[None]:
-    """Even with the dashboard and usage reports off, Ray starts a server that asks the cloud
-    metadata services where it is. No setting stops that, so a private method is replaced.
-    """
-    node = getattr(sys.modules.get("ray._private.node"), "Node", None)
-    caller = getattr(getattr(node, "start_head_processes", None), "__code__", None)
-    start = getattr(node, API_SERVER, None)
-    if not start or not caller or API_SERVER not in caller.co_names:
-        raise InputError(
-            f"Ray {ray.__version__} starts in a way that we cannot keep to loopback. Install Ray "
-            f"{TESTED_VERSION}, which was tested, or use --n-process alone."
-        )
-
-    def no_api_server(node: Any, **settings: Any) -> None:
-        node._webui_url = ""
-
-    setattr(node, API_SERVER, no_api_server)
-    try:
-        yield
-    finally:
-        setattr(node, API_SERVER, start)
-
-
-def _start_local(ray: Any, n_cpus: int | None, model_size: int) -> None:
-    room = OBJECT_STORE + 2 * model_size + OBJECT_STORE_PER_CPU * (n_cpus or os.cpu_count() or 1)
-    with _without_api_server(ray):
-        ray.init(
-            address="local",
-            num_cpus=n_cpus,
-            num_gpus=0,
-            resources={"TPU": 0},  # looking for one also asks a metadata service
-            object_store_memory=room,
-            include_dashboard=False,
-            log_to_driver=False,
-            logging_level=logging.ERROR,
-        )
 
 
 @contextmanager
@@ -114,7 +72,7 @@ def ray_mapper(options: ParseOptions, address: str, n_process: int) -> Iterator[
         with _output_to_stderr():
             if address == "local":
                 size = sum(map(len, files.values()))
-                _start_local(ray, n_process if n_process > 1 else None, size)
+                start_local(ray, n_process if n_process > 1 else None, size)
             else:
                 _connect(ray, address)
         yield results
@@ -130,12 +88,12 @@ def ray_mapper(options: ParseOptions, address: str, n_process: int) -> Iterator[
 @contextmanager
 def _output_to_stderr() -> Iterator[None]:
     """Ray's compiled parts log to standard output as they start, where the parse may be going."""
-    saved = os.dup(1)
-    os.dup2(2, 1)
+    saved = os.dup(STDOUT)
+    os.dup2(STDERR, STDOUT)
     try:
         yield
     finally:
-        os.dup2(saved, 1)
+        os.dup2(saved, STDOUT)
         os.close(saved)
 
 

@@ -1,48 +1,118 @@
-"""Feeds files to workers, and writes what comes back in order."""
+"""One run of `parse`: it feeds files to workers in chunks, and writes what comes back in order."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+import hashlib
+import os
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import asdict
+from functools import cached_property
 from itertools import groupby, islice
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from ..errors import InputError
+from ..formats.bookmark import Bookmark
+from ..formats.checksums import content_checksum
 from ..formats.chunks import read_chunks
 from ..formats.conll.reader import ALL_SKIPPED
 from ..formats.input import TextFile, display_name
-from ..formats.output import open_output
-from ..formats.progress import Progress, say
-from .folders import file_digest
-from .resume import Resumable, is_worth_resuming
+from ..formats.output import open_output, remove_partial
+from ..formats.progress import Progress
+from ..formats.terminal import say
+from ..pipeline.loading import pipeline_checksum
+from .options import ParseOptions
+from .resume import ResumableOutput, hidden_beside, is_worth_resuming
 from .worker import Result, Task
 
+# An output folder keeps its files' bookmarks in this folder, each named by a checksum so long.
+BOOKMARKS, NAME_LENGTH = ".nonproj", 32
+# What gives the results of some tasks, in their order.
 Mapper = Callable[[Iterable[Task]], Iterator[Result]]
 
 
-@dataclass
-class Job:
-    """`files` pairs each input with its output. A file that fails does not stop the others.
+class FileFailed(Exception):
+    """A fault that stops one file, and not the others."""
 
-    `recipe` names the model and the settings, so that a file that was cut off can go on.
+
+class _File(NamedTuple):
+    """An input and its output, which is None for standard output.
+
+    bookmark: where the file's progress is noted, if it is.
+    is_in_folder: whether the bookmark stays when the file is finished, so that a rerun skips it.
     """
 
-    files: Sequence[tuple[Path, Path | None]]
-    encoding: str | None
-    format: str
-    on_finished: Callable[[Path], None] | None = None
-    recipe: Callable[[], str] | None = None
-    failed: set[int] = field(default_factory=set)
+    source: Path
+    output: Path | None
+    bookmark: Bookmark | None
+    is_in_folder: bool
 
-    def __post_init__(self) -> None:
-        self.resumable: dict[int, Resumable] = {}
-        self.warned: set[str] = set()
 
-    def tasks(self) -> Iterator[Task]:
-        for number, (path, output) in enumerate(self.files):
+class Job:
+    """Some files to parse.
+
+    files: those that are not finished yet.
+    failed: the places in `files` of those that have failed.
+    """
+
+    def __init__(self, options: ParseOptions, encoding: str | None, format: str) -> None:
+        self.options = options
+        self.encoding = encoding
+        self.format = format
+        self.files: list[_File] = []
+        self.failed: set[int] = set()
+        self._resumable: dict[int, ResumableOutput] = {}
+        self._warned: set[str] = set()
+
+    @cached_property
+    def _recipe(self) -> list[Any]:
+        """All that an output depends on, apart from its input."""
+        model = {"model": pipeline_checksum(self.options.model)}
+        return [asdict(self.options) | model, self.encoding, self.format]
+
+    def _bookmark(self, path: Path, source: Path) -> Bookmark | None:
+        """Return a bookmark for parsing `source`, unless that cannot be known by its content."""
+        checksum = content_checksum(source)
+        return Bookmark(path, self._recipe, checksum) if checksum else None
+
+    def add_file(self, source: Path, output: Path | None) -> None:
+        """Add a file whose output stands alone."""
+        bookmark = None
+        if output and is_worth_resuming(source, output):
+            bookmark = self._bookmark(hidden_beside(output, "json"), source)
+        self.files.append(_File(source, output, bookmark, is_in_folder=False))
+
+    def add_folder(self, outputs: dict[Path, Path], folder: Path) -> None:
+        """Add those of the files that an earlier run into the same folder has not finished."""
+        for source, output in outputs.items():
+            name = hashlib.sha256(os.fsencode(output.relative_to(folder))).hexdigest()[:NAME_LENGTH]
+            bookmark = self._bookmark(folder / BOOKMARKS / f"{name}.json", source)
+            if not (bookmark and bookmark.is_finished(output)):
+                remove_partial(output)
+                self.files.append(_File(source, output, bookmark, is_in_folder=True))
+
+    def run(self, mapper: Mapper) -> int:
+        """Parse the files, and return the number of words that were parsed."""
+        with Progress([file.source for file in self.files]) as progress:
+            for number, results in groupby(mapper(self._tasks()), lambda result: result.file):
+                _, output, bookmark, is_in_folder = self.files[number]
+                try:
+                    self._write(number, results, progress)
+                except FileFailed as error:
+                    self.failed.add(number)
+                    say(f"Error: {error}")
+                else:
+                    if output and bookmark and is_in_folder:
+                        bookmark.finish(output)
+            return progress.n_words
+
+    def _tasks(self) -> Iterator[Task]:
+        """Yield each file's chunks that are still to do, and then a task that ends the file."""
+        for number, (source, output, bookmark, _) in enumerate(self.files):
             n_done = 0
-            if self.recipe and output and is_worth_resuming(path, output):
-                self.resumable[number] = Resumable(output, f"{self.recipe()} {file_digest(path)}")
-                n_done = self.resumable[number].n_chunks
-            file, error = TextFile(path, self.encoding), None
+            if output and bookmark and is_worth_resuming(source, output):
+                self._resumable[number] = ResumableOutput(output, bookmark)
+                n_done = self._resumable[number].n_chunks
+            file = TextFile(source, self.encoding)
+            error = None
             try:
                 for chunk in islice(read_chunks(file, self.format), n_done, None):
                     if number in self.failed:
@@ -52,47 +122,33 @@ class Job:
                 error = str(fault)
             yield Task(number, file.bytes_read, None, error)
 
-    def run(self, mapper: Mapper) -> int:
-        """Gives the number of words parsed."""
-        with Progress([path for path, _ in self.files]) as progress:
-            for number, results in groupby(mapper(self.tasks()), lambda result: result.file):
-                output = self.files[number][1]
-                try:
-                    self.write(number, results, progress)
-                except FileFailed as error:
-                    self.failed.add(number)
-                    say(f"Error: {error}")
-                else:
-                    if self.on_finished and output:
-                        self.on_finished(output)
-            return progress.n_words
-
-    def write(self, number: int, results: Iterator[Result], progress: Progress) -> None:
-        (path, output), resumable = self.files[number], self.resumable.pop(number, None)
-        has_words, has_skipped = bool(resumable and resumable.n_chunks), False
+    def _write(self, number: int, results: Iterator[Result], progress: Progress) -> None:
+        """Write one file's results, whole or not at all."""
+        source, output, _, _ = self.files[number]
+        resumable = self._resumable.pop(number, None)
+        has_words = bool(resumable and resumable.n_chunks)
+        has_skipped = False
         if has_words:
-            say(f"{path}: going on from where an earlier run was cut off.")
+            say(f"{source}: going on from where an earlier run was cut off.")
         with resumable.open() if resumable else open_output(output) as file:
             for result in results:
                 if result.error:
                     raise FileFailed(result.error)
-                for message in result.skipped:
-                    say(f"Skipped {message}")
-                for message in result.warnings:
-                    if message not in self.warned:
-                        self.warned.add(message)
-                        say(f"Warning: {message}")
+                self._report(result)
                 file.write(result.output)
-                has_words, has_skipped = (
-                    has_words or result.n_words > 0,
-                    has_skipped or bool(result.skipped),
-                )
+                has_words |= result.n_words > 0
+                has_skipped |= bool(result.skipped)
                 if resumable:
-                    resumable.note_chunk(file, may_stop_here=has_words)
+                    resumable.count_chunk(file, may_stop_here=has_words)
                 progress.advance(result.file, result.bytes_read, result.n_words)
             if has_skipped and not has_words:
-                raise FileFailed(f"{display_name(path)}: {ALL_SKIPPED}")
+                raise FileFailed(f"{display_name(source)}: {ALL_SKIPPED}")
 
-
-class FileFailed(Exception):
-    pass
+    def _report(self, result: Result) -> None:
+        """Tell the user of each skipped sentence, and of each warning once."""
+        for message in result.skipped:
+            say(f"Skipped {message}")
+        for message in result.warnings:
+            if message not in self._warned:
+                self._warned.add(message)
+                say(f"Warning: {message}")

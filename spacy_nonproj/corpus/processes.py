@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection, wait
 from typing import cast
 
 from ..errors import InputError
-from .annotator import ParseOptions
+from .options import ParseOptions
 from .worker import Result, Task, Worker
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")

@@ -1,7 +1,6 @@
 """Output that a later run can go on with, if this one is cut off."""
 
 import hashlib
-import json
 import os
 import shutil
 import time
@@ -10,73 +9,88 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from ..errors import InputError
-from ..formats.output import PACKERS, open_output
+from ..formats.bookmark import Bookmark
+from ..formats.output import PACKERS, cannot_write, open_output, sync
 
+# An input of fewer bytes than this is parsed in a second or two, and is simply begun again.
 SMALLEST_INPUT = 2**19
-NOTE_SECONDS = 1
+# The bookmark is moved no more often than this, since each move waits for the disk.
+BOOKMARK_SECONDS = 1
+# A hidden file's name has so much of the output's name, and so much of a checksum of all of it.
+NAME_LENGTH, CHECKSUM_LENGTH = 80, 6
 
 
 def is_worth_resuming(source: Path, output: Path) -> bool:
+    """Whether both are ordinary files, and the input is large."""
     is_file = str(output) != "-" and (output.is_file() or not output.exists())
     return is_file and source.is_file() and source.stat().st_size >= SMALLEST_INPUT
 
 
-class Resumable:
-    """The output so far is in a hidden file, uncompressed. A note says how much of that is whole.
+def hidden_beside(output: Path, suffix: str) -> Path:
+    """Return the path of a hidden file that belongs to an output, and is the same in each run."""
+    output = output.resolve()
+    checksum = hashlib.sha256(os.fsencode(output.name)).hexdigest()[:CHECKSUM_LENGTH]
+    return output.with_name(f".{output.name[:NAME_LENGTH]}.{checksum}.resume.{suffix}")
 
-    `made_from` names the input, the model and the settings. With any others it starts again.
+
+class ResumableOutput:
+    """Output that grows in a hidden file, uncompressed. A Bookmark says how much of that is whole.
+
+    n_chunks: how many chunks of the input are in the hidden file.
     """
 
-    def __init__(self, path: Path, made_from: str) -> None:
-        self.path, self.made_from = path.resolve(), hashlib.sha256(made_from.encode()).hexdigest()
-        name = (
-            f".{self.path.name[:80]}.{hashlib.sha256(os.fsencode(self.path.name)).hexdigest()[:6]}"
-        )
-        self.partial = self.path.with_name(f"{name}.resume.partial")
-        self.note = self.path.with_name(f"{name}.resume.json")
-        self.n_chunks, self.size, self.noted_at = 0, 0, time.monotonic()
-        try:
-            made_from, n_chunks, size = json.loads(self.note.read_bytes())
-            if made_from == self.made_from and size <= self.partial.stat().st_size:
-                self.n_chunks, self.size = n_chunks, size
-        except (OSError, ValueError, TypeError):
-            pass
+    def __init__(self, path: Path, bookmark: Bookmark) -> None:
+        self.path = path.resolve()
+        self.bookmark = bookmark
+        self.partial = hidden_beside(path, "partial")
+        self.n_chunks = 0
+        self._size = 0
+        self._marked_at = time.monotonic()
+        place = bookmark.read() or {}
+        if (
+            "size" in place
+            and self.partial.is_file()
+            and place["size"] <= self.partial.stat().st_size
+        ):
+            self.n_chunks = place["chunks"]
+            self._size = place["size"]
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
+        """Give the hidden file to write on, and make that the output on success.
+
+        After an interrupt it is kept for the next run, and after an error it is removed.
+        """
         is_kept = False
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             if not self.n_chunks:
-                self.note.unlink(missing_ok=True)
+                self.bookmark.remove()
             with open(self.partial, "ab") as file:
-                file.truncate(self.size)
-                file.seek(self.size)
+                file.truncate(self._size)
+                file.seek(self._size)
                 yield file
-                _sync(file)
-            self._finish()
+                sync(file)
+            self._put_in_place()
         except (KeyboardInterrupt, SystemExit):
-            is_kept = self.note.exists()
+            is_kept = self.bookmark.read() is not None
             raise
         except OSError as error:
-            raise InputError(
-                f"{self.path}: cannot be written: {error.strerror or error}."
-            ) from None
+            raise cannot_write(self.path, error) from None
         finally:
-            for path in (
-                () if is_kept or not self.path.parent.is_dir() else (self.note, self.partial)
-            ):
-                path.unlink(missing_ok=True)
+            if not is_kept and self.path.parent.is_dir():
+                self.bookmark.remove()
+                self.partial.unlink(missing_ok=True)
 
-    def note_chunk(self, file: IO[bytes], may_stop_here: bool) -> None:
+    def count_chunk(self, file: IO[bytes], may_stop_here: bool) -> None:
+        """Count a chunk that has been written, and now and then move the bookmark past it."""
         self.n_chunks += 1
-        if may_stop_here and time.monotonic() - self.noted_at > NOTE_SECONDS:
-            _sync(file)
-            self.note.write_bytes(json.dumps([self.made_from, self.n_chunks, file.tell()]).encode())
-            self.noted_at = time.monotonic()
+        if may_stop_here and time.monotonic() - self._marked_at > BOOKMARK_SECONDS:
+            sync(file)
+            self.bookmark.write(chunks=self.n_chunks, size=file.tell())
+            self._marked_at = time.monotonic()
 
-    def _finish(self) -> None:
+    def _put_in_place(self) -> None:
         if self.path.suffix.lower() in PACKERS:
             with open_output(self.path) as output, open(self.partial, "rb") as file:
                 shutil.copyfileobj(file, output)
@@ -84,8 +98,3 @@ class Resumable:
             if self.path.exists():
                 shutil.copymode(self.path, self.partial)
             self.partial.replace(self.path)
-
-
-def _sync(file: IO[bytes]) -> None:
-    file.flush()
-    os.fsync(file.fileno())

@@ -3,23 +3,19 @@
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError
-from ..formats.chunks import CONLL_SUFFIXES
-from ..formats.conll.reader import OnInvalid, read_trees, unless_all_skipped
-from ..formats.conll.sentence import Sentence
+from ..evaluation.comparison import Analysis
+from ..evaluation.files import ParsedFile
+from ..formats.conll.reader import OnInvalid, read_blocks, read_trees, unless_all_skipped
+from ..formats.conll.sentence import InvalidSentence, Sentence
+from ..formats.folders import CONLL_SUFFIXES, visible_files
+from ..formats.input import display_name
 from ..formats.output import plain_suffix
-from ..syntax.trees.tree import Tree
+from ..syntax.trees.tree import MISSING, Tree
 
 DOCBIN_SUFFIX = ".spacy"
-
-
-def visible_files(folder: Path) -> list[Path]:
-    return sorted(
-        path
-        for path in folder.rglob("*")
-        if path.is_file() and not any(p.startswith(".") for p in path.relative_to(folder).parts)
-    )
 
 
 def treebank_files(path: Path) -> list[Path]:
@@ -56,3 +52,31 @@ def read_treebank(
     path: Path, encoding: str | None = None, on_invalid: OnInvalid = None
 ) -> Iterator[tuple[Sentence, Tree]]:
     return (pair for pair in read_everything(path, encoding, on_invalid) if pair[0].words)
+
+
+def read_parsed(
+    path: Path, encoding: str | None, on_invalid: OnInvalid, keep_subtypes: bool
+) -> ParsedFile:
+    """A skipped sentence whose words could be read keeps them, with no arcs, so the texts agree."""
+    if path.is_dir() or plain_suffix(path) == DOCBIN_SUFFIX:
+        blocks: Any = (sentence for sentence, _ in read_treebank(path, encoding, on_invalid))
+    else:
+        blocks = read_blocks(path, encoding)
+    sentences, trees = [], []
+    for block in blocks:
+        try:
+            if isinstance(block, InvalidSentence):
+                raise block
+            tree = block.tree()
+        except InvalidSentence as error:
+            if on_invalid is None:
+                raise
+            on_invalid(error)
+            n = 0 if block is error else len(block.words)
+            tree = Tree([MISSING] * n, [""] * n)
+        if tree.heads:
+            sentences.append(block)
+            trees.append(tree)
+    if not sentences:
+        raise InputError(f"{display_name(path)}: there are no sentences to score.")
+    return ParsedFile(display_name(path), sentences, trees, Analysis(trees, keep_subtypes))

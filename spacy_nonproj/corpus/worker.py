@@ -7,8 +7,11 @@ from ..errors import InputError
 from ..formats.chunks import Chunk
 from ..formats.conll.reader import read_chunk
 from ..formats.conll.sentence import SKIP_HINT, InvalidSentence, Sentence
+from ..formats.plain_text import read_passages
 from ..model.decoding.fixed_arcs import ArcConflict
-from .annotator import Annotator, ParseOptions, load_pipeline, use_gpu
+from ..pipeline.loading import load_pipeline, use_gpu
+from .annotator import Annotator
+from .options import ParseOptions
 
 
 class Task(NamedTuple):
@@ -44,7 +47,8 @@ class Worker:
             if chunk.layout.format == "conll":
                 texts, n_words, skipped = self.parse_conll(chunk)
             else:
-                (texts, n_words), skipped = self.annotator.parse_text(chunk), []
+                texts, n_words = self.annotator.parse_passages(list(read_passages(chunk)))
+                skipped = []
         except InvalidSentence as error:
             return result._replace(error=str(error) + SKIP_HINT)
         except InputError as error:

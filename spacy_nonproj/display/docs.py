@@ -1,22 +1,26 @@
-import numpy
+"""Pictures of a Doc's trees."""
+
 from spacy.tokens import Doc, Span
 
 from ..pipeline.docs.arcs import read_arcs
-from ..pipeline.docs.from_doc import sentence_tree
+from ..syntax.trees.arcs import part_of
 from ..syntax.trees.tree import MISSING
 from .picture import Drawing, Picture, draw
 
 
 def render(parsed: Doc | Span) -> Picture:
-    """The sentences of a parsed Doc, one below the other."""
-    doc, drawings = parsed.doc if isinstance(parsed, Span) else parsed, []
-    arcs, span = read_arcs(doc), parsed[:]
-    edges = [i for i in numpy.flatnonzero(arcs.starts).tolist() if span.start < i < span.end]
-    for first, end in zip([span.start, *edges], [*edges, span.end]):
-        if tokens := [token for token in doc[first:end] if not token.is_space]:
-            tree = sentence_tree(tokens, arcs)
-            for i, token in enumerate(tokens):
-                if not first <= token.head.i < end:
-                    tree.heads[i] = MISSING
-            drawings.append(Drawing([token.text for token in tokens], tree))
+    """Draw the sentences of a parsed Doc or Span as SVG, one below the other."""
+    span = parsed[:]
+    doc = span.doc
+    arcs = read_arcs(doc)
+    whole = arcs.as_treebank()
+    drawings = []
+    for sentence in arcs.sentences():
+        shown = range(max(sentence.start, span.start), min(sentence.stop, span.end))
+        if tokens := [i for i in shown if not doc[i].is_space]:
+            tree = part_of(whole, tokens)
+            for word, token in enumerate(tokens):
+                if doc[token].head.i not in shown:
+                    tree.heads[word] = MISSING
+            drawings.append(Drawing([doc[token].text for token in tokens], tree))
     return draw(drawings)

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy
 
 from ..evaluation.comparison import crossing_words
+from ..formats.terminal import printable
 from ..syntax.trees.tree import MISSING, Tree
-from .tables import printable, text_width
+from .tables import text_width
 
 INK, CROSSING_INK = "#333", "#c2410c"
 LEVEL, MARGIN, CORNER = 22, 14, 6

@@ -12,8 +12,9 @@ from jinja2 import Environment, PackageLoader
 from ..evaluation.comparison import UNALIGNED, Comparison, Side
 from ..evaluation.files import ParsedFile
 from ..evaluation.scores import LENGTHS
+from ..formats.terminal import printable
 from .picture import Drawing, draw, word_columns
-from .tables import Scores, Table, detail_tables, printable
+from .tables import Scores, Table, detail_tables
 
 # Told apart by dash and marker as well as by colour.
 COLOURS = ("#1d4ed8", "#c2410c", "#047857", "#7e22ce", "#333333")

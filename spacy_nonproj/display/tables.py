@@ -4,6 +4,8 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from ..formats.terminal import printable
+
 Scores = dict[str, Any]
 HEADLINE = {
     "LAS": "las",
@@ -56,18 +58,6 @@ def _cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.2f}"
     return f"{value:,}" if isinstance(value, int) else printable(value)
-
-
-def printable(text: str) -> str:
-    """Control characters would act on a terminal, and XML forbids them."""
-    return (
-        text
-        if text.isprintable()
-        else "".join(
-            "\ufffd" if unicodedata.category(c) in ("Cc", "Cs", "Cn", "Zl", "Zp") else c
-            for c in text
-        )
-    )
 
 
 def text_width(text: str) -> int:

@@ -9,9 +9,10 @@ from numpy import ndarray
 
 from ..syntax.trees.completion import complete
 from ..syntax.trees.structure import crossing_arcs
-from ..syntax.trees.tree import MISSING, TO_ROOT, Tree
+from ..syntax.trees.tree import MISSING, Tree, count_through, renumber
 
-UNALIGNED = -3
+# The partner of a word that the other analysis does not have.
+UNALIGNED = -1
 
 
 def crossing_words(heads: list[int]) -> list[int]:
@@ -22,28 +23,36 @@ def crossing_words(heads: list[int]) -> list[int]:
 
 
 class Analysis:
-    """Many trees as arrays over their words. Heads are indices, TO_ROOT or MISSING."""
+    """Many trees as arrays, with an item for each of their words.
+
+    heads: counted through all the trees.
+    labels: without their subtypes, unless `keep_subtypes`.
+    sentence: the number of the word's tree.
+    crossing: whether its arc is a crossing arc.
+    offsets: from the word to its head. Negative where the head is to the left, and 0 for none.
+    starts: the index of each tree's first word, and last the number of words.
+    """
 
     def __init__(self, trees: Iterable[Tree], keep_subtypes: bool = False) -> None:
         heads: list[int] = []
         labels: list[str] = []
-        crossing, starts = [], [0]
+        crossing = []
+        starts = [0]
         for tree in trees:
-            before = len(heads) - 1
-            crossing += [before + word for word in crossing_words(tree.heads)]
-            heads += [before + h if h > 0 else TO_ROOT if h == 0 else MISSING for h in tree.heads]
+            crossing += [len(heads) + word - 1 for word in crossing_words(tree.heads)]
+            heads += tree.heads
             labels += tree.labels
             starts.append(len(heads))
         if not keep_subtypes:
             labels = [label.partition(":")[0] for label in labels]
-        self.heads = numpy.array(heads, dtype=int)
+        lengths = numpy.diff(starts).tolist()
+        self.heads = count_through(numpy.array(heads, dtype=int), lengths)
         self.labels = numpy.array(labels, dtype=object)
         self.starts = numpy.array(starts)
-        self.sentence = numpy.repeat(numpy.arange(len(starts) - 1), numpy.diff(starts))
+        self.sentence = numpy.repeat(numpy.arange(len(lengths)), lengths)
         self.crossing = numpy.zeros(len(heads), dtype=bool)
         self.crossing[crossing] = True
-        # Negative where the head is to the left; 0 for a root.
-        self.offsets = numpy.where(self.heads >= 0, self.heads - numpy.arange(len(heads)), 0)
+        self.offsets = numpy.where(self.heads > 0, self.heads - numpy.arange(1, len(heads) + 1), 0)
 
     def __len__(self) -> int:
         return len(self.heads)
@@ -78,10 +87,10 @@ class Comparison:
         left_out: tuple[ndarray, ndarray] | None = None,
     ) -> None:
         in_gold, in_predicted = pairs.T
-        # Two more places, which TO_ROOT and MISSING index from the end.
-        gold_of = numpy.full(len(predicted) + 2, UNALIGNED)
-        gold_of[in_predicted], gold_of[TO_ROOT] = in_gold, TO_ROOT
-        head = gold_of[predicted.heads[in_predicted]] == gold.heads[in_gold]
+        gold_numbers = numpy.full(len(predicted), MISSING)
+        gold_numbers[in_predicted] = in_gold + 1
+        given_heads = renumber(predicted.heads[in_predicted], gold_numbers)
+        head = (given_heads == gold.heads[in_gold]) & (given_heads != MISSING)
         label = predicted.labels[in_predicted] == gold.labels[in_gold]
         counted = gold.heads != MISSING
         predicted_counted = numpy.ones(len(predicted), dtype=bool)

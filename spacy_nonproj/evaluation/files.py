@@ -3,18 +3,13 @@
 import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 import numpy
 from numpy import ndarray
 
-from ..corpus.treebank import DOCBIN_SUFFIX, read_treebank
 from ..errors import InputError
-from ..formats.conll.reader import OnInvalid, read_blocks
-from ..formats.conll.sentence import InvalidSentence, Sentence
-from ..formats.input import display_name
-from ..formats.output import plain_suffix
+from ..formats.conll.sentence import Sentence
 from ..syntax.trees.tree import MISSING, Tree
 from .alignment import align_words, spans
 from .comparison import UNALIGNED, Analysis, Comparison
@@ -40,34 +35,6 @@ class ParsedFile:
 @lru_cache(maxsize=100_000)
 def _is_punctuation(form: str) -> bool:
     return all(unicodedata.category(character)[0] == "P" for character in form)
-
-
-def read_parsed(
-    path: Path, encoding: str | None, on_invalid: OnInvalid, keep_subtypes: bool
-) -> ParsedFile:
-    """A skipped sentence whose words could be read keeps them, with no arcs, so the texts agree."""
-    if path.is_dir() or plain_suffix(path) == DOCBIN_SUFFIX:
-        blocks: Any = (sentence for sentence, _ in read_treebank(path, encoding, on_invalid))
-    else:
-        blocks = read_blocks(path, encoding)
-    sentences, trees = [], []
-    for block in blocks:
-        try:
-            if isinstance(block, InvalidSentence):
-                raise block
-            tree = block.tree()
-        except InvalidSentence as error:
-            if on_invalid is None:
-                raise
-            on_invalid(error)
-            n = 0 if block is error else len(block.words)
-            tree = Tree([MISSING] * n, [""] * n)
-        if tree.heads:
-            sentences.append(block)
-            trees.append(tree)
-    if not sentences:
-        raise InputError(f"{display_name(path)}: there are no sentences to score.")
-    return ParsedFile(display_name(path), sentences, trees, Analysis(trees, keep_subtypes))
 
 
 def compare_files(gold: ParsedFile, predicted: ParsedFile, punctuation: bool) -> Comparison:

@@ -33,8 +33,8 @@ def annotated_words(column: Callable[[str], ndarray], analysis: Analysis) -> lis
         )
     ]
     for i, head in enumerate(analysis.heads.tolist()):
-        if head >= 0 and words[i].relation in FUNCTION_RELATIONS:
-            words[head].function_words.append(i)
+        if head > 0 and words[i].relation in FUNCTION_RELATIONS:
+            words[head - 1].function_words.append(i)
     return words
 
 

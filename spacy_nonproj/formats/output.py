@@ -15,12 +15,15 @@ from typing import IO, Any
 
 from ..errors import InputError
 
-PARTIAL = ".partial"
+# A file that is being written is named by so much of its final name, a random ID, and this suffix.
+NAME_LENGTH, ID_LENGTH, PARTIAL = 100, 8, ".partial"
+# These levels of compression are quick enough to keep up with the parser.
+GZIP_LEVEL, XZ_LEVEL = 6, 1
 PACKERS: dict[str, Callable[[IO[bytes]], Any]] = {
     # No name and no time in the header, so the same text always gives the same bytes.
-    ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
+    ".gz": lambda file: gzip.GzipFile("", "wb", GZIP_LEVEL, file, mtime=0),
     ".bz2": lambda file: bz2.BZ2File(file, "wb"),
-    ".xz": lambda file: lzma.LZMAFile(file, "wb", preset=1),  # noqa: SIM115
+    ".xz": lambda file: lzma.LZMAFile(file, "wb", preset=XZ_LEVEL),  # noqa: SIM115
 }
 
 
@@ -46,7 +49,18 @@ def open_output(path: Path | None) -> Iterator[IO[bytes]]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror or error}.") from None
+        raise cannot_write(path, error) from None
+
+
+def cannot_write(path: Path, error: OSError) -> InputError:
+    """Return the error to show the user when writing a file has failed."""
+    return InputError(f"{path}: cannot be written: {error.strerror or error}.")
+
+
+def sync(file: IO[bytes]) -> None:
+    """Wait until all that was written to the file is on the disk."""
+    file.flush()
+    os.fsync(file.fileno())
 
 
 @contextmanager
@@ -57,12 +71,11 @@ def _replacing(path: Path) -> Iterator[IO[bytes]]:
         return
     path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f"{_partial_prefix(path)}{uuid.uuid4().hex[:8]}{PARTIAL}")
+    partial = path.with_name(f"{_partial_prefix(path)}{uuid.uuid4().hex[:ID_LENGTH]}{PARTIAL}")
     try:
         with open(partial, "xb") as file:
             yield file
-            file.flush()
-            os.fsync(file.fileno())
+            sync(file)
         if path.exists():
             shutil.copymode(path, partial)
         partial.replace(path)
@@ -72,9 +85,11 @@ def _replacing(path: Path) -> Iterator[IO[bytes]]:
 
 def remove_partial(path: Path) -> None:
     """Removes what a killed run left of this file."""
-    for partial in path.parent.glob(f"{glob.escape(_partial_prefix(path))}{'?' * 8}{PARTIAL}"):
+    for partial in path.parent.glob(
+        f"{glob.escape(_partial_prefix(path))}{'?' * ID_LENGTH}{PARTIAL}"
+    ):
         partial.unlink(missing_ok=True)
 
 
 def _partial_prefix(path: Path) -> str:
-    return f".{path.name[:100]}."
+    return f".{path.name[:NAME_LENGTH]}."

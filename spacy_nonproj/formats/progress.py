@@ -1,4 +1,4 @@
-"""Progress on standard error. Short work shows none."""
+"""Progress bars on standard error. Short work shows none."""
 
 import sys
 from collections.abc import Sequence
@@ -9,11 +9,15 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..display.tables import printable
+# In seconds: the wait before a bar first shows, and between its updates. A log keeps every update.
+ON_TERMINAL = {"delay": 2, "mininterval": 0.2, "maxinterval": 30}
+IN_LOG = {"delay": 5, "mininterval": 30, "maxinterval": 30}
+# The weight of the latest update in the rate that is shown. It is low, since work comes in bursts.
+SMOOTHING = 0.05
 
 
 class _LogLines(StringIO):
-    """Where there is no terminal to redraw on, each state of a bar gets a line of its own."""
+    """Gives each state of a bar a line of its own, where there is no terminal to redraw on."""
 
     def write(self, text: str) -> int:
         if text.strip():
@@ -22,38 +26,26 @@ class _LogLines(StringIO):
 
 
 def progress_bar(items: Any = None, unit: str = "words", **options: Any) -> tqdm:
+    """Return a bar that counts `items` as they are taken, or else what its `update` is told."""
     is_terminal = sys.stderr.isatty()
     return tqdm(
         items,
         unit=f" {unit}",
         unit_scale=True,
-        delay=2 if is_terminal else 5,
-        mininterval=0.2 if is_terminal else 30,
-        maxinterval=30,
-        smoothing=0.05,
+        smoothing=SMOOTHING,
         file=sys.stderr if is_terminal else _LogLines(),
-        **options,
+        **(ON_TERMINAL if is_terminal else IN_LOG) | options,
     )
 
 
-def say(message: str) -> None:
-    write_above_bar("\n".join(map(printable, message.split("\n"))) + "\n")
-
-
-def write_above_bar(text: str) -> None:
-    if sys.stderr.isatty():
-        tqdm.write(text, file=sys.stderr, end="")
-    else:
-        sys.stderr.write(text)
-
-
 class Progress:
-    """Counts words, and guesses their total from the share of the bytes that has been read."""
+    """A bar that counts the words of some files, and guesses their total from the bytes read."""
 
     def __init__(self, files: Sequence[Path]) -> None:
         sizes = (file.stat().st_size if file.is_file() else 0 for file in files)
-        self.starts = list(accumulate(sizes, initial=0))
-        self.bar, self.n_words = progress_bar(), 0
+        self.bytes_before = list(accumulate(sizes, initial=0))
+        self.bar = progress_bar()
+        self.n_words = 0
 
     def __enter__(self) -> "Progress":
         return self
@@ -62,7 +54,9 @@ class Progress:
         self.bar.close()
 
     def advance(self, file: int, bytes_read: int, n_words: int) -> None:
+        """Count `n_words` more, with which `bytes_read` of file number `file` are done."""
         self.n_words += n_words
-        if self.starts[-1] and (done := self.starts[file] + bytes_read):
-            self.bar.total = max(self.n_words, self.n_words * self.starts[-1] // done)
+        done = self.bytes_before[file] + bytes_read
+        if self.bytes_before[-1] and done:
+            self.bar.total = max(self.n_words, self.n_words * self.bytes_before[-1] // done)
         self.bar.update(n_words)

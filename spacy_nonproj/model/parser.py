@@ -1,38 +1,57 @@
-"""All that a trained parser is, apart from the spaCy component around it."""
+"""All that a parser is, apart from the spaCy component around it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from ..syntax.systems import make_system
 from ..syntax.systems.system import System
 from ..text.spelling import Spelling
-from .network import ParserModel
+from .network import Network
 from .scorers.labels import Labels
 from .settings import Settings, Tuning
-from .tasks import Tags, WordTask
+from .tasks import TASKS, Tags, WordTask
 
 
 @dataclass
 class Parser:
-    """`tasks` has an item for each head of the model, under the same name."""
+    """A network, a transition system, and all that was learned beside the weights.
 
-    model: ParserModel
-    system: System
+    The functions in `decoding` parse with it and change nothing, so threads may share one. Those in
+    `learning` train it.
+
+    tasks: the word task for each of the network's heads, under the head's name.
+    is_trained: whether the network has weights, even if they are still random.
+    """
+
+    network: Network
     settings: Settings
+    system: System
     labels: Labels
     tasks: dict[str, WordTask]
-    spelling: Spelling
-    tuning: Tuning
+    spelling: Spelling = field(default_factory=Spelling)
+    tuning: Tuning = field(default_factory=Tuning)
+    is_trained: bool = False
+
+    @classmethod
+    def untrained(cls, network: Network, settings: Settings) -> "Parser":
+        """Return a parser that knows no labels and no tags yet."""
+        system = make_system(settings.system, **settings.system_options)
+        heads = network.named_layers()
+        tasks = {name: task() for name, task in TASKS.items() if name in heads}
+        return cls(network, settings, system, Labels(system, []), tasks)
 
     def active_tasks(self) -> Iterator[tuple[WordTask, Any]]:
-        """Each task that the treebank had values for, with its head."""
-        return ((task, self.model.part(name)) for name, task in self.tasks.items() if len(task))
+        """Yield each task that the treebank had values for, with its head."""
+        return ((task, self.network.part(name)) for name, task in self.tasks.items() if len(task))
 
     @property
     def tags(self) -> Tags:
+        """The task of coarse tags and features. It is empty if the network has no head for it."""
         task = self.tasks.get("tag_head")
         return task if isinstance(task, Tags) else Tags()
 
     @property
     def tags_jointly(self) -> bool:
+        """Whether the search chooses each word's coarse tag, as it builds the tree."""
         return self.settings.joint_tags > 0 and self.tags.has_coarse

@@ -1,4 +1,4 @@
-"""The parser's settings, from its config, and what it has learned apart from its weights."""
+"""The parser's settings, which come from its config, and those that are tuned on a dev set."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,7 +11,7 @@ MAX_THREADS = 256
 
 @dataclass
 class Settings:
-    """docs/api.md describes each."""
+    """The settings of the component `nonproj_parser`. docs/api.md describes each."""
 
     system: str
     system_options: dict[str, Any]
@@ -34,7 +34,7 @@ class Settings:
         check_range("n_threads", self.n_threads, 1, MAX_THREADS)
 
     def fixed_by_training(self) -> dict[str, Any]:
-        """Those that the weights depend on, which cannot be changed on loading."""
+        """Return the settings that the weights depend on, which cannot be changed on loading."""
         return {
             "system": self.system,
             "system_options": self.system_options,
@@ -44,14 +44,16 @@ class Settings:
 
 
 def check_beam_width(width: int) -> int:
+    """Return the width, or raise an InputError if no beam can have it."""
     check_range("The beam width", width, 1, MAX_WIDTH)
     return width
 
 
 @dataclass
 class Tuning:
-    """What is chosen on the dev set. See `Decoder`, and `confidence.py` for `calibration`.
+    """The numbers that are chosen on the dev set. `Decoder` describes the first four.
 
+    calibration: for `greedy` and for `beam` search, the weights that `confidence.py` fits.
     margin_share: narrows the beam's margin. Below 1, a move that is nearly certain has no rival.
     """
 

@@ -1,27 +1,31 @@
-"""Cutting a stream of Docs into batches, and working on several at once."""
+"""Cutting a stream of texts into batches, and working on several batches at once."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from spacy.tokens import Doc
-
-WORDS_PER_BATCH = 4096
+# Batches of this size spread the cost of a call thinly, and their arrays still fit in the cache.
+TOKENS_PER_BATCH = 4096
+DOCS_PER_BATCH = 1000
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
-def in_batches(docs: Iterable[Doc], max_docs: int) -> Iterator[list[Doc]]:
-    """A batch also ends at a few thousand words, so that long Docs do not pile up."""
-    batch, n_words = [], 0
-    for doc in docs:
-        batch.append(doc)
-        n_words += len(doc)
-        if len(batch) >= max_docs or n_words >= WORDS_PER_BATCH:
+def in_batches(
+    items: Iterable[Item], max_items: int, count_tokens: Callable[[Any], int] = len
+) -> Iterator[list[Item]]:
+    """Yield lists of up to `max_items`. One also ends at TOKENS_PER_BATCH, to bound the memory."""
+    batch = []
+    n_tokens = 0
+    for item in items:
+        batch.append(item)
+        n_tokens += count_tokens(item)
+        if len(batch) >= max_items or n_tokens >= TOKENS_PER_BATCH:
             yield batch
-            batch, n_words = [], 0
+            batch = []
+            n_tokens = 0
     if batch:
         yield batch
 
@@ -29,7 +33,10 @@ def in_batches(docs: Iterable[Doc], max_docs: int) -> Iterator[list[Doc]]:
 def look_ahead(
     work: Callable[[Item], Result], items: Iterable[Item], n_threads: int
 ) -> Iterator[tuple[Item, Callable[[], Result]]]:
-    """Each item in turn, with a function that gives its result or raises its error."""
+    """Yield each item with a function that gives `work(item)`, or raises its error.
+
+    With several threads, the work on the next few items has already begun.
+    """
     if n_threads == 1:
         yield from ((item, partial(work, item)) for item in items)
         return

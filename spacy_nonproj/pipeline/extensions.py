@@ -1,55 +1,74 @@
-"""The Token extensions. They are worked out from the heads, so they suit any parser's Doc."""
+"""The Token extensions. Those that are worked out from the heads suit any parser's Doc."""
 
 import numpy
 from numpy import ndarray
-from spacy.attrs import HEAD, IS_SPACE
+from spacy.attrs import HEAD, IDS, IS_SPACE
 from spacy.tokens import Span, Token
 
+from ..formats.annotated import CONFIDENCE
+from ..model.tasks import task_fields
+from ..syntax.trees.labels import USUAL_ROOT_LABEL
 from ..syntax.trees.structure import crossing_arcs
-from .docs.user_data import USUAL_ROOT_LABEL, WORDS, data_key
+from ..syntax.trees.tree import renumber
+from .docs.arcs import heads_of_offsets
+from .docs.user_data import ROOT_LABEL, WORDS, data_key
 
 
 def _sentence_heads(token: Token) -> tuple[Span, ndarray]:
-    """Heads as places in the sentence, where a root is its own head."""
+    """Return a token's sentence and its heads, or the whole Doc's if spaCy has split the tree."""
     doc = token.doc
     sentence = token.sent if doc.has_annotation("SENT_START") else doc[:]
-    heads = numpy.arange(len(sentence)) + sentence.to_array([HEAD]).ravel().view("int64")
-    if heads.min() < 0 or heads.max() >= len(sentence):  # spaCy has split the tree
-        sentence = doc[:]
-        heads = numpy.arange(len(doc)) + doc.to_array("HEAD").view("int64")
+    offsets = sentence.to_array([HEAD]).ravel()
+    heads = heads_of_offsets(offsets)
+    if heads.max() > len(heads) or (heads[offsets != 0] < 1).any():
+        return doc[:], heads_of_offsets(doc.to_array("HEAD"))
     return sentence, heads
 
 
 def is_nonprojective(token: Token) -> bool:
+    """Whether the arc from the token's head is a crossing arc."""
     if abs(token.head.i - token.i) < 2 or token.is_space:
         return False
     sentence, heads = _sentence_heads(token)
-    index = numpy.arange(len(heads))
-    # Whitespace that heads nothing makes no arc cross.
-    kept = sentence.to_array([IS_SPACE]).ravel() == 0
-    kept[heads] = True
-    number = numpy.cumsum(kept)
-    tree = numpy.where(heads == index, 0, number[heads])[kept]
-    return int(number[token.i - sentence.start]) in crossing_arcs(tree)
+    # Whitespace is left out, so that it makes no arc cross, unless it is a root or a head.
+    is_kept = (sentence.to_array([IS_SPACE]).ravel() == 0) | (heads == 0)
+    is_kept[heads[heads > 0] - 1] = True
+    numbers = numpy.cumsum(is_kept)
+    return int(numbers[token.i - sentence.start]) in crossing_arcs(
+        renumber(heads[is_kept], numbers)
+    )
 
 
 def subtree_spans(token: Token) -> list[Span]:
+    """Return the token's subtree as the Spans that it is made of, in order."""
     sentence, heads = _sentence_heads(token)
-    own = token.i - sentence.start
-    heads[own] = own
+    own = token.i - sentence.start + 1
+    # By word number. Each round doubles how far up it points, but it stops at the token itself.
+    ancestors = numpy.append(0, heads)
+    ancestors[own] = own
     for _ in range(len(heads).bit_length()):
-        heads = heads[heads]
-    edges = numpy.flatnonzero(numpy.diff(heads == own, prepend=False, append=False)).tolist()
+        ancestors = ancestors[ancestors]
+    is_below = ancestors[1:] == own
+    edges = numpy.flatnonzero(numpy.diff(is_below, prepend=False, append=False)).tolist()
     return [sentence[start:end] for start, end in zip(edges[::2], edges[1::2])]
 
 
 def root_label(token: Token) -> str | None:
-    stored = token.doc.user_data.get(data_key("root_label", token.idx))
+    """Return the treebank's label for a token that it would attach to the root, or else None."""
+    stored = token.doc.user_data.get(data_key(ROOT_LABEL, token.idx))
     return stored or (USUAL_ROOT_LABEL if token.has_head() and token.head == token else None)
 
 
 def register_extensions() -> None:
+    """Register the extensions that docs/api.md lists."""
     for getter in (is_nonprojective, subtree_spans, root_label):
         Token.set_extension(getter.__name__, getter=getter, force=True)
-    for name in ("head_confidence", WORDS):
+    for name in (CONFIDENCE, WORDS):
         Token.set_extension(name, default=None, force=True)
+
+
+def register_task_extensions() -> None:
+    """Register the extension of each word task that has one."""
+    for field in task_fields():
+        if field.attribute not in IDS and not Token.has_extension(field.attribute):
+            Token.set_extension(field.attribute, default=None)

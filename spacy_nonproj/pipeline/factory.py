@@ -1,18 +1,16 @@
 """The factories of the parser component."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from spacy.language import Language
-from spacy.util import registry
-from thinc.api import Model, Optimizer
+from thinc.api import Model
 
 from ..errors import InputError
 from ..model.learning.losses import LEARNERS
-from ..model.network import ParserModel
 from ..model.scorers.linear_scorer import LinearScorer
 from ..model.settings import Settings
+from .architectures import DocNetwork
 from .parser import NonprojParser
 
 # The second is the same component, declared as one that needs tags and assigns none.
@@ -89,7 +87,7 @@ def make_parser(
     exploration: float,
     scorer: Callable | None,
 ) -> NonprojParser:
-    if not isinstance(model, ParserModel):
+    if not isinstance(model, DocNetwork):
         raise InputError("The parser's model must be a spacy_nonproj.Parser.v1.")
     if learner not in LEARNERS:
         raise InputError(f"learner must be one of: {', '.join(LEARNERS)}.")
@@ -97,10 +95,10 @@ def make_parser(
         raise InputError("Winnow is a learner for the linear scorer only.")
     if training == "global" and model.part("scorer").remembers:
         raise InputError("A memory-based scorer has no weights for global training to change.")
+    scheme_option = {"scheme": scheme} if system == "pseudo_projective" else {}
     settings = Settings(
         system=system,
-        system_options=({"scheme": scheme} if system == "pseudo_projective" else {})
-        | dict(system_options),
+        system_options=scheme_option | dict(system_options),
         beam_width=beam_width,
         confidence=confidence,
         keep_arcs=keep_arcs,
@@ -111,14 +109,7 @@ def make_parser(
         exploration=exploration,
         n_threads=n_threads,
     )
-    nlp.create_optimizer = partial(_create_optimizer, nlp)  # type: ignore[method-assign]
-    return NonprojParser(nlp.vocab, model, name, settings, scorer)
-
-
-def _create_optimizer(nlp: Language) -> Optimizer:
-    """spaCy's own does not fill in variables, and stored pipelines have them in this block."""
-    block = nlp.config.interpolate()["training"]["optimizer"]
-    return registry.resolve({"optimizer": block})["optimizer"]
+    return NonprojParser(nlp.vocab, model, name, settings, scorer, nlp)
 
 
 _shared: dict[str, Any] = {"default_config": DEFAULTS, "default_score_weights": SCORE_WEIGHTS}

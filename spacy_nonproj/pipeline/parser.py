@@ -1,6 +1,7 @@
-"""The component `nonproj_parser`."""
+"""The component `nonproj_parser`: spaCy's interface around the model's Parser."""
 
 import math
+import weakref
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -12,32 +13,35 @@ from spacy.tokens import Doc
 from spacy.training import Example, validate_examples
 from spacy.util import logger
 from spacy.vocab import Vocab
-from thinc.api import Optimizer, set_dropout_rate
+from thinc.api import Optimizer
 
-from ..errors import InputError
+from ..errors import InputError, quoted
+from ..model.batch import TokenBatch
 from ..model.decoding.alternatives import Alternative, best_trees
-from ..model.decoding.annotations import annotate
-from ..model.decoding.prediction import Inference, Predictions
+from ..model.decoding.annotations import Annotations, annotate
 from ..model.encoder.bilstm import Encoder
+from ..model.encoder.embed import SubwordEmbedding
 from ..model.layers.threads import two_cores
 from ..model.learning import inventory
-from ..model.learning.learner import Learner
+from ..model.learning.learner import learn
 from ..model.learning.optimizer import Adam
-from ..model.network import ParserModel, embeddings_in
-from ..model.scorers.labels import ArcLabel, Labels, Role
-from ..model.settings import Settings, Tuning, check_beam_width
+from ..model.parser import Parser
+from ..model.scorers.labels import ArcLabel, Role
+from ..model.settings import Settings, check_beam_width
 from ..model.storage import parser_files
 from ..model.storage.container import damaged
 from ..model.storage.header import Header
-from ..model.tasks import TASKS, Tags
 from ..model.words import Words
-from ..syntax.systems import make_system
-from ..syntax.trees.tree import MISSING, Tree
-from ..text.spelling import Spelling, TreebankSpelling
-from .batches import in_batches, look_ahead
-from .docs.user_data import ROOT, USUAL_ROOT_LABEL
-from .examples import GoldBatch
-from .extensions import register_extensions
+from ..syntax.trees.labels import ROOT, USUAL_ROOT_LABEL
+from ..syntax.trees.tree import Tree
+from ..text.spelling import TreebankSpelling
+from .architectures import DocNetwork
+from .batches import DOCS_PER_BATCH, in_batches, look_ahead
+from .docs.annotations import write_annotations
+from .docs.batch import DocBatch
+from .examples import ExampleBatch, main_examples, word_counts
+from .extensions import register_extensions, register_task_extensions
+from .optimizer_config import fill_in_optimizer_variables
 from .tuning import tune
 
 UNTRAINED = (
@@ -45,6 +49,7 @@ UNTRAINED = (
     "TRAIN.conllu --output DIR`, and load it with spacy.load('DIR/model-best'), or add it to "
     "this pipeline with nlp.add_pipe('nonproj_parser', source=spacy.load('DIR/model-best'))."
 )
+# A quoted word or two in another script is no cause for a warning.
 FEWEST_FOREIGN_WORDS = 3
 
 register_extensions()
@@ -53,7 +58,11 @@ register_extensions()
 class NonprojParser(TrainablePipe):
     """Sets heads, labels and sentence starts, and with a neural model tags and lemmas too.
 
-    docs/api.md says what is public. `core` is the parser itself.
+    docs/api.md says what is public.
+
+    core: the parser itself, which knows nothing of Docs.
+    is_resuming: whether its weights were loaded, so that training goes on from them.
+    on_update: if it is set, it is told the number of tokens in each training batch.
     """
 
     cfg: dict[str, Any]
@@ -61,51 +70,63 @@ class NonprojParser(TrainablePipe):
     def __init__(
         self,
         vocab: Vocab,
-        model: ParserModel,
+        model: DocNetwork,
         name: str,
         settings: Settings,
         scorer: Callable | None,
+        nlp: Language | None = None,
     ) -> None:
-        self.vocab, self.model, self.name, self.cfg = vocab, model, name, {}
-        self.settings, self.scorer = settings, scorer
-        system = make_system(settings.system, **settings.system_options)
-        self.core = Inference(model, system, settings, Labels(system, []), {}, Spelling(), Tuning())
-        Header().apply(self.core)
-        self.initialized = self.is_resuming = self.has_warned = False
+        """`nlp` is the pipeline that the component is made for."""
+        register_task_extensions()
+        self.vocab = vocab
+        self.model = model
+        self.name = name
+        self.cfg = {}
+        self.settings = settings
+        self.scorer = scorer
+        self.core = Parser.untrained(model, settings)
+        self.is_resuming = False
+        self.on_update: Callable[[int], Any] | None = None
+        self._has_warned = False
+        # The reference is weak, so that a sourced component does not keep its old pipeline alive.
+        self._pipeline = weakref.ref(nlp) if nlp else None
 
     def __reduce__(self) -> tuple[Any, ...]:
         arguments = (self.vocab, self.model, self.name, self.settings, self.scorer)
-        header = Header.of(self.core, self.initialized)
-        return type(self), arguments, (header, self.get_error_handler())
+        return type(self), arguments, (Header.of(self.core), self.get_error_handler())
 
     def __setstate__(self, state: tuple[Header, Callable]) -> None:
-        state[0].apply(self.core)
-        self.initialized = self.is_resuming = state[0].is_trained
-        self.set_error_handler(state[1])
+        header, error_handler = state
+        header.apply(self.core)
+        self.is_resuming = header.is_trained
+        self.set_error_handler(error_handler)
 
     @property
     def labels(self) -> tuple[str, ...]:
+        """The values that `token.dep_` can get from the model."""
         return tuple(sorted(set(self.core.labels.deps)))
 
     @property
     def label_data(self) -> dict[str, Any]:
+        """The labels and tags, in the form that `initialize` takes."""
         labels = [label.to_string() for label in self.core.labels.items]
         return {"labels": labels, "tags": self.core.tags.label_data()}
 
     def add_label(self, label: str) -> int:
+        """Add an arc label. Return 1 if it was new, and otherwise 0."""
         if not isinstance(label, str) or not label or "\t" in label:
             raise InputError(f"A label is a string with no tab in it, not {label!r}.")
         if label in self.labels:
             return 0
         self.core.system.encode(Tree([0], [label]))  # refuses a label that looks marked
         root = ArcLabel(USUAL_ROOT_LABEL, Role.FIRST_ROOT)
-        self._add_labels([root if label == ROOT else ArcLabel(label)])
+        inventory.add_labels(self.core, [root if label == ROOT else ArcLabel(label)])
+        self._store_label_strings()
         return 1
 
-    def _add_labels(self, labels: Iterable[ArcLabel]) -> None:
-        if inventory.add_labels(self.core, labels, has_weights=self.initialized):
-            for label in self.core.labels.deps:
-                self.vocab.strings.add(label, allow_transient=False)
+    def _store_label_strings(self) -> None:
+        for label in self.core.labels.deps:
+            self.vocab.strings.add(label, allow_transient=False)
 
     def initialize(
         self,
@@ -114,58 +135,50 @@ class NonprojParser(TrainablePipe):
         nlp: Language | None = None,
         labels: dict[str, Any] | None = None,
     ) -> None:
-        """Learns the spelling, the inventories and the vocabulary, and draws random weights."""
-        examples, core = list(get_examples()), self.core
+        """Learn the spelling, the inventories and the vocabulary, and draw random weights."""
+        examples = list(get_examples())
         validate_examples(examples, "NonprojParser.initialize")
         if not examples:
             raise InputError("The training data has no usable arc: it has no sentences.")
-        main = inventory.main_examples(examples) or examples
-        counts = inventory.word_counts(example.reference for example in main)
-        core.spelling = TreebankSpelling.learn(counts, self.vocab.lang or "xx")
-        gold = GoldBatch(examples, core.spelling)
-        self.initialized = self.is_resuming = False
-        core.tasks = {name: TASKS[name]() for name in core.tasks}
-        if labels:
-            self._add_labels(map(ArcLabel.from_string, labels["labels"]))
-            if "tag_head" in core.tasks:
-                core.tasks["tag_head"] = Tags(Tags.state_from_label_data(labels["tags"]))
-        self._add_labels(inventory.labels_in(inventory.encode_trees(core, gold)))
-        has_arcs = any(head != MISSING for tree, _ in gold.sentences for head in tree.heads)
-        if not len(core.labels):
-            lack = "a label" if has_arcs else "a head, or a head that the tokenizer keeps whole"
-            raise InputError(f"The training data has no usable arc: no word has {lack}.")
-        self._add_labels(core.labels.lacking())
-        self.model.start(gold.words, core.system, len(core.labels))
-        self.initialized = True
+        if nlp:
+            fill_in_optimizer_variables(nlp)
+        core = self.core
+        main = main_examples(examples) or examples
+        core.spelling = TreebankSpelling.learn(word_counts(main), self.vocab.lang or "xx")
+        gold = ExampleBatch(examples, core.spelling)
+        self.is_resuming = False
+        inventory.start_afresh(core, gold, labels)
         self._learn_from_whole_set(gold, nlp)
-        own = gold if len(main) == len(examples) else GoldBatch(main, core.spelling)
-        if has_arcs and (masked := own.describe_masked(with_tags=core.tags.has_coarse)):
+        main_gold = gold if len(main) == len(examples) else ExampleBatch(main, core.spelling)
+        masked = main_gold.describe_masked(with_tags=core.tags.has_coarse)
+        if masked and inventory.has_arcs(gold):
             logger.warning("%s: %s", self.name, masked)
 
     def prepare(self, examples: list[Example], nlp: Language) -> None:
-        """Before a trained parser learns from a new training set: adds what is new in it."""
-        counts = inventory.word_counts(e.reference for e in inventory.main_examples(examples))
-        self.core.spelling = self.core.spelling.with_words(counts)
-        gold = GoldBatch(examples, self.core.spelling)
-        self._add_labels(inventory.labels_in(inventory.encode_trees(self.core, gold)))
+        """Add what is new in a training set, before a trained parser learns from it."""
+        self.core.spelling = self.core.spelling.with_words(word_counts(main_examples(examples)))
+        gold = ExampleBatch(examples, self.core.spelling)
+        inventory.make_targets(self.core, gold)
         self._learn_from_whole_set(gold, nlp)
 
-    def _learn_from_whole_set(self, gold: GoldBatch, nlp: Language | None) -> None:
+    def _learn_from_whole_set(self, gold: ExampleBatch, nlp: Language | None) -> None:
+        """Fill the word tasks' inventories and the encoder's vocabulary from a training set."""
+        self._store_label_strings()
         inventory.extend_tasks(self.core, gold, is_whole_set=True)
-        encoders = [self.model.part("tok2vec")]
-        if nlp and self.model.listens:
+        is_shared = self.model.listens
+        models = [self.model.part("tok2vec")]
+        if nlp and is_shared:
             # spaCy shows a shared encoder ten Docs only, which is too few to choose features from.
-            pipes: Iterable[Any] = (
-                pipe for _, pipe in nlp.pipeline if hasattr(pipe, "listener_map")
-            )
-            encoders = [pipe.model for pipe in pipes]
-            for encoder in encoders:
-                if isinstance(encoder, Encoder) and not self.is_resuming:
-                    encoder.spelling = self.core.spelling
-        for encoder in encoders:
-            if isinstance(encoder, Encoder):
-                for embedding in embeddings_in(encoder):
-                    embedding.learn_vocabulary(gold.words)
+            pipes: list[Any] = [pipe for _, pipe in nlp.pipeline]
+            models = [pipe.model for pipe in pipes if hasattr(pipe, "listener_map")]
+        for encoder in models:
+            if not isinstance(encoder, Encoder):
+                continue
+            if nlp and is_shared and not self.is_resuming:
+                encoder.spelling = self.core.spelling
+            for node in encoder.walk():
+                if isinstance(node, SubwordEmbedding):
+                    node.learn_vocabulary(gold.words)
 
     def update(
         self,
@@ -175,26 +188,27 @@ class NonprojParser(TrainablePipe):
         sgd: Optimizer | None = None,
         losses: dict[str, float] | None = None,
     ) -> dict[str, float]:
-        """Labels, tags, lemmas and words that are new are added as they are met."""
+        """Learn from a batch. Labels, tags, lemmas and words that are new are added."""
         losses = {} if losses is None else losses
         losses.setdefault(self.name, 0.0)
-        examples, core = list(examples), self.core
+        examples = list(examples)
         validate_examples(examples, "NonprojParser.update")
-        if not self.initialized:
+        core = self.core
+        if not core.is_trained:
             raise InputError("Call nlp.initialize(get_examples) before nlp.update.")
-        gold = GoldBatch(examples, core.spelling)
-        if len(gold.words.marks):
-            counts = inventory.word_counts(e.reference for e in inventory.main_examples(examples))
-            core.spelling = core.spelling.with_words(counts)
-            gold = GoldBatch(examples, core.spelling)
+        if self.on_update:
+            self.on_update(sum(map(len, examples)))
+        gold = ExampleBatch(examples, core.spelling)
+        if len(gold.words.marks):  # Marks that the main treebank has are no longer to be hidden.
+            core.spelling = core.spelling.with_words(word_counts(main_examples(examples)))
+            gold = ExampleBatch(examples, core.spelling)
         if not gold.sentences:
             return losses
-        encoded = inventory.encode_trees(core, gold)
-        self._add_labels(inventory.labels_in(encoded))
-        inventory.extend_tasks(core, gold, is_whole_set=False)
-        set_dropout_rate(self.model, drop)
+        labels_before = core.labels
         with two_cores():
-            loss = Learner(**vars(core)).learn(gold, encoded)
+            loss = learn(core, gold, drop)
+        if core.labels is not labels_before:
+            self._store_label_strings()
         if not math.isfinite(loss):
             raise InputError("The loss is no longer a finite number. Lower the learning rate.")
         losses[self.name] += loss
@@ -203,6 +217,7 @@ class NonprojParser(TrainablePipe):
         return losses
 
     def finish_update(self, sgd: Optimizer) -> None:
+        """Spend the gradients on one step of the optimizer."""
         if isinstance(sgd, Adam):
             sgd.stand_in_for_schedule(self.is_resuming)
         if self.settings.learner == "winnow":
@@ -210,69 +225,84 @@ class NonprojParser(TrainablePipe):
         self.model.finish_update(sgd)
 
     def tune(self, examples: Iterable[Example]) -> None:
-        """Chooses the bonus for crossing arcs, and calibrates confidence, on held-out examples."""
-        self.core.tuning = tune(self.inference(), list(examples))
+        """Choose the bonus for crossing arcs, and calibrate confidence, on held-out examples."""
+        core = self.trained_core()
+        core.tuning = tune(core, ExampleBatch(list(examples), core.spelling))
 
-    def inference(self) -> Inference:
-        if not self.initialized:
+    def trained_core(self) -> Parser:
+        """Return `core`, or raise an error that says how to train it."""
+        if not self.core.is_trained:
             raise InputError(UNTRAINED)
         return self.core
 
-    def pipe(self, stream: Iterable[Doc], *, batch_size: int = 1000) -> Iterator[Doc]:
-        """With `n_threads`, later batches are parsed while this thread writes earlier ones."""
+    def pipe(self, stream: Iterable[Doc], *, batch_size: int = DOCS_PER_BATCH) -> Iterator[Doc]:
+        """Parse a stream of Docs. With `n_threads`, later batches are parsed as this one is set."""
         batches = in_batches(stream, batch_size)
-        for docs, predictions in look_ahead(self.predict, batches, self.settings.n_threads):
+        for docs, get_annotations in look_ahead(self.predict, batches, self.settings.n_threads):
             try:
-                self.set_annotations(docs, predictions())
+                self.set_annotations(docs, get_annotations())
             except Exception as error:
                 self.get_error_handler()(self.name, self, docs, error)
             else:
                 yield from docs
 
-    def predict(self, docs: Iterable[Doc]) -> Predictions:
-        predictions = self.inference().predict(list(docs))
-        if not self.has_warned:
-            self._warn_if_foreign(predictions.encoded.words)
-        return predictions
+    def predict(self, docs: Iterable[Doc]) -> Annotations:
+        """Parse a batch of Docs without changing them. The result is for `set_annotations`."""
+        return self.annotate(DocBatch(list(docs)))
+
+    def annotate(self, batch: TokenBatch) -> Annotations:
+        """Parse tokens from any source, and warn once if they are in the wrong script."""
+        annotations = annotate(self.trained_core(), batch)
+        if not self._has_warned:
+            self._warn_if_foreign(annotations.words)
+        return annotations
 
     def _warn_if_foreign(self, words: Words) -> None:
         foreign = [reading.clean for reading in words.readings if reading.is_foreign]
         if len(foreign) < FEWEST_FOREIGN_WORDS:
             return
         if 2 * len(foreign) > sum(reading.clean[:1].isalpha() for reading in words.readings):
-            self.has_warned = True
+            self._has_warned = True
             logger.warning(
-                "%s: most of this text, such as %r, is in a script that it was not trained on. "
+                "%s: most of this text, such as %s, is in a script that it was not trained on. "
                 "The parse will mean little.",
-                *(self.name, foreign[0][:40]),
+                self.name,
+                quoted(foreign[0]),
             )
 
-    def set_annotations(self, docs: Iterable[Doc], predictions: Predictions) -> None:
-        annotate(list(docs), predictions, self.core)
+    def set_annotations(self, docs: Iterable[Doc], predictions: Annotations) -> None:
+        """Write what `predict` returned to the Docs that it was given."""
+        write_annotations(list(docs), predictions, self.settings.overwrite)
 
     def n_best(self, doc: Doc, n: int) -> list[list[Alternative]]:
-        """For each sentence that has words, its `n` best distinct trees. The Doc is unchanged."""
-        inference = self.inference()
-        return best_trees(inference, inference.encode([doc]), check_beam_width(n))
+        """Return the `n` best distinct trees of each sentence that has words. The Doc is kept."""
+        return best_trees(self.trained_core(), DocBatch([doc]), check_beam_width(n))
 
     def _files(self, exclude: Iterable[str]) -> dict[str, bytes]:
-        files = zip(("cfg", "model"), parser_files.dump(self.core, self.initialized))
+        files = zip(("cfg", "model"), parser_files.dump(self.core))
         return {name: data for name, data in files if name not in exclude}
 
     def _load(self, header: bytes, weights: bytes | None, place: str) -> "NonprojParser":
-        self.initialized = self.is_resuming = parser_files.load(self.core, header, weights, place)
+        parser_files.load(self.core, header, weights, place)
+        self.is_resuming = self.core.is_trained
+        # The pipeline gets its stored config after its components are made, and before they load.
+        if self._pipeline and (nlp := self._pipeline()):
+            fill_in_optimizer_variables(nlp)
         return self
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        """Return the parser as bytes. `exclude` may name `cfg`, `model` and `vocab`."""
         parts = self._files(exclude)
         if "vocab" not in exclude:
             parts["vocab"] = self.vocab.to_bytes(exclude=exclude)
         return srsly.msgpack_dumps(parts)
 
     def from_bytes(self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> "NonprojParser":
+        """Load what `to_bytes` returned."""
         try:
             parts: Any = srsly.msgpack_loads(bytes_data)
-            header, weights = parts["cfg"], None if "model" in exclude else parts["model"]
+            header = parts["cfg"]
+            weights = None if "model" in exclude else parts["model"]
         except (ValueError, KeyError, TypeError):
             raise damaged(self.name) from None
         if "vocab" in parts and "vocab" not in exclude:
@@ -280,6 +310,7 @@ class NonprojParser(TrainablePipe):
         return self._load(header, weights, self.name)
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
+        """Save the parser in a folder. `exclude` may name `cfg`, `model` and `vocab`."""
         path = Path(path)
         path.mkdir(parents=True, exist_ok=True)
         for name, data in self._files(exclude).items():
@@ -288,6 +319,7 @@ class NonprojParser(TrainablePipe):
             self.vocab.to_disk(path / "vocab", exclude=exclude)
 
     def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> "NonprojParser":
+        """Load what `to_disk` saved."""
         path = Path(path)
         try:
             header = (path / "cfg").read_bytes()

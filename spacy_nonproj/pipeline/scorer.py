@@ -4,65 +4,88 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy
+from spacy.attrs import IDS
 from spacy.pipeline.dep_parser import parser_score
 from spacy.scorer import Scorer
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Token
 from spacy.training import Example
 
 from ..evaluation.comparison import Analysis, Comparison
 from ..evaluation.scores import main_scores
+from ..formats.conll.tags import TAG_ATTRIBUTES
+from ..model.tasks import task_fields
+from ..syntax.trees.arcs import part_of
+from ..syntax.trees.labels import ROOT
 from ..syntax.trees.tree import Tree
 from .docs.alignment import align
 from .docs.arcs import read_arcs
-from .docs.from_doc import sentence_tree
-from .docs.user_data import ROOT
+from .docs.attributes import read_values
+from .docs.user_data import data_key
 
 OUR_SCORES = ("las", "uas", "nonproj_p", "nonproj_r", "nonproj_f")
 
 
 def make_scorer() -> Callable[..., dict[str, Any]]:
+    """Return the function that spaCy calls to score a component."""
     return score_parses
 
 
 def score_parses(examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
+    """Score the arcs, and each attribute of a word task that the predicted Docs have."""
     examples = list(examples)
     scores = parser_score(examples, **kwargs) | dict.fromkeys(OUR_SCORES)
     if any(example.reference.has_annotation("DEP") for example in examples):
-        ours = main_scores(compare_examples(examples))
-        scores |= {name: ours[name] / 100 for name in OUR_SCORES}
-    getters = {"pos": getattr, "morph": lambda t, _: t.morph.key, "tag": getattr, "lemma": getattr}
-    for attr, getter in getters.items():
-        if any(example.predicted.has_annotation(attr.upper()) for example in examples):
-            scores |= Scorer.score_token_attr(examples, attr, getter=getter)
+        percentages = main_scores(compare_examples(examples))
+        scores |= {name: percentages[name] / 100 for name in OUR_SCORES}
+    predicted = [example.predicted for example in examples]
+    for attribute in (*TAG_ATTRIBUTES, *(field.attribute for field in task_fields())):
+        if any(read_values(predicted, attribute)):
+            getter = _attribute if attribute in IDS else _extension
+            scores |= Scorer.score_token_attr(examples, attribute.lower(), getter=getter)
     return scores
 
 
+def _attribute(token: Token, name: str) -> int:
+    return token.morph.key if name == "morph" else getattr(token, name)
+
+
+def _extension(token: Token, name: str) -> Any:
+    return token.doc.user_data.get(data_key(name, token.idx))
+
+
 def compare_examples(examples: list[Example]) -> Comparison:
-    gold: list[Tree] = []
-    predicted: list[Tree] = []
+    """Set the predicted Docs' arcs against the references', word by word."""
+    gold = _Words()
+    predicted = _Words()
     pairs: list[tuple[int, int]] = []
-    n_gold = n_predicted = 0
     for example in examples:
-        gold_word = _add_trees(example.reference, gold, n_gold)
-        predicted_word = _add_trees(example.predicted, predicted, n_predicted)
+        gold_words = gold.add(example.reference)
         aligned = align(example).tolist()
-        pairs += [
-            (gold_word[aligned[i]], word)
-            for i, word in predicted_word.items()
-            if aligned[i] in gold_word
-        ]
-        n_gold, n_predicted = n_gold + len(gold_word), n_predicted + len(predicted_word)
-    return Comparison(Analysis(gold), Analysis(predicted), numpy.array(pairs, int).reshape(-1, 2))
+        for token, word in predicted.add(example.predicted).items():
+            if aligned[token] in gold_words:
+                pairs.append((gold_words[aligned[token]], word))
+    pair_array = numpy.array(pairs, dtype=int).reshape(-1, 2)
+    return Comparison(Analysis(gold.trees), Analysis(predicted.trees), pair_array)
 
 
-def _add_trees(doc: Doc, trees: list[Tree], first_word: int) -> dict[int, int]:
-    """Gives the number of each token that is a word. Roots are labelled alike, as in the Doc."""
-    arcs, numbers = read_arcs(doc), dict[int, int]()
-    edges = [*numpy.flatnonzero(arcs.starts).tolist(), len(doc)]
-    for first, end in zip(edges, edges[1:]):
-        if tokens := [token for token in doc[first:end] if not token.is_space]:
-            heads, labels, _ = sentence_tree(tokens, arcs)
-            trees.append(Tree(heads, [label if h else ROOT for h, label in zip(heads, labels)]))
-            for token in tokens:
-                numbers[token.i] = first_word + len(numbers)
-    return numbers
+class _Words:
+    """Gathers the trees of Docs, without whitespace. Roots are labelled alike, as in a Doc."""
+
+    def __init__(self) -> None:
+        self.trees: list[Tree] = []
+        self.count = 0
+
+    def add(self, doc: Doc) -> dict[int, int]:
+        """Add a Doc's trees. For each token that is a word, return its index among all words."""
+        arcs = read_arcs(doc)
+        whole = arcs.as_treebank()
+        is_space = doc.to_array("IS_SPACE").tolist()
+        words: dict[int, int] = {}
+        for sentence in arcs.sentences():
+            if tokens := [token for token in sentence if not is_space[token]]:
+                heads, labels, _ = part_of(whole, tokens)
+                labels = [label if head else ROOT for head, label in zip(heads, labels)]
+                self.trees.append(Tree(heads, labels))
+                words.update(zip(tokens, range(self.count, self.count + len(tokens))))
+                self.count += len(tokens)
+        return words

@@ -3,63 +3,77 @@
 from dataclasses import replace
 
 import numpy
-from spacy.training import Example
 
 from ..evaluation.comparison import Analysis, Comparison
 from ..evaluation.scores import main_scores
 from ..model.decoding import confidence
-from ..model.decoding.prediction import Encoded, Inference, Predictions
+from ..model.decoding.encoding import Encoded
+from ..model.decoding.prediction import Prediction, predict_trees
+from ..model.gold import GoldBatch
+from ..model.parser import Parser
 from ..model.settings import Tuning
+from ..syntax.trees.arcs import lengths_of
 from ..syntax.trees.tree import Tree
-from .docs.arrays import run_lengths
-from .examples import GoldBatch
 
 # Ever larger bonuses for crossing arcs, which trade precision for recall. Each is an arc weight,
 # a crossing bias and an arc bonus.
 BONUSES = ((1.0, 0.0, 0.0), (1.0, 0.0, 1.0), (1.5, 0.5, 1.0), (2.0, 1.0, 1.0), (2.0, 2.0, 1.0))
-SHARPNESS = (1.0, 2.0, 4.0, 8.0)
+SHARPNESSES = (1.0, 2.0, 4.0, 8.0)
 # A point of crossing-arc F is worth this much LAS.
 CROSSING_WORTH = 0.15
+# A greedy parser may be loaded with a beam later. Its confidence is calibrated for this width.
 CALIBRATED_BEAM = 8
 # The arc scorer shows a mistake at once, so a hypothesis that is far behind never catches up.
 GUIDED_MARGIN_SHARE = 0.3
 
 
-def tune(inference: Inference, examples: list[Example]) -> Tuning:
-    gold = GoldBatch(examples, inference.spelling)
-    trees = [sentence.tree for sentence in gold.sentences]
-    if not any(label for tree in trees for label in tree.labels):
-        return inference.tuning
-    inference = replace(inference, settings=replace(inference.settings, keep_arcs=False))
-    rows = inference.model.encode(gold.words, is_train=False)[0]
-    encoded = Encoded(gold.words, rows, run_lengths(gold.starts), None)
-    gold_analysis, words = Analysis(trees), numpy.arange(len(gold.starts))
+class _DevSet:
+    """Gold sentences that are encoded once, to be parsed with one tuning after another."""
 
-    def attempt(tuning: Tuning, width: int) -> tuple[Predictions, Comparison]:
-        settings = replace(inference.settings, beam_width=width)
-        parsed = replace(inference, tuning=tuning, settings=settings).parse(encoded, [])
-        heads, deprels = parsed.heads.tolist(), inference.labels.deprels
-        labels = [deprels[label] for label in parsed.labels.tolist()]
-        edges = gold_analysis.starts.tolist()
-        trees = (Tree(heads[a:b], labels[a:b]) for a, b in zip(edges, edges[1:]))
-        return parsed, Comparison(gold_analysis, Analysis(trees), numpy.c_[words, words])
+    def __init__(self, parser: Parser, gold: GoldBatch) -> None:
+        self.parser = parser
+        rows = parser.network.encode(gold.words, is_train=False)[0]
+        self.encoded = Encoded(gold.words, rows, lengths_of(gold.starts))
+        self.analysis = Analysis(sentence.tree for sentence in gold.sentences)
 
-    def merit(tuning: Tuning, width: int = inference.settings.beam_width) -> float:
-        scores = main_scores(attempt(tuning, width)[1])
+    def parse(self, tuning: Tuning, beam_width: int) -> tuple[Prediction, Comparison]:
+        """Return the parse, and how it compares with the gold trees."""
+        settings = replace(self.parser.settings, beam_width=beam_width, keep_arcs=False)
+        parsed = predict_trees(replace(self.parser, tuning=tuning, settings=settings), self.encoded)
+        heads = parsed.heads.tolist()
+        labels = [self.parser.labels.deprels[label] for label in parsed.labels.tolist()]
+        edges = self.analysis.starts.tolist()
+        trees = (Tree(heads[first:end], labels[first:end]) for first, end in zip(edges, edges[1:]))
+        words = numpy.arange(len(heads))
+        return parsed, Comparison(self.analysis, Analysis(trees), numpy.c_[words, words])
+
+    def merit(self, tuning: Tuning, beam_width: int) -> float:
+        """Return the score that tuning makes as large as it can."""
+        scores = main_scores(self.parse(tuning, beam_width)[1])
         return scores["las"] + CROSSING_WORTH * scores["nonproj_f"]
 
-    beam = inference.settings.beam_width if inference.settings.beam_width > 1 else CALIBRATED_BEAM
+    def calibrate(self, tuning: Tuning, beam_width: int) -> list[float]:
+        """Return the weights that best tell which heads are right."""
+        parsed, comparison = self.parse(tuning, beam_width)
+        features = confidence.features(parsed.evidence, self.encoded.lengths)
+        counted = comparison.gold.counted
+        return confidence.fit(features[counted], comparison.gold.head[counted])
+
+
+def tune(parser: Parser, gold: GoldBatch) -> Tuning:
+    """Return the best tuning for the gold sentences, or the parser's own if they have no arcs."""
+    if not any(label for tree, _ in gold.sentences for label in tree.labels):
+        return parser.tuning
+    dev = _DevSet(parser, gold)
+    own_width = parser.settings.beam_width
+    beam_width = own_width if own_width > 1 else CALIBRATED_BEAM
     sharpness = 1.0
     # A loss with a margin gives scores that are not log-odds, which a beam needs.
-    if inference.settings.learner != "maxent":
-        sharpness = max(SHARPNESS, key=lambda value: merit(Tuning(value), beam))
-    share = GUIDED_MARGIN_SHARE if inference.model.has_ref("arc_scorer") else 1.0
-    best = max((Tuning(sharpness, *bonuses, margin_share=share) for bonuses in BONUSES), key=merit)
-    for name, width in (("greedy", 1), ("beam", beam)):
-        parsed, comparison = attempt(best, width)
-        features, counted = (
-            confidence.features(parsed.evidence, encoded.lengths),
-            comparison.gold.counted,
-        )
-        best.calibration[name] = confidence.fit(features[counted], comparison.gold.head[counted])
+    if parser.settings.learner != "maxent":
+        sharpness = max(SHARPNESSES, key=lambda value: dev.merit(Tuning(value), beam_width))
+    share = GUIDED_MARGIN_SHARE if parser.network.has_ref("arc_scorer") else 1.0
+    candidates = (Tuning(sharpness, *bonuses, margin_share=share) for bonuses in BONUSES)
+    best = max(candidates, key=lambda tuning: dev.merit(tuning, own_width))
+    for width in (1, beam_width):
+        best.calibration[confidence.search_name(width)] = dev.calibrate(best, width)
     return best

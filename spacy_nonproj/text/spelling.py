@@ -6,7 +6,7 @@ What this gives is what stored weights were trained on, so a change here needs a
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -42,11 +42,10 @@ class Reading(NamedTuple):
 
 
 class Spelling:
-    """Reads every word as it is written, which is what format-1 models were trained on."""
+    """The spelling of a model that has learned none: it reads every word as it is written."""
 
     def __init__(self) -> None:
-        # By spaCy's hash of the text, which is the same in every vocabulary and memory zone.
-        self.remembered: dict[int, Reading] = {}
+        self._remembered: dict[str, Reading] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return restore_spelling, (self.state(),)
@@ -54,11 +53,13 @@ class Spelling:
     def read(self, text: str) -> Reading:
         return Reading(text, text)
 
-    def remember(self, key: int, text: str) -> Reading:
-        if len(self.remembered) >= MAX_REMEMBERED:
-            self.remembered = {}
-        reading = self.remembered[key] = self.read(text)
-        return reading
+    def read_all(self, texts: Sequence[str]) -> list[Reading]:
+        """Return the reading of each text. Readings are remembered from call to call."""
+        if len(self._remembered) >= MAX_REMEMBERED:
+            self._remembered = {}
+        known = self._remembered
+        read = self.read
+        return [known.get(text) or known.setdefault(text, read(text)) for text in texts]
 
     def with_words(self, words: Iterable[str]) -> "Spelling":
         """The spelling for a model that goes on to learn from these words."""

@@ -4,6 +4,9 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+from ..formats.conll.sentence import Sentence
+from ..formats.conll.spacing import spaces_after
+
 
 class Token(NamedTuple):
     """`words` has more than one item for a multiword token, such as *do* for *de* and *o*."""
@@ -27,6 +30,21 @@ class Token(NamedTuple):
     def is_contraction(self) -> bool:
         """Whether it is a multiword token whose words are not its own pieces."""
         return len(self.words) > 1 and len(self.pieces) == 1
+
+
+def sentence_tokens(sentence: Sentence) -> list[Token]:
+    """Return a sentence's tokens as they stand in its text, each with its words."""
+    forms = sentence.column("FORM")
+    spaces = spaces_after(sentence)
+    ranges = sentence.ranges()
+    form_column = sentence.columns.index("FORM")
+    tokens = []
+    n_done = 0
+    while n_done < len(forms):
+        last, row = ranges.get(n_done + 1, (n_done + 1, sentence.words[n_done]))
+        tokens.append(Token(row[form_column], spaces[last - 1], tuple(forms[n_done:last])))
+        n_done = last
+    return tokens
 
 
 def text_of(tokens: Iterable[Token]) -> str:

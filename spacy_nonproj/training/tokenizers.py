@@ -7,7 +7,7 @@ import spacy
 from spacy.tokens import Doc
 
 from ..errors import InputError
-from ..formats.progress import say
+from ..formats.terminal import say
 from ..pipeline.docs.multiword import surface_tokens
 from ..pipeline.tokenizer import Tokenizer
 from ..text.splitter import Splitter
@@ -32,7 +32,7 @@ def choose_tokenizer(choice: str, treebanks: Treebanks, lang: str) -> dict[str, 
         except ImportError:  # Some languages' rules need another package.
             return LEARNED_TOKENIZER
         learned = Tokenizer(rules.vocab)
-        learned.splitter = Splitter.learn(in_pairs(treebanks.train_tokens), lang)
+        learned.core.splitter = Splitter.learn(in_pairs(treebanks.train_tokens), lang)
         ours, theirs = (words_f(t, treebanks.dev_tokens) for t in (learned, rules.tokenizer))
         choice = "learned" if ours >= theirs else "rules"
         say(f"Words F on dev: {ours:.1%} learned, {theirs:.1%} by spaCy's rules. Using {choice}.")

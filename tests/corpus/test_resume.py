@@ -24,7 +24,7 @@ def test_a_large_file_goes_on_from_where_it_was_cut_off(
             raise KeyboardInterrupt
         return work(self, task)
 
-    monkeypatch.setattr(resume, "NOTE_SECONDS", -1)
+    monkeypatch.setattr(resume, "BOOKMARK_SECONDS", -1)
     monkeypatch.setattr(Worker, "__call__", count_and_stop_once)
     run("parse", model, source, "-o", output, status=130)
     assert output.read_text() == "old"

@@ -7,7 +7,7 @@ import pytest
 
 from spacy_nonproj.api import InputError
 from spacy_nonproj.formats import chunks
-from spacy_nonproj.formats import input as text
+from spacy_nonproj.formats import input as decoding
 from spacy_nonproj.formats.conll.reader import read_trees
 
 from ..small_trees import conllu, random_tree
@@ -63,7 +63,7 @@ VARIANTS = {
 def test_an_ordinary_file_reads_as_the_clean_one(write, monkeypatch, name):
     assert read(write(VARIANTS[name], "INPUT.TXT")) == CLEAN
     for size in (17, 64):
-        monkeypatch.setattr(text, "READ_SIZE", size)
+        monkeypatch.setattr(decoding, "READ_SIZE", size)
         monkeypatch.setattr(chunks, "CHUNK_SIZE", 3 * size)
         assert read(write(VARIANTS[name])) == CLEAN
 

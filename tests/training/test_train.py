@@ -209,7 +209,7 @@ def test_spacy_pretrain_and_init_tok2vec(text, write, tmp_path):
         "neighbour",
         "postponed",
     ]
-    assert embed.vocabulary.rows(embed.form_keys(forms))[:, 0].all()
+    assert embed.vocabulary.rows(embed.features.form_keys(forms))[:, 0].all()
 
 
 @pytest.mark.parametrize("preset", ["efficiency", "linear", "transformer"])

@@ -3,14 +3,17 @@
 from dataclasses import replace
 from typing import IO
 
-from ...errors import InputError
+from ...errors import InputError, quoted
 from .sentence import COLUMNS, COLUMNS_COMMENT, Dialect, Row, Sentence
+
+# CoNLL-U and CoNLL-X agree on so many columns, from ID to DEPREL.
+N_SHARED = 8
 
 
 def as_conllx(sentence: Sentence) -> tuple[Sentence, bool]:
     """Word lines only, and whether anything had to be left out."""
     is_own = sentence.dialect is Dialect.CONLLX
-    names = (*COLUMNS[:8], *(COLUMNS[8:] if is_own else ("PHEAD", "PDEPREL")))
+    names = COLUMNS if is_own else (*COLUMNS[:N_SHARED], "PHEAD", "PDEPREL")
     rows = [list(row) for row in zip(*map(sentence.column, names))]
     dropped = (sentence.column(name) for name in sentence.columns if name not in names)
     is_lossy = len(rows) < len(sentence.lines) or any(set(values) - {"_"} for values in dropped)
@@ -18,7 +21,7 @@ def as_conllx(sentence: Sentence) -> tuple[Sentence, bool]:
         row[0] = str(word)
         if any(" " in field for field in row):
             row[:], is_lossy = [field.replace(" ", "_") for field in row], True
-    width = len(sentence.columns) if is_own else 10
+    width = len(sentence.columns) if is_own else len(COLUMNS)
     rows = [row[:width] for row in rows]
     return Sentence(list(rows), rows, COLUMNS[:width], dialect=Dialect.CONLLX), is_lossy
 
@@ -28,9 +31,9 @@ def as_conllu(sentence: Sentence, number: int) -> tuple[Sentence, bool]:
     if sentence.dialect is not Dialect.CONLLX or not sentence.words:
         return sentence, False
     sentence.require(*COLUMNS)
-    is_lossy = any(row[8:] != ["_", "_"] for row in sentence.words)
+    is_lossy = any(row[N_SHARED:] != ["_", "_"] for row in sentence.words)
     for row in sentence.words:
-        row[8:] = "_", "_"
+        row[N_SHARED:] = "_", "_"
     needed = {"sent_id": number, "text": " ".join(sentence.column("FORM"))}
     comments = [f"# {key} = {value}" for key, value in needed.items() if not sentence.comment(key)]
     return replace(sentence, lines=[*comments, *sentence.lines], dialect=Dialect.CONLLU), is_lossy
@@ -62,7 +65,7 @@ class Writer:
         values, columns = dict(zip(sentence.columns, row)), self.columns or ()
         if lost := [name for name, value in values.items() if name not in columns and value != "_"]:
             raise InputError(
-                f"The sentence that begins {sentence.column('FORM')[0][:40]!r} has the column "
+                f"The sentence that begins {quoted(sentence.column('FORM')[0])} has the column "
                 f"{lost[0]}, which the first sentence lacks. Write them to separate files."
             )
         if "ID" not in values and "ID" in columns:

@@ -1,220 +1,170 @@
-"""CoNLL-U lines for tokens that came from no file. The text can be rebuilt from them."""
+"""CoNLL-U sentences for tokens that came from no CoNLL file."""
 
-from collections.abc import Callable
-from typing import Any
-
-from spacy.attrs import IS_SPACE, LEMMA, MORPH, ORTH, POS, SPACY, TAG
-from spacy.tokens import Doc
-
-from ...pipeline.docs.arcs import DocArcs
-from ...pipeline.docs.arrays import token_array
-from ...pipeline.docs.to_doc import NO_SPACE
-from ...pipeline.docs.user_data import (
-    FALLBACK,
-    FINE_TAG,
-    HEAD_WORD,
-    PIECES,
-    ROOT,
-    WORDS,
-    token_data,
-)
+from ...syntax.trees.arcs import part_of
+from ...syntax.trees.labels import FALLBACK, ROOT
 from ...syntax.trees.structure import find_cycle
-from ...syntax.trees.tree import MISSING, TO_ROOT
-from .sentence import Row, Sentence
-from .tags import feats_string
+from ...syntax.trees.tree import MISSING
+from ..annotated import FINE_TAG, AnnotatedText, WordRecord
+from .sentence import COLUMNS, Row, Sentence, head_field
+from .spacing import NO_SPACE, describe_spacing
+from .tags import feats_string, one_field, tag_columns
 
-ESCAPES = {" ": r"\s", "\t": r"\t", "\n": r"\n", "\r": r"\r"}
-MAX_REMEMBERED = 100_000
-# By spaCy's hash of a string, which is the same in every vocabulary.
-_fields: dict[int, str] = {}
-_feats: dict[int, str] = {}
+ID, FORM, HEAD, DEPREL, MISC = map(COLUMNS.index, ("ID", "FORM", "HEAD", "DEPREL", "MISC"))
 
 
-def one_field(text: str, empty: str = "_") -> str:
-    return text.replace("\t", " ").replace("\n", " ").replace("\r", " ") or empty
+class SentenceMaker:
+    """Makes the sentences of one text. Whitespace tokens are left out, and described in MISC.
 
-
-def _strings(
-    doc: Doc, keys: list[int], known: dict[int, str], write: Callable[[str], str]
-) -> list[str]:
-    if len(known) > MAX_REMEMBERED:
-        known.clear()
-    strings = doc.vocab.strings
-    return [known.get(key) or known.setdefault(key, write(strings[key])) for key in keys]
-
-
-def doc_columns(doc: Doc, coarse_fallback: bool = False) -> dict[str, list[str]]:
-    """By token: FORM, LEMMA, UPOS, XPOS and FEATS.
-
-    A coarse tag that is not universal is `token.tag`. It is known as one by the fine tag beside it,
-    or with `coarse_fallback` wherever there is no `token.pos`.
+    Unless the text `is_exact`, each passage is taken to end with a space.
     """
-    *plain, morphs = token_array([doc], [ORTH, LEMMA, POS, TAG, MORPH]).T.tolist()
-    forms, lemmas, upos, xpos = (_strings(doc, keys, _fields, one_field) for keys in plain)
-    fine = token_data(doc, FINE_TAG) if doc.user_data else {}
-    if fine or (coarse_fallback and set(upos) == {"_"}):
-        upos, xpos = xpos, [fine.get(i, "_") for i in range(len(doc))]
-    elif coarse_fallback and "_" in upos:
-        upos = [tag if pos == "_" else pos for pos, tag in zip(upos, xpos)]
-    feats = _strings(doc, morphs, _feats, feats_string)
-    return {"FORM": forms, "LEMMA": lemmas, "UPOS": upos, "XPOS": xpos, "FEATS": feats}
 
+    def __init__(self, text: AnnotatedText, is_exact: bool) -> None:
+        self.text = text
+        self.tree = text.arcs.as_treebank()
+        self.forms = list(map(one_field, text.texts))
+        self.tags = tag_columns(text)
+        self.misc = describe_spacing(text, is_exact)
 
-class DocRows:
-    """All that the lines need of a Doc, as lists by token."""
+    def word_tokens(self, tokens: range) -> list[int]:
+        """Return those of the tokens that are not whitespace."""
+        is_space = self.text.is_space
+        return [token for token in tokens if not is_space[token]]
 
-    def __init__(self, doc: Doc, arcs: DocArcs, is_exact: bool) -> None:
-        self.doc, self.columns = doc, list(doc_columns(doc).values())
-        self.heads, self.labels = arcs.heads.tolist(), arcs.labels
-        for token in arcs.further_roots:
-            self.heads[token] = TO_ROOT
-        self.is_space, spaces = token_array([doc], [IS_SPACE, SPACY]).T.tolist()
-        spaces[-1] |= not is_exact
-        self.has_space, self.misc = spaces, ["_" if space else NO_SPACE for space in spaces]
-        if any(self.is_space):
-            self._note_whitespace()
-        self.pieces, self.contractions, self.head_words = (
-            token_data(doc, name) if doc.user_data else {} for name in (PIECES, WORDS, HEAD_WORD)
-        )
-
-    def _note_whitespace(self) -> None:
-        runs: dict[int, list[str]] = {}
-        last_word = -1
-        for i, is_space in enumerate(self.is_space):
-            if is_space:
-                runs.setdefault(last_word, []).append(self.doc[i].text_with_ws)
-            else:
-                last_word = i
-        before = runs.pop(-1, [])
-        for i, run in runs.items():
-            after = self.doc[i].whitespace_ + "".join(run)
-            self.has_space[i], self.misc[i] = True, f"SpacesAfter={_escape(after)}"
-        if 0 < len(before) < len(self.misc):
-            own = [self.misc[len(before)], f"SpacesBefore={_escape(''.join(before))}"]
-            self.misc[len(before)] = "|".join(own).removeprefix("_|")
-
-    def sentence(self, first: int, end: int, sent_id: str) -> Sentence:
-        tokens = [i for i in range(first, end) if not self.is_space[i]]
-        forms, lemmas, upos, xpos, feats = self.columns
-        numbers, n_words = {TO_ROOT: 0}, 0
-        for i in tokens:
-            numbers[i] = n_words + 1
-            n_words += len(self.contractions[i]) if i in self.contractions else 1
-        heads = self._heads(tokens, numbers)
-        text = "".join([forms[i] + " " if self.has_space[i] else forms[i] for i in tokens])
-        labels, misc = self.labels, self.misc
+    def sentence(self, tokens: list[int], sent_id: str) -> Sentence:
+        """Make the sentence of some `word_tokens`."""
+        forms = self.forms
+        misc = self.misc
+        lemmas, upos, xpos, feats = self.tags.values()
+        heads, labels, _ = part_of(self.tree, tokens)
         rows = [
-            [str(numbers[i]), forms[i], lemmas[i], upos[i], xpos[i], feats[i], head]
-            + [one_field(labels[i]), "_", misc[i]]
-            for i, head in zip(tokens, heads)
+            [str(word), forms[i], lemmas[i], upos[i], xpos[i], feats[i], head, label, "_", misc[i]]
+            for word, (i, head, label) in enumerate(
+                zip(tokens, map(head_field, heads), map(one_field, labels)), 1
+            )
         ]
-        sentence = Sentence([f"# sent_id = {sent_id}", f"# text = {text.rstrip(' ')}"], rows)
-        if self.pieces.keys().isdisjoint(tokens) and n_words == len(tokens):
-            sentence.lines += rows
-        else:
-            self._add_multiword_tokens(sentence, dict(zip(tokens, rows)), numbers)
+        written = [forms[i] if misc[i].startswith(NO_SPACE) else forms[i] + " " for i in tokens]
+        comments = [f"# sent_id = {sent_id}", f"# text = {''.join(written).rstrip(' ')}"]
+        if self.text.pieces.keys().isdisjoint(tokens) and self.text.contractions.keys().isdisjoint(
+            tokens
+        ):
+            return Sentence([*comments, *rows], rows)
+        return _MultiwordRows(self.text, dict(zip(tokens, rows)), heads).sentence(comments)
+
+
+class _MultiwordRows:
+    """Adds the range lines, and the words of contractions, to a sentence with a row a token.
+
+    rows: by token. A contraction's row becomes that of its top word, so that it shows any change
+        that the user made to the token.
+    heads: the tokens' heads, counted within the sentence.
+    """
+
+    def __init__(self, text: AnnotatedText, rows: dict[int, Row], heads: list[int]) -> None:
+        self.text = text
+        self.rows = rows
+        tokens = list(rows)
+        self.head_tokens = {i: tokens[head - 1] for i, head in zip(tokens, heads) if head > 0}
+        # By token, the number of its first word.
+        self.numbers: dict[int, int] = {}
+        n_words = 0
+        for token in tokens:
+            self.numbers[token] = n_words + 1
+            n_words += len(text.contractions[token]) if token in text.contractions else 1
+
+    def sentence(self, comments: list[str]) -> Sentence:
+        """Return the sentence, with the comments above its rows."""
+        self._renumber()
+        sentence = Sentence(list(comments), [])
+        lower_words: list[tuple[Row, Row]] = []
+        for token, row in self.rows.items():
+            words = [row]
+            if records := self.text.contractions.get(token):
+                line = _range_line(self.numbers[token], len(records), row[FORM], [row[MISC]])
+                sentence.lines.append(line)
+                words = self._contraction_rows(token, row)
+                lower_words += [(word, row) for word in words if word is not row]
+            elif self._starts_pieces(token):
+                sentence.lines.append(self._join_pieces(token))
+            sentence.lines += words
+            sentence.words += words
+        if lower_words and not _is_forest(sentence):
+            self._hang_on_top_words(lower_words)
         return sentence
 
     def _top(self, token: int) -> int:
-        """The place, among its words, of the one that a Token stands for."""
-        words = self.contractions.get(token, ())
-        return next((place for place, word in enumerate(words) if word.get("is_top")), 0)
+        """Return the place, among a token's words, of the one that the token stands for."""
+        records = self.text.contractions.get(token, ())
+        return next((place for place, word in enumerate(records) if word.get("is_top")), 0)
 
-    def _heads(self, tokens: list[int], numbers: dict[int, int]) -> list[str]:
-        """A head that is not among the tokens is passed over."""
-        heads = []
-        for i in tokens:
-            head = self.heads[i]
-            if head not in numbers:
-                seen = {MISSING}
-                while head not in numbers and head not in seen:
-                    seen.add(head)
-                    head = self.heads[head]
-            if head not in numbers:
-                heads.append("_")
-            elif head in self.contractions:
-                place = self.head_words.get(i, self._top(head))
-                heads.append(str(numbers[head] + min(place, len(self.contractions[head]) - 1)))
-            else:
-                heads.append(str(numbers[head]))
-        return heads
+    def _renumber(self) -> None:
+        """Make ID and HEAD count words instead of tokens."""
+        for token, row in self.rows.items():
+            row[ID] = str(self.numbers[token] + self._top(token))
+        for token, head in self.head_tokens.items():
+            place = 0
+            if records := self.text.contractions.get(head):
+                place = min(self.text.head_words.get(token, self._top(head)), len(records) - 1)
+            self.rows[token][HEAD] = str(self.numbers[head] + place)
 
-    def _add_multiword_tokens(
-        self, sentence: Sentence, rows: dict[int, Row], numbers: dict[int, int]
-    ) -> None:
-        sentence.words, lower_words = [], []
-        for i, row in rows.items():
-            own, (count, text) = [row], self.pieces.get(i, (0, ""))
-            if i in self.contractions:
-                sentence.lines.append(
-                    _range(numbers[i], len(self.contractions[i]), row[1], [row[9]])
-                )
-                own = self._words(i, row, numbers)
-                lower_words += [(word, row) for word in own if word is not row]
-            elif count and self._are_pieces(range(i, i + count), rows, text):
-                misc = [row[9].removeprefix(NO_SPACE).removeprefix("|"), rows[i + count - 1][9]]
-                sentence.lines.append(_range(numbers[i], count, text, misc))
-                for j in range(i, i + count):
-                    rows[j][9] = "_"
-            sentence.lines += own
-            sentence.words += own
-        # The Doc's heads may have been changed since its contractions were parsed.
-        heads = [MISSING if row[6] == "_" else int(row[6]) for row in sentence.words]
-        if lower_words and (max(heads) > len(heads) or find_cycle(heads)):
-            for word, top in lower_words:
-                word[6], word[7] = top[0], FALLBACK
-            for i, row in rows.items():
-                if self.heads[i] in self.contractions and self.heads[i] in rows:
-                    row[6] = rows[self.heads[i]][0]
+    def _starts_pieces(self, first: int) -> bool:
+        """Whether a multiword token starts here, and still has all its pieces in this sentence."""
+        if first not in self.text.pieces:
+            return False
+        count, whole = self.text.pieces[first]
+        tokens = range(first, first + count)
+        is_whole = "".join(self.rows[i][FORM] for i in tokens if i in self.rows) == whole
+        return is_whole and self.text.contractions.keys().isdisjoint(tokens)
 
-    def _are_pieces(self, tokens: range, rows: dict[int, Row], text: str) -> bool:
-        """Not if the Doc has been retokenized, or a sentence starts among them."""
-        is_whole = "".join(rows[i][1] for i in tokens if i in rows) == text
-        return is_whole and self.contractions.keys().isdisjoint(tokens)
+    def _join_pieces(self, first: int) -> Row:
+        """Return the range line of a multiword token, and move its pieces' spacing to that line."""
+        count, whole = self.text.pieces[first]
+        pieces = [self.rows[i] for i in range(first, first + count)]
+        before = pieces[0][MISC].removeprefix(NO_SPACE).removeprefix("|")
+        line = _range_line(self.numbers[first], count, whole, [pieces[-1][MISC], before])
+        for row in pieces:
+            row[MISC] = "_"
+        return line
 
-    def _words(self, token: int, row: Row, numbers: dict[int, int]) -> list[Row]:
-        """The top word's row is the Token's own, so it shows any change to the Token."""
-        rows, top = [], self._top(token)
-        row[0], row[9] = str(numbers[token] + top), "_"
-        for place, word in enumerate(self.contractions[token]):
-            if place == top:
-                row[1] = one_field(word["form"])
-                rows.append(row)
-            else:
-                rows.append(self._lower_word(word, token, place, numbers, row))
-        return rows
+    def _contraction_rows(self, token: int, top_row: Row) -> list[Row]:
+        records = self.text.contractions[token]
+        top = self._top(token)
+        top_row[FORM] = one_field(records[top]["form"])
+        top_row[MISC] = "_"
+        return [
+            top_row if place == top else self._lower_row(word, token, place, top_row)
+            for place, word in enumerate(records)
+        ]
 
-    def _lower_word(
-        self, word: dict[str, Any], token: int, place: int, numbers: dict[int, int], top: Row
-    ) -> Row:
+    def _lower_row(self, word: WordRecord, token: int, place: int, top_row: Row) -> Row:
+        """Return the row of a contraction's word that is not the top one."""
         offset, head_place = word.get("head", (None, 0))
-        head, label = top[0], word.get("dep", FALLBACK)
-        if (
-            offset is not None
-            and token + offset >= 0
-            and token + offset in numbers
-            and label != ROOT
-        ):
-            head = str(numbers[token + offset] + head_place)
-        tags = (
-            [word.get("tag"), word[FINE_TAG]]
-            if FINE_TAG in word
-            else [word.get("pos"), word.get("tag")]
-        )
+        head = top_row[ID]
+        label = word.get("dep", FALLBACK)
+        if offset is not None and token + offset in self.numbers and label != ROOT:
+            head = str(self.numbers[token + offset] + head_place)
+        arc = ["_", "_"] if top_row[HEAD] == "_" else [head, label]
+        tags = map(word.get, ("tag", FINE_TAG) if FINE_TAG in word else ("pos", "tag"))
         fields = [word["form"], word.get("lemma"), *tags, feats_string(word.get("morph", "_"))]
-        arc = ["_", "_"] if top[6] == "_" else [head, label]
-        return [str(numbers[token] + place), *(one_field(x or "") for x in fields), *arc, "_", "_"]
+        return [str(self.numbers[token] + place), *map(one_field, fields), *arc, "_", "_"]
+
+    def _hang_on_top_words(self, lower_words: list[tuple[Row, Row]]) -> None:
+        """Make a tree again, after a user changed heads that a contraction's words relied on."""
+        for row, top_row in lower_words:
+            row[HEAD] = top_row[ID]
+            row[DEPREL] = FALLBACK
+        for token, head in self.head_tokens.items():
+            self.rows[token][HEAD] = self.rows[head][ID]
 
 
-def _range(first: int, count: int, text: str, misc: list[str]) -> Row:
-    items = "|".join(item for item in reversed(misc) if item not in ("", "_"))
-    return [f"{first}-{first + count - 1}", text, *"_" * 7, items or "_"]
+def _is_forest(sentence: Sentence) -> bool:
+    """Whether the heads are all within the sentence, and form no cycle."""
+    heads = [MISSING if row[HEAD] == "_" else int(row[HEAD]) for row in sentence.words]
+    return max(heads) <= len(heads) and not find_cycle(heads)
 
 
-def _escape(whitespace: str) -> str:
-    return "".join(ESCAPES.get(character, _unicode_escape(character)) for character in whitespace)
-
-
-def _unicode_escape(character: str) -> str:
-    units = character.encode("utf-16-be").hex().upper()
-    return "".join(f"\\u{units[i : i + 4]}" for i in range(0, len(units), 4))
+def _range_line(first: int, count: int, text: str, misc: list[str]) -> Row:
+    row = ["_"] * len(COLUMNS)
+    row[ID] = f"{first}-{first + count - 1}"
+    row[FORM] = text
+    row[MISC] = "|".join(item for item in misc if item not in ("", "_")) or "_"
+    return row

@@ -4,10 +4,11 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from ...errors import InputError
+from ...errors import QUOTED_LENGTH, InputError, quoted
 from ...syntax.trees.tree import MAX_WORDS, Tree
-from ..chunks import Chunk, Layout, read_chunks
+from ..chunks import Chunk, read_chunks
 from ..input import TextFile, display_name
+from ..layout import Layout
 from .sentence import InvalidSentence, Row, Sentence, is_number
 
 OnInvalid = Callable[[InvalidSentence], None] | None
@@ -81,7 +82,7 @@ def _is_comment(line: str) -> bool:
     return line.startswith(("#", '"#'))
 
 
-def _fits_columns(line: str, width: int) -> bool:
+def fits_columns(line: str, width: int) -> bool:
     """Tells a word such as #tag from a comment, where ID does not come first."""
     return line.count("\t") == width - 1 and (width > 1 or " " not in line)
 
@@ -115,15 +116,13 @@ def _fill(sentence: Sentence, lines: list[str], layout: Layout) -> None:
     for index, line in enumerate(lines):
         if _is_comment(line):
             comment = _unquote(line.rstrip("\t")).rstrip("\t")
-            if id_column == 0 or not _fits_columns(comment, width):
+            if id_column == 0 or not fits_columns(comment, width):
                 if comment[0] != "#":
                     raise _Fault(index, "the comment has a spreadsheet's opening quote only")
                 rows.append(comment)
                 continue
         row = line.split("\t")
-        if len(row) != width or (
-            ("" in row or '"' in line or " " in line) and not layout.is_mended
-        ):
+        if len(row) != width or "" in row or '"' in line or " " in line:
             row = _mend(line, index, sentence, layout.is_quoted)
         if len(words) == MAX_WORDS and (id_column is None or is_number(row[id_column])):
             raise _Fault(index, f"the sentence is over the limit of {MAX_WORDS:,} words")
@@ -142,7 +141,7 @@ def _check_other_id(text: str, index: int, n_words: int, range_end: int) -> int:
     """Accepts an empty node, or a multiword range, whose last word it gives."""
     first, separator, last = text.partition("-" if "-" in text else ".")
     if not is_number(first) or (separator and not is_number(last)):
-        raise _Fault(index, f"the ID {text[:40]!r} is not a number, a range or an empty node")
+        raise _Fault(index, f"the ID {quoted(text)} is not a number, a range or an empty node")
     if not separator:
         hint = ". A blank line may be missing" if text == "1" else ""
         raise _Fault(index, f"the ID is {text}, where {n_words + 1} should come{hint}")
@@ -185,7 +184,9 @@ def _shows_quoting(form: str, index: int, sentence: Sentence) -> bool:
         return False
     text = sentence.comment("text")
     if text is None:
-        raise _Fault(index, f"the form {form[:40]} looks like a spreadsheet's quoting. Remove it")
+        raise _Fault(
+            index, f"the form {form[:QUOTED_LENGTH]} looks like a spreadsheet's quoting. Remove it"
+        )
     return form not in text
 
 
@@ -201,4 +202,4 @@ def _describe_width(line: str, found: int, expected: int) -> str:
             return f"the columns are split by {name}. Save the file with tabs"
     if line.lstrip()[:1].isdigit():
         return f"the line is split by spaces into {found} columns, not by tabs into {expected}"
-    return f"{line[:40]!r} is neither a word line nor a comment. If it is a title, put # before it"
+    return f"{quoted(line)} is neither a word line nor a comment. If it is a title, put # before it"

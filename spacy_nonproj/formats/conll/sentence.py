@@ -1,19 +1,26 @@
 """A sentence as its lines, so that writing it back changes only what was changed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
-from ...errors import InputError
+from ...errors import InputError, quoted
 from ...syntax.trees.structure import find_cycle
 from ...syntax.trees.tree import MISSING, Tree
 
 COLUMNS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 COLUMNS_COMMENT = "# global.columns"
 SKIP_HINT = " Fix the sentence, or pass --skip-invalid."
-# With the three more that spaCy allows.
+# The universal tags, and the three more that spaCy allows.
 UNIVERSAL_TAGS = frozenset(
     "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split()  # noqa: SIM905
 ) | {"CONJ", "EOL", "SPACE"}
+# A value in MISC cannot hold the bar that parts its items, nor what ends a field.
+BAR_ESCAPE = r"\p"
+MISC_ESCAPES = str.maketrans({"|": BAR_ESCAPE, "\t": " ", "\n": " ", "\r": " "})
+# A longer string of digits is no word's number, and `int` refuses a very long one.
+MOST_DIGITS = 9
+MOST_WORDS_LISTED = 20
 Row = list[str]
 
 
@@ -85,6 +92,21 @@ class Sentence:
     def has_misc(self, row: Row, item: str) -> bool:
         return "MISC" in self.columns and item in row[self.columns.index("MISC")].split("|")
 
+    def misc_values(self, key: str) -> list[str]:
+        """Return each word's value for one key in MISC, or the empty string where it has none."""
+        found = (f"|{misc}".partition(f"|{key}=")[2] for misc in self.column("MISC"))
+        return [rest.partition("|")[0].replace(BAR_ESCAPE, "|") for rest in found]
+
+    def set_misc(self, key: str, values: Sequence[str | None]) -> None:
+        """Replace each word's value for one key in MISC. An empty value or None removes the key."""
+        column = []
+        for misc, value in zip(self.column("MISC"), values):
+            items = [i for i in misc.split("|") if i != "_" and not i.startswith(f"{key}=")]
+            if value:
+                items.append(f"{key}={value.translate(MISC_ESCAPES)}")
+            column.append("|".join(items) or "_")
+        self.set_column("MISC", column)
+
     def ranges(self) -> dict[int, tuple[int, Row]]:
         """Multiword tokens, by their first word: the last word, and the token's row."""
         found = {}
@@ -121,7 +143,7 @@ class Sentence:
         if text == "_":
             return MISSING
         if not is_number(text):
-            raise self.fault(word, f"HEAD is {text[:40]!r}, which is neither a word's ID nor _")
+            raise self.fault(word, f"HEAD is {quoted(text)}, which is neither a word's ID nor _")
         if int(text) > len(self.words):
             raise self.fault(word, f"HEAD is {text}, but the last word is {len(self.words)}")
         return int(text)
@@ -135,16 +157,21 @@ class Sentence:
         return None if find_cycle(heads) else Tree(heads, self._labels(label))
 
     def set_tree(self, heads: list[int], labels: list[str]) -> None:
-        self.set_column("HEAD", ["_" if head == MISSING else str(head) for head in heads])
+        self.set_column("HEAD", list(map(head_field, heads)))
         self.set_column("DEPREL", [label or "_" for label in labels])
 
 
+def head_field(head: int) -> str:
+    """Return a head as the HEAD column has it."""
+    return "_" if head == MISSING else str(head)
+
+
 def is_number(text: str) -> bool:
-    return text.isascii() and text.isdigit() and len(text) < 10
+    return text.isascii() and text.isdigit() and len(text) <= MOST_DIGITS
 
 
 def describe_cycle(cycle: list[int]) -> str:
     if len(cycle) == 1:
         return f"word {cycle[0]} is its own head, which is a cycle"
-    words = ", ".join(map(str, cycle[:-1][:20]))
+    words = ", ".join(map(str, cycle[:-1][:MOST_WORDS_LISTED]))
     return f"the heads of words {words} and {cycle[-1]} form a cycle"

@@ -1,43 +1,80 @@
-"""Tag columns to token attributes and back. CoNLL-X tag sets need not be universal."""
+"""Between CoNLL's tag columns and the attributes LEMMA, POS, TAG and MORPH, all as strings.
+
+POS can only hold a universal tag. Where a treebank has other coarse tags, they go into TAG, and
+its fine tags into FINE_TAG.
+"""
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 
-from spacy.parts_of_speech import IDS
-from spacy.vocab import Vocab
-
+from ..annotated import FINE_TAG, AnnotatedText
 from .sentence import UNIVERSAL_TAGS, Sentence
 
-TAG_ATTRS = ["LEMMA", "POS", "TAG", "MORPH"]
+TAG_ATTRIBUTES = ("LEMMA", "POS", "TAG", "MORPH")
+TAG_COLUMNS = ("LEMMA", "UPOS", "XPOS", "FEATS")
 # A feature with no name, as in `PRS|AKT`, is named by its position.
 POSITIONAL = re.compile(r"Feat(\d+)=(.*)")
+# The caches have room for the features of any treebank, and for the common words of any text.
+BUNDLES_CACHED = 10_000
+WORDS_CACHED = 50_000
 
 
-def tag_values(vocab: Vocab, sentence: Sentence) -> list[tuple[int, int, int, int]]:
-    """Each word's TAG_ATTRS, with 0 for what is missing.
-
-    A coarse tag that is not universal cannot be `token.pos`, so it is `token.tag`.
-    """
-    add, values = vocab.strings.add, []
+def read_tags(sentence: Sentence) -> list[tuple[str, str, str, str]]:
+    """Return each word's TAG_ATTRIBUTES, with the empty string for what the sentence lacks."""
     universal = UNIVERSAL_TAGS if sentence.has_universal_tags else ()
-    for lemma, coarse, fine, feats in zip(
-        *map(sentence.column, ("LEMMA", "UPOS", "XPOS", "FEATS"))
-    ):
+    values = []
+    for lemma, coarse, fine, feats in zip(*map(sentence.column, TAG_COLUMNS)):
         tag = fine if coarse in universal or coarse == "_" else coarse
+        # A tagged word with `_` for FEATS is known to have no features.
         has_morph = feats != "_" or coarse != "_"
         values.append(
             (
-                0 if lemma == "_" else add(lemma),
-                IDS[coarse] if coarse in universal else 0,
-                0 if tag == "_" else add(tag),
-                vocab.morphology.add(morph_string(feats)) if has_morph else 0,
+                "" if lemma == "_" else lemma,
+                coarse if coarse in universal else "",
+                "" if tag == "_" else tag,
+                morph_string(feats) if has_morph else "",
             )
         )
     return values
 
 
-@lru_cache(maxsize=10_000)
+def read_fine_tags(sentences: Sequence[Sentence]) -> list[str]:
+    """Return FINE_TAG for each word. It is empty unless the coarse tags have taken TAG."""
+    is_needed = not all(sentence.has_universal_tags for sentence in sentences)
+    tags = (tag for sentence in sentences for tag in sentence.column("XPOS"))
+    return [tag if is_needed and tag != "_" else "" for tag in tags]
+
+
+def tag_columns(text: AnnotatedText, coarse_fallback: bool = False) -> dict[str, list[str]]:
+    """Return the TAG_COLUMNS of a text, with a field for each token.
+
+    TAG is taken for a coarse tag if there are fine tags beside it. With `coarse_fallback`, it is
+    also the coarse tag of any token that has no POS.
+    """
+    unset = [""] * len(text.texts)
+    lemmas, upos, xpos, fine = (
+        list(map(one_field, text.values.get(name, unset)))
+        for name in ("LEMMA", "POS", "TAG", FINE_TAG)
+    )
+    if any(text.values.get(FINE_TAG, ())) or (coarse_fallback and set(upos) == {"_"}):
+        upos = xpos
+        xpos = fine
+    elif coarse_fallback and "_" in upos:
+        upos = [tag if pos == "_" else pos for pos, tag in zip(upos, xpos)]
+    feats = list(map(feats_string, text.values.get("MORPH", unset)))
+    return {"LEMMA": lemmas, "UPOS": upos, "XPOS": xpos, "FEATS": feats}
+
+
+@lru_cache(maxsize=WORDS_CACHED)
+def one_field(text: str | None) -> str:
+    """Return the text as a CoNLL field: with no tab or line end in it, and `_` if it is empty."""
+    return text.replace("\t", " ").replace("\n", " ").replace("\r", " ") if text else "_"
+
+
+@lru_cache(maxsize=BUNDLES_CACHED)
 def morph_string(feats: str) -> str:
+    """Turn FEATS into MORPH, in which every feature has a name."""
     parts = feats.split("|")
     if feats == "_" or all(part.count("=") == 1 for part in parts):
         return feats
@@ -47,20 +84,19 @@ def morph_string(feats: str) -> str:
     )
 
 
-@lru_cache(maxsize=10_000)
+@lru_cache(maxsize=BUNDLES_CACHED)
 def feats_string(morph: str) -> str:
-    """In the order that CoNLL-U asks for, which ignores case."""
+    """Turn MORPH into FEATS, in the order that CoNLL-U asks for, which ignores case."""
 
     def order(part: str) -> tuple[int, str]:
         match = POSITIONAL.fullmatch(part)
         return int(match[1]) if match else 0, part.lower()
 
     def with_sorted_values(part: str) -> str:
+        if POSITIONAL.fullmatch(part):
+            return part
         name, equals, values = part.partition("=")
-        is_own = POSITIONAL.fullmatch(part)
-        return (
-            part if is_own else name + equals + ",".join(sorted(values.split(","), key=str.lower))
-        )
+        return name + equals + ",".join(sorted(values.split(","), key=str.lower))
 
     parts = sorted(map(with_sorted_values, morph.split("|")), key=order)
     return "|".join(POSITIONAL.sub(r"\2", part) for part in parts) or "_"

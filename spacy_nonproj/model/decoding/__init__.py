@@ -1,1 +1,6 @@
-"""From the encoder's vectors to trees: sentence starts, search, confidence and given arcs."""
+"""From a TokenBatch to its Annotations. `annotate` in annotations.py takes all the steps:
+
+encoding.py     tokens to words, words to vectors, and vectors cut into sentences
+prediction.py   the search for each sentence's tree
+annotations.py  the word tasks, and everything put back on the tokens
+"""

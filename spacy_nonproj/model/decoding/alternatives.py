@@ -1,13 +1,22 @@
 """The best few trees of each sentence."""
 
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy
 
 from ...syntax.search.beam import MAX_WIDTH, Beam
+from ...syntax.trees.tree import renumber
+from ..batch import TokenBatch
+from ..parser import Parser
+from .encoding import Encoded, encode
 from .hidden import mark_label, neighbour_words, token_starts
-from .prediction import TAG_VARIANTS, Encoded, Inference
+from .prediction import TAG_VARIANTS, Group, finish_trees, make_groups
+
+# Several derivations can give one tree. So the first beam is this many times as wide as the number
+# of trees that are wanted, and each further beam is so many times as wide as the last.
+FIRST_WIDENING, FURTHER_WIDENING = 2, 4
+# A sentence of n words has n^(n - 1) trees. With this exponent that is already past any beam.
+LARGEST_EXPONENT = 8
 
 
 class Alternative(NamedTuple):
@@ -18,47 +27,59 @@ class Alternative(NamedTuple):
     labels: list[str]
 
 
-def best_trees(inference: Inference, encoded: Encoded, count: int) -> list[list[Alternative]]:
-    """Best first. Any two differ in a head. A short sentence may have fewer than `count`."""
-    found: list[list[Alternative]] = []
-    for sentence, words, decoder in inference.decoders(encoded, use_arcs=True, limit=1):
-        n = words.stop - words.start
-        wanted = min(count, n ** min(n - 1, 8))
-        width = min(MAX_WIDTH, max(inference.settings.beam_width, 2 * count))
-        trees: dict[tuple[int, ...], Alternative] = {}
-        # Several derivations can give one tree, so the beam widens until it has enough.
-        while True:
-            parses = Beam(decoder, width, TAG_VARIANTS).search(width + TAG_VARIANTS)
-            for rank in numpy.flatnonzero(parses.scores[:, 0] > -numpy.inf).tolist():
-                heads = inference.finish(encoded, sentence, words, parses, rank).tolist()
-                score, key = float(parses.scores[rank, 0]), tuple(heads)
-                if key not in trees or trees[key].score < score:
-                    labels = [inference.labels.deprels[label] for label in parses.labels[rank]]
-                    if encoded.fixed:
-                        labels = [a or b for a, b in zip(encoded.fixed.labels[words], labels)]
-                    trees[key] = Alternative(score, heads, labels)
-            if len(trees) >= wanted or width == MAX_WIDTH:
-                break
-            width = min(MAX_WIDTH, 4 * width)
-        found.append(sorted(trees.values(), key=lambda tree: -tree.score)[:count])
-    return _with_marks(found, encoded, mark_label(inference)) if len(encoded.words.marks) else found
+def best_trees(parser: Parser, batch: TokenBatch, count: int) -> list[list[Alternative]]:
+    """Return up to `count` trees for each sentence that has words, best first.
+
+    Any two trees of a sentence differ in a head.
+    """
+    encoded = encode(parser, batch)
+    groups = make_groups(parser, encoded, use_arc_scorer=True, limit=1)
+    found = [_search(parser, encoded, group, count) for group in groups]
+    return _with_marks(found, encoded, mark_label(parser)) if len(encoded.words.marks) else found
+
+
+def _search(parser: Parser, encoded: Encoded, group: Group, count: int) -> list[Alternative]:
+    """Return the best trees of a group of one sentence, widening the beam until it has enough."""
+    n_words = group.words.stop - group.words.start
+    wanted = min(count, n_words ** min(n_words - 1, LARGEST_EXPONENT))
+    width = min(MAX_WIDTH, max(parser.settings.beam_width, FIRST_WIDENING * count))
+    trees: dict[tuple[int, ...], Alternative] = {}
+    while True:
+        parses = Beam(group.decoder, width, TAG_VARIANTS).search(width + TAG_VARIANTS)
+        for rank in numpy.flatnonzero(parses.scores[:, 0] > -numpy.inf).tolist():
+            heads = finish_trees(parser, encoded, group, parses, rank).tolist()
+            score = float(parses.scores[rank, 0])
+            key = tuple(heads)
+            if key not in trees or trees[key].score < score:
+                labels = [parser.labels.deprels[label] for label in parses.labels[rank]]
+                if encoded.fixed:
+                    kept = encoded.fixed.labels[group.words]
+                    labels = [given or found for given, found in zip(kept, labels)]
+                trees[key] = Alternative(score, heads, labels)
+        if len(trees) >= wanted or width == MAX_WIDTH:
+            return sorted(trees.values(), key=lambda tree: -tree.score)[:count]
+        width = min(MAX_WIDTH, FURTHER_WIDENING * width)
 
 
 def _with_marks(
     found: list[list[Alternative]], encoded: Encoded, label: str
 ) -> list[list[Alternative]]:
-    """Puts back the marks that were hidden from the model, each on its neighbour."""
+    """Put back into the trees the marks that were hidden from the model, each on its neighbour."""
     words = encoded.words
     neighbours = neighbour_words(words, token_starts(words, encoded.lengths), words.marks)
-    edges, filled = [0, *accumulate(encoded.lengths)], list[list[Alternative]]()
-    for trees, first, end in zip(found, edges, edges[1:]):
-        own = slice(*numpy.searchsorted(neighbours, [first, end]))
-        order = numpy.argsort([*words.tokens[first:end], *words.marks[own]], kind="stable")
-        numbers = numpy.append(0, numpy.argsort(order) + 1)
-        hosts = (neighbours[own] - first + 1).tolist()
+    filled: list[list[Alternative]] = []
+    first = 0
+    for trees, length in zip(found, encoded.lengths):
+        end = first + length
+        own_marks = slice(*numpy.searchsorted(neighbours, [first, end]))
+        mark_heads = (neighbours[own_marks] - first + 1).tolist()
+        # The marks are added after the words, and `order` then puts all in the order of the text.
+        order = numpy.argsort([*words.tokens[first:end], *words.marks[own_marks]], kind="stable")
+        numbers = numpy.argsort(order) + 1
         filled.append([])
         for score, heads, labels in trees:
-            labels = labels + [label] * len(hosts)
-            heads = numbers[heads + hosts][order].tolist()
+            heads = renumber(numpy.array(heads + mark_heads), numbers)[order].tolist()
+            labels = labels + [label] * len(mark_heads)
             filled[-1].append(Alternative(score, heads, [labels[i] for i in order]))
+        first = end
     return filled

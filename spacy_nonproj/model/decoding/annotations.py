@@ -1,147 +1,125 @@
-"""From a batch's predictions to its Docs."""
+"""The model's output, and the last step of parsing: from the words back to the tokens."""
 
-from bisect import bisect_right
-from collections.abc import Callable, Sequence
-from functools import partial
-from itertools import accumulate
-from typing import Any
+from dataclasses import dataclass
 
 import numpy
 from numpy import ndarray
-from spacy.attrs import DEP, HEAD, IDS, IDX
-from spacy.tokens import Doc
-from spacy.vocab import Vocab
 
-from ...pipeline.docs.arcs import start_values, write_arcs
-from ...pipeline.docs.arrays import token_array
-from ...pipeline.docs.user_data import (
-    FALLBACK,
-    HEAD_WORD,
-    ROOT,
-    USUAL_ROOT_LABEL,
-    WORDS,
-    data_key,
-    further_root_dep,
-    remove_token_data,
-)
-from ...syntax.trees.tree import MISSING
-from ..lookup import write_keys
+from ...formats.annotated import CONFIDENCE, WordRecord
+from ...syntax.trees.arcs import Arcs
+from ...syntax.trees.labels import FALLBACK, ROOT, USUAL_ROOT_LABEL, further_root_dep
+from ...syntax.trees.tree import MISSING, count_through, renumber
+from ..batch import TokenBatch
 from ..parser import Parser
-from ..scorers.labels import Labels
 from ..tasks.task import Column
 from ..words import Words
+from .confidence import head_confidence
 from .contractions import describe_words, top_words
-from .hidden import hidden_heads, mark_label, token_starts
-from .prediction import Predictions
+from .encoding import Encoded, encode
+from .hidden import attach_hidden, mark_label, token_starts
+from .prediction import Prediction, predict_trees
 
-# The extensions whose old values go when a Doc is parsed again.
-REPLACED = ("root_label", "head_confidence", HEAD_WORD)
+# A rule attaches the marks that the model does not see, so there is no doubt to report.
+MARK_CONFIDENCE = 1.0
 
 
-def annotate(docs: Sequence[Doc], predictions: Predictions, parser: Parser) -> None:
-    """Writes each Doc's arcs, sentence starts, and the columns of the word tasks."""
-    words, lengths = predictions.encoded.words, predictions.encoded.lengths
-    if not words.n_tokens:
-        return
-    firsts = numpy.array([0, *accumulate(lengths)][:-1], dtype=int).repeat(lengths)
-    index = numpy.arange(len(words))
-    heads = numpy.where(predictions.heads, firsts + predictions.heads - 1, index)
-    names, numbers, root_labels = _deps(predictions, parser.labels)
-    # The words that tokens stand for, and those tokens.
-    tops = top_words(words, heads) if words.contractions else index
-    tokens, starts = words.tokens[tops], token_starts(words, lengths)
+@dataclass
+class Annotations:
+    """All that the parser says about a batch. Arrays and columns have an item for each token.
 
-    columns = [c for c in predictions.columns if c.attribute in IDS]
-    attrs: list[Any] = [HEAD, DEP, *(IDS[column.attribute] for column in columns)]
-    array = numpy.zeros((words.n_tokens, len(attrs)), dtype="uint64")
-    offsets = array[:, 0].view("int64")
-    offsets[tokens] = words.tokens[heads[tops]] - tokens
-    columns.insert(0, Column("DEP", names, numbers, FALLBACK, mark_label(parser)))
-    for values, column in zip(array.T[1:], columns):
-        _fill(values, column, words, tops)
+    words: what the model saw of the batch, which is `words.batch`.
+    heads, deps, root_labels, starts: as in `Arcs`.
+    columns: the output of the word tasks, and the confidence if that was asked for.
+    contractions: the words of each token that was parsed as several.
+    head_words: for a token whose head is a contraction, which of its words, if not the top one.
+    """
+
+    words: Words
+    heads: ndarray
+    deps: Column
+    root_labels: dict[int, str]
+    starts: ndarray
+    columns: list[Column]
+    contractions: dict[int, list[WordRecord]]
+    head_words: dict[int, int]
+
+    def arcs(self) -> Arcs:
+        """Return the arcs, with a string for each token's dep."""
+        return Arcs(self.heads, self.deps.to_list(self.words.batch), self.root_labels, self.starts)
+
+
+def annotate(parser: Parser, batch: TokenBatch) -> Annotations:
+    """Parse a batch: find its sentences, its trees, and its words' tags and lemmas."""
+    encoded = encode(parser, batch)
+    words = encoded.words
+    prediction = predict_trees(parser, encoded)
+    heads = count_through(prediction.heads, encoded.lengths)
+    deps, root_labels = _name_labels(parser, encoded, prediction)
+    columns = _predict_columns(parser, encoded, prediction) if len(batch) else []
+    starts = token_starts(words, encoded.lengths)
+    if words.is_tokens:
+        return Annotations(words, heads, deps, root_labels, starts, columns, {}, {})
+
+    # A token that the model saw stands for one word: its only one, or a contraction's top one.
+    tops = top_words(words, heads)
+    contractions, head_words = describe_words(words, heads, tops, [deps, *columns])
+    token_heads = numpy.zeros(len(batch), dtype=int)
+    token_heads[words.tokens[tops]] = renumber(heads[tops], words.tokens + 1)
+    deps, *columns = (_by_token(column, words, tops) for column in (deps, *columns))
     if words.has_hidden:
-        hidden, hosts = hidden_heads(words, starts)
-        offsets[hidden] = hosts - hidden
-        array[hidden[hosts == hidden], 1] = words.vocabs[0].strings.add(ROOT)
-    if len(attrs) > 2:
-        old, new = words.attributes(attrs[2:]), array[:, 2:]
-        numpy.copyto(new, old, where=new == 0 if parser.settings.overwrite else old != 0)
-    start_array = start_values(starts)
-    for doc, first, end in zip(docs, words.doc_starts, words.doc_starts[1:]):
-        if end > first:
-            write_arcs(doc, attrs, array[first:end], start_array[first:end])
-        if doc.user_data:
-            remove_token_data(doc, REPLACED)
-
-    data: dict[str, dict[int, Any]] = {}
-    if root_labels:
-        own = set(tops.tolist())
-        data["root_label"] = {int(words.tokens[w]): x for w, x in root_labels.items() if w in own}
-    if predictions.confidence is not None:
-        data["head_confidence"] = dict(zip(tokens.tolist(), predictions.confidence[tops].tolist()))
-        if words.has_hidden:  # A rule attaches these marks, so there is no doubt to report.
-            data["head_confidence"] |= dict.fromkeys(words.marks.tolist(), 1.0)
-    for column in predictions.columns:
-        if column.attribute not in IDS:
-            found = [column.values[i] for i in column.which[tops].tolist()]
-            data[column.attribute] = dict(zip(tokens.tolist(), found))
-    if words.contractions:
-        deps = [names[number] for number in numbers.tolist()]
-        data[WORDS], data[HEAD_WORD] = describe_words(
-            words, heads, tops, deps, predictions.columns, predictions.confidence
-        )
-    if data:
-        _set_data(docs, words, data)
-
-
-def _fill(values: ndarray, column: Column, words: Words, tops: ndarray) -> None:
-    """Sets each token's value, as a key in the string store."""
-    which = column.which if len(tops) == len(words) else column.which[tops]
-    own = values if words.is_tokens else numpy.empty(len(tops), dtype="uint64")
-    for vocab in words.vocabs:
-        key_of = _key_maker(vocab, column.attribute)
-        write_keys(own, which, column.values, key_of)
-        if words.has_hidden:
-            for tokens, value in ((words.is_space, column.whitespace), (words.marks, column.mark)):
-                values[tokens] = key_of(value) if value else 0
-    if not words.is_tokens:
-        values[words.tokens[tops]] = own
-    if column.mark is None:
-        numpy.copyto(values, words.orths, where=values == 0)
-
-
-def _key_maker(vocab: Vocab, attribute: str) -> Callable[[str], int]:
-    """Labels and tags outlive any `nlp.memory_zone()`. Lemmas, like words, do not."""
-    if attribute == "MORPH":
-        return vocab.morphology.add
-    return (
-        vocab.strings.add
-        if attribute == "LEMMA"
-        else partial(vocab.strings.add, allow_transient=False)
+        hidden_roots = attach_hidden(words, token_heads, starts)
+        deps.which[hidden_roots] = len(deps.values)
+        deps.values = [*deps.values, ROOT]
+    is_top = set(tops.tolist()) if root_labels else ()
+    root_labels = {int(words.tokens[i]): x for i, x in root_labels.items() if i in is_top}
+    return Annotations(
+        words, token_heads, deps, root_labels, starts, columns, contractions, head_words
     )
 
 
-def _deps(predictions: Predictions, labels: Labels) -> tuple[list[str], ndarray, dict[int, str]]:
-    """The names of the labels, each word's place among them, and any root labels by word."""
-    numbers, names = predictions.labels.copy(), list(labels.deps)
+def _predict_columns(parser: Parser, encoded: Encoded, prediction: Prediction) -> list[Column]:
+    """Run the word tasks, and add the confidence if the settings ask for it."""
+    columns = []
+    for task, head in parser.active_tasks():
+        columns += task.predict(head, encoded.rows, encoded.words)
+    if parser.tags_jointly:
+        # The search has the last word on the coarse tag, which is the first column.
+        columns[0].which[:] = parser.tags.coarse_columns[prediction.tags]
+    if parser.settings.confidence and encoded.lengths:
+        values = head_confidence(parser, prediction.evidence, encoded.lengths).tolist()
+        columns.append(Column(CONFIDENCE, values, numpy.arange(len(values)), mark=MARK_CONFIDENCE))
+    return columns
+
+
+def _name_labels(
+    parser: Parser, encoded: Encoded, prediction: Prediction
+) -> tuple[Column, dict[int, str]]:
+    """Return each word's dep, and the `root_labels` of an Arcs by word. A fixed label prevails."""
+    labels = parser.labels
+    names = list(labels.deps)
+    numbers = prediction.labels.copy()
     with_root_label = labels.has_root_label[numbers].nonzero()[0].tolist()
     root_labels = {word: labels.deprels[numbers[word]] for word in with_root_label}
-    if fixed := predictions.encoded.fixed:
+    if fixed := encoded.fixed:
         for word in numpy.flatnonzero(fixed.heads != MISSING).tolist():
-            label, is_root = fixed.labels[word], predictions.heads[word] == 0
+            label = fixed.labels[word]
+            is_root = prediction.heads[word] == 0
             if label or not is_root:
                 root_labels.pop(word, None)
             if label and (fixed.is_further_root[word] or (is_root and label != USUAL_ROOT_LABEL)):
-                root_labels[word], label = label, further_root_dep(label)
+                root_labels[word] = label
+                label = further_root_dep(label)
             if label and not is_root:
                 numbers[word] = len(names)
                 names.append(label)
-    return names, numbers, root_labels
+    mark = mark_label(parser) if len(encoded.words.marks) else ""
+    return Column("DEP", names, numbers, whitespace=FALLBACK, mark=mark), root_labels
 
 
-def _set_data(docs: Sequence[Doc], words: Words, data: dict[str, dict[int, Any]]) -> None:
-    offsets = token_array(docs, [IDX])[:, 0].tolist()
-    for name, values in data.items():
-        for token, value in values.items():
-            doc = docs[bisect_right(words.doc_starts, token) - 1]
-            doc.user_data[data_key(name, offsets[token])] = value
+def _by_token(column: Column, words: Words, tops: ndarray) -> Column:
+    """Turn a column with an item for each word into one with an item for each token."""
+    n_values = len(column.values)
+    which = numpy.full(len(words.batch), n_values, dtype=numpy.intc)
+    which[words.marks] = n_values + 1
+    which[words.tokens[tops]] = column.which[tops]
+    return Column(column.attribute, [*column.values, column.whitespace, column.mark], which)

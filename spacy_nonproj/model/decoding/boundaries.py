@@ -1,40 +1,49 @@
 """Where sentences start: presets first, then the boundary head, then the limit on length."""
 
-from collections.abc import Sequence
-
 import numpy
 from numpy import ndarray
-from spacy.tokens import Doc
 
-from ...errors import InputError
-from ...pipeline.docs.arrays import run_lengths
+from ...errors import InputError, quoted
+from ...syntax.trees.arcs import lengths_of
 from ...syntax.trees.tree import MAX_WORDS
+from ..batch import CONTINUES, OPEN, STARTS
 from ..words import Words
 
+TOKENS_QUOTED = 8
 
-def check_presets(docs: Sequence[Doc], words: Words, presets: ndarray) -> None:
-    """Refuses, before any work is done, a sentence that the presets keep over the limit."""
-    if len(presets) > MAX_WORDS:
-        lengths = numpy.array(run_lengths(presets != -1))
-        for run in numpy.flatnonzero(lengths > MAX_WORDS)[:1]:
-            doc, token = words.locate(int(lengths[:run].sum()))
+
+def check_presets(words: Words, presets: ndarray) -> None:
+    """Refuse, before any work is done, a sentence that the presets keep over the limit."""
+    if len(presets) <= MAX_WORDS:
+        return
+    first = 0
+    for length in lengths_of(presets != CONTINUES):
+        if length > MAX_WORDS:
+            token = int(words.tokens[first])
+            opening = quoted(words.batch.excerpt(token, TOKENS_QUOTED))
             raise InputError(
-                f"The sentence at token {token} ({docs[doc][token : token + 8].text[:80]!r}) has "
-                f"{lengths[run]:,} words, and the limit is {MAX_WORDS:,}. Set is_sent_start to "
+                f"The sentence at token {words.batch.locate(token)[1]} ({opening}) has "
+                f"{length:,} words, and the limit is {MAX_WORDS:,}. Set is_sent_start to "
                 "True or None somewhere in it."
             )
+        first += length
 
 
 def choose_starts(presets: ndarray, log_odds: ndarray) -> ndarray:
-    starts = (presets == 1) | ((presets == 0) & (log_odds > 0))
+    """For each word, whether it starts a sentence, given the log-odds that it does.
+
+    A sentence over the limit is cut at the likeliest open place in the later half of those that
+    are within the limit.
+    """
+    starts = (presets == STARTS) | ((presets == OPEN) & (log_odds > 0))
     if len(starts) > MAX_WORDS:
-        for first, length in zip(numpy.flatnonzero(starts), run_lengths(starts)):
+        for first, length in zip(numpy.flatnonzero(starts), lengths_of(starts)):
             end = first + length
             while end - first > MAX_WORDS:
-                free = (
-                    first + 1 + numpy.flatnonzero(presets[first + 1 : first + MAX_WORDS + 1] == 0)
-                )
-                free = free[len(free) // 2 :][::-1]
-                first = free[numpy.argmax(log_odds[free])]
+                is_open = presets[first + 1 : first + MAX_WORDS + 1] == OPEN
+                places = first + 1 + numpy.flatnonzero(is_open)
+                # Reversed, so that a tie goes to the latest place.
+                places = places[len(places) // 2 :][::-1]
+                first = places[numpy.argmax(log_odds[places])]
                 starts[first] = True
     return starts

@@ -1,89 +1,66 @@
-"""Each word as the sum of the embeddings of its form, its shape and its affixes."""
+"""The table of embeddings. A word's vector is the sum of the rows of its features."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy
 from numpy import ndarray
-from spacy.attrs import IDS
-from spacy.ml.staticvectors import StaticVectors
-from spacy.tokens import Doc
-from thinc.api import Model, to_numpy
-from thinc.types import Floats2d, Ragged
+from thinc.api import Model
 
-from ...errors import InputError, check_range
-from ...pipeline.docs.arrays import split_rows, token_array
-from ...text.spelling import Spelling
 from ..kernels.rows import add_to_rows, from_bfloat16, sum_rows, to_bfloat16
-from ..layers.layer import Layer, State, uniform
-from ..layers.threads import random_generator
+from ..layers.layer import NARROW_BITS, Layer, State, uniform
 from ..words import Words
-from .subwords import signal_key, subword_keys
-from .vocabulary import FeatureVocabulary
+from .features import Features
+from .vocabulary import NO_ROW, FeatureVocabulary, source_signals
 
-# A feature seen c times is taken for unknown in training with probability RARITY / (RARITY + c).
-RARITY = 1.0
-# This share of the words loses its stem in training, so that endings learn to stand alone.
-STEM_DROPOUT = 0.1
-# Signals are embeddings that only training adds: two for masked words, and the rest for sources.
-N_SIGNALS, FIRST_SOURCE = 10, 2
-SIGNAL_KEYS = numpy.array([signal_key(number) for number in range(N_SIGNALS)], dtype="uint64")
-NO_ROW = -1
-AS_WRITTEN = Spelling()
-
-
-def build_subword_embed(
-    width: int,
-    rows: int,
-    prefixes: list[int],
-    suffixes: list[int],
-    attrs: list[str],
-    include_static_vectors: bool,
-) -> Model[list[Doc], list[Floats2d]]:
-    """`rows` is how many features may get an embedding. `attrs` names further token attributes."""
-    settings = {"width": width, "prefixes": prefixes, "suffixes": suffixes, "attrs": attrs}
-    check_range("The embedding's width", width, 1)
-    check_range("rows", rows, 2 + len(prefixes) + len(suffixes) + len(attrs))
-    for length in (*prefixes, *suffixes):
-        check_range("The length of a prefix or suffix", length, 1)
-    for name in attrs:
-        if name not in IDS:
-            raise InputError(f"Unknown token attribute {name!r}. Try POS, MORPH, TAG or LEMMA.")
-    return SubwordEmbedding(settings, rows, include_static_vectors)
+# New weights are drawn from this far on each side of 0.
+INITIAL_RANGE = 0.2
+Backprop = Callable[[ndarray], None]
 
 
 class _TrainingSet:
-    """The words that a model was initialized on, kept until its first update and never saved."""
+    """Holds the words that a model was initialized on, until its first update. Never saved."""
 
-    batch: Words | None = None
+    words: Words | None = None
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return _TrainingSet, ()
 
 
 class SubwordEmbedding(Layer):
-    """The weights E have a row for each feature in the vocabulary, and in training free rows too.
+    """Maps Words to vectors of shape (words, width).
 
-    A word has a column of features for its form, its shape, each affix and each attribute.
+    vector[word] = sum of E[row] for the rows of the word's Features
+
+    The weights E have a row for each feature in the FeatureVocabulary. In training they also have
+    free rows, up to `capacity`, for features that are yet to be met.
     """
 
     __slots__ = ()
-    layer_names = ("static_vectors",)
 
-    def __init__(self, settings: dict[str, Any], capacity: int, has_static_vectors: bool) -> None:
+    def __init__(
+        self, width: int, features: Features, capacity: int, layers: Sequence[Model] = ()
+    ) -> None:
         super().__init__(
             "subword_embed",
             params=["E"],
-            settings=settings,
-            dims={"nO": settings["width"]},
-            layers=[StaticVectors(settings["width"])] if has_static_vectors else [],
+            settings={"width": width, **features._asdict()},
+            dims={"nO": width},
+            layers=list(layers),
         )
-        self.attrs.update(capacity=capacity, vocabulary=FeatureVocabulary.empty(self.n_columns))
+        self.attrs["capacity"] = capacity
+        self.attrs["vocabulary"] = FeatureVocabulary.empty(features.n_columns)
         self.attrs["training_set"] = _TrainingSet()
 
     @property
-    def n_columns(self) -> int:
-        return 2 + sum(len(self.settings[kind]) for kind in ("prefixes", "suffixes", "attrs"))
+    def features(self) -> Features:
+        """The features that each word has."""
+        return Features(*map(self.settings.__getitem__, Features._fields))
+
+    @property
+    def vocabulary(self) -> FeatureVocabulary:
+        """The features that have a row."""
+        return self.attrs["vocabulary"]
 
     @property
     def attributes_read(self) -> Sequence[str]:
@@ -91,150 +68,93 @@ class SubwordEmbedding(Layer):
 
     @property
     def reads_only_text(self) -> bool:
+        """Whether a word's vector depends on its form alone."""
         return not self.settings["attrs"] and not self.layers
 
-    @property
-    def vocabulary(self) -> FeatureVocabulary:
-        if "keys" in self.attrs:  # thinc has loaded a `tok2vec` component from format 1
-            arrays = self.attrs.pop("keys"), self.attrs.pop("counts")
-            self.attrs["vocabulary"] = FeatureVocabulary.from_format_1(*arrays, self.n_columns)
-            self.attrs["bits"] = 16
-            del self.settings["rows"]
-        return self.attrs["vocabulary"]
-
-    def allocate(self, X: list[Doc] | None = None, Y: Any = None) -> None:
+    def allocate(self, X: Any = None, Y: Any = None) -> None:
         capacity = self.attrs["capacity"]
-        self.attrs.update(vocabulary=FeatureVocabulary.empty(self.n_columns), bits=8)
-        self.set_weights(E=uniform((capacity, self.get_dim("nO")), 0.2))
-        n_signals = len(self.vocabulary.add(SIGNAL_KEYS, numpy.zeros(N_SIGNALS), capacity))
-        self.get_param("E")[self.n_columns : self.n_columns + n_signals] = 0
-        for layer in self.layers:
-            layer.initialize(X=X)
-
-    def form_keys(self, forms: list[str]) -> ndarray:
-        """Shape (forms, columns), without the columns of attributes."""
-        lengths = (
-            numpy.array(self.settings[kind], numpy.intc) for kind in ("prefixes", "suffixes")
-        )
-        return subword_keys(forms, *lengths)
-
-    def word_keys(self, words: Words) -> ndarray:
-        """Shape (words, columns)."""
-        keys = self.form_keys(words.forms)[words.types]
-        if attrs := self.settings["attrs"]:
-            # Small values, such as those of POS, would otherwise collide from column to column.
-            salt = numpy.arange(1, len(attrs) + 1, dtype="uint64") << numpy.uint64(48)
-            keys = numpy.hstack([keys, words.select(token_array(words.docs, attrs)) + salt])
-        return keys
+        vocabulary = FeatureVocabulary.empty(self.features.n_columns)
+        vocabulary.add_signals(capacity)
+        table = uniform((capacity, self.get_dim("nO")), INITIAL_RANGE)
+        # A signal starts at 0, so that at first it changes nothing.
+        table[vocabulary.n_columns : len(vocabulary)] = 0
+        self.attrs.update(vocabulary=vocabulary, bits=NARROW_BITS)
+        self.set_weights(E=table)
 
     def learn_vocabulary(self, words: Words) -> None:
-        """Before training, with all of its words, so that rows go to the commonest features."""
-        self.attrs["training_set"].batch = words
-        self.count(words)
+        """Count a whole training set before training, so that rows go to the commonest features."""
+        self.attrs["training_set"].words = words
+        self._count(words)
 
-    def count(self, words: Words) -> None:
-        """Adds the features of any Docs that were not counted before."""
-        keys, vocabulary = self.word_keys(words), self.vocabulary
-        edges = numpy.searchsorted(words.tokens, words.doc_starts)
-        lengths = numpy.diff(edges)
-        places = (numpy.arange(len(keys)) - edges[:-1].repeat(lengths)).astype("uint64")
-        sums = numpy.append(numpy.uint64(0), numpy.cumsum(keys.sum(axis=1) * (2 * places + 1)))
-        is_new = [vocabulary.is_uncounted(digest) for digest in numpy.diff(sums[edges]).tolist()]
-        if any(is_new):
-            keys = keys[numpy.repeat(is_new, lengths)]
+    def prepare_update(self, words: Words) -> None:
+        """Before a training step, count its words if they are new, as they are in a stream."""
+        self._make_room()
+        training_set = self.attrs["training_set"]
+        if training_set.words is not None:  # spaCy's `init_tok2vec` may have replaced the counts
+            self._count(training_set.words)
+            training_set.words = None
+        if words.sources is None:
+            self._count(words)
+
+    def _count(self, words: Words) -> None:
+        keys = self.vocabulary.uncounted(self.features.word_keys(words), words.passage_edges())
+        if len(keys):
             distinct, firsts, counts = numpy.unique(keys, return_index=True, return_counts=True)
-            self.add_features(distinct, counts, firsts % self.n_columns)
+            self.add_features(distinct, counts, firsts % keys.shape[1])
 
     def add_features(self, keys: ndarray, counts: ndarray, columns: ndarray) -> None:
-        """Counts distinct keys. In a trained model a new feature starts out as an unknown one."""
-        self.make_room()
-        first, table = len(self.vocabulary), self.get_param("E")
+        """Add to the counts of distinct features, and give rows to those that are new.
+
+        In a trained model, a new row starts as that of an unknown feature of the same column.
+        """
+        self._make_room()
+        first = len(self.vocabulary)
+        table = self.get_param("E")
         is_trained = self.vocabulary.counts.any()
         new = self.vocabulary.add(keys, counts, len(table))
         if is_trained:
             table[first : first + len(new)] = table[columns[new]]
 
-    def make_room(self) -> None:
-        """Free rows are not stored. They come back before an optimizer sees the table's shape."""
+    def _make_room(self) -> None:
+        """Bring back the free rows, which are not stored, before an optimizer sees the table."""
         if (lacking := self.attrs["capacity"] - len(self.weights("E"))) > 0:
             self.set_weights(E=numpy.pad(self.weights("E"), ((0, lacking), (0, 0))))
 
-    def prepare_update(self, words: Words) -> None:
-        """Lets the vocabulary grow, for a model that is trained further or on a stream."""
-        self.make_room()
-        training_set = self.attrs["training_set"]
-        if training_set.batch is not None:  # spaCy's `init_tok2vec` may have replaced the counts
-            self.count(training_set.batch)
-            training_set.batch = None
-        if words.sources is None:
-            self.count(words)
-
-    def signal_rows(self, signals: ndarray) -> ndarray:
-        rows = self.vocabulary.index.values(SIGNAL_KEYS)
-        return numpy.where(rows, rows, NO_ROW).astype(numpy.intc)[signals]
+    def embed(self, words: Words, is_train: bool) -> tuple[ndarray, Backprop]:
+        """Return the words' vectors, and their backward pass."""
+        vocabulary = self.vocabulary
+        rows = vocabulary.rows(self.features.word_keys(words))
+        if not is_train:
+            return self._sum_as_stored(rows), lambda dY: None
+        is_dropped = self.features.choose_dropped(vocabulary.counts[rows])
+        rows = numpy.where(is_dropped, vocabulary.unknown_rows(), rows)
+        if words.sources is not None:
+            signals = vocabulary.signal_rows(source_signals(words.sources))
+            signals[words.sources == 0] = NO_ROW
+            rows = numpy.column_stack([rows, signals])
+        return self.embed_rows(rows)
 
     def embed_forms(self, forms: list[str]) -> ndarray:
-        """Shape (forms, width), for a layer that `reads_only_text`."""
-        return self._sum(self.vocabulary.rows(self.form_keys(forms)))
+        """Return vectors of shape (forms, width), from a layer that `reads_only_text`."""
+        return self._sum_as_stored(self.vocabulary.rows(self.features.form_keys(forms)))
 
-    def _sum(self, rows: ndarray) -> ndarray:
-        # With the weights rounded as they are stored, saving changes no parse.
-        return sum_rows(self.weights("E"), rows, as_bfloat16=self.bits == 8)
-
-    def embed_rows(self, rows: ndarray) -> tuple[ndarray, Callable[[ndarray], None]]:
-        """For training: from row numbers of shape (words, any) to vectors."""
+    def embed_rows(self, rows: ndarray) -> tuple[ndarray, Backprop]:
+        """Return vectors for training, from row numbers of shape (words, any number)."""
 
         def backprop(dY: ndarray) -> None:
             gradient, touched = self.table_gradient("E")
             add_to_rows(gradient, rows, dY)
-            touched[rows[rows >= 0]] = True
+            touched[rows[rows != NO_ROW]] = True
 
         return sum_rows(self.weights("E"), rows), backprop
 
-    def embed(self, words: Words, is_train: bool) -> tuple[ndarray, Callable[[ndarray], None]]:
-        """Shape (words, width)."""
-        rows = self.vocabulary.rows(self.word_keys(words))
-        if is_train:
-            Y, backprop_rows = self.embed_rows(self._for_training(rows, words.sources))
-        else:
-            Y = self._sum(rows)
-        static = [layer(words.docs, is_train) for layer in self.layers]
-        for vectors, _ in static:
-            Y += words.select(to_numpy(vectors.dataXd))
-
-        def backprop(dY: ndarray) -> None:
-            backprop_rows(dY)
-            for layer, (vectors, backprop_vectors) in zip(self.layers, static):
-                backprop_vectors(Ragged(layer.ops.asarray(words.spread(dY)), vectors.lengths))
-
-        return Y, backprop
-
-    def _for_training(self, rows: ndarray, sources: ndarray | None) -> ndarray:
-        """With some features taken for unknown, and a signal on words from another treebank."""
-        chance, settings = random_generator(), self.settings
-        affixes = [n > 2 for n in settings["prefixes"]] + [n > 3 for n in settings["suffixes"]]
-        tells_stem = [True, False, *affixes, *(False for _ in settings["attrs"])]
-        dropped = chance.random(rows.shape) * (RARITY + self.vocabulary.counts[rows]) < RARITY
-        dropped |= (chance.random((len(rows), 1)) < STEM_DROPOUT) & tells_stem
-        rows = numpy.where(dropped, numpy.arange(rows.shape[1], dtype=numpy.intc), rows)
-        if sources is None:
-            return rows
-        signals = self.signal_rows(FIRST_SOURCE + (sources - 1) % (N_SIGNALS - FIRST_SOURCE))
-        return numpy.column_stack([rows, numpy.where(sources > 0, signals, numpy.intc(NO_ROW))])
-
-    def forward(self, docs: list[Doc], is_train: bool) -> tuple[list[ndarray], Callable]:
-        """For an encoder that is not ours. Every token gets a vector, whitespace too."""
-        words = Words(docs, AS_WRITTEN, shown=numpy.ones(sum(map(len, docs)), dtype=bool))
-        if not len(words):
-            return [numpy.zeros((0, self.get_dim("nO")), "float32") for _ in docs], lambda dYs: []
-        if is_train:
-            self.prepare_update(words)
-        Y, backprop = self.embed(words, is_train)
-        return split_rows(Y, docs), lambda dYs: backprop(numpy.concatenate(dYs)) or []
+    def _sum_as_stored(self, rows: ndarray) -> ndarray:
+        """Sum rows with the weights rounded as they are stored, so that saving changes no parse."""
+        return sum_rows(self.weights("E"), rows, as_bfloat16=self.bits == NARROW_BITS)
 
     def state(self) -> State:
         table = self.weights("E")[: len(self.vocabulary)]
-        arrays = {"E": to_bfloat16(table) if self.bits == 8 else table}
+        arrays = {"E": to_bfloat16(table) if self.bits == NARROW_BITS else table}
         return {"bits": self.bits}, arrays | self.vocabulary.arrays()
 
     def restore(self, plain: dict[str, Any], arrays: dict[str, ndarray]) -> None:

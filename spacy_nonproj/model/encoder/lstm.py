@@ -7,12 +7,13 @@ import numpy
 from numpy import ndarray
 
 from ..kernels.matrix import PackedMatrix
-from ..layers.layer import Layer, uniform
+from ..layers.layer import NARROW_BITS, Layer, uniform
 from ..layers.products import add_outer_products, affine, multiplier
 from ..layers.threads import both
 from .recurrence import Recurrence, Sequences, run_from_table, run_packed
 
 SIDES = (0, 1)
+N_GATES = 4
 
 
 class BiLSTM(Layer):
@@ -28,12 +29,13 @@ class BiLSTM(Layer):
 
     def start(self, n_in: int, n_out: int) -> "BiLSTM":
         """Gives it random weights."""
-        width, self.attrs["bits"] = n_out // 2, 8
+        width = n_out // 2
+        self.attrs["bits"] = NARROW_BITS
         for side in SIDES:
             weights = {
-                f"W{side}": uniform((n_in, 4 * width), width**-0.5),
-                f"U{side}": uniform((width, 4 * width), width**-0.5),
-                f"b{side}": numpy.zeros(4 * width),
+                f"W{side}": uniform((n_in, N_GATES * width), width**-0.5),
+                f"U{side}": uniform((width, N_GATES * width), width**-0.5),
+                f"b{side}": numpy.zeros(N_GATES * width),
             }
             self.set_weights(**weights)
         return self

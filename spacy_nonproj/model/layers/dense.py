@@ -3,8 +3,11 @@ from collections.abc import Callable
 import numpy
 from numpy import ndarray
 
-from .layer import Layer, uniform
+from .layer import NARROW_BITS, Layer, uniform
 from .products import add_outer_products, affine
+
+# A new output's bias starts this far below the lowest, so that it wins nothing until it is trained.
+NEW_OUTPUT_HANDICAP = 2
 
 
 class Dense(Layer):
@@ -15,9 +18,9 @@ class Dense(Layer):
     def __init__(self) -> None:
         super().__init__("dense", params=("W", "b"))
 
-    def start(self, n_in: int, n_out: int, gain: float = 1.0, bits: int = 8) -> "Dense":
+    def start(self, n_in: int, n_out: int, gain: float = 1.0) -> "Dense":
         """Gives it random weights. Its products are in `bits` when parsing."""
-        self.attrs["bits"] = bits
+        self.attrs["bits"] = NARROW_BITS
         self.set_weights(W=uniform((n_in, n_out), gain / n_in**0.5), b=numpy.zeros(n_out))
         return self
 
@@ -25,7 +28,7 @@ class Dense(Layer):
         """With further, unlikely outputs. It is a new layer, so that optimizers start afresh."""
         W, b, wider = self.weights("W"), self.weights("b"), Dense()
         extra = (0, n_out - len(b))
-        b = numpy.pad(b, extra, constant_values=b.min(initial=0) - 2)
+        b = numpy.pad(b, extra, constant_values=b.min(initial=0) - NEW_OUTPUT_HANDICAP)
         wider.attrs["bits"] = self.bits
         wider.set_weights(W=numpy.pad(W, ((0, 0), extra)), b=b)
         return wider

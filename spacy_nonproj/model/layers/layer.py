@@ -11,6 +11,10 @@ from ..kernels.matrix import PackedMatrix
 from .threads import random_generator
 
 CPU = NumpyOps()
+# When parsing, a layer multiplies in integers. One that is started here takes narrow ones, which
+# are faster. Stored weights keep the width that they were stored with, and so their parses.
+NARROW_BITS, WIDE_BITS = 8, 16
+BYTE_VALUES = 256
 T = TypeVar("T")
 State = tuple[dict[str, Any], dict[str, ndarray]]
 
@@ -50,7 +54,7 @@ class Layer(Model):
         has_dropout: bool = False,
         **options: Any,
     ) -> None:
-        attrs: dict[str, Any] = {"derived": Derived(), "bits": 16}
+        attrs: dict[str, Any] = {"derived": Derived(), "bits": WIDE_BITS}
         if settings is not None:
             attrs["settings"] = settings
         if has_dropout:
@@ -79,7 +83,7 @@ class Layer(Model):
 
     @property
     def bits(self) -> int:
-        """Of its products when parsing. Weights from format 1 keep 16, and so their parses."""
+        """The width of the integers in which it multiplies when parsing."""
         return self.attrs["bits"]
 
     @property
@@ -97,7 +101,8 @@ class Layer(Model):
 
     def weights(self, name: str) -> ndarray:
         """For reading only."""
-        values, key = self.attrs["derived"].values, (name,)
+        values = self.attrs["derived"].values
+        key = (name,)  # The name alone is the key of the packed weights.
         if key not in values:
             values[key] = super().get_param(name)
         return values[key]
@@ -150,12 +155,12 @@ class Layer(Model):
         return gradient, gradient.touched
 
     def dropout_mask(self, shape: tuple[int, ...]) -> ndarray:
-        threshold = round(256 * self.attrs["dropout_rate"])
-        # Random bytes are several times cheaper than random floats.
+        threshold = round(BYTE_VALUES * self.attrs["dropout_rate"])
+        # Random bytes are several times cheaper than random floats. Each raw number has eight.
         size = int(numpy.prod(shape))
         noise = random_generator().bit_generator.random_raw(size // 8 + 1).view("uint8")
         mask = (noise[:size].reshape(shape) >= threshold).astype("float32")
-        mask *= 256 / max(1, 256 - threshold)
+        mask *= BYTE_VALUES / max(1, BYTE_VALUES - threshold)
         return mask
 
     def state(self) -> State:

@@ -1,26 +1,36 @@
-"""Matrix products for training."""
+"""The matrix products of training.
+
+With AVX2 they are in 16-bit integers, where ours are twice as fast as BLAS is in floats. That has
+not been measured on other processors, so there they are NumPy's.
+"""
+
+import math
 
 import numpy
 from numpy import ndarray
 
 from ..kernels.matrix import PackedMatrix
 from ..kernels.table import INSTRUCTION_SET
+from .layer import WIDE_BITS
 
-# With AVX2 our 16-bit products are twice as fast as BLAS's floats. Elsewhere that is not known.
 IN_INTEGERS = INSTRUCTION_SET == "avx2"
-# A long sum is made in parts, for which more bits are left and whose panels stay in the cache.
+# A sum of integers must fit in 32 bits, so the more terms it has, the fewer bits each may use. A
+# longer sum than this is made in parts, which keeps the precision and stays in the cache.
 LONGEST_SUM = 400
 
 
 def multiplier(W: ndarray) -> PackedMatrix | ndarray:
-    W = numpy.ascontiguousarray(W)
-    return PackedMatrix(W, 16) if IN_INTEGERS else W
+    """Return weights of shape (n_in, n_out) in the form that `Recurrence` multiplies by."""
+    return _packed(W) if IN_INTEGERS else numpy.ascontiguousarray(W)
 
 
 def affine(X: ndarray, W: ndarray, b: ndarray | None = None) -> ndarray:
-    """X W + b."""
+    """Return X W + b.
+
+    X: (rows, n_in). W: (n_in, n_out). b: (n_out,), or None for none. Returns (rows, n_out).
+    """
     if IN_INTEGERS:
-        return PackedMatrix(numpy.ascontiguousarray(W), 16).affine(_floats(X), b)
+        return _packed(W).affine(_floats(X), b)
     Y = X @ W
     if b is not None:
         Y += b
@@ -28,14 +38,22 @@ def affine(X: ndarray, W: ndarray, b: ndarray | None = None) -> ndarray:
 
 
 def add_outer_products(gradient: ndarray, X: ndarray, dY: ndarray) -> None:
-    """gradient += X^T dY."""
+    """Add the gradient of W in Y = X W, which is X^T dY, to `gradient`.
+
+    gradient: (n_in, n_out). X: (rows, n_in). dY: (rows, n_out).
+    """
     if not IN_INTEGERS:
         gradient += X.T @ dY
     elif len(X):
-        size = -(-len(X) // -(-len(X) // LONGEST_SUM))
+        n_parts = math.ceil(len(X) / LONGEST_SUM)
+        size = math.ceil(len(X) / n_parts)
         for first in range(0, len(X), size):
             part = slice(first, first + size)
-            PackedMatrix(_floats(dY[part]), 16).affine(_floats(X[part].T), None, gradient)
+            _packed(dY[part]).affine(_floats(X[part].T), None, out=gradient)
+
+
+def _packed(matrix: ndarray) -> PackedMatrix:
+    return PackedMatrix(_floats(matrix), WIDE_BITS)
 
 
 def _floats(array: ndarray) -> ndarray:

@@ -14,6 +14,7 @@ from threadpoolctl import ThreadpoolController
 
 A = TypeVar("A")
 B = TypeVar("B")
+N_SEEDS = 2**31
 
 
 class _ThreadState(threading.local):
@@ -44,7 +45,12 @@ def two_cores() -> Iterator[None]:
 
 def random_generator() -> Generator:
     """Seeded from numpy's global state, which spaCy seeds, and which threads must not share."""
-    return _state.generator or numpy.random.default_rng(numpy.random.randint(2**31))
+    return _state.generator or numpy.random.default_rng(numpy.random.randint(N_SEEDS))
+
+
+def random_seed() -> int:
+    """Draw a seed for another generator."""
+    return int(random_generator().integers(N_SEEDS))
 
 
 def both(first: Callable[[], A], second: Callable[[], B]) -> tuple[A, B]:
@@ -61,7 +67,7 @@ def both(first: Callable[[], A], second: Callable[[], B]) -> tuple[A, B]:
 
 def seeded(job: Callable[[], A]) -> Callable[[], A]:
     """The job with its own random numbers, which it needs if it draws any within `both`."""
-    generator = numpy.random.default_rng(random_generator().integers(2**31))
+    generator = numpy.random.default_rng(random_seed())
 
     def run() -> A:
         before, _state.generator = _state.generator, generator

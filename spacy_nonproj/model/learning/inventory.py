@@ -1,51 +1,64 @@
-"""Adding to what a parser can predict, and making room for that in its model."""
+"""Adding to what a parser can predict, and making room for that in its network."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from typing import Any
 
-from spacy.tokens import Doc
-from spacy.training import Example
-
-from ...pipeline.docs.user_data import SOURCE, WORDS, token_data
-from ...pipeline.examples import GoldBatch
+from ...errors import InputError
+from ...syntax.trees.tree import MISSING
+from ..gold import GoldBatch
 from ..parser import Parser
 from ..scorers.labels import ArcLabel, LabelledTree, Labels, encode
+from ..tasks import TASKS, Tags
+
+# For each sentence, the trees that the system should build, or None if it has no arcs.
+Targets = list[list[LabelledTree] | None]
 
 
-def add_labels(parser: Parser, labels: Iterable[ArcLabel], has_weights: bool) -> bool:
-    """Whether any was new."""
+def start_afresh(parser: Parser, gold: GoldBatch, label_data: dict[str, Any] | None) -> None:
+    """Give a parser the labels of a training set, empty word tasks, and random weights.
+
+    `label_data` is another parser's, whose labels and tags are then taken first.
+    """
+    parser.is_trained = False
+    parser.tasks = {name: TASKS[name]() for name in parser.tasks}
+    if label_data:
+        add_labels(parser, map(ArcLabel.from_string, label_data["labels"]))
+        if "tag_head" in parser.tasks:
+            parser.tasks["tag_head"] = Tags(Tags.state_from_label_data(label_data["tags"]))
+    make_targets(parser, gold)
+    if not len(parser.labels):
+        lack = "a label" if has_arcs(gold) else "a head, or a head that the tokenizer keeps whole"
+        raise InputError(f"The training data has no usable arc: no word has {lack}.")
+    add_labels(parser, parser.labels.lacking())
+    parser.network.start(gold.words, parser.system, len(parser.labels))
+    parser.is_trained = True
+
+
+def has_arcs(gold: GoldBatch) -> bool:
+    """Whether any word has a gold head."""
+    return any(head != MISSING for tree, _ in gold.sentences for head in tree.heads)
+
+
+def make_targets(parser: Parser, gold: GoldBatch) -> Targets:
+    """Return the gold trees as the system should build them, and add any labels that are new."""
+    targets = [encode(parser.system, sentence) for sentence in gold.sentences]
+    add_labels(parser, (x for trees in targets for tree in trees or () for x in tree.labels))
+    return targets
+
+
+def add_labels(parser: Parser, labels: Iterable[ArcLabel]) -> None:
+    """Add those of the labels that the parser lacks."""
     new = sorted(label for label in set(labels) - parser.labels.numbers.keys() if label.name)
     if new:
         parser.labels = Labels(parser.system, parser.labels.items + new)
-        if has_weights:
-            parser.model.part("scorer").resize_labels(len(parser.labels))
-    return bool(new)
-
-
-def encode_trees(parser: Parser, gold: GoldBatch) -> list[list[LabelledTree] | None]:
-    return [encode(parser.system, sentence) for sentence in gold.sentences]
-
-
-def labels_in(encoded: list[list[LabelledTree] | None]) -> set[ArcLabel]:
-    return {label for trees in encoded for tree in trees or () for label in tree.labels}
+        if parser.is_trained:
+            parser.network.part("scorer").resize_labels(len(parser.labels))
 
 
 def extend_tasks(parser: Parser, gold: GoldBatch, is_whole_set: bool) -> None:
+    """Add to each word task's inventory, and widen its head to match."""
     for name, task in parser.tasks.items():
         task.extend(gold, is_whole_set)
-        head = parser.model.part(name)
+        head = parser.network.part(name)
         if len(task) > head.n_outputs:
-            head.resize(parser.model.width(gold.words), len(task))
-
-
-def main_examples(examples: Sequence[Example]) -> list[Example]:
-    """Those of the treebank whose spelling and conventions the output keeps to."""
-    return [example for example in examples if not example.reference.user_data.get(SOURCE)]
-
-
-def word_counts(docs: Iterable[Doc]) -> Counter[str]:
-    counts = Counter[str]()
-    for doc in docs:
-        counts.update(token.text for token in doc if not token.is_space)
-        counts.update(word["form"] for words in token_data(doc, WORDS).values() for word in words)
-    return counts
+            head.resize(parser.network.width(gold.words), len(task))

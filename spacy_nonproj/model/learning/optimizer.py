@@ -1,6 +1,15 @@
-"""`spacy_nonproj.Adam.v1`: Adam in one pass over the weights, with sparse embedding tables.
+"""The optimizer `spacy_nonproj.Adam.v1`: Adam (Kingma and Ba, 2015), with sparse embeddings.
 
-thinc's makes a dozen passes over every table at every step, which takes longer than the model.
+For weights w with gradient g, step t is:
+
+    mean     = beta1 * mean     + (1 - beta1) * g
+    variance = beta2 * variance + (1 - beta2) * g^2
+    step     = rate * sqrt(1 - beta2^t) / (1 - beta1^t) * mean / (sqrt(variance) + epsilon)
+
+Then w loses the step, and decays by the factor 1 - rate * L2 (Loshchilov and Hutter, 2019).
+
+thinc's Adam takes the same steps, but makes a dozen passes over every table to do so, which takes
+longer than running the model. Ours makes one, and only over the embeddings that a batch has used.
 """
 
 import math
@@ -16,11 +25,20 @@ from ...errors import InputError
 from ..layers.layer import TableGradient
 from .adam_step import adam_step, move_towards
 
+# A layer's id, and the name of one of its parameters.
 Key = tuple[int, str]
-# The average of a sparse table is brought up to date only this often.
-AVERAGING_INTERVAL = 8
-# A schedule's peak is looked for in so many steps. A trained model goes on at this share of it.
-WARM_UP_STEPS, RESUMING_SHARE = 1000, 1 / 25
+# A schedule's peak is looked for in so many steps, which is longer than a usual warm-up.
+WARM_UP_STEPS = 1000
+# Where nothing steps the schedule, a trained model goes on at this share of its peak. At that rate
+# ten updates on one sentence do not undo the training.
+RESUMING_SHARE = 1 / 25
+# As in thinc, step t keeps the share (1 + t) / (AVERAGING_LAG + t) of the weights' running average.
+AVERAGING_LAG = 10
+# After the first steps, in which it moves fast, the average of a sparse table is brought up to date
+# only every so many steps. That is a pass over every row that was ever used.
+EARLY_STEPS, AVERAGING_INTERVAL = 100, 8
+# A dense array is treated as a table of one row.
+ONLY_ROW = numpy.zeros(1, dtype=numpy.intp)
 
 
 def create_adam(
@@ -33,20 +51,21 @@ def create_adam(
     pretrained_scale: float = 1.0,
     table_scale: float = 1.0,
 ) -> Optimizer:
-    """The two scales multiply the learning rate of a PyTorch encoder, and of embedding tables.
+    """Return the optimizer. `learn_rate` is a number or a schedule.
 
-    `beta2 = 0` is plain gradient descent, which makes the perceptron's updates the textbook's.
+    `pretrained_scale` multiplies the rate of a PyTorch encoder, and `table_scale` that of
+    embeddings. `beta2 = 0` is plain gradient descent, as in the textbook's perceptron.
     """
     if not (0 <= beta1 < 1 and 0 <= beta2 < 1):
         raise InputError("beta1 and beta2 must be at least 0, and less than 1.")
     if isinstance(learn_rate, int | float):
-        opening = [learn_rate]
+        first_rates = [learn_rate]
     else:
-        rest = iter(learn_rate)
-        opening = list(islice(rest, WARM_UP_STEPS))
-        learn_rate = chain(opening, rest)
-    if not (all(0 <= rate < math.inf for rate in opening) and any(opening)):
-        raise InputError(f"The learning rate must be positive, not {min(opening, default=0)}.")
+        later_rates = iter(learn_rate)
+        first_rates = list(islice(later_rates, WARM_UP_STEPS))
+        learn_rate = chain(first_rates, later_rates)
+    if not (all(0 <= rate < math.inf for rate in first_rates) and any(first_rates)):
+        raise InputError(f"The learning rate must be positive, not {min(first_rates, default=0)}.")
     optimizer = Adam(
         learn_rate,
         beta1=beta1,
@@ -55,14 +74,20 @@ def create_adam(
         grad_clip=grad_clip,
         use_averages=use_averages,
     )
-    optimizer.pretrained_scale, optimizer.table_scale = pretrained_scale, table_scale
-    optimizer.idle_peak = max(opening) if "learn_rate" in optimizer.schedules else None
+    optimizer.pretrained_scale = pretrained_scale
+    optimizer.table_scale = table_scale
+    optimizer.idle_peak = max(first_rates) if "learn_rate" in optimizer.schedules else None
     optimizer.ever_touched = {}
     return optimizer
 
 
 class Adam(Optimizer):
-    """`idle_peak` is the peak of a schedule that was never stepped: `nlp.update` does not."""
+    """thinc's Optimizer, with a faster step for arrays of floats on the CPU.
+
+    idle_peak: the peak of the rate's schedule, until that is first stepped. `spacy train` steps
+        it, and `nlp.update` never does.
+    ever_touched: for each table, the rows that have had a gradient. Only those need averaging.
+    """
 
     pretrained_scale: float
     table_scale: float
@@ -70,58 +95,97 @@ class Adam(Optimizer):
     ever_touched: dict[Key, ndarray]
 
     def step_schedules(self) -> None:
+        """Move each schedule on by one step."""
         self.idle_peak = None
         super().step_schedules()
 
     def stand_in_for_schedule(self, is_resuming: bool) -> None:
-        """A schedule's first rate may be 0, or so high that it would undo a model's training."""
+        """Choose a constant rate, if nothing is stepping the schedule.
+
+        The schedule's own first rate may be 0, or so high that it would undo a model's training.
+        """
         if self.idle_peak is not None:
             self.learn_rate = self.idle_peak * (RESUMING_SHARE if is_resuming else 1)
 
     def __call__(
         self, key: Key, weights: Any, gradient: Any, *, lr_scale: float = 1.0
     ) -> tuple[Any, Any]:
-        if "." in key[1]:  # as PyTorch names its parameters
+        """Take one step on one parameter, in place, and clear its gradient."""
+        if "." in key[1]:  # PyTorch names its parameters so, and thinc does not.
             lr_scale *= self.pretrained_scale
-        if not all(map(_is_plain, (weights, gradient))):
+        if not (_suits_kernel(weights) and _suits_kernel(gradient)):
             return super().__call__(key, weights, gradient, lr_scale=lr_scale)
-        touched = gradient.touched if isinstance(gradient, TableGradient) else None
-        is_sparse = touched is not None
-        shape = weights.shape if is_sparse else (1, -1)
         self.nr_update[key] += 1
-        step, rate = self.nr_update[key], self.learn_rate * lr_scale
         if key not in self.mom2:
             self.mom1[key], self.mom2[key] = numpy.zeros((2, weights.size), dtype="float32")
-        # Momentum would move a row only when it next has a gradient, so a sparse table has none.
-        beta1, mean = (0.0, None) if is_sparse else (self.b1, self.mom1[key].reshape(shape))
-        rate *= self.table_scale if is_sparse else 1
-        corrected = rate * (1 - self.b2**step) ** 0.5 / (1 - beta1**step)
-        moments = (corrected, beta1, self.b2, self.eps) if self.b2 else (rate, beta1, 1.0, 1.0)
-        table, d_table, variance = (a.reshape(shape) for a in (weights, gradient, self.mom2[key]))
-        rows = (
-            numpy.zeros(1, numpy.intp) if touched is None else numpy.flatnonzero(touched.view(bool))
-        )
-        settings = self.grad_clip, *moments, 1 - rate * self.L2
-        adam_step(table, d_table, mean, variance, rows, *settings)
-        if touched is not None:
+        rate = self.learn_rate * lr_scale
+        touched = gradient.touched if isinstance(gradient, TableGradient) else None
+        if touched is None:
+            table = weights.reshape(1, -1)
+            rows = ONLY_ROW
+            self._step(key, table, gradient, rows, rate, has_momentum=True)
+        else:
+            table = weights
+            rows = numpy.flatnonzero(touched.view(bool))
+            # Momentum would move a row only when it next has a gradient, so a table has none.
+            self._step(key, table, gradient, rows, rate * self.table_scale, has_momentum=False)
             touched[rows] = False
         if self.averages is not None:
             if key not in self.averages:
-                self.averages[key], self.ever_touched[key] = (
-                    weights.copy(),
-                    numpy.zeros(len(table), bool),
-                )
-            self.ever_touched[key][rows] = True
-            interval = AVERAGING_INTERVAL if is_sparse and step > 100 else 1
-            if step % interval == 0:
-                share, rows = 1 - ((1 + step) / (10 + step)) ** interval, self.ever_touched[key]
-                move_towards(
-                    self.averages[key].reshape(shape), table, numpy.flatnonzero(rows), share
-                )
+                self.averages[key] = weights.copy()
+                self.ever_touched[key] = numpy.zeros(len(table), dtype=bool)
+            self._average(key, self.averages[key], table, rows, is_sparse=touched is not None)
         return weights, gradient
 
+    def _step(
+        self,
+        key: Key,
+        table: ndarray,
+        gradient: ndarray,
+        rows: ndarray,
+        rate: float,
+        has_momentum: bool,
+    ) -> None:
+        """Apply the formula to some rows of a table."""
+        t = self.nr_update[key]
+        beta1 = self.b1 if has_momentum else 0.0
+        if self.b2:
+            corrected_rate = rate * (1 - self.b2**t) ** 0.5 / (1 - beta1**t)
+            beta2 = self.b2
+            epsilon = self.eps
+        else:  # The variance stays at 0, so that each step is divided by 1.
+            corrected_rate = rate
+            beta2 = 1.0
+            epsilon = 1.0
+        adam_step(
+            table,
+            gradient.reshape(table.shape),
+            self.mom1[key].reshape(table.shape) if has_momentum else None,
+            self.mom2[key].reshape(table.shape),
+            rows,
+            clip=self.grad_clip,
+            rate=corrected_rate,
+            beta1=beta1,
+            beta2=beta2,
+            epsilon=epsilon,
+            keep=1 - rate * self.L2,
+        )
 
-def _is_plain(array: Any) -> bool:
+    def _average(
+        self, key: Key, average: Any, table: ndarray, rows: ndarray, is_sparse: bool
+    ) -> None:
+        """Move the running average towards the weights, of which `rows` have just changed."""
+        t = self.nr_update[key]
+        self.ever_touched[key][rows] = True
+        interval = AVERAGING_INTERVAL if is_sparse and t > EARLY_STEPS else 1
+        if t % interval == 0:
+            share = 1 - ((1 + t) / (AVERAGING_LAG + t)) ** interval
+            used_rows = numpy.flatnonzero(self.ever_touched[key])
+            move_towards(average.reshape(table.shape), table, used_rows, share)
+
+
+def _suits_kernel(array: Any) -> bool:
+    """Whether the compiled step can take this array: 32-bit floats, contiguous, on the CPU."""
     return (
         isinstance(array, numpy.ndarray)
         and array.dtype == "float32"

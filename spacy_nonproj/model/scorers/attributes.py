@@ -1,20 +1,22 @@
-"""What stands for the encoder with symbolic features: each word's attributes, as hashes."""
+"""What takes the encoder's place for a symbolic scorer: each word's attributes, as hashes."""
 
 from collections.abc import Callable, Sequence
 
 import numpy
 from numpy import ndarray
-from spacy.attrs import LEMMA, MORPH, POS, TAG
 from spacy.strings import get_string_id, hash_string
 
 from ...errors import InputError
-from ...pipeline.docs.arrays import string_of
+from ...formats.conll.tags import TAG_ATTRIBUTES
 from ..layers.layer import Layer
 from ..words import Words
 
 
 class WordAttributes(Layer):
-    """Maps Words to shape (words, columns). A column is named as in the templates."""
+    """Maps Words to hashes of shape (words, columns), with 0 for what a word lacks.
+
+    A column is named as in the templates: form, lemma, pos, tag, morph, or like morph[Case].
+    """
 
     __slots__ = ()
 
@@ -25,29 +27,45 @@ class WordAttributes(Layer):
 
     @property
     def attributes_read(self) -> Sequence[str]:
-        return ("LEMMA", "POS", "TAG", "MORPH")
+        return TAG_ATTRIBUTES
 
-    def forward(self, words: Words, is_train: bool) -> tuple[ndarray, Callable]:
-        lemma, pos, tag, morph = words.select(words.attributes([LEMMA, POS, TAG, MORPH])).T
-        form = _hashes([form.lower() for form in words.forms])[words.types]
+    def encode(self, words: Words, is_train: bool) -> tuple[ndarray, Callable]:
+        """Return the words' rows, and a backward pass that has nothing to do."""
         columns = self.settings["columns"]
-        known = {"form": form, "lemma": numpy.where(lemma, lemma, form), "tag": tag, "morph": morph}
-        known["pos"] = numpy.where(pos, pos, tag)
+        lemma, pos, tag, morph = words.select(words.batch.attributes(TAG_ATTRIBUTES)).T
+        forms = [get_string_id(form.lower()) for form in words.forms]
+        form = numpy.array(forms, dtype="uint64")[words.types]
+        known = {
+            "form": form,
+            "lemma": numpy.where(lemma, lemma, form),
+            "pos": numpy.where(pos, pos, tag),
+            "tag": tag,
+            "morph": morph,
+        }
         if {"pos", "tag"} & set(columns) and not known["pos"].any():
             raise InputError(
                 "This parser needs tags, and these words have none. Give it a tagged CoNLL file, "
                 "put a tagger or morphologizer before it, or use another preset."
             )
-        bundles, which = numpy.unique(morph, return_inverse=True)
-        texts = [string_of(key, words.vocabs) for key in bundles.tolist()]
+        keys, which = numpy.unique(morph, return_inverse=True)
+        bundles = list(map(words.batch.string, keys.tolist()))
         for column in set(columns) - known.keys():
-            name = f"|{column.removeprefix('morph[')[:-1]}="
-            values = [f"|{text}".partition(name)[2].partition("|")[0] for text in texts]
-            known[column] = numpy.array([v and hash_string(v) or 0 for v in values], "uint64")[
-                which
-            ]
+            values = (_feature_value(bundle, column) for bundle in bundles)
+            hashes = [hash_string(value) if value else 0 for value in values]
+            known[column] = numpy.array(hashes, dtype="uint64")[which]
         return numpy.stack([known[column] for column in columns], axis=1), lambda d_rows: None
 
+    def strings(self, words: Words) -> dict[int, str]:
+        """Return the string behind each hash in the words' rows."""
+        keys = numpy.unique(words.batch.attributes(TAG_ATTRIBUTES)).tolist()
+        strings = {key: words.batch.string(key) for key in keys}
+        columns = self.settings["columns"]
+        values = [_feature_value(text, column) for text in strings.values() for column in columns]
+        strings |= {hash_string(value): value for value in values}
+        return strings | {get_string_id(form.lower()): form.lower() for form in words.forms}
 
-def _hashes(strings: list[str]) -> ndarray:
-    return numpy.array([get_string_id(string) for string in strings], dtype="uint64")
+
+def _feature_value(bundle: str, column: str) -> str:
+    """Return the value that a bundle of features has for a column such as morph[Case], or ''."""
+    name = column.removeprefix("morph[").removesuffix("]")
+    return f"|{bundle}".partition(f"|{name}=")[2].partition("|")[0]

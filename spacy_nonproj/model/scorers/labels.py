@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy
 
-from ...pipeline.docs.user_data import FALLBACK, ROOT, USUAL_ROOT_LABEL, further_root_dep
-from ...pipeline.examples import GoldSentence
 from ...syntax.systems.system import System
 from ...syntax.trees.completion import complete
+from ...syntax.trees.labels import FALLBACK, ROOT, USUAL_ROOT_LABEL, further_root_dep
 from ...syntax.trees.tree import MISSING, Tree
+from ..gold import GoldSentence
 
 FORBIDDEN = -1e30
 
@@ -31,7 +31,7 @@ class ArcLabel(NamedTuple):
 
     @classmethod
     def from_string(cls, text: str) -> "ArcLabel":
-        """As `label_data` and format 1 have it: a root's role, a tab, and the name."""
+        """Read a label as `label_data` has it: for a root, its role and a tab; then its name."""
         role = next((role for role in Role if text.startswith(f"{role.value}\t")), Role.DEPENDENT)
         for root in (Role.FURTHER_ROOT, Role.FIRST_ROOT):
             text = text.replace(f"{root.value}\t", "")

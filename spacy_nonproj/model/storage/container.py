@@ -15,6 +15,8 @@ from ...errors import InputError
 
 FORMAT_VERSION = 2
 TYPES = ("float32", "int32", "uint8", "uint16", "uint32", "uint64")
+# What JSON can hold, and the arrays by name.
+Stored = tuple[dict[str, Any], dict[str, ndarray]]
 
 
 def pack(content: dict[str, Any], arrays: dict[str, ndarray]) -> tuple[bytes, bytes]:
@@ -48,9 +50,7 @@ def read_header(text: bytes, place: str) -> dict[str, Any]:
     return header
 
 
-def unpack(
-    header: dict[str, Any], data: bytes | None, place: str
-) -> tuple[dict[str, Any], dict[str, ndarray]]:
+def unpack(header: dict[str, Any], data: bytes | None, place: str) -> Stored:
     """What was given to `pack`. The arrays are views of `data`, and there are none without it."""
     content = dict(header)
     if content.pop("checksum", None) != _checksum(content):

@@ -30,9 +30,9 @@ class Header:
     tasks: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, parser: Parser, is_trained: bool) -> "Header":
+    def of(cls, parser: Parser) -> "Header":
         return cls(
-            is_trained=is_trained,
+            is_trained=parser.is_trained,
             settings=parser.settings.fixed_by_training(),
             tuning=asdict(parser.tuning),
             spelling=parser.spelling.state(),
@@ -43,6 +43,7 @@ class Header:
     def apply(self, parser: Parser) -> None:
         """Gives the parser all of this but the weights."""
         parser.labels = Labels(parser.system, (ArcLabel(n, Role(role)) for n, role in self.labels))
-        heads = parser.model.named_layers()
-        parser.tasks = {n: task(self.tasks.get(n)) for n, task in TASKS.items() if n in heads}
-        parser.spelling, parser.tuning = restore_spelling(self.spelling), Tuning(**self.tuning)
+        parser.tasks = {name: TASKS[name](self.tasks.get(name)) for name in parser.tasks}
+        parser.spelling = restore_spelling(self.spelling)
+        parser.tuning = Tuning(**self.tuning)
+        parser.is_trained = self.is_trained

@@ -7,7 +7,7 @@ from typing import Any
 import numpy
 from numpy import ndarray
 
-from ...pipeline.examples import GoldBatch
+from ..gold import GoldBatch
 from ..kernels.rows import add_to_rows, sum_rows
 from ..layers.layer import uniform
 from ..layers.threads import random_generator
@@ -90,7 +90,7 @@ class Lemmas(WordTask):
                 for a, b in folds
                 if a.isalpha() and a != b and letters[a.lower()] < WRITTEN_SHARE * len(words)
             }
-        coarse, word_of = gold.values(gold.coarse_attribute), dict(zip(pairs, words))
+        coarse, word_of = gold.values(gold.coarse_attribute()), dict(zip(pairs, words))
         for pair, count in new.most_common():
             word = word_of[pair]
             gender = GENDER.findall(morphs[word]) if coarse[word] in ("NOUN", "PROPN") else []

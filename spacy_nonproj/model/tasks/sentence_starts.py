@@ -5,7 +5,8 @@ from typing import Any
 import numpy
 from numpy import ndarray
 
-from ...pipeline.examples import GoldBatch
+from ..batch import OPEN
+from ..gold import GoldBatch
 from ..words import Words
 from .heads import Head
 from .task import Column, WordTask
@@ -26,7 +27,7 @@ class SentenceStarts(WordTask):
 
     def learn(self, head: Head, rows: ndarray, gold: GoldBatch) -> tuple[float, ndarray]:
         scores, backprop = head.begin_update(rows)
-        known = gold.starts_known & (gold.words.presets == 0)
+        known = gold.starts_known & (gold.words.presets == OPEN)
         loss, d_scores = logistic(scores, gold.starts[:, None], known[:, None])
         return loss, backprop(d_scores)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy
 from numpy import ndarray
 
-from ...pipeline.examples import GoldBatch
+from ..gold import GoldBatch
 from ..words import Words
 from .fields import best_columns, distinct_rows, field_cross_entropy
 from .heads import Head
@@ -53,7 +53,7 @@ class Tags(WordTask):
 
     def extend(self, gold: GoldBatch, is_whole_set: bool) -> None:
         if not self.has_coarse:
-            self.coarse_attribute = gold.coarse_attribute
+            self.coarse_attribute = gold.coarse_attribute()
         found = set()
         for coarse, morph in set(self._gold_pairs(gold)) - self._gold_rows.keys():
             found |= {(COARSE, coarse)} if coarse else set()

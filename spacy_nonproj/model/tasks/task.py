@@ -3,11 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 from numpy import ndarray
 
-from ...pipeline.examples import GoldBatch
+from ..batch import TokenBatch
+from ..gold import GoldBatch
 from ..words import Words
 from .heads import Head
 
@@ -16,48 +17,78 @@ from .heads import Head
 class Column:
     """One attribute of every word: word i has `values[which[i]]`.
 
-    attribute: POS, TAG, MORPH or LEMMA, or else the name of a token extension.
-    whitespace, mark: the value of a token that the model does not see, or '' for none.
-    A value of None is the token's own text.
+    attribute: the name of a token attribute such as LEMMA, or in lower case that of an extension.
+    values: the empty string stands for no value, and None for the token's own text.
+    whitespace, mark: the values of the two kinds of token that the model does not see.
     """
 
     attribute: str
-    values: Sequence[str | None]
+    values: Sequence[Any]
     which: ndarray
-    whitespace: str | None = ""
-    mark: str | None = ""
+    whitespace: Any = ""
+    mark: Any = ""
+
+    def to_list(self, batch: TokenBatch) -> list[Any]:
+        """Return each value in turn, from a column that has an item for each token of the batch."""
+        values = list(map(self.values.__getitem__, self.which.tolist()))
+        if None not in self.values:
+            return values
+        texts = map(batch.texts.__getitem__, batch.types.tolist())
+        return [text if value is None else value for value, text in zip(values, texts)]
+
+
+class Field(NamedTuple):
+    """Where a task's values are kept, if CoNLL-U has no column for them.
+
+    attribute: the name of a token attribute such as NORM, or in lower case that of an extension.
+    misc_key: its key in the MISC column.
+    """
+
+    attribute: str
+    misc_key: str
+
+    @property
+    def name(self) -> str:
+        """Its name in `parse --columns`. With `_acc` after it, that is the name of its score."""
+        return self.attribute.lower()
 
 
 class WordTask(ABC):
-    """An inventory, and how to train and read a head on the encoder's rows.
+    """An inventory of values, and how to train and read a head on the encoder's rows.
 
     `rows` always has shape (words, width). A task with an empty inventory is passed over.
+
+    A task that has a `field` needs no code elsewhere. Its gold values are read from treebanks, and
+    its predictions are set on Docs, scored, and written to CoNLL-U.
     """
+
+    field: ClassVar[Field | None] = None
 
     @abstractmethod
     def __init__(self, state: Any = None) -> None:
-        """From what `state` gave, or else with an empty inventory."""
+        """Start from what `state` returned, or else with an empty inventory."""
 
     @abstractmethod
     def state(self) -> Any:
-        """The inventory, as JSON can hold it."""
+        """Return the inventory, as JSON can hold it."""
 
     @abstractmethod
     def __len__(self) -> int:
-        """How many outputs its head needs."""
+        """Return how many outputs its head needs."""
 
     @staticmethod
     def build_head() -> Head:
+        """Return its head, with no weights yet."""
         return Head("word_head")
 
     @abstractmethod
     def extend(self, gold: GoldBatch, is_whole_set: bool) -> None:
-        """Adds to the inventory, from a whole training set before training, or from one batch."""
+        """Add to the inventory, from a whole training set before training, or from one batch."""
 
     @abstractmethod
     def learn(self, head: Any, rows: ndarray, gold: GoldBatch) -> tuple[float, ndarray]:
-        """Adds to the head's gradients. Gives the loss, and the gradient of the rows."""
+        """Add to the head's gradients. Return the loss, and the gradient of the rows."""
 
     @abstractmethod
     def predict(self, head: Any, rows: ndarray, words: Words) -> list[Column]:
-        """What to write on the Docs."""
+        """Return the attributes that it predicts, with an item for each word."""

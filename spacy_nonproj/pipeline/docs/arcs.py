@@ -1,93 +1,101 @@
-"""A Doc's arcs as arrays, read and written a whole Doc at a time."""
+"""Between a Doc's arcs and `Arcs`. This is where heads become spaCy's offsets, and come back.
+
+spaCy keeps the offset from each token to its head. It is 0 for a root, and also for a missing head,
+which has no dep.
+"""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy
 from numpy import ndarray
 from spacy.attrs import DEP, HEAD, SENT_START
 from spacy.tokens import Doc
 
-from ...syntax.trees.tree import MISSING, TO_ROOT
-from .user_data import ROOT, USUAL_ROOT_LABEL, token_data
+from ...model.batch import CONTINUES, STARTS
+from ...syntax.trees.arcs import Arcs
+from ...syntax.trees.tree import MISSING
+from .attributes import to_keys
+from .user_data import ROOT_LABEL, set_token_data, token_data
 
-START_VALUES = numpy.array([-1, 1], dtype="int64").view("uint64")
-
-
-class DocArcs(NamedTuple):
-    """heads: token indices, TO_ROOT or MISSING. A sentence's further roots hang on its first.
-    labels: empty where missing. Roots have the treebank's label.
-    """
-
-    heads: ndarray
-    labels: list[str]
-    further_roots: list[int]
-    starts: ndarray
+# The values of SENT_START for False and for True.
+START_VALUES = numpy.array([CONTINUES, STARTS], dtype="int64").view("uint64")
+# A function from a sentence's heads and labels to new ones.
+Transform = Callable[[list[int], list[str]], tuple[list[int], list[str]]]
 
 
-def read_arcs(doc: Doc) -> DocArcs:
+def heads_of_offsets(offsets: ndarray) -> ndarray:
+    """Turn spaCy's HEAD into heads that count through the same tokens. An offset of 0 gives 0."""
+    return numpy.where(offsets, offsets.view("int64") + numpy.arange(1, len(offsets) + 1), 0)
+
+
+def offsets_of_heads(heads: ndarray) -> ndarray:
+    """Turn heads that count through some tokens into spaCy's HEAD."""
+    offsets = heads - numpy.arange(1, len(heads) + 1, dtype="int64")
+    offsets[heads <= 0] = 0
+    return offsets.view("uint64")
+
+
+def read_arcs(doc: Doc) -> Arcs:
+    """Return a Doc's arcs. A sentence start that an arc passes over does not count as one."""
     attrs: list[Any] = [HEAD, DEP, SENT_START]
-    array = doc.to_array(attrs).reshape(-1, 3)
-    offsets, index = array[:, 0].view("int64"), numpy.arange(len(doc))
-    deps = array[:, 1].tolist()
-    names = {dep: doc.vocab.strings[dep] for dep in set(deps)}
-    labels = [names[dep] for dep in deps]
-    heads = index + offsets
-    # spaCy shows a missing head as a root with no label.
-    heads[offsets == 0] = numpy.where(array[offsets == 0, 1] != 0, TO_ROOT, MISSING)
-    root_labels = token_data(doc, "root_label")
-    for i in numpy.flatnonzero(heads == TO_ROOT).tolist():
-        labels[i] = root_labels.get(i, USUAL_ROOT_LABEL if labels[i] == ROOT else labels[i])
-    further = [i for i in root_labels if heads[i] >= 0 and heads[heads[i]] == TO_ROOT]
-    for i in further:
-        labels[i] = root_labels[i]
-    starts = array[:, 2] == 1
+    offsets, dep_keys, presets = doc.to_array(attrs).reshape(-1, len(attrs)).T
+    heads = heads_of_offsets(offsets)
+    heads[(heads == 0) & (dep_keys == 0)] = MISSING
+    keys = dep_keys.tolist()
+    names = {key: doc.vocab.strings[key] for key in set(keys)}
+    starts = (presets == STARTS) & ~_is_spanned(heads)
     starts[:1] = True
-    return DocArcs(heads, labels, further, starts & ~_spanned(index + offsets))
+    return Arcs(heads, [names[key] for key in keys], token_data(doc, ROOT_LABEL), starts)
 
 
-def _spanned(heads: ndarray) -> ndarray:
-    """Whether an arc passes over the gap before each token."""
-    index, size = numpy.arange(len(heads)), len(heads) + 1
-    opened = numpy.bincount(numpy.minimum(index, heads) + 1, minlength=size)
-    closed = numpy.bincount(numpy.maximum(index, heads) + 1, minlength=size)
+def _is_spanned(heads: ndarray) -> ndarray:
+    """For each token, whether an arc passes over the gap before it."""
+    numbers = numpy.arange(1, len(heads) + 1)
+    ends = numpy.where(heads > 0, heads, numbers)
+    opened = numpy.bincount(numpy.minimum(numbers, ends), minlength=len(heads) + 1)
+    closed = numpy.bincount(numpy.maximum(numbers, ends), minlength=len(heads) + 1)
     return numpy.cumsum(opened - closed)[:-1] > 0
 
 
-def write_arcs(doc: Doc, attrs: list[Any], array: ndarray, starts: ndarray) -> None:
-    """Writes columns that include HEAD and DEP, and then the sentence starts as 1 and -1.
+def write_arcs(doc: Doc, arcs: Arcs) -> None:
+    """Replace a Doc's arcs and sentence starts."""
+    array = numpy.column_stack([offsets_of_heads(arcs.heads), to_keys(doc.vocab, "DEP", arcs.deps)])
+    write_arc_array(doc, [HEAD, DEP], array, start_values(arcs.starts))
+    set_token_data(doc, ROOT_LABEL, arcs.root_labels)
+
+
+def write_arc_array(doc: Doc, attrs: list[Any], array: ndarray, starts: ndarray) -> None:
+    """Write columns that include HEAD and DEP, and then the `start_values` of the sentences.
 
     Setting `token.head` one by one loses children in crossing trees. And writing heads resets the
-    starts from subtree edges, which spaCy can get wrong on such trees, so they go last.
+    starts from subtree edges, which spaCy can get wrong on such trees, so the starts go last.
     """
     doc.from_array(attrs, array)
     doc.from_array([SENT_START], starts)
 
 
 def start_values(starts: ndarray) -> ndarray:
+    """Turn whether each token starts a sentence into spaCy's SENT_START."""
     return START_VALUES.take(starts.view("uint8"))
 
 
 def restore_sentences(doc: Doc) -> Doc:
-    """Mends the sentence starts of a parsed Doc that spaCy has rebuilt from its heads."""
+    """Mend the sentence starts of a parsed Doc that spaCy has rebuilt from its heads."""
     if len(doc) and doc.has_annotation("DEP", require_complete=True):
-        offsets = doc.to_array("HEAD").view("int64")
-        starts = start_values(~_spanned(numpy.arange(len(doc)) + offsets))
-        doc.from_array([SENT_START], starts)
+        heads = heads_of_offsets(doc.to_array("HEAD"))
+        doc.from_array([SENT_START], start_values(~_is_spanned(heads)))
     return doc
 
 
-def transform_arcs(
-    doc: Doc, transform: Callable[[list[int], list[str]], tuple[list[int], list[str]]]
-) -> None:
-    """Rewrites the arcs in place, with a function on whole trees numbered from 1."""
+def transform_arcs(doc: Doc, transform: Transform) -> None:
+    """Rewrite a Doc's arcs in place, a sentence at a time. A missing head counts as the root."""
     if not doc.has_annotation("DEP"):
         return
-    arcs, rows = read_arcs(doc), []
-    edges = [*numpy.flatnonzero(arcs.starts).tolist(), len(doc)]
-    for first, end in zip(edges, edges[1:]):
-        old = [h - first + 1 if h >= 0 else 0 for h in arcs.heads[first:end].tolist()]
-        heads, labels = transform(old, [token.dep_ for token in doc[first:end]])
-        for word, (head, label) in enumerate(zip(heads, labels), 1):
-            rows.append(((head and head - word) % 2**64, doc.vocab.strings.add(label)))
-    write_arcs(doc, [HEAD, DEP], numpy.array(rows, dtype="uint64"), start_values(arcs.starts))
+    arcs = read_arcs(doc)
+    for tokens in arcs.sentences():
+        own = slice(tokens.start, tokens.stop)
+        old_heads = (arcs.heads[own] - tokens.start).clip(min=0).tolist()
+        heads, arcs.deps[own] = transform(old_heads, arcs.deps[own])
+        arcs.heads[own] = [head + tokens.start if head else 0 for head in heads]
+    write_arcs(doc, arcs)

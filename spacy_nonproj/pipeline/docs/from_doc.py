@@ -1,91 +1,96 @@
 """A Doc as CoNLL sentences."""
 
 from collections.abc import Iterator
-from typing import Any
 
-import numpy
-from spacy.tokens import Doc, Token
+from spacy.tokens import Doc
 
-from ...formats.chunks import Chunk, Layout
-from ...formats.conll.new_sentences import DocRows, one_field
-from ...formats.conll.reader import read_chunk
-from ...formats.conll.sentence import COLUMNS, Dialect, Sentence, is_number
-from ...formats.conll.tags import feats_string, tag_values
-from ...syntax.trees.tree import MISSING, TO_ROOT, Tree
-from .arcs import DocArcs, read_arcs
-from .user_data import token_data
+from ...formats.annotated import CONFIDENCE, FINE_TAG, AnnotatedText
+from ...formats.conll.new_sentences import SentenceMaker
+from ...formats.conll.sentence import Sentence
+from ...formats.conll.tags import TAG_ATTRIBUTES, feats_string, one_field
+from ...model.tasks import fields_in, task_fields
+from ...syntax.trees.arcs import part_of
+from ...syntax.trees.tree import MISSING, Tree
+from .arcs import read_arcs
+from .arrays import token_array
+from .attributes import read_values
+from .source import stored_sentences
+from .to_doc import tag_keys
+from .user_data import HEAD_WORD, PIECES, WORDS, token_data
 
 
-def from_doc(doc: Doc, name: str = "1", is_exact: bool = False) -> Iterator[Sentence]:
-    """The Doc's sentences. Whitespace goes into MISC, and `name` begins each sent_id.
+def annotated_text(doc: Doc) -> AnnotatedText:
+    """Return all that CoNLL-U can say about a Doc, as plain lists."""
+    is_space, has_space = token_array([doc], ["IS_SPACE", "SPACY"]).astype(bool).T.tolist()
+    names = [*TAG_ATTRIBUTES, FINE_TAG, CONFIDENCE, *(field.attribute for field in task_fields())]
+    return AnnotatedText(
+        texts=read_values([doc], "ORTH"),
+        passages=[range(len(doc))],
+        is_space=is_space,
+        has_space=has_space,
+        arcs=read_arcs(doc),
+        values={name: read_values([doc], name) for name in names},
+        pieces=token_data(doc, PIECES),
+        contractions=token_data(doc, WORDS),
+        head_words=token_data(doc, HEAD_WORD),
+    )
+
+
+def from_doc(doc: Doc, name: str = "1") -> Iterator[Sentence]:
+    """Yield a Doc's sentences. `name` begins the sent_id of each that came from no file.
 
     A sentence that came from a file keeps its lines, but for what was changed in the Doc.
-    If the text `is_exact`, a Doc that ends with no whitespace says so.
     """
-    arcs, sources = read_arcs(doc), token_data(doc, "conll_source")
-    starts = numpy.flatnonzero(arcs.starts).tolist()
-    stored = {i: s for i, source in sources.items() if (s := _stored(doc, i, source))}
-    inside = {i for first, s in stored.items() for i in range(first + 1, first + len(s.words))}
-    ends = {first + len(sentence.words) for first, sentence in stored.items()}
-    edges = sorted({*starts, *stored, *ends, len(doc)} - inside)
-    count, rows = 0, None
-    for first, end in zip(edges, edges[1:]):
-        if sentence := stored.get(first):
-            _update(sentence, list(doc[first:end]), arcs)
-        else:
-            rows = rows or DocRows(doc, arcs, is_exact)
-            sentence = rows.sentence(first, end, f"{name}-{count + 1}")
-        if sentence.words:
+    text = annotated_text(doc)
+    maker = SentenceMaker(text, is_exact=False)
+    stored = stored_sentences(doc)
+    spans = [range(first, first + len(sentence.words)) for first, sentence in stored.items()]
+    edges = {edge for span in (*text.arcs.sentences(), *spans) for edge in (span.start, span.stop)}
+    ordered = sorted(edges.difference(*(span[1:] for span in spans)))
+    count = 0
+    for tokens in map(range, ordered, ordered[1:]):
+        if sentence := stored.get(tokens.start):
+            _update_arcs(sentence, part_of(maker.tree, tokens))
+            _update_tags(sentence, doc, text, tokens)
+            _update_fields(sentence, doc, text, tokens)
+        elif words := maker.word_tokens(tokens):
+            sentence = maker.sentence(words, f"{name}-{count + 1}")
+            for field in fields_in(text):
+                sentence.set_misc(field.misc_key, text.word_values(field.attribute, words))
+        if sentence:
             count += 1
             yield sentence
 
 
-def _stored(doc: Doc, first: int, source: Any) -> Sentence | None:
-    columns, text, *about_file = source
-    layout = Layout("conll", tuple(columns), is_mended=True)
-    sentence = next(read_chunk(Chunk("", 1, text, layout)), None)
-    if not isinstance(sentence, Sentence):
-        return None
-    if about_file:
-        sentence.dialect, sentence.has_universal_tags = Dialect(about_file[0]), about_file[1]
-    elif sentence.columns not in (COLUMNS, COLUMNS[:6], COLUMNS[:8]):  # as format 1 stored it
-        sentence.dialect = Dialect.PLUS
-    elif sentence.columns != COLUMNS or any(map(is_number, sentence.column("DEPS"))):
-        sentence.dialect = Dialect.CONLLX
-    forms = sentence.column("FORM")
-    return sentence if forms == [t.text for t in doc[first : first + len(forms)]] else None
-
-
-def _update(sentence: Sentence, tokens: list[Token], arcs: DocArcs) -> None:
-    tree, old = sentence_tree(tokens, arcs), sentence.tree()
+def _update_arcs(sentence: Sentence, tree: Tree) -> None:
+    """Write the Doc's arcs into a stored sentence, if they have changed."""
+    old = sentence.tree()
     # A Doc cannot hold a label with no head.
     labels = [
-        before if head == MISSING else label
+        before if head == MISSING else label and one_field(label)
         for head, label, before in zip(tree.heads, tree.labels, old.labels)
     ]
-    if (tree.heads, labels) != old[:2]:
+    if tree.heads != old.heads or labels != old.labels:
         sentence.set_tree(tree.heads, labels)
-    before = tag_values(tokens[0].vocab, sentence)
-    for token, row, (lemma, pos, tag, morph) in zip(tokens, sentence.words, before):
-        for column, changed, value in (
-            ("LEMMA", token.lemma != lemma, token.lemma_),
-            ("UPOS", token.pos != pos, token.pos_),
-            ("XPOS" if sentence.has_universal_tags else "UPOS", token.tag != tag, token.tag_),
-            ("FEATS", token.morph.key != morph, feats_string(str(token.morph))),
-        ):
-            if changed and column in sentence.columns:
-                row[sentence.columns.index(column)] = one_field(value)
 
 
-def sentence_tree(tokens: list[Token], arcs: DocArcs) -> Tree:
-    """The arcs among some tokens, numbered from 1. A head that is not among them is passed over."""
-    number = {token.i: word for word, token in enumerate(tokens, 1)}
-    number |= {TO_ROOT: 0, MISSING: MISSING}
-    further, heads = set(arcs.further_roots), []
-    for token in tokens:
-        head, seen = TO_ROOT if token.i in further else int(arcs.heads[token.i]), set()
-        while head not in number and head not in seen:
-            seen.add(head)
-            head = int(arcs.heads[head])
-        heads.append(number.get(head, MISSING))
-    return Tree(heads, [one_field(arcs.labels[token.i], "") for token in tokens])
+def _update_tags(sentence: Sentence, doc: Doc, text: AnnotatedText, tokens: range) -> None:
+    """Write into a stored sentence each lemma, tag and bundle of features that has changed."""
+    columns = ("LEMMA", "UPOS", "XPOS" if sentence.has_universal_tags else "UPOS", "FEATS")
+    for token, row, keys in zip(tokens, sentence.words, tag_keys(doc.vocab, [sentence]).tolist()):
+        for attribute, column, key in zip(TAG_ATTRIBUTES, columns, keys):
+            value = text.values[attribute][token]
+            if value != doc.vocab.strings[key] and column in sentence.columns:
+                field = feats_string(value) if attribute == "MORPH" else value
+                row[sentence.columns.index(column)] = one_field(field)
+
+
+def _update_fields(sentence: Sentence, doc: Doc, text: AnnotatedText, tokens: range) -> None:
+    """Write into a stored sentence's MISC the values of word tasks, if they have changed."""
+    for field in fields_in(text):
+        old = sentence.misc_values(field.misc_key)
+        new = text.values[field.attribute][tokens.start : tokens.stop]
+        if field.attribute == "NORM":  # A word that had none in the file shows its lexeme's.
+            old = [value or doc[token].lex.norm_ for token, value in zip(tokens, old)]
+        if new != old and "MISC" in sentence.columns:
+            sentence.set_misc(field.misc_key, new)

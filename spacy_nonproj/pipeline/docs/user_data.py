@@ -5,32 +5,30 @@ from typing import Any
 
 from spacy.tokens import Doc
 
-ROOT = "ROOT"
-# The label of whitespace, and of a further root whose own label only says that it is one.
-FALLBACK = "dep"
-# The root label that goes without saying.
-USUAL_ROOT_LABEL = "root"
-PUNCTUATION_LABEL = "punct"
-
-# On the first piece of a multiword token: how many Tokens it has, and its text.
+# The names of values that are kept on a token.
+# On a root: the treebank's label, as in `Arcs.root_labels`.
+ROOT_LABEL = "root_label"
+# On the first piece of a multiword token: how many tokens that has, and its text.
 PIECES = "multiword_pieces"
-# On a contraction: a dict for each of its words. docs/text.md lists the keys.
+# On a contraction: a WordRecord for each of its words.
 WORDS = "words"
-# On a Token whose head is a contraction: which of its words, if not the top one.
+# On a token whose head is a contraction: which of its words, if not the top one.
 HEAD_WORD = "head_word"
-# The fine tag, where `token.tag` is taken by a coarse tag that is not universal.
-FINE_TAG = "fine_tag"
-# In a reference Doc's user data: the number of its treebank, if that is not the main one.
+# On a reference's token: the offset of its anchor, or 0 for the root, and the anchor's label.
+ANCHOR = "anchor"
+
+# The key, in a reference Doc's user data, of its treebank's number, if that is not the main one.
 SOURCE = "nonproj_source"
 
 
 def data_key(name: str, offset: int) -> tuple[str, str, int, None]:
+    """Return the key under which spaCy keeps an extension of the token at a character offset."""
     return ("._.", name, offset, None)
 
 
 def token_data(doc: Doc, name: str) -> dict[int, Any]:
-    """The stored values of one token extension, by token index."""
-    keys = _keys(doc, [name])
+    """Return the stored values of one token extension, by token index."""
+    keys = _keys(doc, [name]) if doc.user_data else ()
     if not keys:
         return {}
     index = {offset: i for i, offset in enumerate(doc.to_array("IDX").tolist())}
@@ -39,28 +37,31 @@ def token_data(doc: Doc, name: str) -> dict[int, Any]:
 
 
 def set_token_data(doc: Doc, name: str, values: dict[int, Any]) -> None:
-    """Replaces all values of one token extension."""
+    """Replace all the values of one token extension with these, which are by token index."""
     remove_token_data(doc, [name])
+    add_token_data(doc, name, values)
+
+
+def add_token_data(doc: Doc, name: str, values: dict[int, Any]) -> None:
+    """Set one token extension on the tokens at these indices."""
     for i, value in values.items():
         doc.user_data[data_key(name, doc[i].idx)] = value
 
 
 def remove_token_data(doc: Doc, names: Container[str]) -> None:
+    """Remove all the values of some token extensions."""
     for key in _keys(doc, names):
         del doc.user_data[key]
 
 
 def _keys(doc: Doc, names: Container[str]) -> list[Any]:
+    """Return the keys in user data that `data_key` could have made for these names."""
     return [
         key
         for key in doc.user_data
         if isinstance(key, tuple)
         and len(key) == 4
         and key[1] in names
-        and key[::3] == ("._.", None)
+        and key[0] == "._."
+        and key[3] is None
     ]
-
-
-def further_root_dep(label: str) -> str:
-    """A Doc has one root a sentence, so the others hang on it, with this label."""
-    return FALLBACK if label.upper() == ROOT else label

@@ -15,8 +15,8 @@ from thinc.api import Model
 from ...formats.input import TextFile
 from ..raw_text.sentences import SentenceReader, text_files
 from ..treebanks.data import Treebanks
+from .encoder import check_encoder
 from .objective import Objective
-from .trainer import check_encoder
 
 SENTENCES_AT_ONCE = 20_000
 

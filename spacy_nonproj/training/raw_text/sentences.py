@@ -7,12 +7,11 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-from ...corpus.folders import is_parsable
-from ...corpus.treebank import visible_files
 from ...errors import InputError
 from ...formats.chunks import Chunk, read_chunks
 from ...formats.conll.reader import read_chunk
 from ...formats.conll.sentence import Sentence
+from ...formats.folders import is_parsable, visible_files
 from ...formats.input import TextFile
 from ...text.spelling import SENTENCE_ENDS, is_mark
 from ...text.splitter import Splitter

@@ -1,6 +1,7 @@
 """The split and sifted text: small files with a sentence a line, and tabs between words."""
 
 import json
+import math
 import random
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,7 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...formats.input import TextFile
-from ...formats.progress import Progress, say
+from ...formats.progress import Progress
+from ...formats.terminal import say
 from .sentences import FOREIGN, KEPT, SentenceReader
 
 SHARD_WORDS = 50_000
@@ -61,7 +63,7 @@ class Shards:
         """One pass over the text, in an order that depends on the seed."""
         paths = sorted(self.folder.glob("*.tsv"))
         random.Random(seed).shuffle(paths)
-        n_groups = -(-len(paths) // GROUP_SIZE)
+        n_groups = math.ceil(len(paths) / GROUP_SIZE)
         return [paths[i::n_groups] for i in range(n_groups)]
 
     def sentences(self, seed: str) -> Iterator[list[str]]:

@@ -1,21 +1,17 @@
 """The treebanks of a run, read and checked before anything slow begins."""
 
-import hashlib
-import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ...corpus.folders import file_digest
 from ...corpus.treebank import read_treebank, treebank_files
 from ...errors import InputError
+from ...formats.checksums import checksum_of, content_checksum
 from ...formats.conll.sentence import Sentence
-from ...formats.progress import say
-from ...pipeline.docs.multiword import sentence_tokens
-from ...text.tokens import Token
+from ...formats.terminal import say
+from ...text.tokens import Token, sentence_tokens
 from .paths import for_config
 from .reader import is_held_out
 
@@ -68,7 +64,7 @@ class Treebanks:
         elif self.dev is None:
             say("No --dev was given, and there is one sentence, so it is the dev set too.")
 
-    @property
+    @cached_property
     def n_words(self) -> int:
         return sum(len(token.words) for tokens in self.train_tokens for token in tokens)
 
@@ -78,6 +74,11 @@ class Treebanks:
         if 0 in counts:
             raise InputError(f"{self.also[counts.index(0)]}: there are no sentences.")
         return counts
+
+    @property
+    def all_words(self) -> int:
+        """The number of words to train on, with those of the other treebanks."""
+        return self.n_words + sum(self.also_words)
 
     def config_changes(self) -> dict[str, Any]:
         changes: dict[str, Any] = {"paths.train": for_config(self.train)}
@@ -89,17 +90,13 @@ class Treebanks:
                 changes[f"corpora.{corpus}.held_out"] = corpus == "dev"
         return changes
 
-    def digest(self) -> str:
-        """Of the main treebank and its dev set."""
+    @cached_property
+    def checksum(self) -> str:
+        """A checksum of the main treebank and its dev set, and of how they are read."""
         paths = [self.train, *([self.dev] if self.dev else [])]
-        return digest([treebank_digest(path) for path in paths], self.encoding, self.skip_invalid)
+        return checksum_of(list(map(treebank_checksum, paths)), self.encoding, self.skip_invalid)
 
 
-def treebank_digest(path: Path) -> str:
-    return digest([file_digest(file) for file in treebank_files(path)])
-
-
-def digest(*parts: Any) -> str:
-    """Of what a stage depends on, so that it is done again only if that has changed."""
-    text = json.dumps([version("spacy-nonproj"), *parts], sort_keys=True, default=str)
-    return hashlib.sha256(text.encode()).hexdigest()
+def treebank_checksum(path: Path) -> str:
+    """Return a checksum of a treebank's file, or of its files if it is a folder."""
+    return checksum_of(list(map(content_checksum, treebank_files(path))))

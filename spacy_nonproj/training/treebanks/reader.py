@@ -15,19 +15,23 @@ from spacy.util import logger
 
 from ...corpus.treebank import read_treebank
 from ...errors import InputError, check_range
+from ...formats.conll.multiword import merge_multiword_tokens
 from ...formats.conll.sentence import InvalidSentence, Sentence
-from ...formats.conll.tags import TAG_ATTRS
+from ...formats.conll.tags import TAG_ATTRIBUTES
 from ...pipeline.docs.arcs import start_values
 from ...pipeline.docs.multiword import add_multiword_tokens
-from ...pipeline.docs.to_doc import merge_multiword_tokens, to_doc
+from ...pipeline.docs.to_doc import to_doc
 from ...pipeline.docs.user_data import SOURCE
 from ...syntax.trees.tree import Tree
 from .conventions import Conventions
 from .paths import from_config
 
-# Of the Docs, when `max_sentences` allows runs and `multiword_tokens` is mixed.
+# The share of the Docs that are one sentence, if `max_sentences` allows runs, and the share whose
+# multiword tokens are merged, if `multiword_tokens` is mixed.
 SINGLE_SHARE, MERGED_SHARE = 0.6, 0.2
 MULTIWORD_CHOICES = ("split", "merged", "mixed")
+# With no dev set, one sentence in so many stands in for it. The first is the second of the file.
+HELD_OUT_INTERVAL = 10
 
 
 def create_corpus(
@@ -126,7 +130,7 @@ class ConllCorpus:
         spaces = [bool(token.whitespace_) for token in reference]
         doc = Doc(nlp.vocab, words=[token.text for token in reference], spaces=spaces)
         if self.gold_tags:
-            attrs: list[Any] = TAG_ATTRS
+            attrs: list[Any] = list(TAG_ATTRIBUTES)
             doc.from_array(attrs, reference.to_array(attrs))
         if self.gold_sentences:
             starts = numpy.array([token.is_sent_start for token in reference], dtype=bool)
@@ -136,4 +140,4 @@ class ConllCorpus:
 
 def is_held_out(index: int) -> bool:
     """Whether a training sentence is among the tenth that stands in for a dev set."""
-    return index % 10 == 1
+    return index % HELD_OUT_INTERVAL == 1

@@ -11,6 +11,7 @@ from spacy.training import Example
 from spacy_nonproj.api import InputError
 from spacy_nonproj.model.scorers.linear_scorer import build_linear_scorer
 from spacy_nonproj.model.words import Words
+from spacy_nonproj.pipeline.docs.batch import DocBatch
 from spacy_nonproj.text.spelling import Spelling
 
 from ...pipelines import MODELS, fit, make_nlp
@@ -77,7 +78,7 @@ def test_a_template_reads_one_morphological_feature():
     scorer = build_linear_scorer(["s0.morph[Case]"], ["d.form"], 13)
     morphs = ["Case=Nom|Number=Sing", "Case=Nom|Number=Plur", "Case=Acc", "SubCase=Nom"]
     doc = Doc(spacy.blank("xx").vocab, words=list("abcd"), morphs=morphs)
-    case = scorer.own_encoder.predict(Words([doc], Spelling()))[:, 1].tolist()
+    case = scorer.own_encoder.encode(Words(DocBatch([doc]), Spelling()), False)[0][:, 1].tolist()
     assert case[0] == case[1] != case[2] and case[3] == 0
 
 

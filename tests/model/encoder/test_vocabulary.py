@@ -14,7 +14,7 @@ def embedding(nlp, name="nonproj_parser"):
 
 
 def count_of(embed, form):
-    row = embed.vocabulary.rows(embed.form_keys([form]))[0, 0]
+    row = embed.vocabulary.rows(embed.features.form_keys([form]))[0, 0]
     return row and embed.vocabulary.counts[row]
 
 

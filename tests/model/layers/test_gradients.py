@@ -4,14 +4,13 @@ import numpy
 import pytest
 import spacy
 
-from spacy_nonproj.model.encoder.bilstm import build_encoder
-from spacy_nonproj.model.encoder.embed import build_subword_embed
 from spacy_nonproj.model.encoder.lstm import BiLSTM
 from spacy_nonproj.model.encoder.recurrence import Sequences
 from spacy_nonproj.model.layers import products
 from spacy_nonproj.model.learning.losses import LEARNERS
 from spacy_nonproj.model.tasks.fields import field_cross_entropy
 from spacy_nonproj.model.tasks.sentence_starts import logistic
+from spacy_nonproj.pipeline.architectures import build_encoder, build_subword_embed
 from spacy_nonproj.syntax.systems import SYSTEMS
 from spacy_nonproj.text.spelling import Spelling
 from spacy_nonproj.training.pretraining.objective import Objective

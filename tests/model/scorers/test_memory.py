@@ -8,7 +8,7 @@ import spacy
 from benchmarks.memory import move_queries, timbl_classes
 from spacy_nonproj.model.scorers import linear_scorer
 from spacy_nonproj.model.scorers.memory import InstanceBase
-from spacy_nonproj.training.stages import run as stages
+from spacy_nonproj.training.stages import plan as stages
 
 from ...pipelines import TEST, TRAIN
 

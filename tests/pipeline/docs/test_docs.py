@@ -3,9 +3,10 @@ import spacy
 from spacy.tokens import Doc, DocBin
 
 from spacy_nonproj.api import read_docs, write_docs
+from spacy_nonproj.formats.conll.multiword import merge_multiword_tokens
 from spacy_nonproj.formats.conll.reader import read_trees
 from spacy_nonproj.pipeline.docs.from_doc import from_doc
-from spacy_nonproj.pipeline.docs.to_doc import merge_multiword_tokens, to_doc
+from spacy_nonproj.pipeline.docs.to_doc import to_doc
 
 from ...conftest import TREEBANKS
 from ...formats.test_reader import CLEAN, with_final_blank_line

@@ -3,7 +3,12 @@ import random
 import numpy
 import pytest
 
+from spacy_nonproj.model.decoding.encoding import encode
+from spacy_nonproj.model.decoding.prediction import (
+    make_groups,
+)
 from spacy_nonproj.model.scorers.scorer_layer import ScorerInput
+from spacy_nonproj.pipeline.docs.batch import DocBatch
 from spacy_nonproj.syntax.search.beam import Beam
 from spacy_nonproj.syntax.search.greedy import greedy_search
 from spacy_nonproj.syntax.search.recording import RecordingBeam
@@ -15,9 +20,9 @@ from ...small_trees import is_tree
 
 
 def decoder_for(nlp, sizes, use_arcs=True):
-    inference = nlp.get_pipe("nonproj_parser").inference()
-    encoded = inference.encode([sentence_doc(nlp, size, seed) for seed, size in enumerate(sizes)])
-    return next(inference.decoders(encoded, use_arcs, limit=10**6))[2]
+    parser = nlp.get_pipe("nonproj_parser").core
+    docs = [sentence_doc(nlp, size, seed) for seed, size in enumerate(sizes)]
+    return next(make_groups(parser, encode(parser, DocBatch(docs)), use_arcs, limit=10**6)).decoder
 
 
 @pytest.mark.parametrize("kind", ["neural", "linear"])
@@ -74,7 +79,7 @@ def test_guidance_adds_up_to_the_arcs_log_probabilities(system):
     nlp, size, chance = untrained(system=system, scale=0.3), 7, random.Random(0)
     with_arcs, without = decoder_for(nlp, [size]), decoder_for(nlp, [size], use_arcs=False)
     parser = nlp.get_pipe("nonproj_parser")
-    rows = parser.inference().encode([sentence_doc(nlp, size)]).rows
+    rows = encode(parser.core, DocBatch([sentence_doc(nlp, size)])).rows
     arcs = parser.model.get_ref("arc_scorer").predict(
         ScorerInput(rows, parser.core.system, 0, False)
     )

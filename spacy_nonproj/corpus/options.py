@@ -1,0 +1,40 @@
+"""What the user asks of `parse`."""
+
+from dataclasses import dataclass
+
+from ..errors import InputError
+from ..formats.conll.tags import TAG_COLUMNS
+from ..model.tasks import task_fields
+
+
+@dataclass(frozen=True)
+class ParseOptions:
+    """The options of `parse` that a worker needs. docs/commands.md describes each.
+
+    columns: what to write to CoNLL input beside HEAD and DEPREL, from `choose_columns`.
+    """
+
+    model: str
+    beam_width: int | None = None
+    columns: tuple[str, ...] = ()
+    confidence: bool = False
+    keep_arcs: bool = False
+    n_best: int = 0
+    skip_invalid: bool = False
+    gpu_id: int = -1
+
+
+def column_names() -> list[str]:
+    """Return the names that `--columns` takes: CoNLL's tag columns, and the word tasks' fields."""
+    return [*map(str.lower, TAG_COLUMNS), *(field.name for field in task_fields())]
+
+
+def choose_columns(listed: str | None, with_tags: bool) -> tuple[str, ...]:
+    """Return the names, in capitals, that the options `--columns` and `--tag` ask for."""
+    known = column_names()
+    names = set() if listed is None else {name.strip().lower() for name in listed.split(",")}
+    if unknown := sorted(names - {*known, "all"}):
+        raise InputError(f"Unknown column {unknown[0]!r}. Choose from: {', '.join(known)}, all.")
+    if with_tags:
+        names |= {"upos", "feats"}
+    return tuple(name.upper() for name in known if name in names or "all" in names)

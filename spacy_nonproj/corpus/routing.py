@@ -1,0 +1,60 @@
+"""Readying a pipeline for `parse`, and choosing the route that files take through it."""
+
+from itertools import takewhile
+from typing import NamedTuple
+
+from spacy.language import Language
+
+from ..errors import InputError
+from ..model.settings import check_beam_width
+from ..pipeline.parser import NonprojParser
+from ..pipeline.tokenizer import Tokenizer
+from .direct_route import DirectRoute
+from .doc_route import DocRoute
+from .options import ParseOptions
+from .route import Route
+
+TAGS = {"token.pos", "token.tag", "token.morph"}
+
+
+class Routes(NamedTuple):
+    """The route for CoNLL, that for plain text, and the last of our parsers if there is one."""
+
+    for_sentences: Route
+    for_text: Route
+    parser: NonprojParser | None
+
+
+def choose_routes(nlp: Language, options: ParseOptions) -> Routes:
+    """Apply the options to the pipeline's parser, and take the direct route wherever it will do.
+
+    Components that merge or split tokens are left out, since the output must keep the words.
+    """
+    if not any("token.head" in nlp.get_pipe_meta(name).assigns for name in nlp.pipe_names):
+        raise InputError(f"{options.model}: this pipeline has no parser.")
+    names = [name for name in nlp.pipe_names if not nlp.get_pipe_meta(name).retokenizes]
+    pipes = list(map(nlp.get_pipe, names))
+    parser = next((pipe for pipe in reversed(pipes) if isinstance(pipe, NonprojParser)), None)
+    if parser is None:
+        if options.beam_width or options.confidence or options.keep_arcs or options.n_best:
+            raise InputError(f"{options.model}: these options need a nonproj_parser.")
+        route = DocRoute(nlp, pipes, None, options, reads_tags=False)
+        return Routes(route, route, None)
+
+    # A parser that reads tags gets the file's, unless a component before it predicts them.
+    before = takewhile(lambda name: nlp.get_pipe(name) is not parser, names)
+    has_tagger = any(TAGS.intersection(nlp.get_pipe_meta(name).assigns) for name in before)
+    reads_tags = bool(parser.model.attributes_read) and not has_tagger
+    settings = parser.settings
+    if options.beam_width is not None:
+        settings.beam_width = check_beam_width(options.beam_width)
+    settings.confidence = options.confidence
+    settings.keep_arcs = options.keep_arcs
+    settings.overwrite |= reads_tags
+
+    through_docs = DocRoute(nlp, pipes, parser, options, reads_tags)
+    if len(pipes) > 1 or parser.model.needs_docs:
+        return Routes(through_docs, through_docs, parser)
+    tokenizer = nlp.tokenizer.core if isinstance(nlp.tokenizer, Tokenizer) else None
+    direct = DirectRoute(parser, tokenizer, options, reads_tags)
+    return Routes(direct, direct if tokenizer else through_docs, parser)

@@ -1,0 +1,54 @@
+"""Whitespace as CoNLL-U records it in MISC, so that the text can be rebuilt from its words."""
+
+from ..annotated import AnnotatedText
+from .sentence import Sentence
+
+NO_SPACE = "SpaceAfter=No"
+ESCAPES = {" ": r"\s", "\t": r"\t", "\n": r"\n", "\r": r"\r"}
+
+
+def spaces_after(sentence: Sentence) -> list[bool]:
+    """For each word, whether a space follows it. A multiword token's words are written apart."""
+    spaces = [not sentence.has_misc(row, NO_SPACE) for row in sentence.words]
+    for last, row in sentence.ranges().values():
+        spaces[last - 1] = not sentence.has_misc(row, NO_SPACE)
+    return spaces
+
+
+def describe_spacing(text: AnnotatedText, is_exact: bool) -> list[str]:
+    """Return each token's MISC field, which tells of any whitespace but one space after it.
+
+    Unless the text `is_exact`, each passage is taken to end with a space.
+    """
+    misc = ["_" if has_space else NO_SPACE for has_space in text.has_space]
+    for passage in filter(None, text.passages):
+        if not is_exact:
+            misc[passage[-1]] = "_"
+        if any(text.is_space[passage.start : passage.stop]):
+            _describe_whitespace_tokens(text, passage, misc)
+    return misc
+
+
+def _describe_whitespace_tokens(text: AnnotatedText, passage: range, misc: list[str]) -> None:
+    # Each run of whitespace tokens, by the index of the token before it.
+    runs: dict[int, str] = {}
+    owner = passage.start - 1
+    for token in filter(text.is_space.__getitem__, passage):
+        if token > passage.start and not text.is_space[token - 1]:
+            owner = token - 1
+        runs[owner] = runs.get(owner, "") + text.texts[token] + " " * text.has_space[token]
+    before = runs.pop(passage.start - 1, "")
+    for token, run in runs.items():
+        misc[token] = f"SpacesAfter={_escape(' ' * text.has_space[token] + run)}"
+    first_word = next((token for token in passage if not text.is_space[token]), None)
+    if before and first_word is not None:
+        misc[first_word] = f"{misc[first_word]}|SpacesBefore={_escape(before)}".removeprefix("_|")
+
+
+def _escape(whitespace: str) -> str:
+    return "".join(ESCAPES.get(character) or _unicode_escape(character) for character in whitespace)
+
+
+def _unicode_escape(character: str) -> str:
+    r"""Return a character as \uXXXX, or as two of those if it needs two units in UTF-16."""
+    return "\\u" + character.encode("utf-16-be").hex(" ", 2).upper().replace(" ", "\\u")

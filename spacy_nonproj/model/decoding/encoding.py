@@ -1,0 +1,55 @@
+"""The first step of parsing: from tokens to the encoder's vectors, cut into sentences."""
+
+from typing import NamedTuple
+
+import numpy
+from numpy import ndarray
+
+from ...syntax.trees.arcs import lengths_of
+from ..batch import TokenBatch
+from ..parser import Parser
+from ..tasks import SentenceStarts
+from ..words import Words
+from .boundaries import check_presets, choose_starts
+from .fixed_arcs import FixedArcs, tokens_with_arcs
+
+
+class Encoded(NamedTuple):
+    """A batch that is ready for search.
+
+    rows: the encoder's output, of shape (words, width).
+    lengths: the number of words in each sentence.
+    fixed: the arcs to parse around, if the parser keeps arcs.
+    """
+
+    words: Words
+    rows: ndarray
+    lengths: list[int]
+    fixed: FixedArcs | None = None
+
+
+def encode(parser: Parser, batch: TokenBatch) -> Encoded:
+    """Read the batch's words, run the encoder on them, and decide where sentences start."""
+    network = parser.network
+    given = batch.arcs() if parser.settings.keep_arcs else None
+    if given is None:
+        words = Words(batch, parser.spelling, expand=network.reads_contractions)
+    else:  # The given arcs are between whole tokens.
+        words = Words(batch, parser.spelling, shown=tokens_with_arcs(given, batch))
+    if not len(words):
+        width = network.width(words) if len(batch) else 0
+        return Encoded(words, numpy.zeros((0, width), dtype="float32"), [])
+    fixed = None if given is None else FixedArcs(given, words)
+    presets = fixed.bind_presets() if fixed else words.presets
+    check_presets(words, presets)
+    rows = network.encode(words, is_train=False)[0]
+    task = parser.tasks.get("boundary_head")
+    if isinstance(task, SentenceStarts) and numpy.count_nonzero(presets) < len(presets):
+        log_odds = task.log_odds(network.part("boundary_head"), rows)
+    else:
+        log_odds = numpy.zeros(len(words))
+    starts = choose_starts(presets, log_odds)
+    if fixed:
+        fixed.separate_roots(starts, presets, log_odds)
+        fixed.divide(lengths_of(starts))
+    return Encoded(words, rows, lengths_of(starts), fixed)

@@ -1,0 +1,82 @@
+"""The way out from the model to Docs."""
+
+from collections.abc import Sequence
+from typing import Any, cast
+
+import numpy
+from numpy import ndarray
+from spacy.attrs import HEAD, IDS, IDX
+from spacy.tokens import Doc
+
+from ...formats.annotated import CONFIDENCE
+from ...model.decoding.annotations import Annotations
+from ...model.tasks.task import Column
+from .arcs import offsets_of_heads, start_values, write_arc_array
+from .arrays import token_array
+from .attributes import key_maker, unset_keys
+from .batch import DocBatch
+from .lookup import write_keys
+from .user_data import HEAD_WORD, ROOT_LABEL, WORDS, data_key, remove_token_data
+
+# The extensions whose old values go when a Doc is parsed again.
+REPLACED = (ROOT_LABEL, CONFIDENCE, HEAD_WORD)
+
+
+def write_annotations(docs: Sequence[Doc], annotations: Annotations, overwrite: bool) -> None:
+    """Set the arcs, the sentence starts and the word tasks' values on the Docs that were parsed.
+
+    A token attribute such as LEMMA that is already set is kept, unless `overwrite` is on.
+    """
+    batch = cast(DocBatch, annotations.words.batch)
+    if not len(batch):
+        return
+    columns = [column for column in annotations.columns if column.attribute in IDS]
+    attrs = [HEAD, *(IDS[column.attribute] for column in (annotations.deps, *columns))]
+    array = numpy.empty((len(batch), len(attrs)), dtype="uint64")
+    array[:, 0] = offsets_of_heads(annotations.heads)
+    for keys, column in zip(array.T[1:], (annotations.deps, *columns)):
+        for vocab in batch.vocabs:
+            key_of = key_maker(vocab, column.attribute)
+            write_keys(keys, column.which, column.values, key_of, batch.orths)
+    if columns:
+        _keep_old_values(array[:, -len(columns) :], columns, batch, overwrite)
+    starts = start_values(annotations.starts)
+    for doc, first, end in zip(docs, batch.passage_starts, batch.passage_starts[1:]):
+        if end > first:
+            write_arc_array(doc, attrs, array[first:end], starts[first:end])
+        if doc.user_data:
+            remove_token_data(doc, REPLACED)
+    _write_extensions(docs, annotations, batch)
+
+
+def _keep_old_values(new: ndarray, columns: list[Column], batch: DocBatch, overwrite: bool) -> None:
+    """Copy into `new`, of shape (tokens, columns), the Docs' own values that are to stay."""
+    names = [column.attribute for column in columns]
+    old = batch.attributes(names)
+    if overwrite:
+        numpy.copyto(new, old, where=new == 0)
+        return
+    is_set = old != 0
+    if "NORM" in names:
+        column = names.index("NORM")
+        is_set[:, column] = old[:, column] != unset_keys(batch.docs, "NORM")
+    numpy.copyto(new, old, where=is_set)
+
+
+def _write_extensions(docs: Sequence[Doc], annotations: Annotations, batch: DocBatch) -> None:
+    """Put into user data whatever a Token has no attribute for."""
+    data: dict[str, dict[int, Any]] = {
+        ROOT_LABEL: annotations.root_labels,
+        WORDS: annotations.contractions,
+        HEAD_WORD: annotations.head_words,
+    }
+    for column in annotations.columns:
+        if column.attribute not in IDS:
+            values = enumerate(column.to_list(batch))
+            data[column.attribute] = {token: value for token, value in values if value != ""}
+    if not any(data.values()):
+        return
+    offsets = token_array(docs, [IDX])[:, 0].tolist()
+    for name, by_token in data.items():
+        for token, value in by_token.items():
+            docs[batch.locate(token)[0]].user_data[data_key(name, offsets[token])] = value

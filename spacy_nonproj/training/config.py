@@ -1,0 +1,77 @@
+"""The config of a run: a preset with the user's overrides, checked before anything slow begins."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from typing import Any
+
+from spacy.util import load_config_from_str
+from thinc.api import Config
+
+from ..errors import InputError, check_range
+from .presets import COMPONENT, Changes, make_config
+
+# This override is for our own pretraining stage, and is no key of the config.
+PASSES = "pretraining.max_epochs"
+FEWEST_PASSES = 0.001
+
+
+@contextmanager
+def config_errors() -> Iterator[None]:
+    """Turn whatever spaCy raises within the block into an InputError about the config."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # spaCy raises many kinds for a config that is wrong
+        cause = re.sub(r"\n\s*", "\n", str(error)).strip()
+        raise InputError(f"Cannot start training with this config: {cause}") from None
+
+
+def new_config(system: str | None, preset: str, lang: str, overrides: Changes) -> Config:
+    """Return the config for training a new pipeline."""
+    config = make_config(system, preset, lang)
+    if preset == "transformer" and not find_spec("spacy_transformers"):
+        raise InputError("This preset needs an extra: pip install 'spacy-nonproj[transformer]'.")
+    return with_overrides(config, overrides)
+
+
+def with_overrides(config: Config, overrides: Changes) -> Config:
+    """Return a checked copy of the config with the user's changes."""
+    overrides = {key: value for key, value in overrides.items() if key != PASSES}
+    with config_errors():
+        config = load_config_from_str(config.to_str(interpolate=False), overrides=overrides)
+        _check_training(config["training"])
+    return config
+
+
+def _check_training(training: dict[str, Any]) -> None:
+    """Refuse the numbers that spaCy's schema lets through, but on which its training loop fails."""
+    for name in ("eval_frequency", "accumulate_gradient"):
+        if isinstance(training[name], int):
+            check_range(f"training.{name}", training[name], 1)
+    if isinstance(training["dropout"], int | float):
+        check_range("training.dropout", training["dropout"], 0, 1)
+        training["dropout"] = float(training["dropout"])  # It takes an integer for a schedule.
+    for name in ("max_epochs", "max_steps"):
+        if not isinstance(training[name], int):
+            raise InputError(f"training.{name} must be a whole number.")
+
+
+def pretraining_passes(overrides: Changes) -> float | None:
+    """Return how often the user wants pretraining to read the text, or None for the default."""
+    passes = overrides.get(PASSES)
+    if passes is not None:
+        check_range(PASSES, passes if isinstance(passes, int | float) else -1, FEWEST_PASSES)
+    return passes
+
+
+def encoder_block(config: Config) -> Any:
+    """Return the config's own block for the parser's encoder. It is None for a symbolic model."""
+    return config["components"][COMPONENT]["model"]["tok2vec"]
+
+
+def seed_of(config: Config) -> int:
+    """Return the config's seed, or 0 if it has none."""
+    return config["system"]["seed"] or 0

@@ -1,0 +1,73 @@
+"""Rough guesses at how long training will take, for the plan that is printed first."""
+
+import time
+from functools import cache
+
+import numpy
+from thinc.api import Config
+
+from ..model.layers.threads import has_two_cores, two_cores
+from .presets import COMPONENT
+
+# What a word costs in training on a treebank, apart from the encoder's products.
+SECONDS_PER_WORD = 45e-6
+# A BiLSTM layer of width w has 2 sides of 4 gates, each of w / 2 units with 1.5 w inputs.
+WEIGHTS_PER_SQUARED_WIDTH = 6
+# The scorers and heads on the encoder have about so many outputs between them.
+OUTPUTS = 800
+# This counts the several word pieces of a word, and the windows that overlap.
+TRANSFORMER_WEIGHTS_PER_WORD = 250e6
+# A weight is multiplied and added once forwards and twice backwards.
+OPERATIONS_PER_WEIGHT = 6
+TWO_CORE_GAIN = 1.5
+# The processor is timed on a product of square matrices. Training reaches a share of that speed.
+TIMED_SIZE, TIMED_ROUNDS, SPEED_SHARE = 256, 10, 0.75
+# For a batcher that has no fixed size.
+USUAL_BATCH_WORDS = 500
+MINUTE, HOUR = 60, 3600
+
+
+def words_read(config: Config, corpus_words: int) -> int:
+    """Return about how many words training reads, by its limits on epochs and on steps."""
+    training = config["training"]
+    size = training["batcher"].get("size")
+    limits = [
+        training["max_epochs"] * corpus_words,
+        training["max_steps"] * (size if isinstance(size, int) else USUAL_BATCH_WORDS),
+    ]
+    return min((limit for limit in limits if limit > 0), default=corpus_words)
+
+
+def seconds_per_word(config: Config, is_pretraining: bool = False) -> float:
+    """Guess the cost of a word in training, from the encoder's size and this processor's speed."""
+    parser = config["components"].get(COMPONENT, {})
+    encoder = parser.get("model", {}).get("tok2vec") or {}
+    width = encoder.get("width", 0)
+    weights = WEIGHTS_PER_SQUARED_WIDTH * width**2 * encoder.get("depth", 0) + OUTPUTS * width
+    if "transformer" in encoder.get("@architectures", ""):
+        weights = TRANSFORMER_WEIGHTS_PER_WORD
+    seconds = OPERATIONS_PER_WEIGHT * weights / _operations_per_second()
+    if not is_pretraining:
+        seconds += SECONDS_PER_WORD
+    return seconds / (TWO_CORE_GAIN if has_two_cores() else 1)
+
+
+@cache
+def _operations_per_second() -> float:
+    matrix = numpy.ones((TIMED_SIZE, TIMED_SIZE), dtype="float32")
+    times = []
+    with two_cores():  # which keeps BLAS to one thread
+        for _ in range(TIMED_ROUNDS):
+            start = time.perf_counter()
+            numpy.matmul(matrix, matrix)
+            times.append(time.perf_counter() - start)
+    return SPEED_SHARE * 2 * TIMED_SIZE**3 / min(times)
+
+
+def describe_time(seconds: float) -> str:
+    """Put a guessed time into words that are no more exact than the guess."""
+    if seconds < 1.5 * MINUTE:
+        return "a minute or less"
+    if seconds < 2 * HOUR:
+        return f"about {seconds / MINUTE:.0f} minutes"
+    return f"about {seconds / HOUR:.0f} hours"
