@@ -13,6 +13,7 @@ from ..systems.state cimport (
     NONE, allocate_state, copy_state, forget, free_state, mix, reset,
 )
 from ..systems.system cimport MAX_MOVES, Moves, holds
+from .decoder cimport BEAM_SHARE
 
 MAX_WIDTH = 256
 
@@ -26,9 +27,12 @@ cdef class Beam:
     def __init__(self, Decoder decoder not None, int width, int tag_variants=0, margin=INFINITY):
         if not (1 <= width <= MAX_WIDTH and 0 <= tag_variants <= MAX_WIDTH and margin >= 0):
             raise ValueError(f"A beam holds 1 to {MAX_WIDTH} hypotheses.")
-        self.decoder, self.width, self.margin = decoder, width, margin
+        self.decoder = decoder
+        self.width = width
+        self.margin = margin
         self.tag_variants = tag_variants if decoder.n_tags else 0
-        cdef int capacity = width + self.tag_variants, i
+        cdef int capacity = width + self.tag_variants
+        cdef int i
         self.pool = <Hypothesis*>calloc(capacity, sizeof(Hypothesis))
         self.ranked = <Hypothesis**>calloc(capacity, sizeof(Hypothesis*))
         self.candidates = <Candidate*>calloc(
@@ -48,6 +52,7 @@ cdef class Beam:
         free(self.candidates)
 
     def search(self, int n_best=1):
+        """Parse each sentence of the decoder's batch, and return the `n_best` trees of each."""
         cdef Parses parses = Parses(self.decoder, n_best)
         cdef int sentence
         with nogil:
@@ -59,23 +64,30 @@ cdef class Beam:
         return parses
 
     cdef void begin(self, int sentence) noexcept nogil:
-        cdef int n = self.decoder.begin(sentence), i
+        """Start a sentence, with one hypothesis in the beam."""
+        cdef int n = self.decoder.begin(sentence)
+        cdef int i
         cdef Hypothesis* first = &self.pool[0]
         reset(&first.state, n)
-        first.score, first.step, first.correct = 0, NONE, True
+        first.score = 0
+        first.step = NONE
+        first.correct = True
         for i in range(1, self.capacity):
             forget(&self.pool[i].state, n)
         self.ranked[0] = first
-        self.size, self.clock = 1, 0
+        self.size = 1
+        self.clock = 0
 
     cdef bint propose(self) noexcept nogil:
-        """Lists the ways on, best first. False once every hypothesis is finished."""
+        """List the candidates for the next beam, best first. Return False once all have ended."""
         cdef float scores[MAX_MOVES]
         cdef float own[MAX_MOVES]
         cdef Hypothesis* parent
         cdef double floor
-        cdef Moves valid, right = 0
-        cdef int i, move, choice, row, least = INT_MAX
+        cdef Moves right = 0
+        cdef Moves valid
+        cdef int least = INT_MAX
+        cdef int i, move, choice, row
         for i in range(self.size):
             least = min(least, progress(self.decoder, &self.ranked[i].state))
         self.n_candidates = 0
@@ -106,6 +118,11 @@ cdef class Beam:
     cdef void offer(
         self, Hypothesis* parent, int move, int tag_choice, float gain, float own, bint correct
     ) noexcept nogil:
+        """Add a candidate in its place by score, unless it is beyond the margin.
+
+        `gain` is what it adds to its parent's score, and `own` is the transition scorer's part of
+        that.
+        """
         cdef double score = parent.score + gain
         cdef int i = self.n_candidates
         if i and score < self.candidates[0].score - self.margin:
@@ -120,8 +137,10 @@ cdef class Beam:
         self.n_candidates += 1
 
     cdef int select(self) noexcept nogil:
-        """Moves the candidates that stay to the front, and counts them."""
-        cdef int analyses = 0, variants = 0, i, j, count
+        """Move the candidates that stay to the front, and return how many they are."""
+        cdef int analyses = 0
+        cdef int variants = 0
+        cdef int i, j, count
         cdef bint is_variant
         for i in range(self.n_candidates):
             count = analyses + variants
@@ -141,11 +160,12 @@ cdef class Beam:
         return analyses + variants
 
     cdef void advance(self, int count) noexcept nogil:
-        """The first `count` candidates become the beam. A parent's last heir takes its place."""
+        """Make the first `count` candidates the beam. A parent's last heir takes over its state."""
         cdef Candidate* candidate
         cdef Hypothesis* heir
         cdef float label_score
-        cdef int i, label, spare = 0
+        cdef int spare = 0
+        cdef int i, label
         for i in range(self.capacity):
             self.pool[i].heirs = 0
         for i in range(count):
@@ -159,13 +179,15 @@ cdef class Beam:
                     spare += 1
                 heir = &self.pool[spare]
                 copy_state(&heir.state, &candidate.parent.state)
-                heir.step, heir.heirs = candidate.parent.step, 1
+                heir.step = candidate.parent.step
+                heir.heirs = 1
             candidate.heir = heir
         self.size = 0
         for i in range(count):
             candidate = &self.candidates[i]
             heir = candidate.heir
-            heir.score, heir.correct = candidate.score, candidate.correct
+            heir.score = candidate.score
+            heir.correct = candidate.correct
             self.clock += 1
             heir.state.clock = self.clock
             if candidate.move != NONE:
@@ -180,9 +202,10 @@ cdef class Beam:
             self.admit(heir)
 
     cdef void admit(self, Hypothesis* hypothesis) noexcept nogil:
-        """Ranks a hypothesis. Of two derivations that reach one state, the better stays."""
+        """Rank a hypothesis in the beam. Of two that reach one state, the better stays."""
         cdef Hypothesis* other
-        cdef int i, place = self.size
+        cdef int place = self.size
+        cdef int i
         for i in range(self.size):
             other = self.ranked[i]
             if (
@@ -204,12 +227,15 @@ cdef class Beam:
         self.ranked[place] = hypothesis
 
     cdef int record(self, int previous, int move, int label) noexcept nogil:
+        """Return a number for a step that follows `previous`. Only a RecordingBeam keeps steps."""
         return NONE
 
     cdef void store(self, Parses parses, int sentence, int n_best) noexcept nogil:
+        """Copy a sentence's best trees into `parses`, with each head's share of the beam."""
         cdef const State* best = &self.ranked[0].state
         cdef int i, word
-        cdef double total = 0, share
+        cdef double total = 0
+        cdef double share
         for i in range(min(n_best, self.size)):
             parses.store(self.decoder, sentence, i, &self.ranked[i].state, self.ranked[i].score)
         for i in range(self.size):
@@ -218,10 +244,11 @@ cdef class Beam:
             share = exp(self.ranked[i].score - self.ranked[0].score) / total
             for word in range(1, best.n + 1):
                 if self.ranked[i].state.words[word].head != best.words[word].head:
-                    parses.evidence_view[self.decoder.offset + word - 1, 3] -= share
+                    parses.evidence_view[self.decoder.offset + word - 1, <int>BEAM_SHARE] -= share
 
 
 cdef inline int progress(Decoder decoder, const State* state) noexcept nogil:
+    """Return how far a hypothesis has come: least if it awaits a tag, and most if it is final."""
     if decoder.needs_tag(state):
         return -1
     return INT_MAX if decoder.system.is_final(state) else decoder.system.progress(state)

@@ -7,7 +7,12 @@ from .scorer cimport HeadScorer, Scorer
 
 
 cdef enum:
-    N_EVIDENCE = 4
+    # The columns of `Parses.evidence`.
+    MOVE_SCORE, LABEL_SCORE, ARC_SCORE, BEAM_SHARE, N_EVIDENCE
+
+
+cdef enum:
+    # The sizes of the caches of recent decisions.
     KNOWN_LABELS = 256
     KNOWN_MOVES = 64
 
@@ -78,7 +83,8 @@ cdef class Parses:
 
 
 cdef inline int best_move(Moves moves, const float* scores) noexcept nogil:
-    cdef int move = 0, best = -1
+    cdef int move = 0
+    cdef int best = -1
     while moves:
         if moves & 1 and (best < 0 or scores[move] > scores[best]):
             best = move

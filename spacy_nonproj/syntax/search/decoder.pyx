@@ -41,14 +41,23 @@ cdef class Decoder:
     ):
         starts = numpy.zeros(len(lengths) + 1, dtype=numpy.intc)
         numpy.cumsum(lengths, out=starts[1:])
-        self.scorer, self.system, self.starts = scorer, scorer.system, starts
-        self.n_sentences, self.longest = len(lengths), max(lengths)
+        self.scorer = scorer
+        self.system = scorer.system
+        self.starts = starts
+        self.n_sentences = len(lengths)
+        self.longest = max(lengths)
         self.label_bias = label_bias
         self.label_scores = numpy.empty(scorer.n_labels, dtype=numpy.float32)
-        self.normalize, self.sharpness, self.crossing_bias = normalize, sharpness, crossing_bias
-        self.arcs, self.arc_weight, self.arc_bonus = arcs, arc_weight, arc_bonus
+        self.normalize = normalize
+        self.sharpness = sharpness
+        self.crossing_bias = crossing_bias
+        self.arcs = arcs
+        self.arc_weight = arc_weight
+        self.arc_bonus = arc_bonus
         self.has_fixed_heads = fixed_heads is not None
-        self.fixed_heads, self.tags, self.tag_scores = fixed_heads, tags, tag_scores
+        self.fixed_heads = fixed_heads
+        self.tags = tags
+        self.tag_scores = tag_scores
         self.n_tags = 0 if tags is None else tags.shape[1]
         self.guided = arcs is not None or self.has_fixed_heads
         n_words = self.starts[self.n_sentences]
@@ -76,14 +85,16 @@ cdef class Decoder:
             free(self.guide[tree].head_scores)
 
     cdef int begin(self, int sentence) noexcept nogil:
-        """Turns to a sentence, and gives its length."""
-        cdef int n = self.starts[sentence + 1] - self.starts[sentence], tree
+        """Turn to a sentence of the batch, and return its length."""
+        cdef int n = self.starts[sentence + 1] - self.starts[sentence]
+        cdef int tree
         self.offset = self.starts[sentence]
         for tree in range(self.system.n_trees if self.guided else 0):
             self.build_guide(tree, n)
         return n
 
     cdef void build_guide(self, int tree, int n) noexcept nogil:
+        """Make the target that guides the search, from the arc scores and fixed heads."""
         cdef Target* guide = &self.guide[tree]
         cdef int word, column, head, fixed
         cdef float* row
@@ -108,14 +119,20 @@ cdef class Decoder:
         link_children(guide)
 
     cdef const float* move_scores(self, const State* state, Moves valid) noexcept nogil:
-        """The transition scorer's. The hypotheses in a beam often look the same to it."""
+        """Return the transition scorer's score for each move.
+
+        The hypotheses in a beam often look the same to it, so recent answers are kept by their
+        features.
+        """
         cdef int features[MAX_FEATURES]
-        cdef int move, n_moves = self.system.n_moves
+        cdef int n_moves = self.system.n_moves
+        cdef int move
         self.scorer.move_features(state, self.offset, features)
         cdef uint64_t key = hash_features(features, self.scorer.n_move_features, valid)
         cdef KnownMoves* known = &self.known_moves[key % KNOWN_MOVES]
         cdef float* own = known.scores
-        cdef float top, total = 0
+        cdef float total = 0
+        cdef float top
         if known.key == key:
             return own
         known.key = key
@@ -140,14 +157,15 @@ cdef class Decoder:
         self, const State* state, float* scores, float* own, float floor=-INFINITY,
         float margin=INFINITY,
     ) noexcept nogil:
-        """The valid moves and their scores. `own` gets the transition scorer's part.
+        """Return the valid moves, and fill in their `scores` and the move scorer's `own` part.
 
         Moves that would score below `floor`, or `margin` below the scorer's favourite, may be left
         out. Guidance only lowers a score, so for most of them it need not be worked out.
         """
         cdef Moves valid = self.system.valid(state)
         cdef const Target* guide = &self.guide[self.system.tree(state)]
-        cdef int move, best = first_move(valid)
+        cdef int best = first_move(valid)
+        cdef int move
         own[best] = 0
         if not is_forced(valid):
             memcpy(own, self.move_scores(state, valid), MAX_MOVES * sizeof(float))
@@ -167,17 +185,23 @@ cdef class Decoder:
         return valid
 
     cdef int best_label(self, Arc arc, float* score) noexcept nogil:
-        """The best label by `label_scores`, and its log-probability."""
+        """Return the best label by `label_scores`, and set `score` to its log-probability."""
         cdef const float* bias = &self.label_bias[<int>(arc.head != 0), 0]
         cdef float* scores = &self.label_scores[0]
-        cdef int label, best = 0, n_labels = self.scorer.n_labels
-        cdef float top = -1e38, total = 0, value, sharpness = self.sharpness
+        cdef int best = 0
+        cdef int n_labels = self.scorer.n_labels
+        cdef int label
+        cdef float top = -INFINITY
+        cdef float total = 0
+        cdef float sharpness = self.sharpness
+        cdef float value
         for label in range(n_labels):
             value = sharpness * scores[label]
             scores[label] = (value if fabsf(value) < -WORST else WORST) + bias[label]
         for label in range(n_labels):
             if scores[label] > top:
-                best, top = label, scores[label]
+                best = label
+                top = scores[label]
         for label in range(n_labels):
             value = scores[label] - top
             if value > NEGLIGIBLE:
@@ -186,7 +210,7 @@ cdef class Decoder:
         return best
 
     cdef float perform(self, State* state, int move, float own, int* label) noexcept nogil:
-        """Makes a move with its best label, and gives what the label adds to the score."""
+        """Make a move with its best label, and return what the label adds to the score."""
         cdef Arc arc = self.system.arc(state, move)
         cdef int features[MAX_FEATURES]
         cdef float score = 0
@@ -203,23 +227,30 @@ cdef class Decoder:
                 self.scorer.score_labels(features, &self.label_scores[0])
                 known.key = key
                 known.label = self.best_label(arc, &known.score)
-            label[0], score = known.label, known.score
+            label[0] = known.label
+            score = known.score
             word = edit(state, arc.dependent)
-            word.move_score, word.label_score = own, score
+            word.move_score = own
+            word.label_score = score
         self.system.apply(state, move, label[0])
         state.last_move = move
         return score
 
     cdef bint needs_tag(self, const State* state) noexcept nogil:
-        """Shift(p) is made in two halves: the move that reads a word, then the choice of p."""
+        """Whether the last word that was read has yet to be given its tag, in joint tagging.
+
+        Shift(p) in Bohnet and Nivre (2012) is made in two halves: reading a word, and choosing its
+        tag p.
+        """
         return self.n_tags and state.read and state.words[state.read].tag == NONE
 
     cdef void give_tag(self, State* state, int choice) noexcept nogil:
+        """Give the last word that was read one of its best few tags."""
         edit(state, state.read).tag = max(0, self.tags[self.offset + state.read - 1, choice])
         state.tag_signature += mix(state.read, choice)
 
     def replay(self, moves):
-        """The score and the labels of some moves in the first sentence, with the best tags."""
+        """Return the score and labels of some moves in the first sentence, with the best tags."""
         cdef list labels = []
         cdef State state
         cdef float scores[MAX_MOVES]
@@ -267,18 +298,21 @@ cdef class Parses:
     cdef void store(
         self, Decoder decoder, int sentence, int rank, const State* state, double score
     ) noexcept nogil:
+        """Copy a final state's tree, and for the best tree its tags and evidence too."""
         cdef const Word* word
         cdef int i, row
         self.score_view[rank, sentence] = score
         for i in range(1, state.n + 1):
-            word, row = &state.words[i], decoder.offset + i - 1
-            self.head_view[rank, row], self.label_view[rank, row] = word.head, word.label
+            word = &state.words[i]
+            row = decoder.offset + i - 1
+            self.head_view[rank, row] = word.head
+            self.label_view[rank, row] = word.label
             if rank == 0:
                 self.tag_view[row] = word.tag
-                self.evidence_view[row, 0] = word.move_score
-                self.evidence_view[row, 1] = word.label_score
+                self.evidence_view[row, <int>MOVE_SCORE] = word.move_score
+                self.evidence_view[row, <int>LABEL_SCORE] = word.label_score
                 if decoder.guided:
-                    self.evidence_view[row, 2] = head_score(
+                    self.evidence_view[row, <int>ARC_SCORE] = head_score(
                         &decoder.guide[decoder.system.n_trees - 1], word.head, i
                     )
-                self.evidence_view[row, 3] = 1
+                self.evidence_view[row, <int>BEAM_SHARE] = 1

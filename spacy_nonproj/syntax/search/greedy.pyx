@@ -1,10 +1,12 @@
+"""Greedy search, the deterministic parsing of the papers."""
+
 from ..systems.state cimport State, allocate_state, free_state, reset
 from ..systems.system cimport MAX_MOVES
 from .decoder cimport Decoder, Parses, best_move
 
 
 def greedy_search(Decoder decoder not None):
-    """Deterministic parsing: always the best move."""
+    """Parse each sentence of the decoder's batch by always making the best move."""
     cdef Parses parses = Parses(decoder, 1)
     cdef State state
     cdef float scores[MAX_MOVES]

@@ -15,8 +15,13 @@ import array
 
 import numpy
 
+# A step with less weight than this is not worth an update.
+cdef double LEAST_WEIGHT = 1e-6
+
 
 cdef class RecordingBeam(Beam):
+    """A beam that can tell the moves of each of its hypotheses."""
+
     cdef list steps  # each: the step before, the move, the label
 
     cdef void begin(self, int sentence) noexcept nogil:
@@ -30,6 +35,7 @@ cdef class RecordingBeam(Beam):
             return len(self.steps) - 1
 
     cdef list path(self, int step, int origin):
+        """Return the steps that lead from `origin` to `step`, in order."""
         cdef list path = []
         while step != origin:
             path.append(step)
@@ -38,16 +44,17 @@ cdef class RecordingBeam(Beam):
         return path
 
     def transitions(self):
-        """The moves and labels of the best derivation of the batch's last sentence."""
+        """Return the moves and labels of the best derivation of the batch's last sentence."""
         self.search()
         return [self.steps[step][1:] for step in self.path(self.ranked[0].step, NONE)]
 
 
 cdef class EarlyUpdate(RecordingBeam):
-    """Updates as soon as no correct derivation is in the beam, then goes on from a correct one.
+    """Global training with early update (Collins and Roark, 2004).
 
-    The loss is the structured perceptron's, or else a softmax over the beam. A correct
-    derivation must lead by the margin.
+    It updates as soon as no correct derivation is in the beam, and then goes on from a correct one.
+    The loss is the structured perceptron's, or else a softmax over the beam (Andor and others,
+    2016). A correct derivation must lead by the margin.
     """
 
     cdef State origin, replayed
@@ -61,14 +68,17 @@ cdef class EarlyUpdate(RecordingBeam):
         free_state(&self.replayed)
 
     def gradient(self, golds, bint perceptron, float margin):
-        """The loss, the features of the steps that it depends on, and their scores' gradient."""
+        """Return the loss, the features of the steps behind it, and their scores' gradient."""
         cdef Gold gold
         cdef int sentence
         if not self.origin.words:
             allocate_state(&self.origin, self.decoder.longest)
             allocate_state(&self.replayed, self.decoder.longest)
-        self.perceptron, self.error_cost, self.loss = perceptron, margin, 0
-        self.features, self.moves = array.array("i"), array.array("i")
+        self.perceptron = perceptron
+        self.error_cost = margin
+        self.loss = 0
+        self.features = array.array("i")
+        self.moves = array.array("i")
         self.weights = array.array("f")
         for sentence in range(self.decoder.n_sentences):
             gold = golds[sentence]
@@ -80,6 +90,7 @@ cdef class EarlyUpdate(RecordingBeam):
         return self.loss, features, d_scores
 
     cdef int learn_from(self, int sentence, Gold gold) except -1:
+        """Search one sentence, with an update each time that the gold derivation is lost."""
         cdef int count, correct
         self.begin(sentence)
         if gold.n != self.ranked[0].state.n or gold.n_trees != self.decoder.system.n_trees:
@@ -89,7 +100,8 @@ cdef class EarlyUpdate(RecordingBeam):
         forget(&self.replayed, gold.n)
         self.set_origin()
         while self.propose():
-            count, correct = self.select(), 0
+            count = self.select()
+            correct = 0
             for i in range(self.n_candidates):
                 if self.candidates[i].correct:
                     correct = i
@@ -107,11 +119,12 @@ cdef class EarlyUpdate(RecordingBeam):
         return 0
 
     cdef void set_origin(self) noexcept:
+        """Remember the state that all the derivations from here on start from."""
         copy_state(&self.origin, &self.ranked[0].state)
         self.origin_step = self.ranked[0].step
 
     cdef int update(self, int count) except -1:
-        """Shares the gradient among the steps of the first `count` candidates."""
+        """Share the gradient among the steps of the first `count` candidates."""
         cdef Candidate* candidates = self.candidates
         cdef int i
         scores = numpy.array([candidates[i].score for i in range(count)])
@@ -143,6 +156,7 @@ cdef class EarlyUpdate(RecordingBeam):
         return 0
 
     cdef int replay(self, list path, dict step_weights) except -1:
+        """Follow a path from the origin, and note the features of each step that has weight."""
         cdef State* state = &self.replayed
         cdef int features[MAX_FEATURES]
         cdef int move, label
@@ -156,7 +170,7 @@ cdef class EarlyUpdate(RecordingBeam):
                 self.decoder.give_tag(state, 0)
             # Steps that all the derivations share cancel out.
             weight = step_weights.pop(step, 0)
-            if abs(weight) > 1e-6 and not is_forced(self.decoder.system.valid(state)):
+            if abs(weight) > LEAST_WEIGHT and not is_forced(self.decoder.system.valid(state)):
                 self.decoder.scorer.move_features(state, self.decoder.offset, features)
                 array.extend_buffer(
                     self.features, <char*>features, self.decoder.scorer.n_move_features

@@ -25,8 +25,10 @@ cdef class Decisions:
     cdef array.array feature_rows, score_rows, answer_rows
 
     def __cinit__(self, int n_features, int n_scores):
-        self.n_features, self.n_scores = n_features, n_scores
-        self.feature_rows, self.score_rows = array.array("i"), array.array("f")
+        self.n_features = n_features
+        self.n_scores = n_scores
+        self.feature_rows = array.array("i")
+        self.score_rows = array.array("f")
         self.answer_rows = array.array("I")
 
     cdef int add(self, int* features, float* scores, Moves allowed, Moves right) except -1:
@@ -36,6 +38,7 @@ cdef class Decisions:
         return array.extend_buffer(self.answer_rows, <char*>&right, 1)
 
     def arrays(self):
+        """Return the features, the scores, what was allowed and what was right, by decision."""
         answers = numpy.array(self.answer_rows).reshape(-1, 2)
         return (
             numpy.array(self.feature_rows).reshape(-1, self.n_features),
@@ -46,7 +49,11 @@ cdef class Decisions:
 
 
 cdef class Rollout:
-    """With probability `exploration`, a mistake that the oracle can recover from is followed."""
+    """One derivation of each sentence, with its decisions in `moves` and `labels`.
+
+    It follows the oracle. But with probability `exploration` it follows the model into a mistake
+    that the oracle can recover from, as in Goldberg and Nivre (2012).
+    """
 
     cdef readonly Decisions moves, labels
     cdef Decoder decoder
@@ -55,7 +62,9 @@ cdef class Rollout:
     cdef uint64_t random
 
     def __cinit__(self, Decoder decoder not None, golds, double exploration, uint64_t seed):
-        self.decoder, self.exploration, self.random = decoder, exploration, seed
+        self.decoder = decoder
+        self.exploration = exploration
+        self.random = seed
         self.moves = Decisions(decoder.scorer.n_move_features, decoder.system.n_moves)
         self.labels = Decisions(decoder.scorer.n_label_features, decoder.scorer.n_labels)
         allocate_state(&self.state, decoder.longest)
@@ -67,7 +76,9 @@ cdef class Rollout:
         free_state(&self.state)
 
     cdef bint explores(self) noexcept:
+        """Draw whether to follow the model."""
         self.random = mix(self.random, 1)
+        # The top 53 bits are as many as a double holds.
         return (self.random >> 11) < self.exploration * (1ULL << 53)
 
     cdef int follow(self, int sentence, Gold gold) except -1:
@@ -87,10 +98,12 @@ cdef class Rollout:
         return 0
 
     cdef int choose_move(self, const Target* gold) except -1:
+        """Note the decision between the valid moves, and return the move to follow."""
         cdef float scores[MAX_MOVES]
         cdef int features[MAX_FEATURES]
         cdef int words[MAX_SLOTS]
-        cdef Moves valid = self.decoder.system.valid(&self.state), right
+        cdef Moves valid = self.decoder.system.valid(&self.state)
+        cdef Moves right
         if is_forced(valid):
             return best_move(valid, scores)
         self.decoder.scorer.move_features(&self.state, self.decoder.offset, features)
@@ -106,6 +119,7 @@ cdef class Rollout:
         return best_move(right, scores)
 
     cdef int choose_label(self, const Target* gold, int move) except -2:
+        """Note the decision between the labels of a move's arc, and return the label to follow."""
         cdef Arc arc = self.decoder.system.arc(&self.state, move)
         cdef int features[MAX_FEATURES]
         cdef float* scores = &self.decoder.label_scores[0]
@@ -114,7 +128,8 @@ cdef class Rollout:
             return NONE
         self.decoder.scorer.label_features(&self.state, self.decoder.offset, move, arc, features)
         self.decoder.scorer.score_labels(features, scores)
-        cdef int label = gold.nodes[arc.dependent].label, head = gold.nodes[arc.dependent].head
+        cdef int label = gold.nodes[arc.dependent].label
+        cdef int head = gold.nodes[arc.dependent].head
         # A move that takes a label but leaves the head as it is still has a right label.
         cdef bint is_gold = head == arc.head or (
             head != 0 and self.state.words[arc.dependent].head == arc.head

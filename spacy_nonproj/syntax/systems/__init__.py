@@ -21,6 +21,7 @@ SYSTEMS: dict[str, Callable[..., System]] = {
 
 
 def make_system(name: str, **options: Any) -> System:
+    """Return the system of this name, made with its own options."""
     if name not in SYSTEMS:
         raise InputError(f"Unknown system {name!r}. Choose from: {', '.join(SYSTEMS)}.")
     try:

@@ -17,13 +17,16 @@ cdef enum:
 
 
 cdef class ArcEager(System):
+    """Links the top of the stack and the next word, as soon as it can."""
+
     def __init__(self):
         super().__init__(("Shift", "Reduce", "Left-Arc", "Right-Arc", "Unshift"), 4)
         self.recoverable_moves = (1U << ARC_EAGER_MOVES) - 1
 
     cdef Moves valid(self, const State* state) noexcept nogil:
         cdef int top = peek(state, STACK, 0)
-        cdef bint attached = has_head(state, top), ended = state.read == state.n
+        cdef bint attached = has_head(state, top)
+        cdef bint ended = state.read == state.n
         if size(state, BUFFER) == 0:
             return only(REDUCE, attached) | only(UNSHIFT, not attached)
         return (
@@ -51,14 +54,19 @@ cdef class ArcEager(System):
             edit(state, pop(state, STACK)).mark = REDUCED
 
     cdef void look(self, const State* state, int* words) noexcept nogil:
-        words[0], words[1] = peek(state, STACK, 0), peek(state, BUFFER, 0)
-        words[2], words[3] = peek(state, STACK, 1), peek(state, BUFFER, 1)
+        words[0] = peek(state, STACK, 0)
+        words[1] = peek(state, BUFFER, 0)
+        words[2] = peek(state, STACK, 1)
+        words[3] = peek(state, BUFFER, 1)
 
     cdef int progress(self, const State* state) noexcept nogil:
         return state.read
 
     cdef float cost(self, const State* state, int move, const Target* target) noexcept nogil:
-        cdef int top = peek(state, STACK, 0), word = peek(state, BUFFER, 0), head
+        """The costs of Goldberg and Nivre (2012), with each arc's weight in place of 1."""
+        cdef int top = peek(state, STACK, 0)
+        cdef int word = peek(state, BUFFER, 0)
+        cdef int head
         cdef Arc arc = self.arc(state, move)
         cdef float lost = 0
         if arc.dependent != NONE and arc.head and target.nodes[arc.dependent].head == 0:

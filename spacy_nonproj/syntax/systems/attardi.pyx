@@ -24,9 +24,12 @@ cdef enum:
     MAX_DEGREE = 3
     # The search for words to extract is cubic, so longer sentences are only lifted.
     MAX_SEARCHED_WORDS = 200
+    # While a tree is being lifted, it is tested for reach at most so many times.
+    MOST_TRIES = 32
 
 
 cdef inline int degree_of(int move) noexcept nogil:
+    """Return how deep in the stack an arc move reaches, from 1."""
     return (move - RIGHT) // 2 + 1
 
 
@@ -35,6 +38,11 @@ cdef inline bint is_right(int move) noexcept nogil:
 
 
 cdef class Attardi(System):
+    """Links the next word with one of the top `max_degree` words of the stack.
+
+    With `extract`, a word can also be set aside on a temporary stack, and inserted again later.
+    """
+
     cdef bint extract
     third_pile = "temporary T"
 
@@ -47,9 +55,11 @@ cdef class Attardi(System):
         self.crossing_moves = (1U << self.n_moves) - (1U << (LEFT + 1))
 
     cdef Moves valid(self, const State* state) noexcept nogil:
-        """The last input word is never shifted: what is left of it becomes the only root."""
-        cdef int words = size(state, STACK) - 1, move
-        cdef bint more = size(state, BUFFER) > 1, aside = size(state, ASIDE) > 0
+        """Return the valid moves. The last input word is never shifted, and becomes the root."""
+        cdef int words = size(state, STACK) - 1
+        cdef int move
+        cdef bint more = size(state, BUFFER) > 1
+        cdef bint aside = size(state, ASIDE) > 0
         cdef Moves moves = (
             only(SHIFT, more)
             | only(EXTRACT, self.extract and more and words >= 2)
@@ -62,7 +72,8 @@ cdef class Attardi(System):
     cdef Arc arc(self, const State* state, int move) noexcept nogil:
         if move < RIGHT:
             return make_arc(NONE, NONE)
-        cdef int word = peek(state, BUFFER, 0), other = peek(state, STACK, degree_of(move) - 1)
+        cdef int word = peek(state, BUFFER, 0)
+        cdef int other = peek(state, STACK, degree_of(move) - 1)
         return make_arc(word, other) if is_right(move) else make_arc(other, word)
 
     cdef void apply(self, State* state, int move, int label) noexcept nogil:
@@ -82,7 +93,8 @@ cdef class Attardi(System):
 
     cdef void look(self, const State* state, int* words) noexcept nogil:
         cdef int depth
-        words[0], words[1] = peek(state, BUFFER, 0), peek(state, STACK, 0)
+        words[0] = peek(state, BUFFER, 0)
+        words[1] = peek(state, STACK, 0)
         words[2] = peek(state, BUFFER, 1)
         for depth in range(1, self.n_slots - 3):
             words[2 + depth] = peek(state, STACK, depth)
@@ -92,9 +104,11 @@ cdef class Attardi(System):
         return state.n - size(state, BUFFER) + state.attached
 
     cdef Moves oracle(self, const State* state, const Target* gold) noexcept nogil:
-        """Each arc as early as it can be made. `group` marks the words to extract."""
+        """Make each arc as early as it can be made. A node's `group` says to extract it."""
         cdef Moves valid = self.valid(state)
-        cdef int move, word = peek(state, BUFFER, 0), aside = peek(state, ASIDE, 0)
+        cdef int word = peek(state, BUFFER, 0)
+        cdef int aside = peek(state, ASIDE, 0)
+        cdef int move
         for move in range(RIGHT, self.n_moves):
             if holds(valid, move) and is_due(state, gold, self.arc(state, move)):
                 return only(move, True)
@@ -107,7 +121,7 @@ cdef class Attardi(System):
         return only(SHIFT if holds(valid, SHIFT) else INSERT, True) & valid
 
     cdef int follow_oracle(self, State* state, const Target* gold) noexcept nogil:
-        """How many arcs the oracle makes before it is stuck."""
+        """Return how many arcs the oracle makes before it is stuck."""
         cdef Moves moves
         reset(state, gold.n)
         while not self.is_final(state):
@@ -118,7 +132,10 @@ cdef class Attardi(System):
         return state.attached
 
     cdef bint choose_extractions(self, Target* gold) except -1:
-        """Marks, one at a time, the word whose extraction gets furthest. True if that is all."""
+        """Choose the words to extract, and return whether the tree is then in reach.
+
+        It adds one at a time: the word whose extraction lets the oracle get furthest.
+        """
         cdef State state
         cdef int word, best, arcs
         allocate_state(&state, gold.n)
@@ -132,7 +149,8 @@ cdef class Attardi(System):
                     arcs = self.follow_oracle(&state, gold)
                     gold.nodes[word].group = False
                     if arcs > most:
-                        best, most = word, arcs
+                        best = word
+                        most = arcs
             if not best:
                 break
             gold.nodes[best].group = True
@@ -143,15 +161,16 @@ cdef class Attardi(System):
         return self.choose_extractions(gold)
 
     def reaches(self, heads):
+        """Whether the oracle can build the tree with these heads."""
         cdef Gold gold = Gold([(heads, [0] * len(heads))], [True] * len(heads))
         return self.choose_extractions(&gold.trees[0])
 
     def encode(self, tree):
-        """A tree that is out of reach is lifted until it is within reach."""
+        """Return the tree, lifted as far as is needed to bring it within reach."""
         heads = list(tree.heads)
         if not self.reaches(heads):
             lifted = lifts(heads)
-            stride = 1 + len(lifted) // 32
+            stride = 1 + len(lifted) // MOST_TRIES
             for count, word in enumerate(lifted, 1):
                 heads[word - 1] = heads[heads[word - 1] - 1]
                 if count % stride == 0 and self.reaches(heads):
@@ -160,4 +179,5 @@ cdef class Attardi(System):
 
 
 cdef inline bint is_due(const State* state, const Target* gold, Arc arc) noexcept nogil:
+    """Whether an arc is in the gold tree, and its dependent has all its own dependents."""
     return gold.nodes[arc.dependent].head == arc.head and is_complete(state, gold, arc.dependent)

@@ -25,14 +25,19 @@ cdef enum:
 
 
 cdef inline int component(const State* state, int word) noexcept nogil:
-    """Union-find by rank: `link` is the parent, and `mark` the rank."""
+    """Return the word that stands for all those that arcs connect with this one.
+
+    This is union-find by rank: a word's `link` is its parent, and its `mark` is its rank.
+    """
     while state.words[word].link:
         word = state.words[word].link
     return word
 
 
 cdef void unite(State* state, int a, int b) noexcept nogil:
-    a, b = component(state, a), component(state, b)
+    """Join the components of two words."""
+    a = component(state, a)
+    b = component(state, b)
     if state.words[a].mark > state.words[b].mark:
         a, b = b, a
     edit(state, a).link = b
@@ -40,7 +45,10 @@ cdef void unite(State* state, int a, int b) noexcept nogil:
 
 
 cdef inline void pass_word(State* state) noexcept nogil:
-    """The word's entry stays above the stack's top, and the signature only counts the passes."""
+    """Move the top of the stack to the passed words.
+
+    Its entry stays above the stack's top, and the signature only counts the passes.
+    """
     edit(state, size(state, ASIDE)).piles[<int>ASIDE] = peek(state, STACK, 0)
     state.size[<int>ASIDE] += 1
     state.size[<int>STACK] -= 1
@@ -48,13 +56,14 @@ cdef inline void pass_word(State* state) noexcept nogil:
 
 
 cdef inline void take_back_passed(State* state) noexcept nogil:
-    """In constant time, since a beam may try Shift after each pass."""
+    """Put all the passed words back on the stack, in constant time."""
     state.signature -= size(state, ASIDE) * mix(ASIDE, 0)
     state.size[<int>STACK] += size(state, ASIDE)
     state.size[<int>ASIDE] = 0
 
 
 cdef void gather_fragments(State* state) noexcept nogil:
+    """At the end of the input, leave on the piles only the words that have no head."""
     cdef int word
     while size(state, STACK) > 1:
         pop(state, STACK)
@@ -71,6 +80,8 @@ cdef inline bint is_open(int head, int dependent, int i, int j) noexcept nogil:
 
 
 cdef class Covington(System):
+    """Compares each word with the words before it, and can link any pair."""
+
     third_pile = "passed λ2"
     reaches_every_tree = True
 
@@ -79,7 +90,8 @@ cdef class Covington(System):
         self.recoverable_moves = (1U << self.n_moves) - 1
 
     cdef Moves valid(self, const State* state) noexcept nogil:
-        cdef int i = peek(state, STACK, 0), j = peek(state, BUFFER, 0)
+        cdef int i = peek(state, STACK, 0)
+        cdef int j = peek(state, BUFFER, 0)
         if state.read == state.n:
             return only(LEFT_ARC, i > 0) | only(RIGHT_ARC, True)
         cdef bint apart = i > 0 and component(state, i) != component(state, j)
@@ -91,7 +103,8 @@ cdef class Covington(System):
         )
 
     cdef Arc arc(self, const State* state, int move) noexcept nogil:
-        cdef int i = peek(state, STACK, 0), j = peek(state, BUFFER, 0)
+        cdef int i = peek(state, STACK, 0)
+        cdef int j = peek(state, BUFFER, 0)
         if move == LEFT_ARC:
             return make_arc(j, i)
         return make_arc(i, j) if move == RIGHT_ARC else make_arc(NONE, NONE)
@@ -117,10 +130,12 @@ cdef class Covington(System):
                 unite(state, arc.head, arc.dependent)
 
     cdef void look(self, const State* state, int* words) noexcept nogil:
-        """Besides i and j: j's head, and the nearest word to come that still needs a head."""
+        """The scorer sees j and i, j's head, and the next word down the stack with no head."""
         cdef int depth
-        words[0], words[1] = peek(state, BUFFER, 0), peek(state, STACK, 0)
-        words[2], words[3] = state.words[words[0]].head, NONE
+        words[0] = peek(state, BUFFER, 0)
+        words[1] = peek(state, STACK, 0)
+        words[2] = state.words[words[0]].head
+        words[3] = NONE
         for depth in range(1, min(size(state, STACK) - 1, <int>NO_ARCS_PER_WORD)):
             if not has_head(state, peek(state, STACK, depth)):
                 words[3] = peek(state, STACK, depth)
@@ -130,7 +145,8 @@ cdef class Covington(System):
         return state.read
 
     cdef float cost(self, const State* state, int move, const Target* target) noexcept nogil:
-        cdef int i = peek(state, STACK, 0), j = peek(state, BUFFER, 0)
+        cdef int i = peek(state, STACK, 0)
+        cdef int j = peek(state, BUFFER, 0)
         if move == SHIFT:
             return awaited(state, target, j, 1, i) + self.forfeited(state, move, target, j)
         return self.forfeited(state, move, target, i) + self.forfeited(state, move, target, j)
@@ -138,6 +154,7 @@ cdef class Covington(System):
     cdef float forfeited(
         self, const State* state, int move, const Target* target, int word
     ) noexcept nogil:
+        """Return the weight of a word's target arc, if this move puts that out of reach."""
         cdef int head = target.nodes[word].head
         if word == 0 or has_head(state, word) or self.best_head(state, move, target, word) == head:
             return 0
@@ -150,10 +167,11 @@ cdef class Covington(System):
     cdef int best_head(
         self, const State* state, int move, const Target* target, int word
     ) noexcept nogil:
-        """After this move: the word's head, or else the target's if it can still be had."""
+        """Return a word's head after this move, or else the target's if still in reach."""
         cdef Arc arc = self.arc(state, move)
         cdef int head = target.nodes[word].head
-        cdef int i = peek(state, STACK, 0), j = peek(state, BUFFER, 0)
+        cdef int i = peek(state, STACK, 0)
+        cdef int j = peek(state, BUFFER, 0)
         if has_head(state, word):
             return state.words[word].head
         if word == arc.dependent:
@@ -165,9 +183,13 @@ cdef class Covington(System):
         return head if is_open(head, word, i - 1, j) else NONE
 
     cdef int loss(self, const State* state, int move, const Target* gold) noexcept nogil:
-        """The gold arcs out of reach after a move, plus one for each cycle that the rest close."""
+        """Count the gold arcs out of reach after a move, and the cycles that the rest close.
+
+        This is the loss of Gómez-Rodríguez and Fernández-González (2015).
+        """
         cdef Node* nodes = <Node*>gold.nodes  # `order` is scratch space
-        cdef int start, word, head, loss = 0
+        cdef int loss = 0
+        cdef int start, word, head
         for word in range(1, state.n + 1):
             nodes[word].order = 0
         for start in range(1, state.n + 1):
@@ -181,13 +203,17 @@ cdef class Covington(System):
         return loss
 
     cdef Moves oracle(self, const State* state, const Target* gold) noexcept nogil:
-        cdef Moves valid = self.valid(state), best = 0
-        cdef int move, loss, least = INT_MAX
+        """Return the moves with the least loss."""
+        cdef Moves valid = self.valid(state)
+        cdef Moves best = 0
+        cdef int least = INT_MAX
+        cdef int move, loss
         for move in range(self.n_moves):
             if holds(valid, move):
                 loss = self.loss(state, move, gold)
                 if loss < least:
-                    best, least = 0, loss
+                    best = 0
+                    least = loss
                 best |= only(move, loss == least)
         # Looking further left for nothing is harmless but slow.
         return best & ~only(NO_ARC, holds(best, SHIFT))

@@ -8,12 +8,14 @@ from .system import System
 
 
 class Derivation(NamedTuple):
+    """Each move with its label, if it takes one, and the tree that they build."""
+
     transitions: list[tuple[int, str | None]]
     tree: Tree
 
 
 def derive(system: System, tree: Tree) -> Derivation:
-    """The oracle's transitions, and the tree that they give: the same, if it is within reach."""
+    """Follow the oracle for a tree. That builds the same tree, if the system can reach it."""
     encoded = system.encode(tree)
     names = sorted({label for part in encoded for label in part.labels})
     numbers = {name: number for number, name in enumerate(names)}

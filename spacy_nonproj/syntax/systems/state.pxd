@@ -7,9 +7,12 @@ from libc.string cimport memcmp, memcpy, memset
 
 cdef enum:
     NONE = -1
+    # A state's words are copied in pages of so many, and so many pages are compared at once.
     PAGE = 16
     PAGES_AT_ONCE = 32
+    # No real sentence is this long. The words after so many earn a fraction of the idle moves.
     LONG_SENTENCE = 256
+    LATE_DIVISOR = 8
 
 
 cdef enum Pile:
@@ -58,12 +61,14 @@ cdef struct Arc:
 
 
 cdef inline uint64_t mix(uint64_t a, uint64_t b) noexcept nogil:
+    """Hash two numbers into one, for a state's signature."""
     cdef uint64_t x = (a + 0x632BE59BD9B4E019ULL) * 0x9E3779B97F4A7C15ULL + b
     x = (x ^ (x >> 32)) * 0xD6E8FEB86659FD93ULL
     return x ^ (x >> 29)
 
 
 cdef inline int allocate_state(State* state, int capacity) except -1:
+    """Make room in a state for a sentence of up to `capacity` words."""
     memset(state, 0, sizeof(State))
     state.words = <Word*>malloc((capacity + 1) * sizeof(Word))
     state.stamps = <uint32_t*>malloc((capacity // PAGE + 1) * sizeof(uint32_t))
@@ -78,14 +83,16 @@ cdef inline void free_state(State* state) noexcept nogil:
 
 
 cdef inline void reset(State* state, int n) noexcept nogil:
-    """The root on the stack, and the sentence in the buffer."""
+    """Begin a sentence of n words, with the root on the stack and the words in the buffer."""
     cdef Word* words = state.words
     cdef uint32_t* stamps = state.stamps
     cdef int i
     memset(state, 0, sizeof(State))
     memset(words, 0, (n + 1) * sizeof(Word))
     memset(stamps, 0, (n // PAGE + 1) * sizeof(uint32_t))
-    state.n, state.words, state.stamps = n, words, stamps
+    state.n = n
+    state.words = words
+    state.stamps = stamps
     for i in range(n + 1):
         words[i].head = words[i].label = words[i].tag = NONE
         words[i].piles[<int>BUFFER] = n - i
@@ -95,15 +102,20 @@ cdef inline void reset(State* state, int n) noexcept nogil:
 
 
 cdef inline void forget(State* state, int n) noexcept nogil:
-    """Readies a state to be copied into, in a new sentence."""
+    """Ready a state to be copied into, in a new sentence."""
     memset(state.stamps, 0xFF, (n // PAGE + 1) * sizeof(uint32_t))
 
 
 cdef inline void copy_state(State* copy, const State* state) noexcept nogil:
-    """Copies only the pages that differ. Each change must have had a clock value of its own."""
+    """Copy a state, but only the pages of words that differ.
+
+    That works only if each change was made at a clock value of its own.
+    """
     cdef Word* words = copy.words
     cdef uint32_t* stamps = copy.stamps
-    cdef int page = 0, n_pages = state.n // PAGE + 1, first
+    cdef int page = 0
+    cdef int n_pages = state.n // PAGE + 1
+    cdef int first
     while page < n_pages:
         if page % PAGES_AT_ONCE == 0 and page + PAGES_AT_ONCE <= n_pages and not memcmp(
             stamps + page, state.stamps + page, PAGES_AT_ONCE * sizeof(uint32_t)
@@ -119,11 +131,12 @@ cdef inline void copy_state(State* copy, const State* state) noexcept nogil:
             )
         page += 1
     copy[0] = state[0]
-    copy.words, copy.stamps = words, stamps
+    copy.words = words
+    copy.stamps = stamps
 
 
 cdef inline Word* edit(State* state, int word) noexcept nogil:
-    """Every change to a word goes through here, so that `copy_state` sees it."""
+    """Return a word that is about to be changed, and stamp its page for `copy_state` to see."""
     state.stamps[word // PAGE] = state.clock
     return &state.words[word]
 
@@ -133,6 +146,7 @@ cdef inline int size(const State* state, Pile pile) noexcept nogil:
 
 
 cdef inline int peek(const State* state, Pile pile, int depth) noexcept nogil:
+    """Return the word so far below the top of a pile, or NONE."""
     cdef int height = state.size[<int>pile] - 1 - depth
     return state.words[height].piles[<int>pile] if height >= 0 else NONE
 
@@ -152,8 +166,9 @@ cdef inline int pop(State* state, Pile pile) noexcept nogil:
 
 
 cdef inline int remove(State* state, Pile pile, int depth) noexcept nogil:
-    """Takes a word from below the top."""
-    cdef int top = pop(state, pile), word
+    """Take out and return the word so far below the top of a pile."""
+    cdef int top = pop(state, pile)
+    cdef int word
     if depth == 0:
         return top
     word = remove(state, pile, depth - 1)
@@ -162,15 +177,19 @@ cdef inline int remove(State* state, Pile pile, int depth) noexcept nogil:
 
 
 cdef inline void shift(State* state) noexcept nogil:
+    """Move the next word from the buffer to the stack."""
     cdef int word = pop(state, BUFFER)
     push(state, STACK, word)
     state.read = max(state.read, word)
 
 
 cdef inline bint can_spend(const State* state, int n_words, int per_word) noexcept nogil:
-    """Whether a move that makes no progress is allowed. In a run-on text, words earn less."""
+    """Whether a move that makes no progress is allowed, after `n_words` have been read.
+
+    Each word earns `per_word` such moves, and a word late in a very long sentence earns fewer.
+    """
     cdef int early = min(n_words, <int>LONG_SENTENCE)
-    return state.spent < per_word * early + per_word // 8 * (n_words - early)
+    return state.spent < per_word * early + per_word // LATE_DIVISOR * (n_words - early)
 
 
 cdef inline bint has_head(const State* state, int word) noexcept nogil:
@@ -178,7 +197,7 @@ cdef inline bint has_head(const State* state, int word) noexcept nogil:
 
 
 cdef inline void attach(State* state, Arc arc, int label) noexcept nogil:
-    """Adds an arc, in place of the dependent's arc if it has one."""
+    """Add an arc, in place of the dependent's arc if it has one."""
     cdef Word* dependent = edit(state, arc.dependent)
     cdef Word* head = edit(state, arc.head)
     cdef int side = arc.dependent > arc.head
@@ -189,7 +208,8 @@ cdef inline void attach(State* state, Arc arc, int label) noexcept nogil:
     else:
         state.signature -= mix(4 * arc.dependent + 3, dependent.head)
     state.signature += mix(4 * arc.dependent + 3, arc.head)
-    dependent.head, dependent.label = arc.head, label
+    dependent.head = arc.head
+    dependent.label = label
     head.valency[side] += 1
     head.label_set[side] |= 1U << (label & 31)
     if not children[0] or length > abs(children[0] - arc.head):
@@ -200,5 +220,6 @@ cdef inline void attach(State* state, Arc arc, int label) noexcept nogil:
 
 cdef inline Arc make_arc(int head, int dependent) noexcept nogil:
     cdef Arc arc
-    arc.head, arc.dependent = head, dependent
+    arc.head = head
+    arc.dependent = dependent
     return arc

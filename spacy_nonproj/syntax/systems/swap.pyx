@@ -28,6 +28,12 @@ cdef inline bint can_swap(const State* state) noexcept nogil:
 
 
 cdef class Swap(System):
+    """Links the top two words of the stack, and can send the second back to the buffer.
+
+    The eager oracle swaps as soon as two words are out of their projective order. The lazy one
+    (Nivre, Kuhlmann and Hall, 2009) first builds all that needs no swap.
+    """
+
     cdef bint lazy
     reaches_every_tree = True
 
@@ -69,8 +75,10 @@ cdef class Swap(System):
             remove(state, STACK, 1 if move == LEFT_ARC else 0)
 
     cdef void look(self, const State* state, int* words) noexcept nogil:
-        words[0], words[1] = peek(state, STACK, 0), peek(state, STACK, 1)
-        words[2], words[3] = peek(state, BUFFER, 0), peek(state, STACK, 2)
+        words[0] = peek(state, STACK, 0)
+        words[1] = peek(state, STACK, 1)
+        words[2] = peek(state, BUFFER, 0)
+        words[3] = peek(state, STACK, 2)
 
     cdef int prepare(self, Target* gold) except -1:
         number_in_projective_order(gold.nodes)
@@ -78,8 +86,10 @@ cdef class Swap(System):
         return 0
 
     cdef Moves oracle(self, const State* state, const Target* gold) noexcept nogil:
-        cdef int top = peek(state, STACK, 0), below = peek(state, STACK, 1)
-        cdef int following = peek(state, BUFFER, 0), move = SHIFT
+        cdef int top = peek(state, STACK, 0)
+        cdef int below = peek(state, STACK, 1)
+        cdef int following = peek(state, BUFFER, 0)
+        cdef int move = SHIFT
         cdef const Node* nodes = gold.nodes
         if below > 0 and is_ready(state, gold, top, below):
             move = LEFT_ARC
@@ -92,7 +102,10 @@ cdef class Swap(System):
 
 
 cdef bint is_ready(const State* state, const Target* gold, int head, int word) noexcept nogil:
-    """After a mistake, a word whose head is gone takes the nearest ancestor that is left."""
+    """Whether a word should now be attached to `head`: it has all its own dependents.
+
+    After a mistake, a word whose gold head is gone takes the nearest ancestor that is left.
+    """
     cdef int wanted = gold.nodes[word].head
     while has_head(state, wanted):
         wanted = gold.nodes[wanted].head
@@ -100,8 +113,13 @@ cdef bint is_ready(const State* state, const Target* gold, int head, int word) n
 
 
 cdef void number_in_projective_order(Node* nodes) noexcept nogil:
-    """An inorder traversal. `group` is each word's next dependent to visit, meanwhile."""
-    cdef int word = nodes[0].child, child, count = 0
+    """Set each node's `order` by an inorder traversal of the tree.
+
+    Meanwhile, a node's `group` holds its next dependent to visit.
+    """
+    cdef int word = nodes[0].child
+    cdef int count = 0
+    cdef int child
     nodes[word].group = nodes[word].child
     while word:
         child = nodes[word].group
@@ -117,8 +135,12 @@ cdef void number_in_projective_order(Node* nodes) noexcept nogil:
 
 
 cdef int group_projective_components(Node* nodes, int n) except -1:
-    """A maximal projective component is what the oracle can build with no Swap."""
-    cdef list awaited = [0] * (n + 1), stack = []
+    """Set each node's `group` to the top of its maximal projective component.
+
+    That is the largest subtree around it that the oracle can build with no Swap.
+    """
+    cdef list awaited = [0] * (n + 1)
+    cdef list stack = []
     cdef int word, top, first, below, below_first
     for word in range(1, n + 1):
         awaited[nodes[word].head] += 1

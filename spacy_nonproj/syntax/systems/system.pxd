@@ -1,3 +1,5 @@
+"""Sets of moves, and the methods of a System. system.pyx describes each method."""
+
 from .state cimport Arc, State
 from .target cimport Target
 
@@ -10,10 +12,12 @@ cdef enum:
 
 
 cdef inline Moves only(int move, bint condition) noexcept nogil:
+    """Return the set of this one move if the condition holds, and otherwise the empty set."""
     return (1U << move) if condition else 0
 
 
 cdef inline bint holds(Moves moves, int move) noexcept nogil:
+    """Whether the move is in the set."""
     return (moves >> move) & 1
 
 
@@ -25,6 +29,7 @@ cdef inline int first_move(Moves moves) noexcept nogil:
 
 
 cdef inline bint is_forced(Moves moves) noexcept nogil:
+    """Whether the set has only one move, so that there is nothing to decide."""
     return moves & (moves - 1) == 0
 
 

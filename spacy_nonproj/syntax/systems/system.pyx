@@ -1,3 +1,5 @@
+"""The interface of a transition system."""
+
 from libc.math cimport INFINITY
 
 from .state cimport NONE, has_head, make_arc
@@ -24,27 +26,32 @@ cdef class System:
     def __init__(self, moves, int n_slots):
         if len(moves) > MAX_MOVES or not 2 <= n_slots <= MAX_SLOTS:
             raise ValueError(f"A system has up to {MAX_MOVES} moves and 2 to {MAX_SLOTS} slots.")
-        self.moves, self.n_moves = tuple(moves), len(moves)
+        self.moves = tuple(moves)
+        self.n_moves = len(moves)
         self.n_slots = n_slots
         self.n_trees = 1
 
     cdef Moves valid(self, const State* state) noexcept nogil:
-        """Never empty before a final state, and every path must end in a tree with one root."""
+        """Return the moves that are allowed: at least one, until the state is final.
+
+        Every path must end in a tree with one root.
+        """
         return 0
 
     cdef Arc arc(self, const State* state, int move) noexcept nogil:
-        """The arc that needs a label if this move is made. Its dependent is NONE if none does."""
+        """Return the arc that this move needs a label for. If none, its dependent is NONE."""
         return make_arc(NONE, NONE)
 
     cdef void apply(self, State* state, int move, int label) noexcept nogil:
+        """Make a valid move. `label` is the number of its arc's label, if it has one."""
         pass
 
     cdef void look(self, const State* state, int* words) noexcept nogil:
-        """The words that the scorer sees, the two being decided on first. NONE is allowed."""
+        """Fill in the words that the scorer sees, the two being decided on first, or NONE."""
         pass
 
     cdef float cost(self, const State* state, int move, const Target* target) noexcept nogil:
-        """The weight of the target's arcs that this move puts out of reach, each counted once.
+        """Return the weight of the target's arcs that this move is the first to put out of reach.
 
         The default is for systems in which a word leaves for good when it gets its head.
         """
@@ -58,39 +65,43 @@ cdef class System:
         return lost
 
     cdef bint is_final(self, const State* state) noexcept nogil:
+        """Whether the derivation has ended."""
         return state.attached == state.n
 
     cdef int progress(self, const State* state) noexcept nogil:
-        """Derivations differ in length, so the beam keeps them level by this, not by steps."""
+        """Return how far a derivation has come. The beam keeps its hypotheses level by this."""
         return state.read + state.attached
 
     cdef int first_neighbour(self, const State* state) noexcept nogil:
-        """The scorer is told how far slot 0 is from this slot, and from the next two."""
+        """Return the first of the three slots whose distance from slot 0 the scorer sees."""
         return 1
 
     cdef int tree(self, const State* state) noexcept nogil:
-        """Which of the encoded trees is being built."""
+        """Return the number of the encoded tree that is being built."""
         return 0
 
     cdef int prepare(self, Target* gold) except -1:
-        """Works out what a static oracle needs to know about a gold tree."""
+        """Work out what a static oracle needs to know about a gold tree."""
         return 0
 
     cdef Moves oracle(self, const State* state, const Target* gold) noexcept nogil:
-        """The right moves. The default is the dynamic oracle: those that cost least."""
-        cdef Moves valid = self.valid(state), best = 0
-        cdef float cost, least = INFINITY
+        """Return the right moves. The default is the dynamic oracle: those that cost least."""
+        cdef Moves valid = self.valid(state)
+        cdef Moves best = 0
+        cdef float least = INFINITY
+        cdef float cost
         cdef int move
         for move in range(self.n_moves):
             if holds(valid, move):
                 cost = self.cost(state, move, gold)
                 if cost < least:
-                    best, least = 0, cost
+                    best = 0
+                    least = cost
                 best |= only(move, cost == least)
         return best
 
     cdef float guidance(self, const State* state, int move, const Target* guide) noexcept nogil:
-        """The arc scorer's part in a move's score.
+        """Return the arc scorer's part in a move's score.
 
         Over a derivation it adds up to the arcs' log-probabilities, less a constant. A word's
         weight is the lead of its best head over the next. That much is charged as soon as the
@@ -106,26 +117,31 @@ cdef class System:
         return -lost
 
     def encode(self, tree):
-        """The trees to build in place of a treebank's tree."""
+        """Return the trees to build in place of a treebank's tree."""
         return [tree]
 
     def decode(self, tree):
-        """The treebank's tree for a parse. Called only if a label is not its own `plain_label`."""
+        """Return the treebank's tree for a parse. It is called only if some label is marked."""
         return tree
 
     def plain_label(self, label):
+        """Return a label as the treebank has it, without any marks that `encode` added."""
         return label
 
     def describe(self, int move, label):
-        """A transition as its paper prints it. The label is None if the move takes none."""
+        """Return a transition as its paper prints it. `label` is None if the move takes none."""
         return self.moves[move] if label is None else f"{self.moves[move]}({label})"
 
     def describe_piles(self, int phase, stack, buffer):
-        """The stack and the buffer, each from its top, as the paper has them."""
+        """Return the stack and the buffer, each from its top, as the paper has them."""
         return stack, buffer
 
     def gold(self, trees, known):
-        """The oracle's view of encoded trees, given as pairs of heads and label numbers."""
+        """Return the oracle's view of the encoded trees, each a list of heads and one of labels.
+
+        `known` says for each word whether its head is the treebank's, and not one that was filled
+        in.
+        """
         if len(trees) != self.n_trees:
             raise ValueError(f"Expected {self.n_trees} trees.")
         cdef Gold gold = Gold(trees, known)

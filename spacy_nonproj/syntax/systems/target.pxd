@@ -1,9 +1,12 @@
+"""What a parse aims at: a gold tree in training, or the arc scorer's favourite heads in parsing."""
+
 from .state cimport State, has_head
 
 
 cdef enum:
     MAX_TREES = 2
     REACH = 64  # the arc scorer looks this far to each side
+    BEYOND_REACH = -10  # the log-probability that stands in for its score of a longer arc
 
 
 cdef struct Node:
@@ -32,33 +35,36 @@ cdef class Gold:
 
 
 cdef inline int window(int n) noexcept nogil:
+    """Return the length of a word's row of head scores, in a sentence of n words."""
     return min(n, 2 * REACH + 1) + 1
 
 
 cdef inline int first_head(int dependent) noexcept nogil:
-    """The word in column 1 of a dependent's row. Column 0 is the root."""
+    """Return the word in column 1 of a dependent's row of head scores. Column 0 is the root."""
     return max(1, dependent - REACH)
 
 
 cdef inline int last_head(int dependent, int n) noexcept nogil:
+    """Return the word in the last column of a dependent's row of head scores."""
     return min(n, dependent + REACH)
 
 
 cdef inline float head_score(const Target* target, int head, int dependent) noexcept nogil:
+    """Return the arc scorer's log-probability of an arc."""
     cdef const float* row = target.head_scores + dependent * window(target.n)
     if abs(head - dependent) > REACH and head != 0:
-        return -10
+        return BEYOND_REACH
     return row[head - first_head(dependent) + 1 if head else 0]
 
 
 cdef inline float regret(const Target* target, int head, int dependent) noexcept nogil:
-    """How much less the arc scorer likes this head than its favourite."""
+    """Return how much less the arc scorer likes this head than its favourite."""
     cdef float best = head_score(target, target.nodes[dependent].head, dependent)
     return max(<float>0, best - head_score(target, head, dependent))
 
 
 cdef inline void link_children(Target* target) noexcept nogil:
-    """Threads each word's dependents, left to right. 0 ends a list."""
+    """Thread each word's dependents, from left to right, through `child` and `sibling`."""
     cdef Node* nodes = target.nodes
     cdef int word
     for word in range(target.n + 1):
@@ -71,7 +77,7 @@ cdef inline void link_children(Target* target) noexcept nogil:
 cdef inline float awaited(
     const State* state, const Target* target, int head, int first, int last
 ) noexcept nogil:
-    """The weight of a word's dependents from `first` to `last` that have no head yet."""
+    """Return the weight of a word's dependents from `first` to `last` that have no head yet."""
     cdef int child = target.nodes[head].child
     cdef float weight = 0
     while child and child <= last:
@@ -82,4 +88,5 @@ cdef inline float awaited(
 
 
 cdef inline bint is_complete(const State* state, const Target* target, int word) noexcept nogil:
+    """Whether all of a word's dependents in the target have a head by now."""
     return awaited(state, target, word, 1, state.n) == 0

@@ -1,3 +1,5 @@
+"""Gold trees in the form that oracles read."""
+
 from libc.stdlib cimport calloc, free
 
 from ..trees.structure import find_cycle
@@ -11,7 +13,9 @@ cdef class Gold:
         cdef int i, word
         if not 0 < len(trees) <= MAX_TREES:
             raise ValueError(f"Expected 1 to {MAX_TREES} trees.")
-        self.n, self.n_trees, self.is_whole = len(known), len(trees), all(known)
+        self.n = len(known)
+        self.n_trees = len(trees)
+        self.is_whole = all(known)
         for i, (heads, labels) in enumerate(trees):
             if (
                 not len(heads) == len(labels) == self.n
@@ -27,7 +31,9 @@ cdef class Gold:
             self.trees[i].nodes[0].known = True
             for word in range(self.n):
                 node = &self.trees[i].nodes[word + 1]
-                node.head, node.label, node.known = heads[word], labels[word], known[word]
+                node.head = heads[word]
+                node.label = labels[word]
+                node.known = known[word]
                 node.weight = 1
             link_children(&self.trees[i])
 
@@ -36,7 +42,7 @@ cdef class Gold:
             free(self.trees[i].nodes)
 
     def heads(self, int tree):
-        """The heads in one of the trees, with -1 for those that were filled in."""
+        """Return the heads in one of the trees, with MISSING for those that were filled in."""
         if not 0 <= tree < self.n_trees:
             raise IndexError(tree)
         cdef const Node* nodes = self.trees[tree].nodes

@@ -41,21 +41,31 @@ cdef enum:
 
 
 cdef inline int first_of_pass(const State* state) noexcept nogil:
+    """Return the number of the first move of the current pass."""
     return ARC_EAGER_MOVES + (state.phase - LEFT_PASS) * PASS_MOVES
 
 
 cdef inline bint is_ahead(const State* state, int word, int other) noexcept nogil:
+    """Whether the current pass comes to `other` later than to `word`."""
     return other > word if state.phase == LEFT_PASS else 0 < other < word
 
 
 cdef inline bint has_valency(const State* state, int word) noexcept nogil:
-    """A word's `link` is the pass in which it put a valency, and its `mark` is that label."""
+    """Whether the word has put a valency in this pass.
+
+    A word's `link` is the pass in which it put one, and its `mark` is that valency's label.
+    """
     return state.words[word].link == state.phase
 
 
 cdef int first_available(const State* state, int* depths) noexcept nogil:
-    """Of the open valencies with one label only the closest can be paired. Finds those."""
-    cdef int depth, i, label, count = 0
+    """Write the depths in θ of the valencies that can be paired, and return how many they are.
+
+    This is the first-available principle: of the open valencies with one label, only the closest
+    can be paired.
+    """
+    cdef int count = 0
+    cdef int depth, i, label
     for depth in range(min(size(state, ASIDE), <int>THETA_DEPTH)):
         label = state.words[peek(state, ASIDE, depth)].mark
         for i in range(count):
@@ -70,6 +80,7 @@ cdef int first_available(const State* state, int* depths) noexcept nogil:
 
 
 cdef bint may_dominate(const State* state, int word, int other) noexcept nogil:
+    """Whether `word` dominates `other`, or the tree is too deep to tell."""
     for _ in range(TREE_DEPTH):
         if other == word or other == 0:
             return other == word
@@ -78,6 +89,7 @@ cdef bint may_dominate(const State* state, int word, int other) noexcept nogil:
 
 
 cdef void begin_next_pass(State* state) noexcept nogil:
+    """Empty the stack and θ, and put the words in the buffer in the order of the next pass."""
     cdef int i
     state.phase += 1
     while size(state, STACK) > 1:
@@ -90,6 +102,8 @@ cdef void begin_next_pass(State* state) noexcept nogil:
 
 
 cdef class ThreeStep(ArcEager):
+    """The three-step system. Its moves are arc-eager's, then the left pass's, then the right's."""
+
     third_pile = "open valencies θ"
 
     def __init__(self):
@@ -107,6 +121,7 @@ cdef class ThreeStep(ArcEager):
         self.crossing_moves = (valency_moves | valency_moves << PASS_MOVES) << ARC_EAGER_MOVES
 
     def encode(self, tree):
+        """Return the two trees to build: the projective one of the anchors, and the real one."""
         heads, labels, _ = tree.anchors or tree
         heads = projectivize(heads, labels, "baseline")[0]
         # No pass visits an arc that is its own anchor, so it must have its label from the start.
@@ -114,6 +129,7 @@ cdef class ThreeStep(ArcEager):
         return [Tree(heads, [own if a == b else label for a, label, b, own in arcs]), tree]
 
     def describe(self, int move, label):
+        """Return a move's name, with the paper's arrow for the polarity of a valency."""
         if move >= ARC_EAGER_MOVES and label is not None:
             left = move < ARC_EAGER_MOVES + PASS_MOVES
             south = (move - ARC_EAGER_MOVES) % PASS_MOVES == PUT_VALENCY
@@ -121,7 +137,7 @@ cdef class ThreeStep(ArcEager):
         return super().describe(move, label)
 
     def describe_piles(self, int phase, stack, buffer):
-        """The paper's right pass moves words from the stack to the buffer."""
+        """Return the piles as in the paper, whose right pass moves words from stack to buffer."""
         if phase == RIGHT_PASS:
             return [*buffer, 0], [word for word in stack if word]
         return stack, buffer
@@ -129,7 +145,8 @@ cdef class ThreeStep(ArcEager):
     cdef Moves valid(self, const State* state) noexcept nogil:
         if state.phase == ANCHORS:
             return ArcEager.valid(self, state)
-        cdef int word = peek(state, BUFFER, 0), k
+        cdef int word = peek(state, BUFFER, 0)
+        cdef int k
         cdef int depths[AVAILABLE]
         cdef Moves moves = only(PASS_SHIFT, True)
         if not has_valency(state, word):
@@ -202,10 +219,12 @@ cdef class ThreeStep(ArcEager):
         return state.phase != ANCHORS
 
     cdef Moves oracle(self, const State* state, const Target* gold) noexcept nogil:
-        """Works from the anchors as they are, so the passes also learn to mend wrong ones."""
+        """Return the right move, given the anchors as they are. So passes learn to mend anchors."""
         if state.phase == ANCHORS:
             return ArcEager.oracle(self, state, gold)
-        cdef int word = peek(state, BUFFER, 0), first = first_of_pass(state), move
+        cdef int word = peek(state, BUFFER, 0)
+        cdef int first = first_of_pass(state)
+        cdef int move
         cdef Moves valid = self.valid(state)
         for move in range(first + DIST, first + PASS_MOVES):
             if valid & only(move, True):
@@ -216,10 +235,11 @@ cdef class ThreeStep(ArcEager):
         return only(first + PASS_SHIFT, True)
 
     cdef float guidance(self, const State* state, int move, const Target* guide) noexcept nogil:
-        """In a pass, a move pays for each word that it leaves short of its best head."""
+        """Return the arc scorer's penalty for the words that a move keeps from their best heads."""
         if state.phase == ANCHORS:
             return ArcEager.guidance(self, state, move, guide)
-        cdef int word = peek(state, BUFFER, 0), depth, waiting
+        cdef int word = peek(state, BUFFER, 0)
+        cdef int depth, waiting
         cdef Arc arc = self.arc(state, move)
         cdef float lost = 0
         move -= first_of_pass(state)
@@ -237,8 +257,12 @@ cdef class ThreeStep(ArcEager):
 
 
 cdef bint should_open(const State* state, const Target* gold, int word) noexcept nogil:
-    """Not if the valency would hide an earlier one with its label whose head comes first."""
-    cdef int head = gold.nodes[word].head, depth, earlier
+    """Whether the oracle puts a valency for a word: its real head is ahead, and is not its anchor.
+
+    It does not if that would hide an earlier valency with the same label, whose head comes first.
+    """
+    cdef int head = gold.nodes[word].head
+    cdef int depth, earlier
     if head == state.words[word].head or not is_ahead(state, word, head):
         return False
     for depth in range(min(size(state, ASIDE), <int>THETA_DEPTH)):

@@ -6,7 +6,7 @@ from .tree import MISSING
 
 
 def complete(heads: Sequence[int], guesses: Sequence[int] | None = None) -> list[int]:
-    """A tree with one root that keeps the given arcs, which must hold no cycle.
+    """Return a tree with one root that keeps the given heads, which must hold no cycle.
 
     A word whose head is MISSING takes its guess unless that closes a cycle, and otherwise the
     root word. Without `guesses`, it takes a neighbour, which seldom makes an arc cross.
@@ -16,12 +16,14 @@ def complete(heads: Sequence[int], guesses: Sequence[int] | None = None) -> list
     component = list(range(n + 1))
 
     def find(word: int) -> int:
+        """Return the word that stands for all those connected to this one (union-find)."""
         while component[word] != word:
             component[word] = component[component[word]]
             word = component[word]
         return word
 
     def attach(word: int, head: int) -> None:
+        """Give a word a head, unless it has one or that would close a cycle."""
         if result[word - 1] == MISSING and 0 < head <= n and find(word) != find(head):
             result[word - 1] = head
             component[find(word)] = find(head)
@@ -46,11 +48,12 @@ def complete(heads: Sequence[int], guesses: Sequence[int] | None = None) -> list
 
 
 def _spans(heads: Sequence[int]) -> dict[int, tuple[int, int]]:
-    """The first and last word of each fragment, by its top word."""
+    """Return the first and the last word of each connected fragment, by the fragment's top word."""
     top = [0] * (len(heads) + 1)
     spans: dict[int, tuple[int, int]] = {}
     for start in range(1, len(heads) + 1):
-        path, word = [], start
+        path = []
+        word = start
         while not top[word] and heads[word - 1] != MISSING:
             path.append(word)
             word = heads[word - 1]

@@ -12,29 +12,33 @@ from ...errors import InputError
 from .structure import find_cycle, lifts
 
 SCHEMES = ("baseline", "head", "head+path", "path")
-UP, DOWN = "↑", "↓"
+UP = "↑"
+DOWN = "↓"
 # Lowering looks at no more words than this for one arc, which keeps it linear.
 SEARCH_LIMIT = 256
 
 
 def check_scheme(scheme: str) -> str:
+    """Return the scheme's name, or raise an InputError if there is no such scheme."""
     if scheme not in SCHEMES:
         raise InputError(f"Unknown scheme {scheme!r}. Choose from: {', '.join(SCHEMES)}.")
     return scheme
 
 
 def is_marked(label: str) -> bool:
+    """Whether a label says that its arc was lifted, or that a lift went along it."""
     return UP in label or DOWN in label
 
 
 def unmark(label: str) -> str:
+    """Return a label as the treebank has it, without the marks of any lift."""
     return label.replace(DOWN, "").partition(UP)[0]
 
 
 def projectivize(
     heads: Sequence[int], labels: Sequence[str], scheme: str
 ) -> tuple[list[int], list[str]]:
-    """Lifts arcs until none crosses, and records the lifts in the labels.
+    """Lift arcs until none crosses, and record the lifts in the labels.
 
     Words count from 1 and 0 is the root. A missing head (-1) counts as the root,
     and a missing label is empty. Both stay as they are.
@@ -45,7 +49,8 @@ def projectivize(
             raise InputError(
                 f"The label {label!r} holds {UP} or {DOWN}, which mark lifted arcs. Rename it."
             )
-    linear, path = list(heads), set()
+    linear = list(heads)
+    path = set()
     for word in lifts([max(0, head) for head in heads]):
         path.add(linear[word - 1])
         linear[word - 1] = max(0, linear[linear[word - 1] - 1])
@@ -62,7 +67,7 @@ def projectivize(
 def deprojectivize(
     heads: Sequence[int], labels: Sequence[str], scheme: str
 ) -> tuple[list[int], list[str]]:
-    """Lowers each marked arc, and removes all marks. An arc with no target stays where it is."""
+    """Lower each marked arc, and remove all marks. An arc with no target stays as it is."""
     check_scheme(scheme)
     if cycle := find_cycle(heads):
         raise InputError(f"Words {cycle} form a cycle.")
@@ -76,6 +81,8 @@ def deprojectivize(
 
 
 class _Lowering:
+    """A tree whose lifted arcs are being lowered. Its lists are indexed by word number."""
+
     def __init__(self, heads: Sequence[int], labels: Sequence[str]) -> None:
         self.heads = [0, *heads]
         self.labels = ["", *labels]
@@ -86,12 +93,17 @@ class _Lowering:
             self.children[max(0, head)].append(word)
 
     def top_down(self) -> list[int]:
+        """Return the words in breadth-first order, from the root."""
         order = list(self.children[0])
         for word in order:
             order.extend(self.children[word])
         return order
 
     def lower(self, word: int, scheme: str, backoff: bool) -> bool:
+        """Give a lifted word the head that its marks point to. Return whether that is done.
+
+        With `backoff`, the head is sought by its label alone, even off the marked path.
+        """
         if self.heads[word] <= 0:
             return True
         wanted = self.labels[word].replace(DOWN, "").partition(UP)[2]
@@ -117,11 +129,14 @@ class _Lowering:
         return bool(target)
 
     def search(self, word: int, follow_path: bool, is_target: Callable[[int], bool]) -> int:
-        """Breadth first from the linear head, nearest words first, outside the word's subtree.
+        """Return the first target below the word's present head, or 0 if there is none.
 
-        The arc was lifted because it crossed, so a target that is next to the word comes last.
+        The search is breadth first, nearest words first, and outside the word's own subtree. The
+        arc was lifted because it crossed, so a target that is next to the word comes last.
         """
-        level, budget, adjacent = [self.heads[word]], SEARCH_LIMIT, 0
+        level = [self.heads[word]]
+        budget = SEARCH_LIMIT
+        adjacent = 0
         while level and budget > 0:
             level = [child for head in level for child in self.children[head][:budget]][:budget]
             budget -= len(level)

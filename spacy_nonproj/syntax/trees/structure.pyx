@@ -9,8 +9,9 @@ cdef long long LIFTING_WORK = 20_000_000
 
 
 def find_cycle(heads):
-    """The words of one cycle, in order of position, or an empty list. Missing heads are fine."""
-    cdef int n = len(heads), start, word
+    """Return the words of one cycle in order, or an empty list. Heads may be MISSING."""
+    cdef int n = len(heads)
+    cdef int start, word
     cdef list seen = [0] * (n + 1)
     for start in range(1, n + 1):
         word = start
@@ -49,7 +50,14 @@ cdef class Forest:
             raise InputError(f"Words {find_cycle(heads)} form a cycle.")
 
     cdef bint mark_crossing(self) noexcept nogil:
-        cdef int word, entered = 0, left = 0
+        """Set `crossing` for each word. Return False if the heads hold a cycle.
+
+        It first walks the tree, to give each word its rank in preorder (`before`) and in reversed
+        postorder (`after`).
+        """
+        cdef int entered = 0
+        cdef int left = 0
+        cdef int word
         for word in range(self.n + 1):
             self.child[word] = self.crossing[word] = 0
         for word in range(1, self.n + 1):
@@ -75,8 +83,12 @@ cdef class Forest:
         return True
 
     cdef void mark_beyond(self, int[::1] rank, int step) noexcept nogil:
-        """Marks the dependents beyond the nearest word that ranks lower than their head."""
-        cdef int depth = 0, i, word, bound
+        """Mark the dependents that lie beyond the nearest word that ranks below their head.
+
+        `step` is 1 to look to each head's left, and -1 to look to its right.
+        """
+        cdef int depth = 0
+        cdef int i, word, bound
         for i in range(self.n):
             word = 1 + i if step > 0 else self.n - i
             while depth and rank[self.stack[depth]] > rank[word]:
@@ -90,23 +102,30 @@ cdef class Forest:
                 self.crossing[word] = True
 
     cdef int shortest_crossing(self) noexcept nogil:
-        cdef int word, best = 0
-        cdef long long key, best_key = 0
+        """Return the dependent of the shortest crossing arc, leftmost first, or 0."""
+        cdef int best = 0
+        cdef int word
+        cdef long long best_key = 0
+        cdef long long key
         for word in range(1, self.n + 1):
             if self.crossing[word]:
                 key = <long long>abs(self.head[word] - word) * self.n + min(self.head[word], word)
                 if not best or key < best_key:
-                    best, best_key = word, key
+                    best = word
+                    best_key = key
         return best
 
 
 def crossing_arcs(heads):
-    """The dependents whose head does not dominate every word between the two."""
+    """Return the dependents whose head does not dominate every word between the two."""
     return numpy.flatnonzero(Forest(heads).crossing).tolist()
 
 
 def lifts(heads):
-    """The paper's PROJECTIVIZE: the word whose arc is lifted at each step, shortest arc first."""
+    """Return the word whose arc is lifted at each step, until no arc crosses.
+
+    This is PROJECTIVIZE in Nivre and Nilsson (2005), which lifts the shortest crossing arc first.
+    """
     cdef Forest forest = Forest(heads)
     cdef int word = forest.shortest_crossing()
     cdef list lifted = []
