@@ -14,8 +14,17 @@ from typing import Any, BinaryIO
 
 from ..errors import InputError
 
+# These are in bytes. A longer line is refused, so that no input can fill the memory.
 MAX_LINE = 2**20
 READ_SIZE = 2**16
+LONGEST_CHARACTER = 4
+# UTF-16 is told from so many first bytes. One kind of place must have so many times the zeros of
+# the other, and this share of the bytes beyond that.
+UTF_16_SAMPLE = 512
+UTF_16_IMBALANCE = 4
+UTF_16_ZERO_SHARE = 1 / 16
+# A packed file is known by its first bytes, of which so many are enough.
+MAGIC_LENGTH = 8
 UNPACKERS: dict[tuple[bytes, ...], Callable[[Any], Any]] = {
     (b"\x1f\x8b",): gzip.open,
     tuple(b"BZh%d%s" % (n, tag) for n in range(1, 10) for tag in (b"1AY", b"\x17rE")): bz2.open,
@@ -29,6 +38,7 @@ BOMS = {
 
 
 def display_name(path: Path) -> str:
+    """Return a file's name for a message."""
     return "standard input" if str(path) == "-" else str(path)
 
 
@@ -36,7 +46,9 @@ class _Rewound(io.RawIOBase):
     """A stream whose first bytes were read to tell its kind. It counts the bytes that it gives."""
 
     def __init__(self, stream: BinaryIO) -> None:
-        self.stream, self.head, self.position = stream, stream.read(8), 0
+        self.stream = stream
+        self.head = stream.read(MAGIC_LENGTH)
+        self.position = 0
 
     def readable(self) -> bool:
         return True
@@ -57,7 +69,9 @@ class TextFile:
 
     def __init__(self, path: Path, encoding: str | None = None, is_lenient: bool = False) -> None:
         self.is_lenient = is_lenient
-        self.path, self.name, self.encoding = path, display_name(path), encoding
+        self.path = path
+        self.name = display_name(path)
+        self.encoding = encoding
         self.bytes_read = 0
         self.line = 1
         self.unfinished = ""
@@ -72,21 +86,27 @@ class TextFile:
             text = rest + piece
             # A carriage return at the end may be half of a line end.
             held = min(2, len(text) - len(text.rstrip("\r"))) if piece else 0
-            text, rest = _unify_line_ends(text[: len(text) - held]), text[len(text) - held :]
+            rest = text[len(text) - held :]
+            text = _unify_line_ends(text[: len(text) - held])
             if self.is_lenient:
                 text = _cut_long_line(text.replace("\0", "\ufffd"))
             else:
                 self._check(text)
             end = text.rfind("\n") + 1 if piece else len(text)
-            text, rest = text[:end], text[end:] + rest
+            rest = text[end:] + rest
+            text = text[:end]
             self.unfinished = rest
             self.line += text.count("\n")
             if text:
                 yield text.removeprefix("\ufeff").replace("\n\ufeff", "\n")
 
     def _check(self, text: str) -> None:
+        """Refuse text whose first line is too long, or that has a NUL character in it."""
         first = text.partition("\n")[0]
-        if len(first) > MAX_LINE // 4 and len(first.encode("utf-8", "replace")) > MAX_LINE:
+        if (
+            len(first) > MAX_LINE // LONGEST_CHARACTER
+            and len(first.encode("utf-8", "replace")) > MAX_LINE
+        ):
             raise InputError(f"{self.name}, line {self.line}: the line is over 1 MB. Split it.")
         if "\0" in text:
             line = self.line + text.count("\n", 0, text.index("\0"))
@@ -96,8 +116,9 @@ class TextFile:
             )
 
     def _decode(self) -> Iterator[str]:
-        """Ends with an empty piece."""
-        decoder, encoding = None, ""
+        """Yield the decoded text in pieces, and last an empty piece."""
+        decoder = None
+        encoding = ""
         for data in self.read_bytes():
             if decoder is None:
                 encoding = _detect_encoding(data, self.encoding)
@@ -122,6 +143,7 @@ class TextFile:
                 yield text
 
     def read_bytes(self) -> Iterator[bytes]:
+        """Yield the unpacked bytes in pieces, and last an empty piece."""
         try:
             with ExitStack() as stack:
                 is_stdin = str(self.path) == "-"
@@ -145,6 +167,7 @@ class TextFile:
 
 
 def _cut_long_line(text: str) -> str:
+    """Break a very long last line at a space, so that it cannot fill the memory."""
     if len(text) < READ_SIZE or "\n" in text[-READ_SIZE:]:
         return text
     end = text.rfind(" ", len(text) - READ_SIZE) + 1 or len(text)
@@ -152,17 +175,25 @@ def _cut_long_line(text: str) -> str:
 
 
 def _unify_line_ends(text: str) -> str:
+    """Turn each kind of line end into a line feed."""
     if "\r" not in text:
         return text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _detect_encoding(data: bytes, named: str | None) -> str:
+    """Return the encoding of a file that begins with `data`, given any that the user named.
+
+    A byte-order mark prevails. UTF-16 without one shows in the zero bytes of its ASCII characters,
+    which all fall in even places or all in odd ones.
+    """
     for marks, encoding in BOMS.items():
         if data.startswith(marks):
             return encoding
     if named is None or codecs.lookup(named).name == "utf-16":
-        even, odd = data[:512:2].count(0), data[1:512:2].count(0)
-        if max(even, odd) > 4 * min(even, odd) + len(data[:512]) // 16:
+        even = data[:UTF_16_SAMPLE:2].count(0)
+        odd = data[1:UTF_16_SAMPLE:2].count(0)
+        least = len(data[:UTF_16_SAMPLE]) * UTF_16_ZERO_SHARE
+        if max(even, odd) > UTF_16_IMBALANCE * min(even, odd) + least:
             return "utf-16-be" if even > odd else "utf-16-le"
     return named or "utf-8"

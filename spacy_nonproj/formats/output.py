@@ -16,9 +16,12 @@ from typing import IO, Any
 from ..errors import InputError
 
 # A file that is being written is named by so much of its final name, a random ID, and this suffix.
-NAME_LENGTH, ID_LENGTH, PARTIAL = 100, 8, ".partial"
+NAME_LENGTH = 100
+ID_LENGTH = 8
+PARTIAL = ".partial"
 # These levels of compression are quick enough to keep up with the parser.
-GZIP_LEVEL, XZ_LEVEL = 6, 1
+GZIP_LEVEL = 6
+XZ_LEVEL = 1
 PACKERS: dict[str, Callable[[IO[bytes]], Any]] = {
     # No name and no time in the header, so the same text always gives the same bytes.
     ".gz": lambda file: gzip.GzipFile("", "wb", GZIP_LEVEL, file, mtime=0),
@@ -28,13 +31,16 @@ PACKERS: dict[str, Callable[[IO[bytes]], Any]] = {
 
 
 def plain_suffix(path: Path) -> str:
-    """The extension, in lower case, before that of any compression."""
+    """Return a file's extension in lower case, passing over that of any compression."""
     return (path.with_suffix("") if path.suffix.lower() in PACKERS else path).suffix.lower()
 
 
 @contextmanager
 def open_output(path: Path | None) -> Iterator[IO[bytes]]:
-    """Writes beside the file, and renames on success. None and `-` are standard output."""
+    """Open a file that appears only if the block ends without an error.
+
+    It is compressed if its name says so. None and `-` are standard output.
+    """
     if path is None or str(path) == "-":
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
@@ -65,6 +71,7 @@ def sync(file: IO[bytes]) -> None:
 
 @contextmanager
 def _replacing(path: Path) -> Iterator[IO[bytes]]:
+    """Open a hidden file beside the path, and rename that to the path on success."""
     if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
         with open(path, "wb") as file:
             yield file
@@ -84,7 +91,7 @@ def _replacing(path: Path) -> Iterator[IO[bytes]]:
 
 
 def remove_partial(path: Path) -> None:
-    """Removes what a killed run left of this file."""
+    """Remove what a killed run left of this file."""
     for partial in path.parent.glob(
         f"{glob.escape(_partial_prefix(path))}{'?' * ID_LENGTH}{PARTIAL}"
     ):

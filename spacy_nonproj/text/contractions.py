@@ -9,15 +9,22 @@ from dataclasses import dataclass, field
 from .spelling import MAX_REMEMBERED, Spelling
 from .tokens import Token, common_prefix
 
-EPOCHS, LEARN_RATE = 5, 0.3
+EPOCHS = 5
+LEARN_RATE = 0.3
+# A smaller error is not worth an update, and further decimals are not worth storing.
+LEAST_ERROR = 0.01
+DECIMALS = 3
 # An ending stands for its words only after a stem this long, and if so many tokens show it.
-SHORTEST_STEM, FEWEST_STEMS = 3, 2
+SHORTEST_STEM = 3
+FEWEST_STEMS = 2
 LONGEST_ENDING = 8
 
 
 @dataclass
 class Contractions:
-    """whole: a token's words, as "do" has "de" and "o".
+    """What a treebank shows about its contractions.
+
+    whole: a token's words, as "do" has "de" and "o".
     endings: the same for an ending, whose first word goes on the stem: "-lo" has "" and "lo".
     weights: of a logistic regression on the neighbours, since a treebank may have it both ways.
     """
@@ -32,6 +39,7 @@ class Contractions:
 
     @classmethod
     def learn(cls, spelling: Spelling, texts: Sequence[Sequence[Token]]) -> "Contractions":
+        """Learn the contractions of some texts, and when a token that looks like one is one."""
         learned = cls(spelling)
         found = Counter(
             (learned.key(token.text), tuple(map(str.lower, token.words)))
@@ -53,30 +61,34 @@ class Contractions:
         return learned
 
     def _learn_weights(self, texts: Sequence[Sequence[Token]]) -> None:
+        """Fit the logistic regression, by stochastic gradient descent."""
         cases = []
         for tokens in texts:
             forms = [token.text for token in tokens]
             for i, match in self._candidates(forms):
                 cases.append((self._features(forms, i, match), tokens[i].is_contraction))
-        weights, chance = defaultdict[str, float](float), random.Random(0)
+        weights = defaultdict[str, float](float)
+        chance = random.Random(0)
         for epoch in range(1, EPOCHS + 1):
             for features, truth in chance.sample(cases, len(cases)):
                 error = (1 + math.tanh(sum(weights[name] for name in features) / 2)) / 2 - truth
-                for name in features if abs(error) > 0.01 else ():
+                for name in features if abs(error) > LEAST_ERROR else ():
                     weights[name] -= LEARN_RATE / epoch * error
-        self.weights = {name: round(weight, 3) for name, weight in weights.items() if weight}
+        self.weights = {name: round(weight, DECIMALS) for name, weight in weights.items() if weight}
 
     def key(self, text: str) -> str:
+        """Return the form under which a token is looked up: as read, and in lower case."""
         return self.spelling.read(text).form.lower()
 
     def _match(self, text: str) -> str | None:
-        """The entry in `whole`, or else the longest in `endings`, that fits a token."""
+        """Return the key in `whole` that fits a token, or else the longest in `endings`."""
         key = self.key(text)
         starts = range(max(SHORTEST_STEM, len(key) - LONGEST_ENDING), len(key))
         fitting = (key[start:] for start in starts if key[start:] in self.endings)
         return key if key in self.whole else next(fitting, None)
 
     def _candidates(self, forms: Sequence[str]) -> Iterator[tuple[int, str]]:
+        """Yield the index and the match of each form that may be a contraction."""
         if len(self._matches) > MAX_REMEMBERED:
             self._matches = {}
         matches = self._matches
@@ -87,6 +99,7 @@ class Contractions:
                 yield i, match
 
     def _features(self, forms: Sequence[str], i: int, match: str) -> list[str]:
+        """Return the names of the features of form i, from itself and its neighbours."""
         own, before, after = (
             self.key(forms[j]) if 0 <= j < len(forms) else "" for j in (i, i - 1, i + 1)
         )
@@ -95,7 +108,7 @@ class Contractions:
         return shared + [f"{match} {context}" for context in contexts]
 
     def expand(self, forms: Sequence[str]) -> dict[int, list[str]]:
-        """The words of each form that is a contraction, by its index."""
+        """Return the words of each form that is a contraction, by the form's index."""
         found = {}
         for i, match in self._candidates(forms) if self.whole else ():
             if sum(self.weights.get(name, 0) for name in self._features(forms, i, match)) > 0:
@@ -103,6 +116,7 @@ class Contractions:
         return found
 
     def _words(self, text: str, match: str) -> list[str]:
+        """Return a contraction's words, with capitals as the token has them."""
         clean = self.spelling.read(text).clean
         if len(match) < len(clean.lower()) and match in self.endings:
             first, *others = self.endings[match]

@@ -3,6 +3,8 @@ from enum import IntEnum
 
 from numpy import ndarray
 
+STRETCH_LIMIT: int
+
 class Kind(IntEnum):
     BLANK = ...
     INVISIBLE = ...

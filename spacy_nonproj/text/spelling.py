@@ -28,12 +28,23 @@ FOLDS = {"la": {"v": "u", "V": "U", "j": "i", "J": "I"}}
 ELISION = re.compile("(?<=[βγδζθκλμνξπρσςτφχψΒΓΔΖΘΚΛΜΝΞΠΡΣΤΦΧΨ]) ?\u0313$")
 SENTENCE_ENDS = frozenset(".!?。।॥؟։።")
 # An accent on fewer of the treebank's words than this is a stray, and a rarer script is foreign.
-ACCENT_SHARE, SCRIPT_SHARE = 1 / 2000, 1 / 100
+ACCENT_SHARE = 1 / 2000
+SCRIPT_SHARE = 1 / 100
+# From here on, some letters join with their neighbours when they are normalized.
+FIRST_COMPOSING = "\u0800"
+# A cache of words is emptied at this size, which bounds its memory.
 MAX_REMEMBERED = 50_000
+LETTERS_CACHED = 20_000
 
 
 class Reading(NamedTuple):
-    """clean: with the treebank's accents and marks. form: that, with its letters folded too."""
+    """A word as the model reads it.
+
+    clean: with the treebank's accents and marks.
+    form: the same, with its letters folded too.
+    is_unknown_mark: whether it is punctuation that the treebank lacks.
+    is_foreign: whether it is in a script that the treebank lacks.
+    """
 
     form: str
     clean: str
@@ -51,6 +62,7 @@ class Spelling:
         return restore_spelling, (self.state(),)
 
     def read(self, text: str) -> Reading:
+        """Return how the model reads one word."""
         return Reading(text, text)
 
     def read_all(self, texts: Sequence[str]) -> list[Reading]:
@@ -62,16 +74,19 @@ class Spelling:
         return [known.get(text) or known.setdefault(text, read(text)) for text in texts]
 
     def with_words(self, words: Iterable[str]) -> "Spelling":
-        """The spelling for a model that goes on to learn from these words."""
+        """Return the spelling for a model that goes on to learn from these words."""
         return self
 
     def state(self) -> dict[str, Any] | None:
+        """Return what `restore_spelling` needs, as JSON can hold it."""
         return None
 
 
 @dataclass(eq=False)
 class TreebankSpelling(Spelling):
-    """written: the accents, ligatures and invisible characters that the treebank uses.
+    """Reads each word as one treebank would have written it.
+
+    written: the accents, ligatures and invisible characters that the treebank uses.
     marks: its punctuation tokens.
     folds: letters that are read as others.
     scripts: the scripts that it is written in, such as LATIN.
@@ -89,8 +104,10 @@ class TreebankSpelling(Spelling):
 
     @classmethod
     def learn(cls, counts: Mapping[str, int], lang: str) -> "TreebankSpelling":
-        """`counts` says how often the treebank has each word."""
-        optional, scripts, n_words = Counter[str](), Counter[str | None](), sum(counts.values())
+        """Learn a spelling from how often a treebank has each word."""
+        optional = Counter[str]()
+        scripts = Counter[str | None]()
+        n_words = sum(counts.values())
         for word, count in counts.items():
             scripts[_script(word)] += count
             if not word.isascii():
@@ -101,6 +118,7 @@ class TreebankSpelling(Spelling):
         return cls(written, [], FOLDS.get(lang, {}), used).with_words(counts)
 
     def with_words(self, words: Iterable[str]) -> "TreebankSpelling":
+        """Return the spelling with the marks among these words added."""
         cleaned = (self.clean(word) for word in set(words) if not word.isalpha())
         marks = sorted({*self.marks, *filter(is_mark, cleaned)} - {""})
         return self if marks == self.marks else replace(self, marks=marks)
@@ -113,19 +131,23 @@ class TreebankSpelling(Spelling):
         return _CharacterTable(frozenset(self.written))
 
     def decompose(self, text: str) -> str:
-        """The characters as the model sees them, with accents apart from their letters."""
+        """Return the characters as the model sees them, with accents apart from letters."""
         return text.translate(self._characters)
 
     def fold(self, text: str) -> str:
+        """Replace each letter that is read as another."""
         for letter, folded in self.folds.items():
             if letter in text:
                 text = text.replace(letter, folded)
         return text
 
     def clean(self, text: str) -> str:
+        """Return a word with only the treebank's accents, and one mark of each kind."""
         if self._plain.issuperset(text):
             return text
-        self._plain.update(c for c in text if c.isalnum() and self._clean(c) == c and c < "\u0800")
+        self._plain.update(
+            c for c in text if c.isalnum() and self._clean(c) == c and c < FIRST_COMPOSING
+        )
         return self._clean(text)
 
     def _clean(self, text: str) -> str:
@@ -134,6 +156,7 @@ class TreebankSpelling(Spelling):
         return unicodedata.normalize("NFC", text)
 
     def read(self, text: str) -> Reading:
+        """Return how the model reads one word."""
         if text.isascii() and text.isalpha() and "LATIN" in self.scripts:  # the usual case, quickly
             return tuple.__new__(Reading, (self.fold(text), text, False, False))
         clean = self.clean(text)
@@ -146,15 +169,17 @@ class TreebankSpelling(Spelling):
 
 
 def restore_spelling(state: dict[str, Any] | None) -> Spelling:
+    """Return the spelling whose `state` this is."""
     return Spelling() if state is None else TreebankSpelling(**state)
 
 
 def is_mark(text: str) -> bool:
-    """Whether it is all punctuation. So is the empty string, which an invisible token becomes."""
+    """Whether a text is all punctuation. That includes an invisible token, which is empty."""
     return all(unicodedata.category(character)[0] == "P" for character in text)
 
 
 def is_invisible(character: str) -> bool:
+    """Whether a character shows as nothing, as a soft hyphen or a zero-width space does."""
     return unicodedata.category(character) == "Cf" or character == "\u034f"
 
 
@@ -169,7 +194,7 @@ def _is_optional(character: str) -> bool:
 
 
 class _CharacterTable(dict[int, str]):
-    """For `str.translate`. It fills itself from Unicode's data."""
+    """What the model reads for each character, for `str.translate`. It fills itself on use."""
 
     def __init__(self, written: frozenset[str]) -> None:
         self.written = written
@@ -189,9 +214,10 @@ class _CharacterTable(dict[int, str]):
 
 
 def _script(word: str) -> str | None:
+    """Return the script of a word's first letter, such as LATIN, or None if that is no letter."""
     return _script_of_letter(word[0]) if word[:1].isalpha() else None
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=LETTERS_CACHED)
 def _script_of_letter(letter: str) -> str:
     return unicodedata.name(letter, "UNKNOWN").replace("-", " ").split()[0]

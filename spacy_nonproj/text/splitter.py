@@ -13,7 +13,7 @@ import numpy
 from numpy import ndarray
 
 from .contractions import Contractions
-from .gaps import Gap, GapClassifier, Kind, character_code
+from .gaps import STRETCH_LIMIT, Gap, GapClassifier, Kind, character_code
 from .spelling import STAND_INS, TreebankSpelling, is_invisible
 from .tokens import Token, text_of
 
@@ -21,8 +21,11 @@ EPOCHS = 8
 # This share of the texts is learned in capitals as well.
 CAPITALS_SHARE = 0.05
 # Some treebanks put a space before every mark. People do not, so it is learned both ways.
-CLOSING, OPENING = frozenset(".,;:!?)]") | {"..."}, frozenset("([")
+CLOSING = frozenset(".,;:!?)]") | {"..."}
+OPENING = frozenset("([")
 SPACED_OUT = 0.9
+CLOSED_SHARE = 0.5
+# A web or mail address, which is always one word.
 ADDRESS = re.compile(
     r"(?<![\w.+-])(?:(?:https?://|www\.)[!-~]{1,400}|[\w.+-]{1,64}@[\w.-]{1,64}\.\w{1,24})"
     r"(?<=[\w/])",
@@ -32,7 +35,9 @@ ADDRESS = re.compile(
 
 @dataclass
 class Splitter:
-    """inner_marks: the characters, other than letters and digits, that the treebank's words hold.
+    """Finds the words in a text, and the contractions among them.
+
+    inner_marks: the characters, other than letters and digits, that the treebank's words hold.
     words, split_words: its words, and the runs of letters that it splits at least once.
     """
 
@@ -50,16 +55,18 @@ class Splitter:
         return type(self).restore, self.state()
 
     def _classifier(self) -> GapClassifier:
+        """Return a new classifier with no weights, which knows only the `split_words`."""
         classifier = GapClassifier(self._describe, any(" " in word for word in self.words))
         classifier.add_split_words(self.split_words)
         return classifier
 
     @classmethod
     def learn(cls, texts: Sequence[Sequence[Token]], lang: str) -> "Splitter":
-        """With no texts, it splits at whitespace and around punctuation."""
+        """Learn from a treebank's texts. With none, it splits at spaces and around punctuation."""
         counts = Counter(word for tokens in texts for token in tokens for word in token.words)
         counts.update(token.text for tokens in texts for token in tokens if token.is_contraction)
-        spelling, chance = TreebankSpelling.learn(counts, lang), random.Random(0)
+        spelling = TreebankSpelling.learn(counts, lang)
+        chance = random.Random(0)
         words = sorted(
             {piece for token in {t for ts in texts for t in ts} for piece in token.pieces}
         )
@@ -72,7 +79,9 @@ class Splitter:
             sorted({run for tokens in texts for run in _split_runs(tokens)}),
         )
         if _is_spaced_out(texts):
-            texts = [_closed_up(tokens) if chance.random() < 0.5 else tokens for tokens in texts]
+            texts = [
+                _closed_up(tokens) if chance.random() < CLOSED_SHARE else tokens for tokens in texts
+            ]
         texts = [_in_capitals(t) if chance.random() < CAPITALS_SHARE else t for t in texts]
         trainee = splitter._classifier()
         for fold, tokens in enumerate(texts):
@@ -83,6 +92,7 @@ class Splitter:
         return splitter
 
     def _describe(self, character: str) -> tuple[int, int]:
+        """Return a character's code and Kind. Characters that are read alike share a code."""
         if character.isspace():
             return 0, Kind.BLANK
         parts = self.spelling.fold(self.spelling.decompose(character)).lower().replace("ς", "σ")
@@ -92,20 +102,20 @@ class Splitter:
         code = sum(map(character_code, parts))
         if is_invisible(character) and not parts:
             return 0, Kind.INVISIBLE
+        # These vowels and final consonants join the Korean syllable before them.
         is_jamo_tail = "\u1160" <= character <= "\u11ff"
         if unicodedata.category(character) in ("Mn", "Mc", "Me", "Cf") or is_jamo_tail:
             return code, Kind.ACCENT
         if parts[:1].isalpha():
-            has_case = character.isupper() or character.islower()
-            return code, (
-                Kind.UPPER if character.isupper() else Kind.LOWER
-            ) if has_case else Kind.CASELESS
+            if character.isupper():
+                return code, Kind.UPPER
+            return code, Kind.LOWER if character.islower() else Kind.CASELESS
         if parts[:1].isnumeric():
             return character_code("0"), Kind.DIGIT
         return code, Kind.INNER_MARK if parts in self.inner_marks else Kind.LONE_MARK
 
     def split(self, text: str) -> list[int]:
-        """Start, end and the Gap before it, for each word in turn, in one flat list.
+        """Return the start, the end and the Gap before it for each word in turn, in one flat list.
 
         What lies between the words is whitespace or invisible.
         """
@@ -115,7 +125,7 @@ class Splitter:
         return spans
 
     def state(self) -> tuple[dict[str, Any], dict[str, ndarray]]:
-        """What JSON can hold, and the weights that are not 0."""
+        """Return what `restore` needs: what JSON can hold, and the weights that are not 0."""
         plain = {name: getattr(self, name) for name in ("inner_marks", "words", "split_words")}
         tables = {
             name: getattr(self.contractions, name) for name in ("whole", "endings", "weights")
@@ -126,6 +136,7 @@ class Splitter:
 
     @classmethod
     def restore(cls, plain: dict[str, Any], arrays: dict[str, ndarray]) -> "Splitter":
+        """Return the splitter whose `state` this is."""
         spelling = TreebankSpelling(**plain["spelling"])
         parts: dict[str, Any] = {
             "spelling": spelling,
@@ -137,7 +148,10 @@ class Splitter:
 
 
 def impose(spans: list[int], cases: Iterable[list[int]]) -> list[int]:
-    """Makes words of given stretches, in order. Each is the list of offsets where it is cut."""
+    """Return the spans of `Splitter.split`, changed so that some stretches are cut as given.
+
+    Each of the `cases`, in the order of the text, is a stretch's offsets: its start, cuts and end.
+    """
     result: list[int] = []
     i = 0
     for cuts in cases:
@@ -151,12 +165,15 @@ def impose(spans: list[int], cases: Iterable[list[int]]) -> list[int]:
         while i < len(spans) and spans[i + 1] <= cuts[-1]:
             i += 3
         if i < len(spans) and spans[i] <= cuts[-1]:
-            spans[i], spans[i + 2] = cuts[-1], Gap.SPLIT
+            spans[i] = cuts[-1]
+            spans[i + 2] = Gap.SPLIT
     return result + spans[i:]
 
 
 def _gold_gaps(tokens: Sequence[Token]) -> dict[int, Gap]:
-    gaps, start = {}, 0
+    """Return the Gap before each word, by the offset at which the word starts in the text."""
+    gaps = {}
+    start = 0
     for token in tokens:
         for i, piece in enumerate(token.pieces):
             gaps[start] = Gap.PIECE if i else Gap.SPLIT
@@ -166,10 +183,16 @@ def _gold_gaps(tokens: Sequence[Token]) -> dict[int, Gap]:
 
 
 def _split_runs(tokens: Sequence[Token]) -> Iterable[str]:
-    gaps, start = _gold_gaps(tokens), 0
+    """Yield each run of letters that has the end of a word inside it."""
+    gaps = _gold_gaps(tokens)
+    start = 0
     for is_letter, group in groupby(text_of(tokens), _is_letter):
         run = "".join(group)
-        if is_letter and len(run) <= 24 and any(start + i in gaps for i in range(1, len(run))):
+        if (
+            is_letter
+            and len(run) <= STRETCH_LIMIT
+            and any(start + i in gaps for i in range(1, len(run)))
+        ):
             yield run
         start += len(run)
 
@@ -179,12 +202,15 @@ def _is_letter(character: str) -> bool:
 
 
 def _is_spaced_out(texts: Sequence[Sequence[Token]]) -> bool:
+    """Whether a treebank puts a space before nearly every closing mark."""
     spaces = [a.has_space for ts in texts for a, b in zip(ts, ts[1:]) if b.text in CLOSING]
     return sum(spaces) > SPACED_OUT * len(spaces)
 
 
 def _closed_up(tokens: Sequence[Token]) -> list[Token]:
-    closed, is_open = list(tokens), False
+    """Return the tokens without the spaces inside brackets and quotes, or before other marks."""
+    closed = list(tokens)
+    is_open = False
     for i, token in enumerate(tokens):
         is_open ^= token.text == '"'
         if token.text in OPENING or (token.text == '"' and is_open):

@@ -9,7 +9,10 @@ from ..formats.conll.spacing import spaces_after
 
 
 class Token(NamedTuple):
-    """`words` has more than one item for a multiword token, such as *do* for *de* and *o*."""
+    """One token of a treebank's text, and whether a space follows it.
+
+    `words` has more than one item for a multiword token, such as *do* for *de* and *o*.
+    """
 
     text: str
     has_space: bool
@@ -17,10 +20,11 @@ class Token(NamedTuple):
 
     @property
     def pieces(self) -> tuple[str, ...]:
-        """The words as they stand in the text, or the whole text if they do not."""
+        """Its words as they stand in its text, or else just its text if they do not stand in it."""
         if "".join(self.words).lower() != self.text.lower():
             return (self.text,)
-        pieces, rest = [], self.text
+        pieces = []
+        rest = self.text
         for word in self.words:
             pieces.append(rest[: len(word)])
             rest = rest[len(word) :]
@@ -48,17 +52,22 @@ def sentence_tokens(sentence: Sentence) -> list[Token]:
 
 
 def text_of(tokens: Iterable[Token]) -> str:
+    """Return the text that the tokens were split from."""
     return "".join(token.text + " " * token.has_space for token in tokens)
 
 
 def in_pairs(sentences: Sequence[Sequence[Token]]) -> list[list[Token]]:
-    """Texts of two sentences, which also show what follows a sentence's end."""
+    """Join each two sentences into one text, which also shows what follows a sentence's end."""
     return [list(chain(*sentences[i : i + 2])) for i in range(0, len(sentences), 2)]
 
 
 def placed_words(tokens: Sequence[Token]) -> set[tuple[int, int, str]]:
-    """Each word with its place among the characters that are not whitespace, for scoring."""
-    placed, start = set(), 0
+    """Return each word with its place among the characters that are not whitespace.
+
+    Two tokenizations of one text agree on a word if both sets have it.
+    """
+    placed = set()
+    start = 0
     for token in tokens:
         for piece in token.pieces:
             words = token.words if token.is_contraction else [piece]
@@ -68,5 +77,6 @@ def placed_words(tokens: Sequence[Token]) -> set[tuple[int, int, str]]:
 
 
 def common_prefix(*strings: str) -> str:
+    """Return the longest beginning that all the strings share."""
     differing = (i for i, characters in enumerate(zip(*strings)) if len(set(characters)) > 1)
     return strings[0][: next(differing, min(map(len, strings)))]

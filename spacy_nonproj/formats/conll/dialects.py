@@ -11,7 +11,7 @@ N_SHARED = 8
 
 
 def as_conllx(sentence: Sentence) -> tuple[Sentence, bool]:
-    """Word lines only, and whether anything had to be left out."""
+    """Return a sentence as CoNLL-X, which has word lines only, and whether anything was lost."""
     is_own = sentence.dialect is Dialect.CONLLX
     names = COLUMNS if is_own else (*COLUMNS[:N_SHARED], "PHEAD", "PDEPREL")
     rows = [list(row) for row in zip(*map(sentence.column, names))]
@@ -20,14 +20,18 @@ def as_conllx(sentence: Sentence) -> tuple[Sentence, bool]:
     for word, row in enumerate(rows, 1):
         row[0] = str(word)
         if any(" " in field for field in row):
-            row[:], is_lossy = [field.replace(" ", "_") for field in row], True
+            row[:] = [field.replace(" ", "_") for field in row]
+            is_lossy = True
     width = len(sentence.columns) if is_own else len(COLUMNS)
     rows = [row[:width] for row in rows]
     return Sentence(list(rows), rows, COLUMNS[:width], dialect=Dialect.CONLLX), is_lossy
 
 
 def as_conllu(sentence: Sentence, number: int) -> tuple[Sentence, bool]:
-    """Ten columns, unless the file names its own, and whether anything had to be left out."""
+    """Return a CoNLL-X sentence as CoNLL-U, and whether anything was lost.
+
+    `number` becomes its sent_id. A sentence of any other dialect stays as it is.
+    """
     if sentence.dialect is not Dialect.CONLLX or not sentence.words:
         return sentence, False
     sentence.require(*COLUMNS)
@@ -47,6 +51,7 @@ class Writer:
         self.columns: tuple[str, ...] | None = None
 
     def write(self, sentence: Sentence) -> None:
+        """Write a sentence. CoNLL-U Plus names its columns once, above the first."""
         lines = [
             x for x in sentence.lines if not (isinstance(x, str) and x.startswith(COLUMNS_COMMENT))
         ]
@@ -62,7 +67,9 @@ class Writer:
             self.file.write(str(replace(sentence, lines=lines)).encode())
 
     def _rearranged(self, row: Row, sentence: Sentence) -> Row:
-        values, columns = dict(zip(sentence.columns, row)), self.columns or ()
+        """Return a row in the file's columns, or refuse it if that would lose a value."""
+        values = dict(zip(sentence.columns, row))
+        columns = self.columns or ()
         if lost := [name for name, value in values.items() if name not in columns and value != "_"]:
             raise InputError(
                 f"The sentence that begins {quoted(sentence.column('FORM')[0])} has the column "

@@ -20,7 +20,8 @@ def merge_multiword_tokens(sentence: Sentence, tree: Tree) -> tuple[Sentence, Tr
         return steps
 
     numbers = {0: 0, MISSING: MISSING}
-    kept, rows = [], []
+    kept = []
+    rows = []
     for first in range(1, len(sentence.words) + 1):
         if first not in numbers:
             last, token = ranges.get(first, (first, sentence.words[first - 1]))

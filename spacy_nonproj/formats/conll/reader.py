@@ -1,4 +1,4 @@
-"""Reads leniently what is unambiguous, and names the file, line and cause of the rest."""
+"""The CoNLL reader. It mends a fault if that is unambiguous, or names its file, line and cause."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -18,7 +18,7 @@ QUOTED = re.compile(r'"(?:[^"]|"")+"')
 
 
 def read_blocks(path: Path, encoding: str | None = None) -> Iterator[Sentence | InvalidSentence]:
-    """Everything in a file. Comments at its very end come as a sentence with no words."""
+    """Yield each sentence of a file, or its fault. Final comments are a sentence with no words."""
     for chunk in read_chunks(TextFile(path, encoding)):
         yield from read_chunk(chunk)
 
@@ -26,7 +26,7 @@ def read_blocks(path: Path, encoding: str | None = None) -> Iterator[Sentence | 
 def read_trees(
     path: Path, encoding: str | None = None, on_invalid: OnInvalid = None
 ) -> Iterator[tuple[Sentence, Tree]]:
-    """Sentences with their checked arcs. An invalid one is raised, or given to `on_invalid`."""
+    """Yield each sentence with its checked arcs. A fault is raised, or given to `on_invalid`."""
     for block in read_blocks(path, encoding):
         try:
             if isinstance(block, InvalidSentence):
@@ -43,7 +43,7 @@ def read_trees(
 def unless_all_skipped(
     read: Callable[[OnInvalid], Iterator[tuple[Sentence, Tree]]], on_invalid: OnInvalid, path: Path
 ) -> Iterator[tuple[Sentence, Tree]]:
-    """What `read` gives. It is an error if there were sentences and none was valid."""
+    """Yield what `read` yields, and raise an error if every sentence was invalid."""
     has_skipped = has_words = False
 
     def skip(error: InvalidSentence) -> None:
@@ -61,6 +61,7 @@ def unless_all_skipped(
 
 
 def read_chunk(chunk: Chunk) -> Iterator[Sentence | InvalidSentence]:
+    """Yield each sentence of a chunk, or its fault. A blank line after a comment ends nothing."""
     lines = [*chunk.text.split("\n"), ""]
     first = chunk.layout.title_lines if chunk.first_line == 1 else 0
     block: list[str] = []
@@ -71,7 +72,8 @@ def read_chunk(chunk: Chunk) -> Iterator[Sentence | InvalidSentence]:
             block.append(line)
         elif not all(map(_is_comment, block[checked:])):
             yield _read_block(block, chunk, chunk.first_line + number - len(block))
-            block, checked = [], 0
+            block = []
+            checked = 0
         else:
             checked = len(block)
     if block:
@@ -83,11 +85,12 @@ def _is_comment(line: str) -> bool:
 
 
 def fits_columns(line: str, width: int) -> bool:
-    """Tells a word such as #tag from a comment, where ID does not come first."""
+    """Whether a line that begins with # may be a word such as #tag, where ID is not first."""
     return line.count("\t") == width - 1 and (width > 1 or " " not in line)
 
 
 def _read_block(lines: list[str], chunk: Chunk, first_line: int) -> Sentence | InvalidSentence:
+    """Return the sentence of some lines with no blank among them, or its fault."""
     sentence = Sentence([], [], chunk.layout.columns, chunk.source, first_line)
     sentence.dialect = chunk.layout.dialect
     sentence.has_universal_tags = chunk.layout.has_universal_tags
@@ -109,7 +112,10 @@ class _Fault(Exception):
 
 
 def _fill(sentence: Sentence, lines: list[str], layout: Layout) -> None:
-    columns, rows, words = sentence.columns, sentence.lines, sentence.words
+    """Add the lines to an empty sentence, and check their IDs."""
+    columns = sentence.columns
+    rows = sentence.lines
+    words = sentence.words
     width = len(columns)
     id_column = columns.index("ID") if "ID" in columns else None
     range_end = range_line = 0
@@ -130,7 +136,8 @@ def _fill(sentence: Sentence, lines: list[str], layout: Layout) -> None:
         if id_column is None or row[id_column] == IDS[min(len(words) + 1, MAX_WORDS)]:
             words.append(row)
         elif last := _check_other_id(row[id_column], index, len(words), range_end):
-            range_end, range_line = last, index
+            range_end = last
+            range_line = index
     if range_end > len(words):
         raise _Fault(range_line, f"the multiword range runs past the last word, {len(words)}")
     if not words and not all(isinstance(row, str) for row in rows):
@@ -138,7 +145,7 @@ def _fill(sentence: Sentence, lines: list[str], layout: Layout) -> None:
 
 
 def _check_other_id(text: str, index: int, n_words: int, range_end: int) -> int:
-    """Accepts an empty node, or a multiword range, whose last word it gives."""
+    """Check an ID that is not the next word's. Return a range's last word, or else 0."""
     first, separator, last = text.partition("-" if "-" in text else ".")
     if not is_number(first) or (separator and not is_number(last)):
         raise _Fault(index, f"the ID {quoted(text)} is not a number, a range or an empty node")
@@ -157,6 +164,7 @@ def _check_other_id(text: str, index: int, n_words: int, range_end: int) -> int:
 
 
 def _mend(line: str, index: int, sentence: Sentence, is_quoted: bool) -> Row:
+    """Return the fields of a line that has stray spaces, quotes or tabs, or empty fields."""
     columns = sentence.columns
     row = line.split("\t") if "\t" in line or len(columns) == 1 else line.split()
     while len(row) > len(columns) and not row[-1].strip():
@@ -179,7 +187,7 @@ def _mend(line: str, index: int, sentence: Sentence, is_quoted: bool) -> Row:
 
 
 def _shows_quoting(form: str, index: int, sentence: Sentence) -> bool:
-    """Whether four quotes stand for one, and the like. Only the sentence's text can tell."""
+    """Whether a form such as four quotes is a spreadsheet's. Only the `# text` can tell."""
     if not (form == '","' or (QUOTED.fullmatch(form) and '""' in form[1:-1])):
         return False
     text = sentence.comment("text")
@@ -191,10 +199,12 @@ def _shows_quoting(form: str, index: int, sentence: Sentence) -> bool:
 
 
 def _unquote(field: str) -> str:
+    """Return a field without a spreadsheet's quoting, if it has that."""
     return field[1:-1].replace('""', '"') if QUOTED.fullmatch(field) else field
 
 
 def _describe_width(line: str, found: int, expected: int) -> str:
+    """Return the likeliest cause of a line's having the wrong number of columns."""
     if "\t" in line:
         return f"{found} columns, where {expected} are expected"
     for separator, name in ((";", "semicolons"), (",", "commas")):

@@ -25,6 +25,8 @@ Row = list[str]
 
 
 class Dialect(str, Enum):
+    """The kinds of CoNLL file. The values are names for the user, and are stored in Docs."""
+
     CONLLU = "CoNLL-U"
     PLUS = "CoNLL-U Plus"
     CONLLX = "CoNLL-X"
@@ -38,7 +40,9 @@ class InvalidSentence(InputError):
 
 @dataclass(slots=True)
 class Sentence:
-    """lines: comments as strings, the others as rows of fields.
+    """One sentence of a CoNLL file.
+
+    lines: comments as strings, the others as rows of fields.
     words: the rows that are neither multiword ranges nor empty nodes.
     columns: the rows' column names. CoNLL-X has PHEAD and PDEPREL in DEPS and MISC.
     dialect, has_universal_tags: what is true of its whole file.
@@ -57,19 +61,21 @@ class Sentence:
         return "\n".join(lines) + "\n\n"
 
     def column(self, name: str) -> list[str]:
+        """Return each word's field in a column, or `_` for each if there is no such column."""
         if name not in self.columns:
             return ["_"] * len(self.words)
         index = self.columns.index(name)
         return [word[index] for word in self.words]
 
     def set_column(self, name: str, values: list[str]) -> None:
+        """Replace each word's field in a column, which is added if it is lacking."""
         self.require(name)
         index = self.columns.index(name)
         for word, value in zip(self.words, values, strict=True):
             word[index] = value
 
     def require(self, *names: str) -> None:
-        """Adds the columns that the file lacks."""
+        """Add those of the named columns that the sentence lacks."""
         missing = tuple(name for name in names if name not in self.columns)
         if not missing:
             return
@@ -82,6 +88,7 @@ class Sentence:
         self.columns = columns
 
     def comment(self, key: str) -> str | None:
+        """Return the value in the comment `# key = value`, or None if there is none."""
         for line in self.lines:
             if isinstance(line, str):
                 name, equals, value = line[1:].partition("=")
@@ -90,6 +97,7 @@ class Sentence:
         return None
 
     def has_misc(self, row: Row, item: str) -> bool:
+        """Whether a row's MISC has an item, such as SpaceAfter=No."""
         return "MISC" in self.columns and item in row[self.columns.index("MISC")].split("|")
 
     def misc_values(self, key: str) -> list[str]:
@@ -108,7 +116,7 @@ class Sentence:
         self.set_column("MISC", column)
 
     def ranges(self) -> dict[int, tuple[int, Row]]:
-        """Multiword tokens, by their first word: the last word, and the token's row."""
+        """Return the multiword tokens, by their first word: the last word, and the token's row."""
         found = {}
         if "ID" in self.columns:
             index = self.columns.index("ID")
@@ -119,18 +127,20 @@ class Sentence:
         return found
 
     def place(self, word: int = 1) -> str:
+        """Return where a word stands, for a message: the file, the line and any sent_id."""
         rows = (i for i, line in enumerate(self.lines) if line is self.words[word - 1])
         line = self.first_line + (next(rows) if self.words else 0)
         name = self.comment("sent_id")
         return f"{self.source}, line {line}" + (f" (sent_id = {name})" if name else "")
 
     def fault(self, word: int, cause: str) -> InvalidSentence:
+        """Return the error for something that is wrong with a word."""
         error = InvalidSentence(f"{self.place(word)}: {cause}.")
         error.text = str(self)
         return error
 
     def tree(self) -> Tree:
-        """The checked arcs. A head that is `_` is MISSING, and a label that is `_` is empty."""
+        """Return the checked arcs. A head that is `_` is MISSING, and such a label is empty."""
         heads = [self._head(word, text) for word, text in enumerate(self.column("HEAD"), 1)]
         if cycle := find_cycle(heads):
             raise self.fault(cycle[0], describe_cycle(cycle))
@@ -149,6 +159,7 @@ class Sentence:
         return int(text)
 
     def _anchors(self) -> Tree | None:
+        """Return the tree in PHEAD and PDEPREL, or None if they do not hold a whole one."""
         head, label = ("PHEAD", "PDEPREL") if "PHEAD" in self.columns else ("DEPS", "MISC")
         texts = self.column(head)
         if not all(is_number(text) and int(text) <= len(texts) for text in texts):
@@ -157,6 +168,7 @@ class Sentence:
         return None if find_cycle(heads) else Tree(heads, self._labels(label))
 
     def set_tree(self, heads: list[int], labels: list[str]) -> None:
+        """Replace HEAD and DEPREL."""
         self.set_column("HEAD", list(map(head_field, heads)))
         self.set_column("DEPREL", [label or "_" for label in labels])
 
@@ -167,10 +179,12 @@ def head_field(head: int) -> str:
 
 
 def is_number(text: str) -> bool:
+    """Whether a field is plain digits, as a word's ID is."""
     return text.isascii() and text.isdigit() and len(text) <= MOST_DIGITS
 
 
 def describe_cycle(cycle: list[int]) -> str:
+    """Put a cycle of heads into words, for a message."""
     if len(cycle) == 1:
         return f"word {cycle[0]} is its own head, which is a cycle"
     words = ", ".join(map(str, cycle[:-1][:MOST_WORDS_LISTED]))
