@@ -11,7 +11,9 @@ from ..syntax.trees.arcs import Arcs
 from ..syntax.trees.tree import MISSING
 
 # A preset says whether a token must start a sentence, must not, or may. spaCy has the same values.
-STARTS, CONTINUES, OPEN = 1, -1, 0
+STARTS = 1
+CONTINUES = -1
+OPEN = 0
 
 
 @dataclass(eq=False)

@@ -89,7 +89,8 @@ class Words:
         self.presets = self.presets.repeat(counts)
         self.presets[1:][self.tokens[1:] == self.tokens[:-1]] = CONTINUES
         places: dict[str, int] = {}
-        words, types = [], []
+        words = []
+        types = []
         for token, first in zip(found, numpy.searchsorted(self.tokens, list(found)).tolist()):
             if first < len(self.tokens) and self.tokens[first] == token:
                 self.contractions[token] = (first, found[token])

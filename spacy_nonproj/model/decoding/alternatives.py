@@ -14,7 +14,8 @@ from .prediction import TAG_VARIANTS, Group, finish_trees, make_groups
 
 # Several derivations can give one tree. So the first beam is this many times as wide as the number
 # of trees that are wanted, and each further beam is so many times as wide as the last.
-FIRST_WIDENING, FURTHER_WIDENING = 2, 4
+FIRST_WIDENING = 2
+FURTHER_WIDENING = 4
 # A sentence of n words has n^(n - 1) trees. With this exponent that is already past any beam.
 LARGEST_EXPONENT = 8
 

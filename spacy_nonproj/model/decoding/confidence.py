@@ -9,7 +9,8 @@ from ..parser import Parser
 EVIDENCE = ("move", "label", "arc", "beam")
 BEAM = EVIDENCE.index("beam")
 # Log-probabilities are kept within these bounds, so that their log-odds are finite.
-LEAST_LOG, MOST_LOG = -8, -1e-3
+LEAST_LOG = -8
+MOST_LOG = -1e-3
 LEAST_SHARE = 1e-3
 # The weights for a pipeline that was never tuned on a dev set: the arc and the beam, tempered.
 UNTUNED = [0.0, 0.0, 0.0, 0.4, 0.1, 0.0, 0.0, 0.0]

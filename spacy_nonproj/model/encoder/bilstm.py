@@ -18,7 +18,8 @@ from .recurrence import Sequences
 
 # A longer run of words is encoded in windows, which see this much more on each side. Windows can be
 # stepped side by side, which is faster than one long sequence.
-WINDOW, OVERLAP = 256, 24
+WINDOW = 256
+OVERLAP = 24
 # Windows are encoded in groups of about so many words, which bounds the memory.
 ROWS_AT_ONCE = 4096
 Backprop = Callable[[ndarray], Any]

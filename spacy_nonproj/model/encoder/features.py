@@ -18,7 +18,8 @@ RARITY = 1.0
 # This share of the words loses its stem in training, so that endings learn to stand alone.
 STEM_DROPOUT = 0.1
 # A longer prefix or suffix than these is taken to give away the stem.
-LONGEST_BARE_PREFIX, LONGEST_BARE_SUFFIX = 2, 3
+LONGEST_BARE_PREFIX = 2
+LONGEST_BARE_SUFFIX = 3
 # The values of an attribute such as POS are small numbers. Each attribute's number, shifted so far,
 # is added to them, so that they do not collide with another attribute's.
 ATTRIBUTE_SHIFT = numpy.uint64(48)

@@ -17,9 +17,14 @@ N_GATES = 4
 
 
 class BiLSTM(Layer):
-    """For each side, 0 forwards and 1 backwards: W from the input, U from the last step, and b.
+    """Maps rows of shape (words, n_in), with their Sequences, to shape (words, n_out).
 
-    It maps rows of shape (words, n_in), with their Sequences, to shape (words, n_out).
+    Each side is an LSTM (Hochreiter and Schmidhuber, 1997) of width n_out / 2. Side 0 runs forwards
+    and side 1 backwards, each with its own W, U and b:
+
+        i, f, o, g = split(x W + h U + b)
+        c = sigmoid(f) * c + sigmoid(i) * tanh(g)
+        h = sigmoid(o) * tanh(c)
     """
 
     __slots__ = ()
@@ -28,7 +33,7 @@ class BiLSTM(Layer):
         super().__init__("bilstm", params=[f"{name}{side}" for name in "WUb" for side in SIDES])
 
     def start(self, n_in: int, n_out: int) -> "BiLSTM":
-        """Gives it random weights."""
+        """Give it random weights, and return it."""
         width = n_out // 2
         self.attrs["bits"] = NARROW_BITS
         for side in SIDES:
@@ -44,7 +49,7 @@ class BiLSTM(Layer):
         return numpy.empty((sequences.n_rows, 2 * len(self.weights("U0"))), dtype="float32")
 
     def input_gates(self, X: ndarray, out: ndarray | None = None) -> ndarray:
-        """X W + b for both sides, which does not depend on a word's neighbours."""
+        """Return X W + b for both sides, which does not depend on a word's neighbours."""
 
         def join() -> tuple[PackedMatrix, ndarray]:
             W, b = (
@@ -56,13 +61,14 @@ class BiLSTM(Layer):
         return W.affine(X, b, out)
 
     def predict_from_gates(self, table: ndarray, places: ndarray, sequences: Sequences) -> ndarray:
-        """`table` has rows of `input_gates`, and `places` says which is each word's."""
+        """Return the output, where word i's `input_gates` are `table[places[i]]`."""
         Y = self._outputs(sequences)
         for side in SIDES:
             run_from_table(sequences, side, table, places, self.packed(f"U{side}"), Y)
         return Y
 
     def predict(self, inputs: tuple[ndarray, Sequences]) -> ndarray:
+        """Return the output, in the integers that parsing uses."""
         X, sequences = inputs
         Y = self._outputs(sequences)
         for side in SIDES:
@@ -80,7 +86,7 @@ class BiLSTM(Layer):
         return Y, lambda dY: numpy.add(*both(partial(forwards, dY), partial(backwards, dY)))
 
     def _run(self, side: int, X: ndarray, sequences: Sequences, Y: ndarray) -> Callable:
-        """Fills one side's half of Y, and gives its backward pass."""
+        """Fill one side's half of Y, and return its backward pass."""
         W, U, b = (f"{name}{side}" for name in "WUb")
         gates = affine(X, self.weights(W), self.weights(b))
         recurrence = Recurrence(sequences, side, gates, multiplier(self.weights(U)), Y)

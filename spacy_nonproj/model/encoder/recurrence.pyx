@@ -23,6 +23,8 @@ MISMATCH = "The LSTM's weights are for input of another width. Check the config 
 
 
 cdef class Sequences:
+    """The sequences of a batch, given by their lengths and sorted longest first."""
+
     cdef readonly int n_rows
     cdef int count
     cdef int[::1] firsts, lengths
@@ -34,12 +36,15 @@ cdef class Sequences:
         order = sorted(range(len(lengths)), key=lengths.__getitem__, reverse=True)
         self.firsts = numpy.array([firsts[i] for i in order], dtype=numpy.intc)
         self.lengths = numpy.array([lengths[i] for i in order], dtype=numpy.intc)
-        self.count, self.n_rows = len(lengths), firsts[len(lengths)]
+        self.count = len(lengths)
+        self.n_rows = firsts[len(lengths)]
 
     cdef inline int row(self, int sequence, int step, int side) noexcept nogil:
+        """Return the row that a sequence reads at one step."""
         return self.firsts[sequence] + (self.lengths[sequence] - 1 - step if side else step)
 
     cdef inline int running(self, int step) noexcept nogil:
+        """Return how many sequences are long enough to have this step."""
         cdef int count = 0
         while count < self.count and self.lengths[count] > step:
             count += 1
@@ -50,7 +55,7 @@ def run_packed(
     Sequences sequences not None, int side, const float[:, ::1] inputs, PackedMatrix W not None,
     PackedMatrix U not None, const float[::1] bias, float[:, ::1] outputs,
 ):
-    """For parsing. `outputs` has shape (words, 2 * width)."""
+    """Fill one side's half of `outputs`, of shape (words, 2 * width), for parsing."""
     if inputs.shape[0] != sequences.n_rows or (W.n_in, W.n_out, U.n_out) != (
         inputs.shape[1], bias.shape[0], bias.shape[0]
     ):
@@ -62,7 +67,7 @@ def run_from_table(
     Sequences sequences not None, int side, const float[:, ::1] table, const int[::1] places,
     PackedMatrix U not None, float[:, ::1] outputs,
 ):
-    """The same where x W + b is known: a word's is in row `places[word]`, both sides in turn."""
+    """Do the same where x W + b is known: row `places[word]` has it, for both sides in turn."""
     cdef Py_ssize_t i
     if places.shape[0] != sequences.n_rows or table.shape[1] != 2 * U.n_out:
         raise ValueError(MISMATCH)
@@ -76,7 +81,10 @@ cdef int run(
     Sequences sequences, int side, const float[:, ::1] inputs, PackedMatrix W,
     const float[::1] bias, const int[::1] places, PackedMatrix U, float[:, ::1] outputs,
 ) except -1:
-    cdef int width = U.n_in, n_gates = 4 * width, group, first, step, count, i, row
+    """Step the sequences a group at a time. With no W, `inputs` is the table of gates."""
+    cdef int width = U.n_in
+    cdef int n_gates = 4 * width
+    cdef int group, first, step, count, i, row
     cdef int x_bytes = 0 if W is None else W.row_bytes
     if outputs.shape[0] != sequences.n_rows or not U.n_out == n_gates == 2 * outputs.shape[1]:
         raise ValueError(MISMATCH)
@@ -118,7 +126,7 @@ cdef int run(
 
 
 cdef class StepProduct:
-    """out += rows W for the rows of one step, where W is a PackedMatrix or floats."""
+    """Adds rows W to `out` for the rows of one step, where W is a PackedMatrix or floats."""
 
     cdef PackedMatrix packed
     cdef const float[:, ::1] floats
@@ -127,7 +135,9 @@ cdef class StepProduct:
 
     def __cinit__(self, W, int most_rows):
         if isinstance(W, PackedMatrix):
-            self.packed, self.n_in, self.n_out = W, W.n_in, W.n_out
+            self.packed = W
+            self.n_in = W.n_in
+            self.n_out = W.n_out
             self.rows = numpy.zeros((most_rows, self.packed.row_bytes), dtype="int8")
         else:
             self.floats = W
@@ -144,7 +154,11 @@ cdef class StepProduct:
 
 
 cdef class Recurrence:
-    """For training, keeping what the gradient needs. `gates` comes holding x W + b."""
+    """One side's forward pass in training, which keeps what the gradient needs.
+
+    `gates` has shape (words, 4 * width), and comes holding x W + b. `previous_hidden` has each
+    word's h from the step before.
+    """
 
     cdef Sequences sequences
     cdef int side, width
@@ -156,13 +170,17 @@ cdef class Recurrence:
         float[:, ::1] outputs,
     ):
         cdef StepProduct product = StepProduct(U, sequences.count)
-        cdef int width = product.n_in, step, count, i, row
+        cdef int width = product.n_in
+        cdef int step, count, i, row
         if (
             not gates.shape[0] == outputs.shape[0] == sequences.n_rows
             or not gates.shape[1] == product.n_out == 4 * width == 2 * outputs.shape[1]
         ):
             raise ValueError(MISMATCH)
-        self.sequences, self.side, self.width, self.gates = sequences, side, width, gates
+        self.sequences = sequences
+        self.side = side
+        self.width = width
+        self.gates = gates
         self.cells = numpy.empty((sequences.n_rows, width), dtype="float32")
         self.previous_hidden = numpy.empty((sequences.n_rows, width), dtype="float32")
         cdef float[:, ::1] previous = self.previous_hidden
@@ -187,10 +205,11 @@ cdef class Recurrence:
                     memcpy(&outputs[row, side * width], &h[i, 0], size)
 
     def backprop(self, const float[:, ::1] d_outputs, U_transposed):
-        """Overwrites the gates with their gradient."""
+        """Overwrite the gates with their gradient, given that of the outputs."""
         cdef Sequences sequences = self.sequences
         cdef StepProduct product = StepProduct(U_transposed, sequences.count)
-        cdef int width = self.width, step, count, i, row
+        cdef int width = self.width
+        cdef int step, count, i, row
         if (d_outputs.shape[0], d_outputs.shape[1]) != (sequences.n_rows, 2 * width):
             raise ValueError("The gradient does not fit the output.")
         cdef float[:, ::1] d_h = numpy.zeros((sequences.count, width), dtype="float32")

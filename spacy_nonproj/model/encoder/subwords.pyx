@@ -13,8 +13,10 @@ cdef enum:
 
 
 cdef uint64_t hash_shape(str word) noexcept:
+    """Return the key of a word's shape, such as Xxx for Caesar or dd for 2024."""
     cdef uint64_t key = combine(SHAPE, 0)
-    cdef Py_UCS4 character, last = 0
+    cdef Py_UCS4 last = 0
+    cdef Py_UCS4 character
     cdef int run = 0
     for character in word:
         if character.isalpha():
@@ -29,7 +31,10 @@ cdef uint64_t hash_shape(str word) noexcept:
 
 
 def subword_keys(list words, const int[::1] prefixes, const int[::1] suffixes):
-    """For each word: its lower-cased form, its shape, and its affixes of the given lengths."""
+    """Return the keys of each word's form in lower case, its shape, and its affixes.
+
+    `prefixes` and `suffixes` are lengths. The shape of the result is (words, 2 + affixes).
+    """
     result = numpy.empty((len(words), 2 + len(prefixes) + len(suffixes)), dtype="uint64")
     cdef uint64_t[:, ::1] keys = result
     cdef Py_ssize_t i, j, n
@@ -37,7 +42,8 @@ def subword_keys(list words, const int[::1] prefixes, const int[::1] suffixes):
     for i, word in enumerate(words):
         form = word.lower()
         n = len(form)
-        keys[i, 0], keys[i, 1] = hash_span(form, 0, n, combine(FORM, 0)), hash_shape(word)
+        keys[i, 0] = hash_span(form, 0, n, combine(FORM, 0))
+        keys[i, 1] = hash_shape(word)
         for j in range(prefixes.shape[0]):
             keys[i, 2 + j] = hash_span(form, 0, min(n, prefixes[j]), combine(PREFIX, prefixes[j]))
         for j in range(suffixes.shape[0]):
@@ -48,5 +54,5 @@ def subword_keys(list words, const int[::1] prefixes, const int[::1] suffixes):
 
 
 def signal_key(int number):
-    """The key of a feature that says something about a word's place in training, not its text."""
+    """Return the key of a feature that tells of a word's place in training, not of its text."""
     return combine(SIGNAL, number)

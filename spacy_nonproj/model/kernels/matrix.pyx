@@ -13,9 +13,11 @@ import numpy
 cdef enum:
     BLOCK = 48  # rows packed at a time, to stay in the first-level cache
     CACHE_LINE = 64
+    LARGEST_8_BITS = 127
+    LARGEST_16_BITS = 32767
     LARGEST_INPUT = 2 * ZERO_POINT - 1
     # The most that the weights of one sign may add up to in one 16-bit sum.
-    RUN_LIMIT = 32767 // LARGEST_INPUT
+    RUN_LIMIT = LARGEST_16_BITS // LARGEST_INPUT
 
 
 cdef class PackedMatrix:
@@ -24,9 +26,11 @@ cdef class PackedMatrix:
     def __cinit__(self, const float[:, ::1] weights, int bits):
         if bits not in (8, 16) or not weights.shape[0] or not weights.shape[1]:
             raise ValueError("Weights are packed in 8 or 16 bits, and must not be empty.")
-        self.n_in, self.n_out = weights.shape[0], weights.shape[1]
+        self.n_in = weights.shape[0]
+        self.n_out = weights.shape[1]
         cdef int padded = round_up(self.n_in, RUN if bits == 8 else 2)
-        cdef size_t width = round_up(self.n_out, PANEL), panel_bytes = width * padded * bits // 8
+        cdef size_t width = round_up(self.n_out, PANEL)
+        cdef size_t panel_bytes = width * padded * bits // 8
         self.memory = calloc(CACHE_LINE + panel_bytes + 8 * width, 1)
         if not self.memory:
             raise MemoryError()
@@ -34,7 +38,7 @@ cdef class PackedMatrix:
         cdef char* panels = <char*>self.memory + -<size_t>self.memory % CACHE_LINE
         cdef float* scales = <float*>(panels + panel_bytes)
         # The widest range with which no sum overflows 32 bits: 12 to 13 bits at usual sizes.
-        cdef int range_16 = min(32767, <int>sqrt(2.0 ** 31 / padded) - 1)
+        cdef int range_16 = min(<int>LARGEST_16_BITS, <int>sqrt(2.0 ** 31 / padded) - 1)
         self.row_bytes = ROW_HEADER + round_up(padded * bits // 8, 16)
         self.matrix = Matrix(
             self.n_in, self.n_out, bits, padded, self.row_bytes,
@@ -52,16 +56,20 @@ cdef class PackedMatrix:
         free(self.memory)
 
     cdef void pack_row(self, char* row, const float* values) noexcept nogil:
-        """The row then suits any matrix with the same `n_in` and bits."""
+        """Round one input row to integers, for any matrix with this `n_in` and bits."""
         kernels.pack_row(&self.matrix, row, values)
 
     cdef void multiply(
         self, float* out, const float* start, int start_stride, const char* rows, int count
     ) noexcept nogil:
+        """Set `out` to start + rows W, for `count` packed rows.
+
+        With a `start_stride` of 0, one row of `start` is added to all, as a bias is.
+        """
         kernels.multiply(&self.matrix, out, start, start_stride, rows, count)
 
     def affine(self, const float[:, ::1] inputs, const float[::1] bias, out=None):
-        """inputs W + bias, of shape (rows, n_out). With no bias, inputs W is added to `out`."""
+        """Return inputs W + bias, of shape (rows, n_out). With no bias, add inputs W to `out`."""
         if out is None:
             out = (numpy.zeros if bias is None else numpy.empty)((len(inputs), self.n_out), "f")
         cdef float[:, ::1] outputs = out
@@ -99,7 +107,7 @@ cdef int round_up(int n, int unit) noexcept:
 
 
 def _pack_8(weights, padded, width):
-    """The bytes of the panels, the scales and the offsets."""
+    """Return the bytes of an 8-bit matrix as kernels.h lays it out: panels, scales and offsets."""
     floats = numpy.zeros((padded, width), dtype="float32")
     floats[:len(weights), :weights.shape[1]] = numpy.nan_to_num(weights)
     whole, scales = _round_to_8_bits(floats)
@@ -109,10 +117,11 @@ def _pack_8(weights, padded, width):
 
 
 def _round_to_8_bits(floats):
-    """The integers and each column's scale, the finest with which no 16-bit sum can overflow."""
+    """Return the integers and each column's scale: the finest that no 16-bit sum overflows at."""
     largest = numpy.maximum(abs(floats).max(axis=0), 1e-20).astype("float64")
     units = floats / largest
-    factors = numpy.floor(RUN_LIMIT / numpy.maximum(_largest_run(units), RUN_LIMIT / 127.0))
+    largest_runs = numpy.maximum(_largest_run(units), RUN_LIMIT / float(LARGEST_8_BITS))
+    factors = numpy.floor(RUN_LIMIT / largest_runs)
     while True:
         whole = numpy.rint(units * factors)
         overflows = _largest_run(whole) > RUN_LIMIT
@@ -122,7 +131,10 @@ def _round_to_8_bits(floats):
 
 
 def _largest_run(weights):
-    """A 16-bit sum takes the first two, or the last two, of every four inputs of a run."""
+    """For each column, return the most that the weights of one sign add up to in a 16-bit sum.
+
+    Such a sum takes the first two, or the last two, of every four inputs of a run.
+    """
     runs = weights.reshape(-1, RUN // 4, 2, 2, weights.shape[1])
     return numpy.maximum(*(
         numpy.maximum(sign * runs, 0).sum(axis=(1, 3)).max(axis=(0, 1)) for sign in (1, -1)

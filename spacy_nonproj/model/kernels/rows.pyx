@@ -9,9 +9,10 @@ import numpy
 
 
 def sum_rows(const float[:, ::1] table, const int[:, ::1] rows, bint as_bfloat16=False):
-    """For each list of row numbers, the sum of those rows of the table.
+    """Return the sum of some rows of the table, for each list of row numbers.
 
-    With `as_bfloat16` each weight is first rounded as `to_bfloat16` does.
+    table: shape (any, width). rows: shape (sums, terms). Returns (sums, width). With `as_bfloat16`,
+    each weight is first rounded as `to_bfloat16` does.
     """
     check_rows(rows, table.shape[0])
     result = numpy.zeros((rows.shape[0], table.shape[1]), dtype="float32")
@@ -28,6 +29,7 @@ def sum_rows(const float[:, ::1] table, const int[:, ::1] rows, bint as_bfloat16
 
 
 cdef inline void add_rounded(float* out, const float* row, Py_ssize_t n) noexcept nogil:
+    """Add a row to `out`, with each of its floats rounded to the upper half of its bits."""
     cdef uint32_t bits
     cdef float value
     cdef Py_ssize_t i
@@ -39,18 +41,19 @@ cdef inline void add_rounded(float* out, const float* row, Py_ssize_t n) noexcep
 
 
 def to_bfloat16(floats):
-    """The upper half of each float's bits, rounded."""
+    """Return the upper half of each float's bits, rounded."""
     return ((floats.view("uint32") + numpy.uint32(0x8000)) >> 16).astype("uint16")
 
 
 def from_bfloat16(halves):
+    """Return the floats whose upper halves these are."""
     bits = halves.astype("uint32")
     bits <<= 16
     return bits.view("float32")
 
 
 def add_to_rows(float[:, ::1] table, const int[:, ::1] rows, const float[:, ::1] values):
-    """The gradient of `sum_rows`, added to `table`."""
+    """Add each row of `values` to the table's rows in its list: the gradient of `sum_rows`."""
     check_rows(rows, table.shape[0])
     if values.shape[0] != rows.shape[0] or values.shape[1] != table.shape[1]:
         raise ValueError("The gradient does not fit the table.")

@@ -1,3 +1,5 @@
+"""The fully connected layer."""
+
 from collections.abc import Callable
 
 import numpy
@@ -19,14 +21,16 @@ class Dense(Layer):
         super().__init__("dense", params=("W", "b"))
 
     def start(self, n_in: int, n_out: int, gain: float = 1.0) -> "Dense":
-        """Gives it random weights. Its products are in `bits` when parsing."""
+        """Give it random weights, within gain / sqrt(n_in) of 0, and return it."""
         self.attrs["bits"] = NARROW_BITS
         self.set_weights(W=uniform((n_in, n_out), gain / n_in**0.5), b=numpy.zeros(n_out))
         return self
 
     def widened(self, n_out: int) -> "Dense":
-        """With further, unlikely outputs. It is a new layer, so that optimizers start afresh."""
-        W, b, wider = self.weights("W"), self.weights("b"), Dense()
+        """Return a copy with further, unlikely outputs. As a new layer, it is new to optimizers."""
+        W = self.weights("W")
+        b = self.weights("b")
+        wider = Dense()
         extra = (0, n_out - len(b))
         b = numpy.pad(b, extra, constant_values=b.min(initial=0) - NEW_OUTPUT_HANDICAP)
         wider.attrs["bits"] = self.bits
@@ -34,6 +38,7 @@ class Dense(Layer):
         return wider
 
     def predict(self, X: ndarray) -> ndarray:
+        """Return X W + b, in the integers that parsing uses."""
         return self.packed("W").affine(X, self.weights("b"))
 
     def forward(self, X: ndarray, is_train: bool) -> tuple[ndarray, Callable]:
@@ -41,6 +46,7 @@ class Dense(Layer):
         return Y, lambda dY: self.backprop(X, dY)
 
     def backprop(self, X: ndarray, dY: ndarray) -> ndarray:
+        """Add to the gradients of W and b, and return that of X."""
         add_outer_products(self.gradient("W"), X, dY)
         self.gradient("b")[:] += dY.sum(axis=0)
         return affine(dY, self.weights("W").T)

@@ -13,7 +13,8 @@ from .threads import random_generator
 CPU = NumpyOps()
 # When parsing, a layer multiplies in integers. One that is started here takes narrow ones, which
 # are faster. Stored weights keep the width that they were stored with, and so their parses.
-NARROW_BITS, WIDE_BITS = 8, 16
+NARROW_BITS = 8
+WIDE_BITS = 16
 BYTE_VALUES = 256
 T = TypeVar("T")
 State = tuple[dict[str, Any], dict[str, ndarray]]
@@ -36,7 +37,7 @@ class TableGradient(ndarray):
 
 
 class Layer(Model):
-    """A layer whose `forward` is a method, and whose weights are stored by name.
+    """A thinc layer whose `forward` is a method, and whose weights are stored by name.
 
     thinc saves only `attrs` when one is the model of another component, so all state is there.
     """
@@ -59,21 +60,24 @@ class Layer(Model):
             attrs["settings"] = settings
         if has_dropout:
             attrs["dropout_rate"] = 0.0
-        kind, options = type(self), {"ops": CPU} | options
+        kind = type(self)
+        options = {"ops": CPU} | options
         unset: dict[str, Any] = dict.fromkeys(params)
         super().__init__(
             name, kind.forward, init=kind.allocate, params=unset, attrs=attrs, **options
         )
 
     def forward(self, X: Any, is_train: bool) -> tuple[Any, Callable]:
+        """Return the output, and a function from the output's gradient to the input's."""
         raise NotImplementedError
 
     def allocate(self, X: Any = None, Y: Any = None) -> None:
-        """What thinc's `initialize` calls."""
+        """Give it its first weights. thinc's `initialize` calls this."""
 
     def _copy(self, seen: Any = None) -> Any:
         copied = super()._copy(seen)  # thinc makes a plain Model, on the current device
-        copied.__class__, copied.ops = type(self), self.ops
+        copied.__class__ = type(self)
+        copied.ops = self.ops
         return copied
 
     @property
@@ -97,10 +101,11 @@ class Layer(Model):
         return self.layers
 
     def named_layers(self) -> dict[str, Model]:
+        """Return the layers inside it, by the names that they are stored under."""
         return dict(zip(self.layer_names, self.layers))
 
     def weights(self, name: str) -> ndarray:
-        """For reading only."""
+        """Return one parameter, which the caller must not change."""
         values = self.attrs["derived"].values
         key = (name,)  # The name alone is the key of the packed weights.
         if key not in values:
@@ -108,44 +113,49 @@ class Layer(Model):
         return values[key]
 
     def get_param(self, name: str) -> Any:
-        """Whoever asks for the weights this way may change them in place."""
+        """Return one parameter. The caller may change it in place, so all that is derived goes."""
         self.invalidate()
         return super().get_param(name)
 
     def set_param(self, name: str, value: Any) -> None:
+        """Replace one parameter, and forget all that was derived from the weights."""
         super().set_param(name, value)
         self.invalidate()
 
     def invalidate(self) -> None:
+        """Forget all that was derived from the weights."""
         self.attrs["derived"] = Derived()
 
     @property
     def derived(self) -> Derived:
-        """A new object after any change to the weights."""
+        """What has been worked out from the weights. It is a new object after any change."""
         return self.attrs["derived"]
 
     def derive(self, name: str, work_out: Callable[[], T]) -> T:
+        """Return something that depends on the weights, working it out once for each change."""
         derived = self.derived.values
         return derived[name] if name in derived else derived.setdefault(name, work_out())
 
     def packed(self, name: str) -> PackedMatrix:
+        """Return one matrix of weights in the integers that parsing multiplies by."""
         values = self.attrs["derived"].values
         if name not in values:
             values[name] = PackedMatrix(self.weights(name), self.bits)
         return values[name]
 
     def set_weights(self, **weights: ndarray) -> None:
+        """Replace parameters by name, as contiguous 32-bit floats."""
         for name, value in weights.items():
             self.set_param(name, numpy.ascontiguousarray(value, dtype="float32"))
 
     def gradient(self, name: str) -> ndarray:
-        """The gradient's own array, to add to."""
+        """Return the very array of a parameter's gradient, for the caller to add to."""
         if not self.has_grad(name):
             self.set_grad(name, numpy.zeros(self.weights(name).shape, dtype="float32"))
         return self.get_grad(name)
 
     def table_gradient(self, name: str) -> tuple[ndarray, ndarray]:
-        """The same for a large table, with the flags to set for the rows that are added to."""
+        """Return the gradient of a large table, and flags to set on the rows that are added to."""
         gradient: Any = self.gradient(name)
         if not isinstance(gradient, TableGradient) or gradient.touched is None:
             touched = gradient.any(axis=1).view("uint8")
@@ -155,6 +165,7 @@ class Layer(Model):
         return gradient, gradient.touched
 
     def dropout_mask(self, shape: tuple[int, ...]) -> ndarray:
+        """Return factors that are 0 for a dropped value, and scale up the rest to make up."""
         threshold = round(BYTE_VALUES * self.attrs["dropout_rate"])
         # Random bytes are several times cheaper than random floats. Each raw number has eight.
         size = int(numpy.prod(shape))
@@ -164,15 +175,17 @@ class Layer(Model):
         return mask
 
     def state(self) -> State:
-        """What JSON can hold, and the arrays by name."""
+        """Return what is to be stored: what JSON can hold, and the arrays by name."""
         arrays = {name: self.weights(name) for name in self.param_names}
         return {"bits": self.bits}, arrays
 
     def restore(self, plain: dict[str, Any], arrays: dict[str, ndarray]) -> None:
+        """Take back what `state` returned."""
         self.attrs["bits"] = plain["bits"]
         for name in self.param_names:
             self.set_param(name, arrays[name].copy())
 
 
 def uniform(shape: tuple[int, ...], limit: float) -> ndarray:
+    """Return random weights from -limit to limit."""
     return numpy.random.uniform(-limit, limit, shape)

@@ -18,6 +18,8 @@ N_SEEDS = 2**31
 
 
 class _ThreadState(threading.local):
+    """A thread's second thread, if it has one now, and its own random numbers."""
+
     helper: ThreadPoolExecutor | None = None
     generator: Generator | None = None
 
@@ -27,16 +29,17 @@ _libraries = cache(ThreadpoolController)
 
 
 def has_two_cores() -> bool:
-    """OMP_NUM_THREADS=1 is the usual way to ask a numerical program for one core."""
+    """Whether training may use two cores. OMP_NUM_THREADS=1 is the usual way to ask for one."""
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return (usable or 1) > 1 and os.environ.get("OMP_NUM_THREADS") != "1"
 
 
 @contextmanager
 def two_cores() -> Iterator[None]:
-    """Within this, `both` has a second thread. BLAS gets none, since its sums depend on them."""
+    """Give `both` a second thread within the block. BLAS gets none, since that changes its sums."""
     with _libraries().limit(limits=1, user_api="blas"), ThreadPoolExecutor(1) as helper:
-        before, _state.helper = _state.helper, helper if has_two_cores() else None
+        before = _state.helper
+        _state.helper = helper if has_two_cores() else None
         try:
             yield
         finally:
@@ -44,7 +47,10 @@ def two_cores() -> Iterator[None]:
 
 
 def random_generator() -> Generator:
-    """Seeded from numpy's global state, which spaCy seeds, and which threads must not share."""
+    """Return this job's random numbers, or else new ones from numpy's global state.
+
+    spaCy seeds that state, and two threads must not share it.
+    """
     return _state.generator or numpy.random.default_rng(numpy.random.randint(N_SEEDS))
 
 
@@ -54,11 +60,12 @@ def random_seed() -> int:
 
 
 def both(first: Callable[[], A], second: Callable[[], B]) -> tuple[A, B]:
-    """Runs two jobs that write to nothing in common, side by side if there is a second thread."""
+    """Run two jobs that write to nothing in common, side by side if there is a second thread."""
     helper = _state.helper
     if helper is None:
         return first(), second()
-    pending, _state.helper = helper.submit(second), None
+    pending = helper.submit(second)
+    _state.helper = None
     try:
         return first(), pending.result()
     finally:
@@ -66,11 +73,12 @@ def both(first: Callable[[], A], second: Callable[[], B]) -> tuple[A, B]:
 
 
 def seeded(job: Callable[[], A]) -> Callable[[], A]:
-    """The job with its own random numbers, which it needs if it draws any within `both`."""
+    """Return the job with a random generator of its own, as a job of `both` needs."""
     generator = numpy.random.default_rng(random_seed())
 
     def run() -> A:
-        before, _state.generator = _state.generator, generator
+        before = _state.generator
+        _state.generator = generator
         try:
             return job()
         finally:

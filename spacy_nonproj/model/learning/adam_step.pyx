@@ -10,8 +10,14 @@ def adam_step(
     const Py_ssize_t[::1] rows, float clip, float rate, float beta1, float beta2, float epsilon,
     float keep,
 ):
-    """Updates in place, and clears the gradient. A `mean` of None stands for no momentum."""
-    cdef Py_ssize_t n = weights.shape[0], width = weights.shape[1], i, row
+    """Take one step on some rows of a table, in place, and clear their gradient.
+
+    optimizer.py has the formula. The gradient is first scaled down to a norm of `clip`, unless that
+    is 0. `keep` is the factor of weight decay. A `mean` of None stands for no momentum.
+    """
+    cdef Py_ssize_t n = weights.shape[0]
+    cdef Py_ssize_t width = weights.shape[1]
+    cdef Py_ssize_t i, row
     cdef bint has_mean = mean is not None
     if not has_mean:
         mean = numpy.zeros((1, width), dtype="float32")
@@ -39,6 +45,7 @@ def adam_step(
 def move_towards(
     float[:, ::1] average, const float[:, ::1] weights, const Py_ssize_t[::1] rows, float share
 ):
+    """Move some rows of a running average a share of the way towards the weights."""
     if (average.shape[0], average.shape[1]) != (weights.shape[0], weights.shape[1]):
         raise ValueError("The optimizer's state is for other weights.")
     cdef Py_ssize_t i, j
@@ -46,6 +53,7 @@ def move_towards(
     cdef const float* target
     with nogil:
         for i in range(rows.shape[0]):
-            own, target = &average[rows[i], 0], &weights[rows[i], 0]
+            own = &average[rows[i], 0]
+            target = &weights[rows[i], 0]
             for j in range(average.shape[1]):
                 own[j] += share * (target[j] - own[j])

@@ -36,7 +36,8 @@ RESUMING_SHARE = 1 / 25
 AVERAGING_LAG = 10
 # After the first steps, in which it moves fast, the average of a sparse table is brought up to date
 # only every so many steps. That is a pass over every row that was ever used.
-EARLY_STEPS, AVERAGING_INTERVAL = 100, 8
+EARLY_STEPS = 100
+AVERAGING_INTERVAL = 8
 # A dense array is treated as a table of one row.
 ONLY_ROW = numpy.zeros(1, dtype=numpy.intp)
 

@@ -13,18 +13,28 @@ from ..kernels.table cimport kernels
 import numpy
 
 DISTANCE_CLASSES = N_DISTANCES
+# The score of a word as its own head.
+cdef float IMPOSSIBLE = -1e9
+# A smaller gradient is not worth adding.
+cdef double NEGLIGIBLE = 1e-6
 
 
 cdef class ArcBatch(HeadScorer):
-    """`queries` has shape (words, trees, width + distance classes), and `keys` (words, width)."""
+    """Scores the heads of a batch's words.
+
+    `queries` has shape (words, trees, width + distance classes), and `keys` (words, width).
+    """
 
     cdef const float[:, :, ::1] queries
     cdef const float[:, ::1] keys
     cdef int width
 
     def __init__(self, queries, keys):
-        self.queries, self.keys = queries, keys
-        self.n_words, self.n_trees, self.width = len(keys), queries.shape[1], keys.shape[1]
+        self.queries = queries
+        self.keys = keys
+        self.n_words = len(keys)
+        self.n_trees = queries.shape[1]
+        self.width = keys.shape[1]
         if queries.shape != (self.n_words, self.n_trees, self.width + N_DISTANCES):
             raise ValueError("The arc scorer's weights do not fit.")
 
@@ -32,38 +42,44 @@ cdef class ArcBatch(HeadScorer):
         self, int tree, int offset, int n, int dependent, float* scores
     ) noexcept nogil:
         cdef const float* query = &self.queries[offset + dependent - 1, tree, 0]
-        cdef int first = first_head(dependent), count = last_head(dependent, n) - first + 1, i
+        cdef int first = first_head(dependent)
+        cdef int count = last_head(dependent, n) - first + 1
+        cdef int i
         kernels.dots(
             scores + 1, query, &self.keys[offset + first - 1, 0], self.width, count, self.width
         )
         scores[0] = query[self.width]
         for i in range(count):
             scores[1 + i] += query[self.width + distance_class(dependent, first + i)]
-        scores[1 + dependent - first] = -1e9
+        scores[1 + dependent - first] = IMPOSSIBLE
         cdef float log_total = kernels.log_sum_exp(NULL, scores, count + 1)
         for i in range(count + 1):
             scores[i] -= log_total
 
     def gradient(self, lengths, const int[:, ::1] heads, const float[::1] weights):
-        """The cross-entropy against `heads`, shape (trees, words), where -1 is unknown.
+        """Return the cross-entropy of the gold heads, and the gradients of the queries and keys.
 
-        Each word's loss is multiplied by its weight.
+        heads: shape (trees, words), counted within each sentence, and MISSING where unknown.
+        weights: what each word's loss is multiplied by.
         """
         if heads.shape[0] != self.n_trees or not (
             heads.shape[1] == weights.shape[0] == sum(lengths) == self.n_words
         ):
             raise ValueError("The heads are for another batch.")
-        d_queries, d_keys = numpy.zeros_like(self.queries), numpy.zeros_like(self.keys)
+        d_queries = numpy.zeros_like(self.queries)
+        d_keys = numpy.zeros_like(self.keys)
         cdef float[:, :, ::1] d_query = d_queries
         cdef float[:, ::1] d_key = d_keys
         cdef float scores[2 * REACH + 2]
-        cdef int offset = 0, n, tree, word, row, gold, head, first
+        cdef int offset = 0
+        cdef int n, tree, word, row, gold, head, first
         cdef float d_score
         cdef double loss = 0
         for n in lengths:
             for tree in range(self.n_trees):
                 for word in range(1, n + 1):
-                    row, first = offset + word - 1, first_head(word)
+                    row = offset + word - 1
+                    first = first_head(word)
                     gold = heads[tree, row]
                     if gold != 0 and not first <= gold <= last_head(word, n):
                         continue
@@ -74,7 +90,7 @@ cdef class ArcBatch(HeadScorer):
                     )
                     for head in range(first, last_head(word, n) + 1):
                         d_score = weights[row] * (expf(scores[1 + head - first]) - (head == gold))
-                        if abs(d_score) < 1e-6:
+                        if abs(d_score) < NEGLIGIBLE:
                             continue
                         d_query[row, tree, self.width + distance_class(word, head)] += d_score
                         kernels.add_scaled(

@@ -1,4 +1,4 @@
-"""A biaffine score for each pair of nearby words, with a term for their direction and distance."""
+"""The arc scorer: a biaffine score (Dozat and Manning, 2017) for each pair of nearby words."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,15 +13,23 @@ from ..layers.layer import Layer
 from .arc_batch import DISTANCE_CLASSES, ArcBatch
 from .scorer_layer import ScorerInput
 
+# The queries start small, so that at first all heads are about as likely.
+QUERY_GAIN = 0.1
+
 
 def build_arc_scorer(width: int) -> Model:
+    """The architecture `spacy_nonproj.ArcScorer.v1`."""
     check_range("The arc scorer's width", width, 1)
     layers = [Dense(), Dense()]
     return ArcScorer("arc_scorer", settings={"width": width}, has_dropout=True, layers=layers)
 
 
 class ArcScorer(Layer):
-    """Maps a `ScorerInput` to an `ArcBatch`: each word's query for a head, and its key as one."""
+    """Maps a `ScorerInput` to an `ArcBatch`: each word's query for a head, and its key as one.
+
+    dependent, key = split(relu(row W1 + b1))     each of shape (words, width)
+    query = dependent W2 + b2                     (words, trees, width + distance classes)
+    """
 
     __slots__ = ()
     layer_names = ("hidden", "queries")
@@ -29,7 +37,7 @@ class ArcScorer(Layer):
     def allocate(self, X: Any = None, Y: Any = None) -> None:
         (hidden, queries), width = self.children, self.settings["width"]
         hidden.start(X.rows.shape[1], 2 * width)
-        queries.start(width, X.system.n_trees * (width + DISTANCE_CLASSES), gain=0.1)
+        queries.start(width, X.system.n_trees * (width + DISTANCE_CLASSES), gain=QUERY_GAIN)
 
     def forward(self, X: ScorerInput, is_train: bool) -> tuple[ArcBatch, Callable]:
         hidden, backprop_hidden = self.children[0].forward(X.rows, is_train)

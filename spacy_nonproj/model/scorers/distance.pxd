@@ -1,10 +1,16 @@
+"""Distances between words, in classes. Stored weights depend on these."""
+
 cdef enum:
     N_LENGTHS = 12
     N_DISTANCES = 2 * N_LENGTHS + 1
 
 
 cdef inline int distance_class(int word, int other) noexcept nogil:
-    """Direction and length, coarser with distance. Class 0 is for the root, or no word."""
+    """Return the class of the direction and the length from a word to another.
+
+    Lengths 1 to 5 each have a class. Longer ones share, in classes that end at 7, 10, 14, 20, 30
+    and 45. Class 0 is for the root, or for no word.
+    """
     if word <= 0 or other <= 0 or word == other:
         return 0
     cdef int length = abs(word - other)

@@ -32,13 +32,14 @@ cdef enum:
 
 
 cdef class Extractor:
-    """`Templates`, ready to run."""
+    """`Templates` as arrays. The `salt` keeps its features apart from another Extractor's."""
 
     def __cinit__(self, templates, uint64_t salt):
         self.addresses = numpy.array(templates.addresses, dtype=numpy.intc).reshape(-1, 2)
         self.atoms = numpy.array(templates.atoms, dtype=numpy.intc)
         self.parts = numpy.array([a for p in templates.parts for a in (*p, -1)], dtype=numpy.intc)
-        self.salt, self.n_templates = salt, len(templates.parts)
+        self.salt = salt
+        self.n_templates = len(templates.parts)
         self.n_columns = max([attribute for _, attribute in templates.atoms]) + 1 - FIRST_COLUMN
         if max(len(self.addresses), len(self.atoms)) > MAX_ATOMS or self.n_templates > MAX_FEATURES:
             raise ValueError("There are too many feature templates.")
@@ -51,14 +52,23 @@ cdef class SymbolicBatch(Scorer):
         self, System system not None, rows, int n_labels, Extractor moves not None,
         Extractor labels not None,
     ):
-        self.system, self.rows = system, rows
-        self.moves, self.labels, self.n_words, self.n_labels = moves, labels, len(rows), n_labels
-        self.n_move_features, self.n_label_features = moves.n_templates, labels.n_templates
+        self.system = system
+        self.rows = rows
+        self.moves = moves
+        self.labels = labels
+        self.n_words = len(rows)
+        self.n_labels = n_labels
+        self.n_move_features = moves.n_templates
+        self.n_label_features = labels.n_templates
         if max(moves.n_columns, labels.n_columns) > rows.shape[1]:
             raise ValueError("The words lack attributes that the templates read.")
 
     cdef int word_at(self, const State* state, int origin, int depth) noexcept nogil:
-        """Arcs are between s0 and b0 in every system, so a stack's top may count as b0."""
+        """Return the word that a template calls s0, b1, v0 and so on, or NONE.
+
+        Templates take arcs to be between s0 and b0. So where a system links the top two words of
+        its stack, the top one counts as b0.
+        """
         if origin == FROM_ASIDE:
             return peek(state, ASIDE, depth)
         if origin == FROM_STACK:
@@ -69,7 +79,7 @@ cdef class SymbolicBatch(Scorer):
     cdef void evaluate(
         self, Extractor extractor, const State* state, int offset, Arc arc, uint64_t* values
     ) noexcept nogil:
-        """Each atom's value: 0 for no word, 1 for the root, and small numbers plus 2."""
+        """Fill in each atom's value: 0 for no word, 1 for the root, and else at least 2."""
         cdef int words[MAX_ATOMS]
         cdef int i, source, word, attribute
         for i in range(extractor.addresses.shape[0]):
@@ -97,6 +107,7 @@ cdef class SymbolicBatch(Scorer):
         self, Extractor extractor, const State* state, int offset, Arc arc, uint64_t context,
         int* features,
     ) noexcept nogil:
+        """Fill in a feature for each template, from its atoms' values and the `context`."""
         cdef uint64_t values[MAX_ATOMS]
         cdef const int* part = &extractor.parts[0]
         cdef uint64_t key
@@ -112,10 +123,11 @@ cdef class SymbolicBatch(Scorer):
             features[i] = self.feature(key)
 
     cdef int feature(self, uint64_t key) noexcept nogil:
-        """The number for one template's value."""
+        """Turn the hash of one template's value into a feature: its top 31 bits."""
         return key >> 33
 
     cdef Arc focus(self, const State* state) noexcept nogil:
+        """Return the two words that the next move decides on."""
         return make_arc(self.word_at(state, FROM_STACK, 0), self.word_at(state, FROM_BUFFER, 0))
 
     cdef void move_features(self, const State* state, int offset, int* features) noexcept nogil:
@@ -127,7 +139,7 @@ cdef class SymbolicBatch(Scorer):
         self.extract(self.labels, state, offset, arc, arc.head < arc.dependent, features)
 
     def explain(self, transitions):
-        """Before each move of a one-sentence batch: its features, and its atoms' values."""
+        """Return the features and the atoms' values before each move of one sentence."""
         cdef State state
         cdef int features[MAX_FEATURES]
         cdef uint64_t values[MAX_ATOMS]
@@ -152,6 +164,7 @@ cdef class SymbolicBatch(Scorer):
 
 
 cdef inline int follow(const State* state, int word, int step) noexcept nogil:
+    """Return the word that one step of a template, such as `.head`, leads to, or NONE."""
     if word <= 0:
         return NONE
     if step == TO_HEAD:
@@ -164,6 +177,7 @@ cdef inline int follow(const State* state, int word, int step) noexcept nogil:
 
 
 cdef inline uint64_t state_value(const State* state, Arc arc, int attribute) noexcept nogil:
+    """Return the value of an attribute of the whole state."""
     cdef uint64_t labels = 0
     cdef int depth
     if attribute == DISTANCE:
@@ -176,6 +190,7 @@ cdef inline uint64_t state_value(const State* state, Arc arc, int attribute) noe
 
 
 cdef inline uint64_t arc_value(const Word* word, int attribute) noexcept nogil:
+    """Return the value of an attribute of a word's arcs so far."""
     if attribute == LABEL:
         return word.label + 1
     if attribute == VALENCY:

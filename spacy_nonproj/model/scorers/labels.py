@@ -12,6 +12,7 @@ from ...syntax.trees.labels import FALLBACK, ROOT, USUAL_ROOT_LABEL, further_roo
 from ...syntax.trees.tree import MISSING, Tree
 from ..gold import GoldSentence
 
+# Added to a score, this rules its label out.
 FORBIDDEN = -1e30
 
 
@@ -24,7 +25,10 @@ class Role(str, Enum):
 
 
 class ArcLabel(NamedTuple):
-    """`name` is as the transition system has it, with any marks of a transform."""
+    """One of the labels that the parser can choose.
+
+    `name` is as the transition system has it, with any marks of a transform.
+    """
 
     name: str
     role: Role = Role.DEPENDENT
@@ -38,16 +42,19 @@ class ArcLabel(NamedTuple):
         return cls(text, role)
 
     def to_string(self) -> str:
+        """Return the label as `from_string` reads it."""
         return self.name if self.role is Role.DEPENDENT else f"{self.role.value}\t{self.name}"
 
 
 class LabelledTree(NamedTuple):
+    """A tree that a system should build, with an ArcLabel for each word."""
+
     heads: list[int]
     labels: list[ArcLabel]
 
 
 def encode(system: System, sentence: GoldSentence) -> list[LabelledTree] | None:
-    """The whole trees that the system should build, or None if the sentence has no arcs."""
+    """Return the whole trees that the system should build, or None if the sentence has no arcs."""
     tree, further = sentence
     missing = tree.heads.count(MISSING)
     if missing == len(tree.heads):
@@ -63,11 +70,14 @@ def encode(system: System, sentence: GoldSentence) -> list[LabelledTree] | None:
 
 
 class Labels:
-    """Arrays and lists by label number.
+    """The parser's labels. The lists and arrays have an item for each label number.
 
+    names: as the transition system has them.
     deprels: as the treebank has them.
     deps: as a Doc has them.
-    mask: shape (2, labels), to add to the scores of an arc from the root, and of any other.
+    is_marked: whether the name has marks of a transform.
+    has_root_label: whether the dep hides a label that the treebank gives to a root.
+    mask: shape (2, labels), to add to the scores of an arc from the root, and of any other arc.
     """
 
     def __init__(self, system: System, labels: Iterable[ArcLabel]) -> None:
@@ -92,6 +102,6 @@ class Labels:
         return len(self.items)
 
     def lacking(self) -> list[ArcLabel]:
-        """What must be added so that any sentence can be labelled."""
+        """Return the labels that must be added so that any sentence can be labelled."""
         root = [] if self.is_root.any() else [ArcLabel(USUAL_ROOT_LABEL, Role.FIRST_ROOT)]
         return root + ([ArcLabel(FALLBACK)] if self.is_root.all() else [])

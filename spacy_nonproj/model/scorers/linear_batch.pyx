@@ -22,6 +22,8 @@ cdef enum:
 
 
 cdef class LinearBatch(SymbolicBatch):
+    """Scores class c as the sum of weights[feature + c] over the features."""
+
     cdef const float[::1] weights
 
     def __init__(self, system, rows, int n_labels, moves, labels, weights):
@@ -31,6 +33,7 @@ cdef class LinearBatch(SymbolicBatch):
             raise ValueError(f"A linear scorer needs more weights, or under {MAX_CLASSES} labels.")
 
     cdef int feature(self, uint64_t key) noexcept nogil:
+        """Turn a hash into a place in the table, and start to fetch the weights there."""
         cdef int place = (key >> 32) * <uint64_t>(self.weights.shape[0] - MAX_CLASSES) >> 32
         __builtin_prefetch(&self.weights[place])
         return place
@@ -58,8 +61,9 @@ def add_to_weights(
     float[:, ::1] table, unsigned char[::1] touched, const int[:, ::1] features,
     const float[:, ::1] d_scores,
 ):
-    """Adds to the table as if it were flat, and flags the rows that it adds to."""
-    cdef Py_ssize_t row, column, i, place, width = table.shape[1]
+    """Add the scores' gradient to the table as if that were flat, and flag its rows."""
+    cdef Py_ssize_t width = table.shape[1]
+    cdef Py_ssize_t row, column, i, place
     if features.shape[0] != d_scores.shape[0] or touched.shape[0] != table.shape[0]:
         raise ValueError("The gradient does not fit the features.")
     for row in range(features.shape[0]):

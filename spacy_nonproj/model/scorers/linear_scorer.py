@@ -16,16 +16,23 @@ from .symbolic import SymbolicScorer
 BLOCK = 64
 # Winnow's two weights both start at half of WINNOW_START, and a mistake multiplies them by
 # e^WINNOW_RATE or divides them by it.
-WINNOW_START, WINNOW_RATE = 0.2, 0.05
+WINNOW_START = 0.2
+WINNOW_RATE = 0.05
+# This keeps the sum of any number of weights finite.
+MOST_EXPONENT = 20
+# The table must be larger than the most classes that a scorer can have, and its places are C ints.
+FEWEST_BITS = 13
+MOST_BITS = 30
 
 
 def build_linear_scorer(templates: list[str], label_templates: list[str], hash_bits: int) -> Model:
-    check_range("hash_bits", hash_bits, 13, 30)
+    """The architecture `spacy_nonproj.LinearScorer.v1`."""
+    check_range("hash_bits", hash_bits, FEWEST_BITS, MOST_BITS)
     return LinearScorer("linear_scorer", templates, label_templates, {"bits": hash_bits}, ["E"])
 
 
 class LinearScorer(SymbolicScorer):
-    """The weights E are one table of 2^bits floats."""
+    """Scores moves and labels by sums of weights. The weights E are one table of 2^bits floats."""
 
     __slots__ = ()
 
@@ -43,16 +50,20 @@ class LinearScorer(SymbolicScorer):
         return LinearBatch(X.system, X.rows, X.n_labels, *self.extractors(), weights), backprop
 
     def winnow(self) -> None:
-        """Spends the gradient on a step of balanced Winnow, and leaves the optimizer to average.
+        """Spend the gradient on a step of balanced Winnow (Littlestone, 1988).
 
-        A stored weight is the difference of a positive and a negative one. Their product never
-        changes, so the difference alone tells both.
+        The optimizer is left only to average. A stored weight is the difference of a positive and a
+        negative one. Their product never changes, so the difference alone tells both:
+
+            weight = WINNOW_START * sinh(exponent)
         """
         gradient, touched = self.table_gradient("E")
         rows = numpy.flatnonzero(touched)
         own_rows, columns = numpy.nonzero(gradient[rows])
-        places, table = (rows[own_rows], columns), self.get_param("E")
+        places = (rows[own_rows], columns)
+        table = self.get_param("E")
         # One step a batch at most: a common feature's many steps would add up and overshoot.
         steps = gradient[places].clip(-1, 1)
         exponents = numpy.arcsinh(table[places] / WINNOW_START) - WINNOW_RATE * steps
-        table[places], gradient[places] = WINNOW_START * numpy.sinh(exponents.clip(-20, 20)), 0
+        table[places] = WINNOW_START * numpy.sinh(exponents.clip(-MOST_EXPONENT, MOST_EXPONENT))
+        gradient[places] = 0

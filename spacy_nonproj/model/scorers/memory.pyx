@@ -20,9 +20,13 @@ import numpy
 
 cdef enum:
     K = 5
+    # A search starts so many rows before the place where the query would stand.
+    ROWS_BEFORE = 4 * K
 
 # Distances that differ by less than this are the same distance.
 cdef double TOLERANCE = 1e-12
+# Each class has this much of a vote, so that its logarithm is finite.
+cdef double FEWEST_VOTES = 1e-3
 
 
 cdef struct Neighbour:
@@ -32,10 +36,11 @@ cdef struct Neighbour:
 
 @cython.final
 cdef class InstanceBase:
-    """`instances` has a row for each: its features' values, and last its class.
+    """The stored decisions, among which the nearest to a query are found.
 
-    They are kept sorted, weightiest feature first. A search then passes over all the instances that
-    share an opening which is already too far away.
+    `instances` has a row for each: its features' values, and last its class. They are kept sorted,
+    weightiest feature first. A search then passes over all the instances that share an opening
+    which is already too far away.
     """
 
     cdef Index numbers  # of the values, from 1, by feature
@@ -47,14 +52,18 @@ cdef class InstanceBase:
     cdef readonly int n_rows, n_features, n_classes, n_values
 
     def __cinit__(self, instances, int n_classes):
-        self.n_features, self.n_classes = instances.shape[1] - 1, n_classes
+        self.n_features = instances.shape[1] - 1
+        self.n_classes = n_classes
         if not len(instances):
             return
         classes = instances[:, self.n_features]
         if not 0 <= classes.min() <= classes.max() < n_classes or self.n_features > MAX_FEATURES:
             raise ValueError("The stored instances do not fit the model.")
-        self.numbers, self.n_values = Index(), 1
-        tables, columns, weights = [numpy.zeros((1, n_classes))], [], []
+        self.numbers = Index()
+        self.n_values = 1
+        tables = [numpy.zeros((1, n_classes))]
+        columns = []
+        weights = []
         for feature in range(self.n_features):
             distinct, which = numpy.unique(instances[:, feature], return_inverse=True)
             table = numpy.zeros((len(distinct), n_classes))
@@ -66,11 +75,14 @@ cdef class InstanceBase:
             tables.append(table / table.sum(axis=1, keepdims=True))
             self.n_values += len(distinct)
         order = numpy.argsort(-numpy.array(weights), kind="stable").astype(numpy.intc)
-        self.order, self.weights = order, numpy.array(weights)[order]
+        self.order = order
+        self.weights = numpy.array(weights)[order]
         self.shares = numpy.vstack(tables)
         numbered = numpy.column_stack([*(columns[feature] for feature in order), classes])
         rows, firsts, counts = numpy.unique(numbered, axis=0, return_index=True, return_counts=True)
-        self.instances, self.counts, self.n_rows = instances[firsts], counts, len(rows)
+        self.instances = instances[firsts]
+        self.counts = counts
+        self.n_rows = len(rows)
         self.values = values = numpy.ascontiguousarray(rows[:, :self.n_features], dtype=numpy.intc)
         self.classes = rows[:, self.n_features].astype(numpy.intc)
         self.count_view = counts.astype(numpy.intc)
@@ -82,7 +94,11 @@ cdef class InstanceBase:
         self.skips = numpy.minimum.accumulate(places[::-1])[::-1][1:].astype(numpy.intc, order="C")
 
     cdef inline double difference(self, int a, int b) noexcept nogil:
-        """A value that was never seen, number 0, is as far as can be from all the others."""
+        """Return the distance between two values of a feature, from 0 to 1.
+
+        It is half the sum of |P(class | a) - P(class | b)|. A value that was never seen, number 0,
+        is as far as can be from all the others.
+        """
         cdef double total = 0
         cdef int i
         if not a:
@@ -92,9 +108,13 @@ cdef class InstanceBase:
         return total / 2
 
     cdef int first_not_before(self, const int* query) noexcept nogil:
-        cdef int low = 0, high = self.n_rows - 1, middle, f
+        """Return the row at which the query would stand in the sorted instances."""
+        cdef int low = 0
+        cdef int high = self.n_rows - 1
+        cdef int middle, f
         while low < high:
-            middle, f = (low + high) // 2, 0
+            middle = (low + high) // 2
+            f = 0
             while f < self.n_features - 1 and self.values[middle, f] == query[f]:
                 f += 1
             if self.values[middle, f] < query[f]:
@@ -104,14 +124,16 @@ cdef class InstanceBase:
         return low
 
     cdef int search(self, const int* features, Neighbour* found, double* known) noexcept nogil:
-        """Fills `found` with the rows at the K nearest distances, and counts them.
+        """Fill `found` with the rows at the K nearest distances, and return their number.
 
         `known` has room for a number for each value.
         """
         cdef int query[MAX_FEATURES]
         cdef double sums[MAX_FEATURES + 1]
         cdef double nearest[K + 1]
-        cdef int f, i, row, end, value, count = 0, kept = 0, lap
+        cdef int count = 0
+        cdef int kept = 0
+        cdef int f, i, row, end, value, lap
         for f in range(self.n_features):
             query[f] = self.numbers.get(combine(features[self.order[f]], self.order[f]))
         for i in range(self.n_values):
@@ -119,10 +141,12 @@ cdef class InstanceBase:
         for i in range(K):
             nearest[i] = INFINITY
         # The rows that begin as the query does come first, since they soon give a tight bound.
-        cdef int start = max(0, self.first_not_before(query) - 4 * K)
+        cdef int start = max(0, self.first_not_before(query) - ROWS_BEFORE)
         sums[0] = 0
         for lap in range(2):
-            row, end, f = (0 if lap else start), (start if lap else self.n_rows), 0
+            row = 0 if lap else start
+            end = start if lap else self.n_rows
+            f = 0
             while row < end:
                 while f < self.n_features and sums[f] <= nearest[K - 1] + TOLERANCE:
                     value = self.values[row, f]
@@ -135,7 +159,8 @@ cdef class InstanceBase:
                 else:
                     note_distance(nearest, sums[f])
                     found[count] = Neighbour(row, sums[f])
-                    count, row = count + 1, row + 1
+                    count += 1
+                    row += 1
                 f = self.shared[row]
         for i in range(count):
             if found[i].distance <= nearest[K - 1] + TOLERANCE:
@@ -144,7 +169,7 @@ cdef class InstanceBase:
         return kept
 
     cdef void score(self, const int* features, float* scores) noexcept nogil:
-        """The logarithm of each class's votes. With no instances, all are level."""
+        """Fill in the logarithm of each class's votes. With no instances, all are level."""
         cdef Neighbour* found = <Neighbour*>calloc(
             1, self.n_rows * sizeof(Neighbour) + (self.n_values + self.n_classes) * sizeof(double)
         )
@@ -159,11 +184,11 @@ cdef class InstanceBase:
                 self.count_view[found[i].row] / (found[i].distance + DBL_EPSILON)
             )
         for i in range(self.n_classes):
-            scores[i] = log(votes[i] + 1e-3)
+            scores[i] = log(votes[i] + FEWEST_VOTES)
         free(found)
 
     def classify(self, const int[:, ::1] queries):
-        """The scores, of shape (queries, classes)."""
+        """Return the scores of some queries, in shape (queries, classes)."""
         if queries.shape[1] != self.n_features:
             raise ValueError("The queries do not fit the instances.")
         result = numpy.empty((queries.shape[0], self.n_classes), dtype="float32")
@@ -173,7 +198,7 @@ cdef class InstanceBase:
         return result
 
     def neighbours(self, const int[::1] query):
-        """The distance and the row in `instances` of each that votes, nearest first."""
+        """Return the distance and the row in `instances` of each voter, nearest first."""
         if query.shape[0] != self.n_features or not self.n_rows:
             return []
         cdef double[::1] room = numpy.empty(2 * self.n_rows + self.n_values)
@@ -183,7 +208,9 @@ cdef class InstanceBase:
 
 
 cdef inline void note_distance(double* nearest, double distance) noexcept nogil:
-    cdef int place = 0, i
+    """Add a distance to the K smallest distinct ones, if it belongs among them."""
+    cdef int place = 0
+    cdef int i
     while place < K and nearest[place] < distance - TOLERANCE:
         place += 1
     if place < K and nearest[place] > distance + TOLERANCE:
@@ -193,7 +220,10 @@ cdef inline void note_distance(double* nearest, double distance) noexcept nogil:
 
 
 def gain_ratio(table):
-    """`table` counts the instances by a feature's value and by class."""
+    """Return a feature's information gain about the class, divided by its own entropy.
+
+    `table` counts the instances by the feature's value and by class.
+    """
     of_values = _entropy(table.sum(axis=1))
     gain = _entropy(table.sum(axis=0)) + of_values - _entropy(table.ravel())
     return max(0.0, gain / of_values) if of_values > 0 else 0.0
@@ -205,6 +235,8 @@ def _entropy(counts):
 
 
 cdef class MemoryBatch(SymbolicBatch):
+    """Scores moves and labels by the votes of stored decisions."""
+
     cdef readonly InstanceBase move_base, label_base
 
     def __init__(
@@ -212,7 +244,8 @@ cdef class MemoryBatch(SymbolicBatch):
         InstanceBase label_base not None,
     ):
         super().__init__(system, rows, n_labels, moves, labels)
-        self.move_base, self.label_base = move_base, label_base
+        self.move_base = move_base
+        self.label_base = label_base
         sizes = [(base.n_features, base.n_classes) for base in (move_base, label_base)]
         if sizes != [(self.n_move_features, system.n_moves), (self.n_label_features, n_labels)]:
             raise ValueError("The stored instances are for other templates or another system.")

@@ -18,11 +18,12 @@ SLOW_WORDS = 100_000
 
 
 def build_memory_scorer(templates: list[str], label_templates: list[str]) -> Model:
+    """The architecture `spacy_nonproj.MemoryScorer.v1`."""
     return MemoryScorer("memory_scorer", templates, label_templates, {})
 
 
 class MemoryScorer(SymbolicScorer):
-    """It has no weights. It keeps each decision of training as a row of features and a class."""
+    """A scorer with no weights. It keeps each decision of training, as features and a class."""
 
     __slots__ = ()
     remembers = True
@@ -35,6 +36,7 @@ class MemoryScorer(SymbolicScorer):
         self.invalidate()
 
     def instances(self, kind: str) -> ndarray:
+        """Return the decisions of one of the KINDS, in shape (decisions, features + 1)."""
         return numpy.concatenate(self.attrs[kind])
 
     def forward(self, X: ScorerInput, is_train: bool) -> tuple[MemoryBatch, Callable]:

@@ -27,14 +27,20 @@ LABEL_STATE_ROWS = 2 + N_DISTANCES + MAX_MOVES + 2 * BLOCK
 
 
 cdef class Classifier:
-    """A feature f is row f of `words`, or row ~f of `state` if it is negative."""
+    """One decision's scores: relu(sum of the features' rows) output^T + bias.
+
+    A feature f is row f of `words`, or row ~f of `state` if it is negative.
+    """
 
     cdef const float[:, ::1] words, state, output
     cdef const float[::1] bias
     cdef int width
 
     def __cinit__(self, words, state, output, bias):
-        self.words, self.state, self.output, self.bias = words, state, output, bias
+        self.words = words
+        self.state = state
+        self.output = output
+        self.bias = bias
         self.width = words.shape[1]
         if not (
             0 < self.width == state.shape[1] == output.shape[1] <= MAX_WIDTH
@@ -60,6 +66,7 @@ cdef class Classifier:
         kernels.add_scaled(scores, &self.bias[0], 1, n)
 
     def hidden(self, features):
+        """Return the hidden layer for features of shape (decisions, features), for training."""
         if features.size and not (
             -self.state.shape[0] <= features.min() and features.max() < self.words.shape[0]
         ):
@@ -73,6 +80,8 @@ cdef class Classifier:
 
 
 cdef class NeuralBatch(Scorer):
+    """Scores the moves and the labels of one batch. With `sees_tags`, tags are features too."""
+
     cdef Classifier moves, labels
     cdef bint sees_tags
 
@@ -80,8 +89,12 @@ cdef class NeuralBatch(Scorer):
         self, System system not None, Classifier moves not None, Classifier labels not None,
         bint sees_tags,
     ):
-        self.system, self.moves, self.labels, self.sees_tags = system, moves, labels, sees_tags
-        self.n_words, self.n_labels = labels.words.shape[0] // 2, labels.output.shape[0]
+        self.system = system
+        self.moves = moves
+        self.labels = labels
+        self.sees_tags = sees_tags
+        self.n_words = labels.words.shape[0] // 2
+        self.n_labels = labels.output.shape[0]
         self.n_move_features = system.n_slots + N_STATE_FEATURES - (0 if sees_tags else N_TAGGED)
         self.n_label_features = 6 if sees_tags else 4
         if (
@@ -93,9 +106,15 @@ cdef class NeuralBatch(Scorer):
             raise ValueError("The scorer's weights are for another transition system.")
 
     cdef void move_features(self, const State* state, int offset, int* features) noexcept nogil:
+        """Fill in a feature for each slot's word, and then those of the state.
+
+        Those are the phase, the distances from slot 0 to three others, the labels of the outermost
+        dependents of the two words in focus, and the tags of the first three slots.
+        """
         cdef int words[MAX_SLOTS]
         cdef int values[N_STATE_FEATURES]
-        cdef int n_slots = self.system.n_slots, neighbour = self.system.first_neighbour(state)
+        cdef int n_slots = self.system.n_slots
+        cdef int neighbour = self.system.first_neighbour(state)
         cdef int i, other
         cdef const Word* word
         words[2] = NONE
@@ -124,6 +143,7 @@ cdef class NeuralBatch(Scorer):
     cdef void label_features(
         self, const State* state, int offset, int move, Arc arc, int* features
     ) noexcept nogil:
+        """Fill in the arc's two words, their distance, the move, and their tags."""
         cdef int tags = 2 + N_DISTANCES + MAX_MOVES
         features[0] = 2 * (offset + arc.dependent - 1)
         features[1] = 2 * (offset + arc.head - 1) + 1 if arc.head > 0 else ~0
@@ -137,8 +157,10 @@ cdef class NeuralBatch(Scorer):
 
 
 cdef inline int label_feature(const State* state, int word) noexcept nogil:
+    """Return the label of a word's arc plus 1, or 0 if it has none."""
     return state.words[word].label + 1
 
 
 cdef inline int tag_feature(const State* state, int word) noexcept nogil:
+    """Return a word's tag plus 1, or 0 if it has none."""
     return state.words[max(0, word)].tag + 1

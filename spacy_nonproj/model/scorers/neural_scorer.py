@@ -16,6 +16,7 @@ from .scorer_layer import ScoreGradient, ScorerInput, TransitionScorer
 
 
 def build_neural_scorer(hidden_width: int, label_width: int) -> Model:
+    """The architecture `spacy_nonproj.NeuralScorer.v1`."""
     check_range("hidden_width", hidden_width, 1, WIDEST)
     check_range("label_width", label_width, 1, WIDEST)
     layers = [ClassifierLayer(hidden_width), ClassifierLayer(label_width)]
@@ -23,6 +24,8 @@ def build_neural_scorer(hidden_width: int, label_width: int) -> Model:
 
 
 class NeuralScorer(TransitionScorer):
+    """Scores a decision with one hidden layer on a few words (Chen and Manning, 2014)."""
+
     __slots__ = ()
     layer_names = ("moves", "labels")
 
@@ -48,9 +51,10 @@ class NeuralScorer(TransitionScorer):
 
 
 class ClassifierLayer(Layer):
-    """Projects each word once for each slot in which a decision can see it.
+    """Maps the encoder's rows to a compiled Classifier for those words.
 
-    The weights `state` have a row for each feature of the parser's state, such as a distance.
+    It projects each word once for each slot in which a decision can see it. The weights `state`
+    have a row for each feature of the parser's state, such as a distance.
     """
 
     __slots__ = ()
@@ -66,6 +70,7 @@ class ClassifierLayer(Layer):
         )
 
     def start(self, n_in: int, n_slots: int, n_state_rows: int, n_out: int) -> None:
+        """Give it random weights."""
         (projection, output), width = self.children, self.settings["width"]
         projection.start(n_in, n_slots * width)
         output.start(width, n_out)

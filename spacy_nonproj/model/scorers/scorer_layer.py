@@ -9,6 +9,8 @@ from ..layers.layer import Layer
 
 
 class ScorerInput(NamedTuple):
+    """The words of a batch, and what a scorer needs to know about the parser."""
+
     rows: ndarray  # the encoder's output, of shape (words, width)
     system: System
     n_labels: int
@@ -36,8 +38,8 @@ class TransitionScorer(Layer):
 
     @property
     def own_encoder(self) -> Layer | None:
-        """What makes its rows, if it reads something other than word vectors."""
+        """The layer that makes its rows, if it reads something other than vectors."""
         return None
 
     def resize_labels(self, n_labels: int) -> None:
-        """Makes room for further labels, if its size depends on them."""
+        """Make room for further labels, if its size depends on them."""

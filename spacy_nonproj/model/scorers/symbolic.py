@@ -11,6 +11,8 @@ from .templates import Templates, compile_templates
 
 
 class SymbolicScorer(TransitionScorer):
+    """A scorer whose features come from templates over words' attributes."""
+
     __slots__ = ()
     layer_names = ("attributes",)
 
@@ -31,14 +33,16 @@ class SymbolicScorer(TransitionScorer):
         return self.children[0]
 
     def move_templates(self) -> Templates:
+        """Return the templates that score moves."""
         return _compile(self.settings["templates"], self.settings["label_templates"])[0]
 
     def extractors(self) -> tuple[Extractor, Extractor]:
-        """For moves, and for labels."""
+        """Return the compiled templates for moves, and those for labels."""
         return _extractors(*(tuple(self.settings[key]) for key in ("templates", "label_templates")))
 
 
 def _compile(moves: Sequence[str], labels: Sequence[str]) -> tuple[Templates, Templates, list[str]]:
+    """Return the templates for moves and for labels, and the word attributes that they read."""
     columns = ["form"]
     for_moves = compile_templates(moves, columns, for_labels=False)
     return for_moves, compile_templates(labels, columns, for_labels=True), columns

@@ -12,14 +12,17 @@ STEPS = ("head", "left", "right", "left2", "right2", "prev", "next")
 STATE_ATTRIBUTES = ("distance", "previous", "valencies")
 ARC_ATTRIBUTES = ("label", "valency", "n_left", "n_right", "left_labels", "right_labels")
 TOKEN_ATTRIBUTES = ("form", "lemma", "pos", "tag", "morph")
-MAX_PARTS, MAX_TEMPLATES = 6, 250
+MAX_PARTS = 6
+MAX_TEMPLATES = 250
 
 
 def _each(words: str, attributes: str) -> list[str]:
+    """Return a template for each of the attributes of each of the words."""
     return [f"{word}.{attribute}" for word in words.split() for attribute in attributes.split()]
 
 
 def _listed(text: str) -> list[str]:
+    """Return the templates in a text that has commas between them."""
     return [template.strip() for template in text.split(",")]
 
 
@@ -121,7 +124,10 @@ class Templates(NamedTuple):
 
 
 def compile_templates(given: Sequence[str], columns: list[str], for_labels: bool) -> Templates:
-    """Adds to `columns` the token attributes that the templates read."""
+    """Check some templates and names of sets, and turn them into tables.
+
+    The token attributes that they read are added to `columns`.
+    """
     names = list(dict.fromkeys(name for item in given for name in SETS.get(item, [item])))
     if not 0 < len(names) <= MAX_TEMPLATES:
         raise InputError(f"Give 1 to {MAX_TEMPLATES} feature templates, not {len(names)}.")
@@ -138,12 +144,14 @@ def compile_templates(given: Sequence[str], columns: list[str], for_labels: bool
 
 
 def _number(table: list, item: object) -> int:
+    """Return an item's place in a table, after adding it if it is new."""
     if item not in table:
         table.append(item)
     return table.index(item)
 
 
 def _atom(text: str, tables: Templates, columns: list[str], for_labels: bool) -> tuple[int, int]:
+    """Return the address and the attribute of one part of a template, such as s0.left.pos."""
     if text in STATE_ATTRIBUTES:
         return -1, STATE_ATTRIBUTES.index(text)
     if "." not in text:

@@ -20,6 +20,7 @@ Stored = tuple[dict[str, Any], dict[str, ndarray]]
 
 
 def pack(content: dict[str, Any], arrays: dict[str, ndarray]) -> tuple[bytes, bytes]:
+    """Return the header and the data that hold some content for JSON, and some arrays."""
     little = [array.astype(array.dtype.newbyteorder("<"), copy=False) for array in arrays.values()]
     data = b"".join(array.tobytes() for array in little)
     header = {
@@ -34,7 +35,7 @@ def pack(content: dict[str, Any], arrays: dict[str, ndarray]) -> tuple[bytes, by
 
 
 def read_header(text: bytes, place: str) -> dict[str, Any]:
-    """Of any format version that this release can read, and not yet checked."""
+    """Parse a header of any format version that this release can read. It is not yet checked."""
     try:
         header = json.loads(text)
         version = header["format_version"]
@@ -51,26 +52,30 @@ def read_header(text: bytes, place: str) -> dict[str, Any]:
 
 
 def unpack(header: dict[str, Any], data: bytes | None, place: str) -> Stored:
-    """What was given to `pack`. The arrays are views of `data`, and there are none without it."""
+    """Check and return what was given to `pack`. The arrays are views of `data`, if given."""
     content = dict(header)
     if content.pop("checksum", None) != _checksum(content):
         raise damaged(place)
-    listed, checksum = content.pop("arrays"), content.pop("arrays_checksum")
+    listed = content.pop("arrays")
+    checksum = content.pop("arrays_checksum")
     del content["format_version"]
     if data is None:
         return content, {}
     if hashlib.sha256(data).hexdigest() != checksum:
         raise damaged(place)
-    arrays, offset = {}, 0
+    arrays = {}
+    offset = 0
     for name, kind, shape in listed:
         if kind not in TYPES:
             raise damaged(place)
         flat = numpy.frombuffer(data, numpy.dtype(kind).newbyteorder("<"), math.prod(shape), offset)
-        arrays[name], offset = flat.astype(kind, copy=False).reshape(shape), offset + flat.nbytes
+        arrays[name] = flat.astype(kind, copy=False).reshape(shape)
+        offset += flat.nbytes
     return content, arrays
 
 
 def damaged(place: str) -> InputError:
+    """Return the error for stored files that cannot be read."""
     return InputError(f"{place}: the files are damaged or cut short. Copy them again.")
 
 

@@ -13,12 +13,15 @@ from .tensors import Layers
 
 @dataclass
 class Header:
-    """A field that is added later needs a default, or an upgrade that fills it in.
+    """The content of a parser's `cfg`, apart from the list of arrays and the checksums.
+
+    A field that is added later needs a default, or an upgrade that fills it in.
 
     settings: those that the weights depend on.
+    spelling: None for a model that reads words as they are written.
+    layers: by path, each layer's kind, settings and state.
     labels: a name and a Role for each.
     tasks: each word task's state.
-    spelling: None for a model that reads words as they are written.
     """
 
     is_trained: bool = False
@@ -31,6 +34,7 @@ class Header:
 
     @classmethod
     def of(cls, parser: Parser) -> "Header":
+        """Return a parser's header, without the `layers`."""
         return cls(
             is_trained=parser.is_trained,
             settings=parser.settings.fixed_by_training(),
@@ -41,7 +45,7 @@ class Header:
         )
 
     def apply(self, parser: Parser) -> None:
-        """Gives the parser all of this but the weights."""
+        """Give the parser all that the header says, which is everything but the weights."""
         parser.labels = Labels(parser.system, (ArcLabel(n, Role(role)) for n, role in self.labels))
         parser.tasks = {name: TASKS[name](self.tasks.get(name)) for name in parser.tasks}
         parser.spelling = restore_spelling(self.spelling)

@@ -17,6 +17,7 @@ Layers = dict[str, dict[str, Any]]
 
 
 def named_layers(model: Layer, prefix: str = "") -> Iterator[tuple[str, Model]]:
+    """Yield each layer inside a model with its path, such as `scorer/moves/output`."""
     for name, layer in model.named_layers().items():
         yield prefix + name, layer
         if isinstance(layer, Layer):
@@ -24,7 +25,7 @@ def named_layers(model: Layer, prefix: str = "") -> Iterator[tuple[str, Model]]:
 
 
 def save_layers(model: Layer) -> tuple[Layers, dict[str, ndarray]]:
-    """For the header, each layer's kind, settings and state; and the arrays."""
+    """Return each layer's kind, settings and state for the header, and all the arrays."""
     described: Layers = {}
     arrays: dict[str, ndarray] = {}
     for path, layer in named_layers(model):
@@ -41,12 +42,16 @@ def save_layers(model: Layer) -> tuple[Layers, dict[str, ndarray]]:
 def load_layers(
     model: Layer, described: Layers, arrays: dict[str, ndarray], optional: set[str], place: str
 ) -> None:
-    """Checks the model against the description first. The `optional` parts need not be stored."""
+    """Check the model against what `save_layers` returned, and then give it those weights.
+
+    The `optional` parts need not have been stored. They are then left empty.
+    """
     layers = dict(named_layers(model))
     for path in sorted(layers.keys() | described.keys()):
         if path not in described and path.partition("/")[0] in optional:
             continue
-        layer, stored = layers.get(path), described.get(path, {})
+        layer = layers.get(path)
+        stored = described.get(path, {})
         kind = layer.name if isinstance(layer, Layer) else layer and FOREIGN
         if kind != stored.get("kind"):
             raise _mismatch(place, f"{path} is {stored.get('kind')} in one and {kind} in the other")

@@ -10,11 +10,18 @@ from ..kernels.table cimport kernels
 
 import numpy
 
+# A row is hashed as the digits of a number in this base, a prime above any column's number.
+cdef uint64_t ROW_BASE = 1000003
+
 
 def best_columns(const float[:, ::1] scores, const int[::1] field):
-    """For each row and field, the column that scores highest."""
+    """Return the column that scores highest for each row and field, in shape (rows, fields).
+
+    `scores` has shape (rows, columns), and `field` has the number of each column's field.
+    """
     cdef Py_ssize_t row, column
-    cdef int n_fields = 0, f
+    cdef int n_fields = 0
+    cdef int f
     for column in range(field.shape[0]):
         n_fields = max(n_fields, field[column] + 1)
         if not 0 <= field[column] < field.shape[0] == scores.shape[1]:
@@ -39,7 +46,10 @@ def best_columns(const float[:, ::1] scores, const int[::1] field):
 
 
 def field_cross_entropy(const float[:, ::1] scores, fields, const int[:, ::1] gold):
-    """The loss and its gradient. `gold` has a column for each row and field, or -1."""
+    """Return the loss of a softmax within each field, and the gradient of the scores.
+
+    `gold` has shape (rows, fields). It holds the right column, or -1 where that is unknown.
+    """
     cdef const int[:, ::1] best = best_columns(scores, fields)
     cdef const int[::1] field = fields
     if (gold.shape[0], gold.shape[1]) != (best.shape[0], best.shape[1]):
@@ -69,7 +79,7 @@ def field_cross_entropy(const float[:, ::1] scores, fields, const int[:, ::1] go
 
 
 def best_classes(const float[:, ::1] scores):
-    """For each row, the column that scores highest."""
+    """Return the column that scores highest in each row."""
     result = numpy.empty(scores.shape[0], dtype=numpy.intc)
     cdef int[::1] best = result
     cdef Py_ssize_t row
@@ -80,11 +90,12 @@ def best_classes(const float[:, ::1] scores):
 
 
 def cross_entropy(float[:, ::1] scores, const int[::1] gold):
-    """The loss for one choice a row, where a gold class of -1 is unknown.
+    """Return the loss of one softmax for each row, and overwrite the scores with their gradient.
 
-    The scores are overwritten with their gradient.
+    `gold` holds each row's right column, or -1 where that is unknown.
     """
-    cdef Py_ssize_t row, n = scores.shape[1]
+    cdef Py_ssize_t n = scores.shape[1]
+    cdef Py_ssize_t row
     cdef double loss = 0
     if gold.shape[0] != scores.shape[0] or numpy.max(gold, initial=-1) >= n:
         raise ValueError("The gold classes do not fit the scores.")
@@ -100,7 +111,7 @@ def cross_entropy(float[:, ::1] scores, const int[::1] gold):
 
 
 def distinct_rows(const int[:, :] rows):
-    """The distinct rows as tuples, and which of them each row is."""
+    """Return the distinct rows as tuples, and the place of each row among them."""
     result = numpy.empty(rows.shape[0], dtype=numpy.intc)
     cdef int[::1] which = result
     cdef Index seen = Index()
@@ -110,7 +121,7 @@ def distinct_rows(const int[:, :] rows):
     for row in range(rows.shape[0]):
         key = 0
         for column in range(rows.shape[1]):
-            key = key * 1000003 + rows[row, column]
+            key = key * ROW_BASE + rows[row, column]
         key = combine(key, 0)
         if not seen.get(key):
             firsts.append(tuple([rows[row, column] for column in range(rows.shape[1])]))

@@ -11,17 +11,17 @@ from ..layers.layer import Layer
 
 
 def build_tag_head() -> Model:
-    """A score for each part of speech, and for each value of each morphological feature."""
+    """The architecture `spacy_nonproj.TagHead.v1`: a score for each tag and feature value."""
     return Head("tag_head")
 
 
 def build_boundary_head() -> Model:
-    """The log-odds that a word starts a sentence."""
+    """The architecture `spacy_nonproj.BoundaryHead.v1`: the log-odds of a sentence start."""
     return Head("boundary_head")
 
 
 class Head(Layer):
-    """From shape (words, width) to (words, outputs), through a layer of width `rank` if any."""
+    """A layer from shape (words, width) to (words, outputs), through width `rank` if given."""
 
     __slots__ = ()
     layer_names = ("output", "reduction")
@@ -34,11 +34,12 @@ class Head(Layer):
 
     @property
     def n_outputs(self) -> int:
+        """The number of its outputs, which is 0 until it has weights."""
         output = self.children[0]
         return len(output.weights("b")) if output.has_param("b") else 0
 
     def resize(self, width: int, n_out: int) -> None:
-        """Gives it weights, or room for further outputs."""
+        """Give it its first weights, or room for further outputs."""
         output, *reduction = self.children
         if not self.n_outputs:
             for layer in reduction:
@@ -48,7 +49,7 @@ class Head(Layer):
             self.layers[0] = output.widened(n_out)
 
     def clear(self) -> None:
-        """Leaves it with empty weights, as for a task that the treebank has no values for."""
+        """Leave it with empty weights, as for a task that the treebank has no values for."""
         self.layers[:] = [Dense() for _ in self.layers]
         self.set_weights(**{name: numpy.zeros((0, 0)) for name in self.param_names})
         for layer in self.children:

@@ -1,6 +1,7 @@
 from numpy import ndarray
 
 FEATURE_ROWS: int
+GOLD_COLUMN: int
 
 class LemmaLexicon:
     def add(self, form: str, lemma: str, spelling: str, kind: str, count: int) -> None: ...

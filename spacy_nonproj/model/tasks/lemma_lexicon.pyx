@@ -1,8 +1,13 @@
 """The lemmas that a word may have, each with the features by which a head chooses among them.
 
-A candidate comes from the treebank's own lemmas for the form, or from an edit rule that the
-treebank shows for forms with the same ending. All matching is in lower case. The features are
-hashed, and so are part of the stored format.
+A *rule* turns a form into a lemma. It cuts some letters from each end, and adds others: the rule
+that takes *amavit* to *amo* cuts *avit* and adds *o*. This is the edit script of Chrupała, Dinu and
+van Genabith (2008), kept to the two ends of a word.
+
+A form's *candidates* are the lemmas that the treebank has for it, and the lemmas that come from the
+rules of other forms with the same ending. All matching is in lower case, and on hashes, so that no
+string is made until a candidate has won. The features' hashes are part of the stored format, so no
+number in `describe` may change.
 """
 
 cimport cython
@@ -17,16 +22,67 @@ import numpy
 
 
 cdef enum:
-    LONGEST = 48  # a longer word is its own lemma
+    # A longer word is its own lemma.
+    LONGEST = 48
+    # Rules are found by a form's last letters, up to so many.
     LONGEST_ENDING = 8
+    # A form that was seen this often has only the lemmas that it was seen with.
+    WELL_KNOWN = 4
+    # Any other form gets so many guesses by rule, each with a capital and without.
+    N_GUESSES = 6
+    MAX_CANDIDATES = 32
+    MAX_SEEN_LEMMAS = MAX_CANDIDATES - 2 * (N_GUESSES + 1)
+    # Rule 0 changes nothing. No lemma and no Link has the number 0.
+    SAME = 0
+    NO_RULE = -1
+
+
+cdef enum:
+    # A lemma is looked up as written in lower case, as written with a capital, or as either.
+    UNCASED, CASED, EITHER_CASE
+
+
+cdef enum:
+    # How a form is written.
+    IN_LOWER_CASE, WITH_CAPITAL, IN_CAPITALS
+
+
+cdef enum:
+    # The columns of `choices`, in which `candidates` describes each candidate.
+    CHOICE_RULE, CHOICE_LEMMA, CHOICE_IS_CASED, CHOICE_IS_GOLD, N_CHOICE_COLUMNS
+
+
+cdef enum:
+    # A stem is looked for after up to so many first letters of the form, and of the lemma. One that
+    # does not begin both must be longer by the penalty, or chance likenesses would win.
+    FORM_OFFSETS = 8
+    LEMMA_OFFSETS = 4
+    INNER_STEM_PENALTY = 2
+    # A word in capitals of up to so many letters may be an acronym, and keeps them in its lemma.
+    LONGEST_ACRONYM = 4
+
+
+cdef enum:
     N_FEATURES = 8
     N_ROWS = 4096
-    N_GUESSES = 6
-    EITHER_CASE = 2
-    MAX_CANDIDATES = 32
-    WELL_KNOWN = 4  # a form seen this often has only the lemmas that it was seen with
+    NO_FEATURE = -1
+    # Features see so many last letters of a lemma, count up to these limits, and see
+    # shares in fifths.
+    LEMMA_ENDING = 3
+    FEW = 3
+    SEVERAL = 4
+    LONG_STEM = 6
+    N_SHARES = 5
+
+# A guess ranks by the letters of ending that back its rule. Its rule's share of the forms with that
+# ending counts for up to so many letters, and a lemma that the treebank has for so many.
+cdef double SHARE_WORTH = 2.0
+cdef int KNOWN_LEMMA_WORTH = 5
 
 FEATURE_ROWS = N_ROWS
+GOLD_COLUMN = CHOICE_IS_GOLD
+
+# A string c1 c2 ... cn has the polynomial hash sum of (ci + 1) * BASE^(n - i), modulo 2^64.
 cdef uint64_t BASE = 0x9E3779B97F4A7C15ULL
 cdef uint64_t POWERS[2 * LONGEST + 1]
 POWERS[0] = 1
@@ -35,39 +91,57 @@ for _power in range(2 * LONGEST):
 
 
 cdef struct Text:
-    # Polynomial hashes of every prefix, from which that of any span follows at once.
+    # A string of n letters as the hashes of its prefixes, from which that of any span follows.
     int n
     uint64_t prefixes[LONGEST + 1]
 
 
 cdef struct Rule:
-    int cut_front, cut_back, n_front, n_back
-    uint64_t old_front, new_front, new_back
-    uint64_t ending  # of what it adds
+    int cut_front, cut_back  # how many letters it cuts from each end
+    int n_front, n_back  # how many it adds to each
+    uint64_t old_front  # the hash of what it cuts from the front, which a form must begin with
+    uint64_t new_front, new_back  # the hashes of what it adds
+    uint64_t ending  # the hash of the last LEMMA_ENDING letters that it adds at the back
 
 
 cdef struct Link:
-    # An item in a list of a form's lemmas, or of an ending's rules. Lists end at 0.
-    int rule, lemma, count, next
+    # An item in a linked list: of a form's lemmas, or of an ending's rules.
+    int rule, lemma
+    int count  # how often the form had the lemma
+    int next
 
 
 cdef struct Lemma:
-    int count  # of its forms
-    uint64_t kind, key
+    int count  # of its distinct forms
+    uint64_t kind  # the hash of its word class
+    uint64_t key  # its own hash
 
 
 cdef struct Candidate:
-    int rule, lemma  # the lemma is 0 unless the treebank has it
+    int rule
+    int lemma  # 0 unless the treebank has it
     int seen  # how often this form had it
     int depth  # how many letters of the form's longest known ending the rule was not seen with
-    int share, support  # of the forms with the ending that it was seen with: fifths, and a count
+    int share  # of the forms with the ending that it was seen with, the fifths that had the rule
+    int support  # the number of those that had it
     bint is_cased
     float priority
-    uint64_t key
+    uint64_t key  # the lemma's hash
 
 
 @cython.final
 cdef class LemmaLexicon:
+    """A treebank's forms with their lemmas, and the rules that they show.
+
+    forms: by a form's hash, the first Link of its lemmas.
+    lemma_numbers: by a lemma's hash and its case, its number.
+    rule_lists: by an ending, the first Link of the rules that cut exactly that ending.
+    ending_counts: by an ending, how many forms have it. By an ending and a rule, how many have
+        both.
+    spellings: each lemma as it is written.
+    affixes: for each rule, what it adds at each end, as that is written.
+    """
+
     cdef Index forms, lemma_numbers, rule_lists, ending_counts
     cdef Rule* rules
     cdef Link* links
@@ -77,10 +151,15 @@ cdef class LemmaLexicon:
     cdef dict rule_numbers
 
     def __cinit__(self):
-        self.forms, self.lemma_numbers = Index(), Index()
-        self.rule_lists, self.ending_counts = Index(), Index()
-        self.spellings, self.affixes, self.rule_numbers, self.n_links = [None], [], {}, 1
-        self.number_rule("", "", "", 0, 0, 0)  # the rule that changes nothing
+        self.forms = Index()
+        self.lemma_numbers = Index()
+        self.rule_lists = Index()
+        self.ending_counts = Index()
+        self.spellings = [None]
+        self.affixes = []
+        self.rule_numbers = {}
+        self.n_links = 1
+        self.number_rule("", "", "", 0, 0, 0)  # SAME
 
     def __dealloc__(self):
         free(self.rules)
@@ -88,14 +167,59 @@ cdef class LemmaLexicon:
         free(self.lemmas)
 
     def add(self, str form, str lemma, str spelling, str kind, int count):
-        """A form and its lemma as the model reads them, the lemma as written, and its class."""
+        """Add a pair that the treebank has `count` times.
+
+        form, lemma: as the model reads them.
+        spelling: the lemma as the treebank writes it.
+        kind: its word class.
+        """
         cdef bint is_cased = lemma != lemma.lower()
-        form, lemma = form.lower(), lemma.lower()
+        form = form.lower()
+        lemma = lemma.lower()
         cdef Text text, target
         if not read(&text, form) or not read(&target, lemma):
             return
-        cdef uint64_t key = span(&target, 0, target.n)
-        cdef int number = self.lemma_numbers.get(combine(key, is_cased)), start, other, n, k
+        cdef int number = self.number_lemma(span(&target, 0, target.n), is_cased, spelling, kind)
+        self.lemmas[number].count += 1
+        cdef int in_form, in_lemma, stem_length
+        in_form, in_lemma, stem_length = common_stem(form, lemma)
+        written = spelling.lower() if len(spelling.lower()) == len(lemma) else lemma
+        cdef int rule = self.number_rule(form, lemma, written, in_form, in_lemma, stem_length)
+        self.link(self.forms, ending(&text, text.n), rule, number, count)
+        # With no stem, as in *went* and *go*, the rule says nothing about any other form.
+        if stem_length:
+            self.count_rule(&text, rule)
+        cdef int length
+        for length in range(1, min(text.n, <int>LONGEST_ENDING) + 1):
+            self.add_one(ending(&text, length))
+
+    cdef int count_rule(self, const Text* text, int rule) except -1:
+        """Count a rule with each ending of the form that holds all that the rule cuts."""
+        cdef int shortest = max(1, self.rules[rule].cut_back)
+        cdef int length
+        cdef uint64_t key
+        for length in range(shortest, min(text.n, <int>LONGEST_ENDING) + 1):
+            key = combine(ending(text, length), rule)
+            # A rule for a last letter is tried on very many words, so it needs two examples.
+            if length == shortest and self.ending_counts.get(key) == (1 if length == 1 else 0):
+                self.link(self.rule_lists, ending(text, length), rule, 0, 0)
+            self.add_one(key)
+        return 0
+
+    cdef inline int add_one(self, uint64_t key) except -1:
+        return self.ending_counts.put(key, self.ending_counts.get(key) + 1)
+
+    cdef int link(self, Index lists, uint64_t key, int rule, int lemma, int count) except -1:
+        """Put a new Link at the front of one of the lists."""
+        self.links = <Link*>make_room(self.links, self.n_links, sizeof(Link))
+        self.links[self.n_links] = Link(rule, lemma, count, lists.get(key))
+        lists.put(key, self.n_links)
+        self.n_links += 1
+        return 0
+
+    cdef int number_lemma(self, uint64_t key, bint is_cased, str spelling, str kind) except -1:
+        """Return a lemma's number, after adding the lemma if it is new."""
+        cdef int number = self.lemma_numbers.get(combine(key, is_cased))
         if not number:
             number = len(self.spellings)
             self.lemmas = <Lemma*>make_room(self.lemmas, number, sizeof(Lemma))
@@ -103,216 +227,270 @@ cdef class LemmaLexicon:
             self.spellings.append(spelling)
             self.lemma_numbers.put(combine(key, is_cased), number)
             self.lemma_numbers.put(combine(key, EITHER_CASE), number)
-        self.lemmas[number].count += 1
-        start, other, n = common_stem(form, lemma)
-        written = spelling.lower() if len(spelling.lower()) == len(lemma) else lemma
-        cdef int rule = self.number_rule(form, lemma, written, start, other, n)
-        self.link(self.forms, ending(&text, text.n), rule, number, count)
-        cdef int cut = text.n - start - n
-        if n and cut <= LONGEST_ENDING:
-            for k in range(max(1, cut), min(text.n, <int>LONGEST_ENDING) + 1):
-                key = combine(ending(&text, k), rule)
-                # A rule for a last letter is tried on very many words, so it needs two examples.
-                if k == max(1, cut) and self.ending_counts.get(key) == (k == 1):
-                    self.link(self.rule_lists, ending(&text, k), rule, 0, 0)
-                self.ending_counts.put(key, self.ending_counts.get(key) + 1)
-        for k in range(1, min(text.n, <int>LONGEST_ENDING) + 1):
-            self.ending_counts.put(ending(&text, k), self.ending_counts.get(ending(&text, k)) + 1)
-
-    cdef int link(self, Index lists, uint64_t key, int rule, int lemma, int count) except -1:
-        self.links = <Link*>make_room(self.links, self.n_links, sizeof(Link))
-        self.links[self.n_links] = Link(rule, lemma, count, lists.get(key))
-        lists.put(key, self.n_links)
-        self.n_links += 1
-        return 0
+        return number
 
     cdef int number_rule(
-        self, str form, str lemma, str written, int start, int other, int n
+        self, str form, str lemma, str written, int in_form, int in_lemma, int stem_length
     ) except -1:
-        parts = form[:start], form[start + n:], lemma[:other], lemma[other + n:]
+        """Return the number of the rule from a form to a lemma, after adding it if it is new.
+
+        Their common stem starts at `in_form` in the one, and at `in_lemma` in the other.
+        """
+        cdef str old_front = form[:in_form]
+        cdef str old_back = form[in_form + stem_length:]
+        cdef str new_front = lemma[:in_lemma]
+        cdef str new_back = lemma[in_lemma + stem_length:]
+        parts = (old_front, old_back, new_front, new_back)
         cdef int number = self.rule_numbers.setdefault(parts, len(self.affixes))
         if number == len(self.affixes):
             self.rules = <Rule*>make_room(self.rules, number, sizeof(Rule))
             self.rules[number] = Rule(
-                start, len(parts[1]), other, len(parts[3]), whole(parts[0]), whole(parts[2]),
-                whole(parts[3]), whole(parts[3][max(0, len(parts[3]) - 3):]),
+                cut_front=len(old_front),
+                cut_back=len(old_back),
+                n_front=len(new_front),
+                n_back=len(new_back),
+                old_front=whole(old_front),
+                new_front=whole(new_front),
+                new_back=whole(new_back),
+                ending=whole(new_back[max(0, len(new_back) - LEMMA_ENDING):]),
             )
-            self.affixes.append((written[:other], written[other + n:]))
+            self.affixes.append((written[:in_lemma], written[in_lemma + stem_length:]))
         return number
 
     cdef int gather(
         self, const Text* text, bint has_capital, int own_lemma, bint as_new, Candidate* found
     ) noexcept nogil:
-        """`own_lemma` is the gold one in training. This occurrence of it is then left out, or
-        all its occurrences if the form is to be taken `as_new`.
+        """Fill `found` with a form's candidates, and return how many there are.
+
+        In training, `own_lemma` is the gold one. The word that is being learned from must not count
+        as evidence for itself, so this one occurrence is left out. If the form is to be taken
+        `as_new`, all its occurrences with that lemma are.
         """
-        cdef int count = 0, total = 0, own_rule = -1, i = self.forms.get(ending(text, text.n)), seen
+        cdef int count = 0
+        cdef int times_seen = 0
+        # The rule from this form to its gold lemma, if that pair is left out altogether.
+        cdef int own_rule = NO_RULE
+        cdef int i = self.forms.get(ending(text, text.n))
+        cdef int seen
+        cdef const Link* link
+        cdef Candidate candidate
         while i:
-            seen = self.links[i].count
-            if self.links[i].lemma == own_lemma:
+            link = &self.links[i]
+            seen = link.count
+            if link.lemma == own_lemma:
                 seen = 0 if as_new else seen - 1
             if not seen:
-                own_rule = self.links[i].rule
-            elif count < MAX_CANDIDATES - 2 * N_GUESSES - 2:
-                found[count] = candidate_of(self.links[i].rule, 0)
-                found[count].lemma, found[count].seen = self.links[i].lemma, seen
-                found[count].key = self.lemmas[self.links[i].lemma].key
-                found[count].is_cased = (
-                    self.lemma_numbers.get(combine(found[count].key, 1)) == self.links[i].lemma
+                own_rule = link.rule
+            elif count < MAX_SEEN_LEMMAS:
+                candidate = candidate_of(link.rule, self.lemmas[link.lemma].key)
+                candidate.lemma = link.lemma
+                candidate.seen = seen
+                candidate.is_cased = (
+                    self.lemma_numbers.get(combine(candidate.key, CASED)) == link.lemma
                 )
-                count, total = count + 1, total + seen
-            i = self.links[i].next
-        if total >= WELL_KNOWN:
+                found[count] = candidate
+                count += 1
+                times_seen += seen
+            i = link.next
+        if times_seen >= WELL_KNOWN:
             return count
+
         cdef Candidate guesses[N_GUESSES + 1]
-        cdef Candidate guess
-        cdef int n_guesses = self.guess(text, own_rule, own_lemma, guesses), is_cased, j
+        cdef int n_guesses = self.guess(text, own_rule, own_lemma, guesses)
+        cdef int is_cased
         if not n_guesses:
-            guesses[0], n_guesses = candidate_of(0, span(text, 0, text.n)), 1
+            guesses[0] = candidate_of(SAME, span(text, 0, text.n))
+            n_guesses = 1
         for i in range(n_guesses):
-            guess = guesses[i]
+            candidate = guesses[i]
             for is_cased in range(2):
-                guess.is_cased = is_cased
-                guess.lemma = self.known(guess.key, is_cased, own_rule, own_lemma)
-                for j in range(count):
-                    if found[j].key == guess.key and found[j].is_cased == is_cased:
-                        break
-                else:
-                    if has_capital or guess.lemma or not is_cased:
-                        found[count] = guess
-                        count += 1
+                candidate.is_cased = is_cased
+                candidate.lemma = self.known(candidate.key, is_cased, own_rule, own_lemma)
+                # A form with no capital gets a lemma with one only if the treebank has that lemma.
+                if is_cased and not has_capital and not candidate.lemma:
+                    continue
+                if not is_among(&candidate, found, count):
+                    found[count] = candidate
+                    count += 1
         return count
 
     cdef inline int known(
         self, uint64_t key, int is_cased, int own_rule, int own_lemma
     ) noexcept nogil:
+        """Return a lemma's number, or 0 if it is new, or only known from the pair left out."""
         cdef int lemma = self.lemma_numbers.get(combine(key, is_cased))
-        if lemma and lemma == own_lemma and own_rule >= 0 and self.lemmas[lemma].count == 1:
+        if lemma and lemma == own_lemma and own_rule != NO_RULE and self.lemmas[lemma].count == 1:
             return 0
         return lemma
 
     cdef int guess(
         self, const Text* text, int own_rule, int own_lemma, Candidate* best
     ) noexcept nogil:
-        """The likeliest lemmas by the form's ending, best first."""
+        """Fill `best` with the likeliest lemmas by the form's ending, and return their number."""
+        # By length: the hash of the form's ending, and how many other forms have that ending.
         cdef uint64_t endings[LONGEST_ENDING + 1]
         cdef int totals[LONGEST_ENDING + 1]
-        cdef int longest = 0, count = 0, k, i, number, support, more, depth, place
-        cdef const Rule* rule
-        cdef Candidate guess
+        cdef int longest = 0
         while longest < min(text.n, <int>LONGEST_ENDING):
             endings[longest + 1] = ending(text, longest + 1)
-            totals[longest + 1] = self.ending_counts.get(endings[longest + 1]) - (own_rule >= 0)
+            totals[longest + 1] = (
+                self.ending_counts.get(endings[longest + 1]) - (own_rule != NO_RULE)
+            )
             if totals[longest + 1] <= 0:
                 break
             longest += 1
-        for k in range(1, longest + 1):
-            i = self.rule_lists.get(endings[k])
+
+        cdef int count = 0
+        cdef int length, i, number, support, more, depth
+        cdef const Rule* rule
+        cdef Candidate guess
+        for length in range(1, longest + 1):
+            i = self.rule_lists.get(endings[length])
             while i:
-                number, i = self.links[i].rule, self.links[i].next
+                number = self.links[i].rule
                 rule = &self.rules[number]
-                if rule.cut_front + rule.cut_back >= text.n or (
-                    text.prefixes[rule.cut_front] != rule.old_front
-                ):
+                i = self.links[i].next
+                if not fits(rule, text):
                     continue
-                depth, support = k - 1, 0
+                # The longest ending that other forms with this rule share, and how many do.
+                depth = length - 1
+                support = 0
                 while depth < longest:
                     more = self.ending_counts.get(combine(endings[depth + 1], number))
-                    if more <= (number == own_rule):
+                    more -= number == own_rule
+                    if more <= 0:
                         break
-                    depth, support = depth + 1, more - (number == own_rule)
+                    depth += 1
+                    support = more
                 if not support:
                     continue
                 guess = candidate_of(number, applied(rule, text))
-                guess.depth, guess.support = longest - depth, support
-                guess.share = min(4, 5 * support // totals[depth])
-                guess.priority = depth + 2.0 * support / totals[depth]
+                guess.depth = longest - depth
+                guess.support = support
+                guess.share = min(N_SHARES - 1, N_SHARES * support // totals[depth])
+                guess.priority = depth + SHARE_WORTH * support / totals[depth]
                 if self.lemma_numbers.get(combine(guess.key, EITHER_CASE)) and (
-                    self.known(guess.key, 0, own_rule, own_lemma)
-                    or self.known(guess.key, 1, own_rule, own_lemma)
+                    self.known(guess.key, UNCASED, own_rule, own_lemma)
+                    or self.known(guess.key, CASED, own_rule, own_lemma)
                 ):
-                    guess.priority += 5
-                place = count
-                while place and best[place - 1].priority < guess.priority:
-                    best[place] = best[place - 1]
-                    place -= 1
-                best[place], count = guess, min(count + 1, <int>N_GUESSES)
+                    guess.priority += KNOWN_LEMMA_WORTH
+                count = insert_by_priority(guess, best, count)
         return count
 
     cdef void describe(
-        self, const Candidate* candidate, const Text* text, int case, int n_seen, int is_own,
+        self, const Candidate* candidate, const Text* text, int case, int times_seen, bint is_own,
         int* rows,
     ) noexcept nogil:
+        """Fill `rows` with the N_FEATURES features of a candidate, as rows of the head's table.
+
+        case: how the form is written.
+        times_seen: how often the form was seen, with any lemma.
+        is_own: whether the lemma's count of forms includes this form, which is left out.
+        """
         cdef const Rule* rule = &self.rules[candidate.rule]
         cdef uint64_t values[N_FEATURES]
-        cdef int n_forms = candidate.lemma and min(self.lemmas[candidate.lemma].count - is_own, 3)
-        cdef int stem_end = text.n - rule.cut_back, i
-        cdef int kept = max(0, min(3 - rule.n_back, stem_end))
+        cdef int n_forms = 0
+        if candidate.lemma:
+            n_forms = min(self.lemmas[candidate.lemma].count - is_own, <int>FEW)
+        cdef bint is_known = n_forms > 0
+        cdef int stem_end = text.n - rule.cut_back
+        # The lemma's last letters are those that the rule adds, after so many of the stem's.
+        cdef int from_stem = max(0, min(LEMMA_ENDING - rule.n_back, stem_end))
+        cdef uint64_t stem_part = span(text, stem_end - from_stem, stem_end)
+        cdef int i
+        # The rule, the lemma's word class, the lemma's last letters, and the ending that is added.
         values[0] = candidate.rule
         values[1] = self.lemmas[candidate.lemma].kind if candidate.lemma else 0
-        values[2] = span(text, stem_end - kept, stem_end) * POWERS[min(3, rule.n_back)]
-        values[2] += rule.ending
+        values[2] = stem_part * POWERS[min(<int>LEMMA_ENDING, rule.n_back)] + rule.ending
         values[3] = rule.new_back
-        values[4] = 64 * min(candidate.seen, 4) + 8 * min(n_seen, 4) + n_forms
-        values[5] = 512 * min(candidate.depth, 3) + 64 * candidate.share
-        values[5] += 8 * min(candidate.support, 3) + (n_forms > 0)
-        values[6] = 16 * case + 8 * candidate.is_cased + 2 * (n_forms > 0) + (candidate.seen > 0)
-        values[7] = candidate.key if candidate.seen > 1 else 2 * min(stem_end, 6) + (n_forms > 0)
+        # The evidence from this form, and that from other forms with its ending.
+        values[4] = octal(
+            0, min(candidate.seen, <int>SEVERAL), min(times_seen, <int>SEVERAL), n_forms
+        )
+        values[5] = octal(
+            min(candidate.depth, <int>FEW), candidate.share, min(candidate.support, <int>FEW),
+            is_known,
+        )
+        # The case of the form beside that of the lemma.
+        values[6] = octal(0, 0, 2 * case + candidate.is_cased, 2 * is_known + (candidate.seen > 0))
+        # The very lemma if the form has had it more than once, and otherwise the stem's length.
+        if candidate.seen > 1:
+            values[7] = candidate.key
+        else:
+            values[7] = 2 * min(stem_end, <int>LONG_STEM) + is_known
         for i in range(N_FEATURES):
             rows[i] = combine(values[i], i) % N_ROWS
 
     def candidates(self, list forms, list gold=None, list as_new=None):
-        """For each form, in the model's spelling, where its candidates begin. For each candidate,
-        its features of shape (candidates, features), and its rule, lemma and case.
+        """Return the candidates of some forms, which are in the model's spelling, as three arrays.
 
-        In training `gold` has each form's lemma, and a last column says which candidate that is.
-        `as_new` says which forms to treat as if the treebank lacked them.
+        starts: shape (forms + 1,). Where each form's candidates begin, and last their number.
+        features: shape (candidates, N_FEATURES). A form's only candidate needs none.
+        choices: shape (candidates, 4). Its rule, lemma and case, and whether it is the gold one.
+
+        In training, `gold` has each form's lemma, and `as_new` says which forms to treat as if the
+        treebank lacked them.
         """
         starts = numpy.zeros(len(forms) + 1, dtype=numpy.intc)
         features = numpy.empty((len(forms) * MAX_CANDIDATES, N_FEATURES), dtype=numpy.intc)
-        choices = numpy.empty((len(features), 4), dtype=numpy.intc)
-        cdef int[::1] start = starts
-        cdef int[:, ::1] rows = features, choice = choices
+        choices = numpy.empty((len(features), N_CHOICE_COLUMNS), dtype=numpy.intc)
+        cdef int[::1] start_view = starts
+        cdef int[:, ::1] feature_view = features
+        cdef int[:, ::1] choice_view = choices
         cdef Candidate found[MAX_CANDIDATES]
+        cdef const Candidate* candidate
         cdef Text text
-        cdef int i, j, n = 0, count, own = 0, case, n_seen, is_own
+        cdef int n = 0
+        cdef int own_lemma = 0
         cdef uint64_t gold_key = 0
+        cdef int i, j, count, case, times_seen
+        cdef int* choice
+        cdef bint is_own
         cdef str form, lower
         for i, form in enumerate(forms):
             lower = form.lower()
-            case = 0 if lower == form else 2 if len(form) > 1 and form.isupper() else 1
+            case = case_of(form, lower)
             if gold is not None:
                 gold_key = combine(whole(gold[i].lower()), gold[i] != gold[i].lower())
-                own = self.lemma_numbers.get(gold_key)
+                own_lemma = self.lemma_numbers.get(gold_key)
             if read(&text, lower):
-                count = self.gather(&text, case, own, as_new is not None and as_new[i], found)
+                count = self.gather(
+                    &text, case != IN_LOWER_CASE, own_lemma, as_new is not None and as_new[i], found
+                )
             else:
-                found[0], count = candidate_of(0, 0), 1
+                found[0] = candidate_of(SAME, 0)
                 found[0].is_cased = True
-            n_seen = 0
+                count = 1
+            times_seen = 0
             for j in range(count):
-                n_seen += found[j].seen
+                times_seen += found[j].seen
             for j in range(count):
-                choice[n, 0], choice[n, 1] = found[j].rule, found[j].lemma
-                choice[n, 2] = found[j].is_cased
-                choice[n, 3] = combine(found[j].key, found[j].is_cased) == gold_key
+                candidate = &found[j]
+                choice = &choice_view[n, 0]
+                choice[<int>CHOICE_RULE] = candidate.rule
+                choice[<int>CHOICE_LEMMA] = candidate.lemma
+                choice[<int>CHOICE_IS_CASED] = candidate.is_cased
+                choice[<int>CHOICE_IS_GOLD] = combine(candidate.key, candidate.is_cased) == gold_key
                 if count > 1:
-                    is_own = own and found[j].lemma == own and not found[j].seen
-                    self.describe(&found[j], &text, case, n_seen, is_own, &rows[n, 0])
+                    is_own = own_lemma and candidate.lemma == own_lemma and not candidate.seen
+                    self.describe(candidate, &text, case, times_seen, is_own, &feature_view[n, 0])
                 else:
-                    rows[n, :] = -1
+                    feature_view[n, :] = NO_FEATURE
                 n += 1
-            start[i + 1] = n
+            start_view[i + 1] = n
         return starts, features[:n], choices[:n]
 
     def spell(
         self, list stems, dict folds, const int[::1] starts, const int[:, ::1] choices,
         const int[::1] best,
     ):
-        """The distinct lemmas among the `best` candidates, and which of them each is.
+        """Return the distinct lemmas among the `best` candidates, and the place of each among them.
 
-        An unknown lemma is cut from the form as `stems` has it, and then has its `folds`.
+        stems: each form as a new lemma is to be cut from it.
+        folds: the letters to replace in a new lemma.
+        starts, choices: as `candidates` returned them.
         """
+        # At first whether each candidate is among the best, and then its place among the lemmas.
         cdef int[::1] places = numpy.zeros(choices.shape[0], dtype=numpy.intc)
         result = numpy.empty(best.shape[0], dtype=numpy.intc)
         cdef int[::1] which = result
@@ -330,18 +508,19 @@ cdef class LemmaLexicon:
         return lemmas, result
 
     cdef spell_one(self, str stem, dict folds, const int* choice):
-        """None for a word with no letters that is its own lemma: it keeps the user's spelling."""
-        cdef int rule = choice[0], lemma = choice[1], is_cased = choice[2]
-        if rule == 0 and not stem[:1].isalpha() and stem.lower() == stem.upper():
-            return None
+        """Return a candidate's lemma, or None if that is the word as the user wrote it."""
+        cdef int rule = choice[<int>CHOICE_RULE]
+        cdef int lemma = choice[<int>CHOICE_LEMMA]
+        if rule == SAME and not stem[:1].isalpha() and stem.lower() == stem.upper():
+            return None  # It has no letters.
         if lemma:
             return self.spellings[lemma]
         for letter, folded in folds.items():
             if letter in stem:
                 stem = stem.replace(letter, folded)
-        if not is_cased:
+        if not choice[<int>CHOICE_IS_CASED]:
             stem = stem.lower()
-        elif len(stem) > 4 and stem.isupper():
+        elif len(stem) > LONGEST_ACRONYM and stem.isupper():
             stem = stem.capitalize()
         front, back = self.affixes[rule]
         stem = stem[self.rules[rule].cut_front:len(stem) - self.rules[rule].cut_back]
@@ -352,13 +531,20 @@ def choose(
     const float[:, ::1] queries, const int[::1] types, const int[::1] starts,
     const float[:, ::1] vectors,
 ):
-    """For each word, the candidate of its type whose vector best fits its query."""
+    """For each word, return the candidate of its form whose vector · query is the largest.
+
+    queries: shape (words, width).
+    types: the number of each word's form.
+    starts: as `candidates` returned them.
+    vectors: shape (candidates, width).
+    """
     if queries.shape[0] != types.shape[0] or queries.shape[1] != vectors.shape[1]:
         raise ValueError("The lemma weights do not fit the words.")
     result = numpy.empty(types.shape[0], dtype=numpy.intc)
     cdef int[::1] best = result
     cdef float scores[MAX_CANDIDATES]
-    cdef int i, first, count, width = queries.shape[1]
+    cdef int width = queries.shape[1]
+    cdef int i, first, count
     with nogil:
         for i in range(types.shape[0]):
             first = best[i] = starts[types[i]]
@@ -370,11 +556,46 @@ def choose(
 
 
 cdef inline Candidate candidate_of(int rule, uint64_t key) noexcept nogil:
-    return Candidate(rule, 0, 0, 0, 0, 0, False, 0, key)
+    """Return a candidate with no evidence for it yet."""
+    return Candidate(
+        rule=rule, lemma=0, seen=0, depth=0, share=0, support=0, is_cased=False, priority=0, key=key
+    )
+
+
+cdef inline bint is_among(
+    const Candidate* candidate, const Candidate* others, int count
+) noexcept nogil:
+    """Whether one of the others is the same lemma."""
+    cdef int i
+    for i in range(count):
+        if others[i].key == candidate.key and others[i].is_cased == candidate.is_cased:
+            return True
+    return False
+
+
+cdef inline int insert_by_priority(Candidate guess, Candidate* best, int count) noexcept nogil:
+    """Put a guess among the `count` best, and return how many are kept: at most N_GUESSES."""
+    cdef int place = count
+    while place and best[place - 1].priority < guess.priority:
+        best[place] = best[place - 1]
+        place -= 1
+    best[place] = guess
+    return min(count + 1, <int>N_GUESSES)
+
+
+cdef inline int octal(int first, int second, int third, int fourth) noexcept nogil:
+    """Join four numbers that are each below 8 into one, as its octal digits."""
+    return ((first * 8 + second) * 8 + third) * 8 + fourth
+
+
+cdef inline int case_of(str form, str lower) noexcept:
+    if lower == form:
+        return IN_LOWER_CASE
+    return IN_CAPITALS if len(form) > 1 and form.isupper() else WITH_CAPITAL
 
 
 cdef void* make_room(void* items, int index, size_t size) except NULL:
-    """For an array that doubles whenever `index` reaches a power of two."""
+    """Return an array with room for item `index`. It doubles when that is a power of two."""
     if not index & (index - 1):
         items = realloc(items, (2 * index + 1) * size)
         if not items:
@@ -383,8 +604,10 @@ cdef void* make_room(void* items, int index, size_t size) except NULL:
 
 
 cdef bint read(Text* text, str string) noexcept:
+    """Fill in a Text. Return False, and leave it empty, if the string is empty or too long."""
     cdef Py_UCS4 character
-    text.n, text.prefixes[0] = 0, 0
+    text.n = 0
+    text.prefixes[0] = 0
     if not 0 < len(string) <= LONGEST:
         return False
     for character in string:
@@ -394,34 +617,53 @@ cdef bint read(Text* text, str string) noexcept:
 
 
 cdef uint64_t whole(str string) noexcept:
+    """Return the hash of a string."""
     cdef Text text
     read(&text, string)
     return text.prefixes[text.n]
 
 
 cdef inline uint64_t span(const Text* text, int start, int end) noexcept nogil:
+    """Return the hash of the letters from `start` up to `end`."""
     return text.prefixes[end] - text.prefixes[start] * POWERS[end - start]
 
 
 cdef inline uint64_t ending(const Text* text, int length) noexcept nogil:
-    return combine(span(text, text.n - length, text.n), 2 + length)
+    """Return the key of the last `length` letters, which is never that of a lemma and its case."""
+    return combine(span(text, text.n - length, text.n), EITHER_CASE + length)
+
+
+cdef inline bint fits(const Rule* rule, const Text* text) noexcept nogil:
+    """Whether a form begins with what the rule cuts from the front, and keeps a stem."""
+    return (
+        rule.cut_front + rule.cut_back < text.n and text.prefixes[rule.cut_front] == rule.old_front
+    )
 
 
 cdef inline uint64_t applied(const Rule* rule, const Text* text) noexcept nogil:
+    """Return the hash of the lemma that a rule makes of a form."""
     cdef int end = text.n - rule.cut_back
     cdef uint64_t front = rule.new_front * POWERS[end - rule.cut_front]
     return (front + span(text, rule.cut_front, end)) * POWERS[rule.n_back] + rule.new_back
 
 
 cdef (int, int, int) common_stem(str form, str lemma) noexcept:
-    """Where it starts in each, and its length. One inside the words must be clearly the longer."""
-    cdef int best = 0, start = 0, other = 0, i, j, n, penalty = 0
-    for i in range(min(len(form), 8)):
-        for j in range(min(len(lemma), 4)):
+    """Return where the longest common stem starts in the form and in the lemma, and its length."""
+    cdef int best_length = 0
+    cdef int in_form = 0
+    cdef int in_lemma = 0
+    cdef int i, j, n
+    for i in range(min(len(form), <int>FORM_OFFSETS)):
+        for j in range(min(len(lemma), <int>LEMMA_OFFSETS)):
             n = 0
             while i + n < len(form) and j + n < len(lemma) and form[i + n] == lemma[j + n]:
                 n += 1
-            if n - penalty > best - (2 if start or other else 0):
-                best, start, other = n, i, j
-            penalty = 2
-    return start, other, best
+            if stem_merit(n, i, j) > stem_merit(best_length, in_form, in_lemma):
+                best_length = n
+                in_form = i
+                in_lemma = j
+    return in_form, in_lemma, best_length
+
+
+cdef inline int stem_merit(int length, int in_form, int in_lemma) noexcept:
+    return length - (INNER_STEM_PENALTY if in_form or in_lemma else 0)

@@ -2,21 +2,27 @@
 
 import re
 from collections import Counter
+from string import ascii_lowercase, ascii_uppercase
 from typing import Any
 
 import numpy
 from numpy import ndarray
 
+from ...text.spelling import Spelling
 from ..gold import GoldBatch
 from ..kernels.rows import add_to_rows, sum_rows
 from ..layers.layer import uniform
 from ..layers.threads import random_generator
 from ..words import Words
 from .heads import Head
-from .lemma_lexicon import FEATURE_ROWS, LemmaLexicon, choose
+from .lemma_lexicon import FEATURE_ROWS, GOLD_COLUMN, LemmaLexicon, choose
 from .task import Column, WordTask
 
+# The width of a query, and of a candidate's vector.
 WIDTH = 32
+# The first item of a query begins as this constant, for what holds in any context.
+CONSTANT_QUERY = 3
+INITIAL_RANGE = 0.02
 # This share of the words is taken for new in training, so that the rules get practice.
 NEW_FORM_SHARE = 0.15
 GENDER = re.compile(r"Gender=\w+")
@@ -25,19 +31,23 @@ WRITTEN_SHARE = 0.005
 
 
 class LemmaHead(Head):
-    """Maps a word to a query. A candidate scores by its product with the sum of some rows of E."""
+    """Maps a word's row to a query, by which its candidate lemmas are scored.
+
+    score(candidate) = query · sum of E[feature] over the candidate's features
+    """
 
     __slots__ = ()
 
     def resize(self, width: int, n_out: int) -> None:
         query = self.children[0].start(width, n_out)
-        # The first item of a query begins as a constant, for what holds in any context.
-        query.get_param("b")[0] = 3
-        self.set_weights(E=uniform((FEATURE_ROWS, n_out), 0.02))
+        query.get_param("b")[0] = CONSTANT_QUERY
+        self.set_weights(E=uniform((FEATURE_ROWS, n_out), INITIAL_RANGE))
 
 
 class Lemmas(WordTask):
-    """entries: a form and its lemma as the model reads them, the lemma as it is written, its word
+    """The LEMMA of each word.
+
+    entries: a form and its lemma as the model reads them, the lemma as it is written, its word
     class, and how often the pair was seen.
     folds: the letters that are folded in a new lemma, since the treebank's lemmas lack them.
     """
@@ -45,7 +55,8 @@ class Lemmas(WordTask):
     def __init__(self, state: Any = None) -> None:
         self.entries: list[list[Any]] = []
         self.folds: dict[str, str] = state["folds"] if state else {}
-        self.lexicon, self._pairs = LemmaLexicon(), set[tuple[str, str]]()
+        self.lexicon = LemmaLexicon()
+        self._pairs = set[tuple[str, str]]()
         for entry in state["entries"] if state else ():
             self._add(*entry)
 
@@ -65,8 +76,10 @@ class Lemmas(WordTask):
         return LemmaHead("lemma_head", params=("E",))
 
     def _gold(self, gold: GoldBatch) -> tuple[list[int], list[str], list[str]]:
-        """The words that have a lemma, their forms, and those lemmas as the model reads them."""
-        lemmas, forms, types = gold.values("LEMMA"), gold.words.forms, gold.words.types.tolist()
+        """Return the words that have a lemma, their forms, and their lemmas, as the model reads."""
+        lemmas = gold.values("LEMMA")
+        forms = gold.words.forms
+        types = gold.words.types.tolist()
         read = {lemma: gold.spelling.read(lemma).form for lemma in set(lemmas)}
         words = [word for word, lemma in enumerate(lemmas) if read[lemma]]
         return words, [forms[types[i]] for i in words], [read[lemmas[i]] for i in words]
@@ -79,32 +92,31 @@ class Lemmas(WordTask):
         new = Counter(pair for pair in pairs if pair not in self._pairs)
         if not new:
             return
-        written, morphs = gold.values("LEMMA"), gold.values("MORPH")
+        written = gold.values("LEMMA")
+        morphs = gold.values("MORPH")
         if not self.entries:
-            letters = Counter(letter for word in words for letter in set(written[word].lower()))
-            folds = (
-                (a, gold.spelling.read(a).form) for a in map(chr, range(ord("A"), ord("z") + 1))
-            )
-            self.folds = {
-                a: b
-                for a, b in folds
-                if a.isalpha() and a != b and letters[a.lower()] < WRITTEN_SHARE * len(words)
-            }
-        coarse, word_of = gold.values(gold.coarse_attribute()), dict(zip(pairs, words))
+            self.folds = _folds_for([written[word] for word in words], gold.spelling)
+        coarse = gold.values(gold.coarse_attribute())
+        word_of = dict(zip(pairs, words))
         for pair, count in new.most_common():
             word = word_of[pair]
             gender = GENDER.findall(morphs[word]) if coarse[word] in ("NOUN", "PROPN") else []
             self._add(*pair, written[word], " ".join([coarse[word], *gender]), count)
 
     def learn(self, head: LemmaHead, rows: ndarray, gold: GoldBatch) -> tuple[float, ndarray]:
+        """Add to the gradients of a softmax over each word's candidates, and return the loss."""
         words, forms, lemmas = self._gold(gold)
         queries, backprop = head.begin_update(rows)
-        d_queries, loss = numpy.zeros_like(queries), 0.0
+        d_queries = numpy.zeros_like(queries)
+        loss = 0.0
         if words:
             as_new = (random_generator().random(len(words)) < NEW_FORM_SHARE).tolist()
             starts, features, choices = self.lexicon.candidates(forms, lemmas, as_new)
-            firsts, counts, is_gold = starts[:-1], numpy.diff(starts), choices[:, 3]
-            vectors, own = sum_rows(head.weights("E"), features), queries[words].repeat(counts, 0)
+            firsts = starts[:-1]
+            counts = numpy.diff(starts)
+            is_gold = choices[:, GOLD_COLUMN]
+            vectors = sum_rows(head.weights("E"), features)
+            own = queries[words].repeat(counts, 0)
             scores = (vectors * own).sum(axis=1)
             scores -= numpy.maximum.reduceat(scores, firsts).repeat(counts)
             scores -= numpy.log(numpy.add.reduceat(numpy.exp(scores), firsts)).repeat(counts)
@@ -126,3 +138,14 @@ class Lemmas(WordTask):
         stems = [reading.clean for reading in words.readings]
         lemmas, which = self.lexicon.spell(stems, self.folds, starts, choices, best)
         return [Column("LEMMA", lemmas, which, None, None)]
+
+
+def _folds_for(lemmas: list[str], spelling: Spelling) -> dict[str, str]:
+    """Return those of a spelling's folds whose letters the treebank's lemmas all but never have."""
+    counts = Counter(letter for lemma in lemmas for letter in set(lemma.lower()))
+    folds = ((letter, spelling.read(letter).form) for letter in ascii_uppercase + ascii_lowercase)
+    return {
+        letter: folded
+        for letter, folded in folds
+        if letter != folded and counts[letter.lower()] < WRITTEN_SHARE * len(lemmas)
+    }

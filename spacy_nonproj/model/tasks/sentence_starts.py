@@ -13,6 +13,8 @@ from .task import Column, WordTask
 
 
 class SentenceStarts(WordTask):
+    """Whether each word starts a sentence, by a logistic regression on its row."""
+
     def __init__(self, state: Any = None) -> None:
         """It has no inventory."""
 
@@ -23,7 +25,7 @@ class SentenceStarts(WordTask):
         return 1
 
     def extend(self, gold: GoldBatch, is_whole_set: bool) -> None:
-        """There is nothing to add."""
+        """Do nothing, since it has no inventory."""
 
     def learn(self, head: Head, rows: ndarray, gold: GoldBatch) -> tuple[float, ndarray]:
         scores, backprop = head.begin_update(rows)
@@ -32,14 +34,18 @@ class SentenceStarts(WordTask):
         return loss, backprop(d_scores)
 
     def predict(self, head: Head, rows: ndarray, words: Words) -> list[Column]:
-        """The starts are chosen before the search, and written with the trees."""
+        """Return no column. The starts are chosen before the search, by `log_odds`."""
         return []
 
     def log_odds(self, head: Head, rows: ndarray) -> ndarray:
+        """For each word, return the log-odds that it starts a sentence."""
         return head.predict(rows)[:, 0]
 
 
 def logistic(scores: ndarray, truth: ndarray, known: ndarray) -> tuple[float, ndarray]:
-    """The loss of yes-or-no answers where they are known, and its gradient."""
+    """Return the loss of yes-or-no answers where they are known, and the gradient of the scores.
+
+    loss = log(1 + e^score) - truth * score
+    """
     loss = (numpy.logaddexp(0, scores) - truth * scores)[known].sum()
     return float(loss), ((1 + numpy.tanh(scores / 2)) / 2 - truth) * known

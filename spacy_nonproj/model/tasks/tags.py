@@ -19,7 +19,9 @@ MAX_REMEMBERED = 50_000
 
 
 class Tags(WordTask):
-    """columns: the head's outputs, each a field and one of its values.
+    """The coarse tag and the features of each word. A feature that a word lacks is ABSENT.
+
+    columns: the head's outputs, each a field and one of its values.
     coarse_attribute: POS, or TAG for a treebank whose coarse tags are not universal.
     """
 
@@ -28,6 +30,7 @@ class Tags(WordTask):
         self._set_columns(state["columns"] if state else [])
 
     def _set_columns(self, columns: Iterable[Iterable[str]]) -> None:
+        """Set the columns, and the tables that are worked out from them."""
         self.columns = [(field, value) for field, value in columns]  # noqa: C416
         self.numbers = {column: number for number, column in enumerate(self.columns)}
         self.names = list(dict.fromkeys(field for field, _ in self.columns))
@@ -46,9 +49,11 @@ class Tags(WordTask):
 
     @property
     def has_coarse(self) -> bool:
+        """Whether the treebank had coarse tags."""
         return len(self.coarse_columns) > 0
 
     def _gold_pairs(self, gold: GoldBatch) -> Iterable[tuple[str, str]]:
+        """Yield each word's gold coarse tag and bundle of features."""
         return zip(gold.values(self.coarse_attribute), gold.values("MORPH"))
 
     def extend(self, gold: GoldBatch, is_whole_set: bool) -> None:
@@ -63,7 +68,7 @@ class Tags(WordTask):
             self._set_columns(self.columns + new)
 
     def _gold_row(self, coarse: str, morph: str) -> list[int]:
-        """A column for each field, or -1 where the tag is missing."""
+        """Return the right column for each field, or -1 where the treebank does not tell."""
         values = {COARSE: coarse, **_features(morph)}
         row = self._gold_rows[coarse, morph] = [
             self.numbers.get((name, values.get(name, ABSENT)), -1)
@@ -81,8 +86,9 @@ class Tags(WordTask):
         return loss, backprop(d_scores)
 
     def predict(self, head: Head, rows: ndarray, words: Words) -> list[Column]:
-        """The coarse tag comes first, if there is one."""
-        best, columns = best_columns(head.predict(rows), self.fields), []
+        """Return the coarse tag, if there is one, and then MORPH, if there are features."""
+        best = best_columns(head.predict(rows), self.fields)
+        columns = []
         if self.has_coarse:
             hidden = ("SPACE", "PUNCT") if self.coarse_attribute == "POS" else ("_SP", "")
             which = best[:, self.names.index(COARSE)]
@@ -96,12 +102,16 @@ class Tags(WordTask):
         return columns
 
     def _bundle(self, row: tuple[int, ...]) -> str:
+        """Return the value of MORPH for a column from each feature's field."""
         pairs = (self.columns[column] for column in row)
         bundle = self._bundles[row] = "|".join(sorted(f"{n}={v}" for n, v in pairs if v)) or "_"
         return bundle
 
     def best_few(self, head: Head, rows: ndarray, count: int) -> tuple[ndarray, ndarray]:
-        """Each word's likeliest places in `coarse_columns`, with their log-probabilities."""
+        """Return each word's `count` likeliest coarse tags, and their log-probabilities.
+
+        Both have shape (words, count). A tag is a place in `coarse_columns`.
+        """
         scores = numpy.nan_to_num(head.predict(rows)[:, self.coarse_columns])
         scores -= scores.max(axis=1, keepdims=True)
         scores -= numpy.log(numpy.exp(scores).sum(axis=1, keepdims=True))
@@ -112,12 +122,16 @@ class Tags(WordTask):
         )
 
     def label_data(self) -> list[tuple[str, str]]:
-        """The columns as `label_data` has them, where the coarse field is =POS or =TAG."""
+        """Return the columns as the component's `label_data` has them, with =POS or =TAG."""
         return [(f"={self.coarse_attribute}" if f == COARSE else f, v) for f, v in self.columns]
 
     @staticmethod
     def state_from_label_data(columns: list[Any]) -> dict[str, Any]:
-        """With both fields, =POS holds only tags that happen to be spelled like universal ones."""
+        """Turn what `label_data` returned into a state for the constructor.
+
+        If it has both =POS and =TAG, the first holds only tags that are spelled like universal
+        ones.
+        """
         attribute = "TAG" if any(field == "=TAG" for field, _ in columns) else "POS"
         renamed = [[COARSE if f == f"={attribute}" else f, value] for f, value in columns]
         return {"coarse_attribute": attribute, "columns": renamed}
