@@ -1,3 +1,5 @@
+"""`python -m spacy_nonproj`: the commands of `spacy nonproj`, with a quicker start."""
+
 import sys
 
 from .cli.commands import COMMANDS, make_app

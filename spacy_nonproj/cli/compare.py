@@ -1,3 +1,5 @@
+"""The command `compare`."""
+
 from itertools import combinations
 from pathlib import Path
 from typing import Annotated

@@ -1,3 +1,5 @@
+"""The command `config`."""
+
 from typing import Annotated
 
 from typer import Option

@@ -1,3 +1,5 @@
+"""The command `convert`."""
+
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated
@@ -40,7 +42,8 @@ def convert(
     if suffix not in (*CONLL_SUFFIXES, DOCBIN_SUFFIX, ".txt"):
         raise InputError(f"{output}: name the output .conllu, .conll, .conllx, .spacy or .txt.")
     pairs = read_everything(source, encoding, reporter(skip_invalid))
-    is_conllx, n_lossy = suffix in (".conll", ".conllx"), 0
+    is_conllx = suffix in (".conll", ".conllx")
+    n_lossy = 0
     with open_output(output) as file, progress_bar(pairs, "sentences") as counted:
         if suffix == DOCBIN_SUFFIX:
             file.write(_as_docbin(counted))
@@ -61,7 +64,9 @@ def convert(
 
 
 def _as_docbin(pairs: Iterable[tuple[Sentence, Tree]]) -> bytes:
-    docs, vocab = DocBin(store_user_data=True), Vocab()
+    """Return a DocBin with a Doc for each sentence, from which the file can be written again."""
+    docs = DocBin(store_user_data=True)
+    vocab = Vocab()
     for sentence, tree in pairs:
         if sentence.words:
             docs.add(to_doc(vocab, [(sentence, tree)], keep_source=True))
@@ -71,5 +76,6 @@ def _as_docbin(pairs: Iterable[tuple[Sentence, Tree]]) -> bytes:
 
 
 def _paragraphs(sentences: Iterable[Sentence]) -> Iterator[str]:
+    """Yield the sentences' text in paragraphs, each followed by a blank line."""
     for batch in minibatch(sentences, PARAGRAPH_SENTENCES):
         yield "".join(text_of(sentence_tokens(sentence)) for sentence in batch).rstrip() + "\n\n"

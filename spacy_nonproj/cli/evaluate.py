@@ -1,3 +1,5 @@
+"""The command `evaluate`."""
+
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -24,6 +26,7 @@ from .options import (
     write_text,
 )
 
+# No tagger gets so many words all right, so a column without a mistake was copied from the gold.
 FEWEST_WORDS_TO_SUSPECT = 1000
 
 
@@ -49,7 +52,7 @@ def evaluate(
 def score(
     paths: Sequence[Path], no_punct: bool, subtypes: bool, encoding: str | None, skip_invalid: bool
 ) -> tuple[ParsedFile, list[Scored]]:
-    """The first file is the gold one."""
+    """Read the files, and score each later one against the first. Return that, and the scores."""
     if [str(path) for path in paths].count("-") > 1:
         raise InputError("Only one of the files can be standard input.")
     gold, *files = (read_parsed(p, encoding, reporter(skip_invalid), subtypes) for p in paths)
@@ -68,6 +71,7 @@ def score(
 
 
 def _copied_columns(gold: ParsedFile, file: ParsedFile) -> list[str]:
+    """Return the tag and lemma columns that are just the gold ones, and so were not predicted."""
     if not FEWEST_WORDS_TO_SUSPECT <= len(gold.analysis) == len(file.analysis):
         return []
     columns = {name: gold.column(name) for name in ("LEMMA", "UPOS", "XPOS", "FEATS")}

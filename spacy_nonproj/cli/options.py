@@ -32,13 +32,16 @@ Which = Annotated[
 
 
 def reporter(skip_invalid: bool) -> OnInvalid:
+    """Return what a reader is to do with an invalid sentence: report it, or with None, fail."""
     return (lambda error: say(f"Skipped {error}")) if skip_invalid else None
 
 
 def write_text(text: str, path: Path | None = None) -> None:
+    """Write text as UTF-8 to a file, whole or not at all, or else to standard output."""
     with open_output(path) as output:
         output.write(text.encode(errors="replace"))
 
 
 def write_results(data: Any, tables: Sequence[Table], as_json: bool) -> None:
+    """Print a command's results: `data` as JSON, or the `tables` that show it."""
     write_text(json.dumps(data, indent=2) + "\n" if as_json else "\n".join(map(str, tables)))

@@ -10,7 +10,10 @@ from ..errors import InputError
 
 
 def parse_overrides(arguments: Sequence[str]) -> dict[str, Any]:
-    """As spaCy reads them, which also takes SPACY_CONFIG_OVERRIDES from the environment."""
+    """Return the values of options such as `--training.max_epochs 5`, by their dotted paths.
+
+    spaCy reads them, and adds those in SPACY_CONFIG_OVERRIDES. Any other option is refused first.
+    """
     may_be_value = False
     for argument in arguments:
         if may_be_value and not argument.startswith("--"):

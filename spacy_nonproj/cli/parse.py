@@ -1,3 +1,5 @@
+"""The command `parse`."""
+
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import partial
@@ -80,6 +82,7 @@ def parse(
 
 @contextmanager
 def _workers(options: ParseOptions, n_process: int, ray: str | None) -> Iterator[Mapper]:
+    """Give what does the tasks: Ray, a pool of processes, or this process."""
     if ray is not None:
         with ray_mapper(options, ray, n_process) as mapper:
             yield mapper

@@ -1,3 +1,5 @@
+"""The command `pretrain`."""
+
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated

@@ -1,3 +1,5 @@
+"""The commands `projectivize` and `deprojectivize`."""
+
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -47,6 +49,7 @@ def _rewrite(
     encoding: str | None,
     skip_invalid: bool,
 ) -> None:
+    """Copy a treebank, with `transform` applied to the heads and labels of each tree."""
     pseudo_projective.check_scheme(scheme)
     with open_output(output) as file:
 

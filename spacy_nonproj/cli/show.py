@@ -1,3 +1,5 @@
+"""The command `show`."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -27,8 +29,9 @@ def show(
 def find_sentence(
     path: Path, which: str | None, encoding: str | None, skip_invalid: bool
 ) -> tuple[Sentence, Tree]:
-    """A sent_id comes before a number."""
-    by_number, count = None, 0
+    """Return the sentence whose sent_id is `which`, or else the one that has that number."""
+    by_number = None
+    count = 0
     for count, pair in enumerate(read_treebank(path, encoding, reporter(skip_invalid)), 1):
         if which is None or pair[0].comment("sent_id") == which:
             return pair

@@ -1,3 +1,5 @@
+"""The command `stats`."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -1,3 +1,5 @@
+"""The command `trace`."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -1,3 +1,5 @@
+"""The command `train`."""
+
 from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -54,7 +56,8 @@ def train(
 
     Further options override the config, as in --training.max_epochs 5.
     """
-    overrides, nlp = parse_overrides(context.args), None
+    overrides = parse_overrides(context.args)
+    nlp = None
     pretraining_passes(overrides)  # refuses a wrong number, even if there is no text
     tokenizers.check_choice(tokenizer)
     if teachers and not text:
@@ -103,7 +106,7 @@ def train(
 
 
 def rereadable(path: Path, stack: ExitStack) -> Path:
-    """Training reads a treebank more than once, which a pipe does not allow."""
+    """Return a path that can be read several times: a pipe is copied to a temporary file."""
     if str(path) != "-" and not path.is_fifo():
         return path
     copy = Path(stack.enter_context(TemporaryDirectory()), "treebank")
@@ -113,6 +116,7 @@ def rereadable(path: Path, stack: ExitStack) -> Path:
 
 
 def _dev_scores(model: Path) -> str:
+    """Return a trained pipeline's main scores on the dev set, as a remark for the user."""
     scores = spacy.util.load_meta(model / "meta.json")["performance"]
     names = {"las": "LAS", "nonproj_f": "crossing-arc F"}
     found = [

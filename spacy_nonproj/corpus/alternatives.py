@@ -8,7 +8,8 @@ from ..formats.conll.sentence import Sentence
 from ..model.decoding.alternatives import Alternative
 
 CONFIDENCE_KEY = "HeadConfidence"
-RANK, SCORE = "# parse_rank", "# parse_score"
+RANK = "# parse_rank"
+SCORE = "# parse_score"
 # A comment that opens a file, a document or a paragraph, or that must be unique.
 OPENING = re.compile(r"#\s*(global\.|newdoc|newpar|parallel_id)")
 

@@ -25,13 +25,17 @@ from .worker import Result, Task, Worker
 CHUNKS_PER_CALL = 8
 # One call runs while the next waits, so that no worker is idle.
 CALLS_PER_CPU = 2
-STDOUT, STDERR = 1, 2
+STDOUT = 1
+STDERR = 2
 # In each of Ray's processes: its Worker, by the name of the model that it has loaded.
 _worker: dict[str, Worker] = {}
 
 
 def _work(options: ParseOptions, model: list[Any], tasks: list[Task]) -> list[Result]:
-    """`model` holds a reference, in a list so that Ray does not fetch it for every call."""
+    """Do some tasks in one of Ray's processes, loading the model if that has not been done there.
+
+    model: a reference to the pipeline's files, in a list so that Ray does not fetch them each time.
+    """
     import ray
 
     name = model[0].hex()
@@ -48,7 +52,10 @@ def _work(options: ParseOptions, model: list[Any], tasks: list[Task]) -> list[Re
 
 @contextmanager
 def ray_mapper(options: ParseOptions, address: str, n_process: int) -> Iterator[Mapper]:
-    """A model in a folder is sent to the workers. A package must be installed on each."""
+    """Connect to Ray, or start it if `address` is `local`, and give a Mapper that uses it.
+
+    A model in a folder is sent to the workers. A package must be installed on each.
+    """
     if not find_spec("ray"):
         raise InputError("--ray needs an extra: pip install 'spacy-nonproj[ray]'.")
     folder = Path(options.model)
@@ -59,7 +66,8 @@ def ray_mapper(options: ParseOptions, address: str, n_process: int) -> Iterator[
     import ray
 
     def results(tasks: Iterable[Task]) -> Iterator[Result]:
-        work, model = ray.remote(max_retries=ATTEMPTS)(_work), [ray.put(files)]
+        work = ray.remote(max_retries=ATTEMPTS)(_work)
+        model = [ray.put(files)]
         pending: deque[Any] = deque()
         for batch in minibatch(tasks, CHUNKS_PER_CALL):
             pending.append(work.remote(options, model, batch))
@@ -87,7 +95,7 @@ def ray_mapper(options: ParseOptions, address: str, n_process: int) -> Iterator[
 
 @contextmanager
 def _output_to_stderr() -> Iterator[None]:
-    """Ray's compiled parts log to standard output as they start, where the parse may be going."""
+    """Send standard output to standard error, since Ray's compiled parts log to it at start."""
     saved = os.dup(STDOUT)
     os.dup2(STDERR, STDOUT)
     try:

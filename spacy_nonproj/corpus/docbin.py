@@ -1,3 +1,5 @@
+"""Reading a treebank from spaCy's binary format."""
+
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,12 +17,15 @@ ENDING = "conll_ending"
 
 
 def read_docbin(path: Path) -> Iterator[tuple[Sentence, Tree]]:
-    data, line = b"".join(TextFile(path).read_bytes()), 1
+    """Yield the sentences of a `.spacy` file. Line numbers are those that CoNLL-U would have."""
+    data = b"".join(TextFile(path).read_bytes())
+    line = 1
     try:
         docs = DocBin().from_bytes(data).get_docs(MultiLanguage().vocab)
         for number, doc in enumerate(docs, 1):
             for sentence in from_doc(doc, str(number)):
-                sentence.source, sentence.first_line = f"{path} (as CoNLL-U)", line
+                sentence.source = f"{path} (as CoNLL-U)"
+                sentence.first_line = line
                 line += len(sentence.lines) + 1
                 yield sentence, sentence.tree()
             if comments := doc.user_data.get(ENDING):

@@ -14,13 +14,13 @@ from .treebank import read_treebank
 
 
 def read_docs(vocab: Vocab, path: str | Path, *, encoding: str | None = None) -> Iterator[Doc]:
-    """A Doc for each sentence, which keeps its comments, ranges and empty nodes in user data."""
+    """Yield a Doc for each sentence. Its comments, ranges and empty nodes are kept in user data."""
     for pair in read_treebank(Path(path), encoding):
         yield to_doc(vocab, [pair], keep_source=True)
 
 
 def write_docs(docs: Iterable[Doc], path: str | Path) -> None:
-    """As CoNLL-U, or in the columns that a Doc was read from."""
+    """Write Docs as CoNLL-U, or in the columns of the file that they were read from."""
     with open_output(Path(path)) as output:
         writer = Writer(output)
         for number, doc in enumerate(docs, 1):

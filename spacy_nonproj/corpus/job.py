@@ -24,7 +24,8 @@ from .resume import ResumableOutput, hidden_beside, is_worth_resuming
 from .worker import Result, Task
 
 # An output folder keeps its files' bookmarks in this folder, each named by a checksum so long.
-BOOKMARKS, NAME_LENGTH = ".nonproj", 32
+BOOKMARKS = ".nonproj"
+NAME_LENGTH = 32
 # What gives the results of some tasks, in their order.
 Mapper = Callable[[Iterable[Task]], Iterator[Result]]
 

@@ -12,7 +12,8 @@ LOOPBACK = "127.0.0.1"
 LOOPBACK_ONLY = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0", "RAY_USAGE_STATS_ENABLED": "0"}
 # In bytes. The object store holds the model twice and the chunks that are under way. Left to
 # itself, Ray would reserve a third of the machine's memory.
-OBJECT_STORE, OBJECT_STORE_PER_CPU = 2**28, 2**23
+OBJECT_STORE = 2**28
+OBJECT_STORE_PER_CPU = 2**23
 
 
 def start_local(ray: Any, n_cpus: int | None, model_size: int) -> None:

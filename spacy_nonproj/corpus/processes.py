@@ -17,12 +17,14 @@ from .options import ParseOptions
 from .worker import Result, Task, Worker
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# A chunk that so many workers die on is taken to be the cause.
 ATTEMPTS = 3
 # How many chunks a worker may run ahead of the slowest, which bounds the memory.
 LEAD = 4
 
 
 def _serve(connection: Connection, options: ParseOptions) -> None:
+    """Load the pipeline, and answer each task that comes down the connection with its result."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with suppress(EOFError, OSError):  # the command has ended
         try:
@@ -36,13 +38,20 @@ def _serve(connection: Connection, options: ParseOptions) -> None:
 
 
 class Pool:
+    """Worker processes, each with a connection of its own.
+
+    busy: for each connection, the number of its task, the task, and which attempt at it this is.
+    """
+
     def __init__(self, options: ParseOptions, size: int) -> None:
-        self.options, self.size = options, size
+        self.options = options
+        self.size = size
         self.processes: dict[Connection, multiprocessing.process.BaseProcess] = {}
         self.idle: list[Connection] = []
         self.busy: dict[Connection, tuple[int, Task, int]] = {}
 
     def start_worker(self) -> Connection:
+        """Start a process, and return the connection to it."""
         ours, theirs = multiprocessing.Pipe()
         context = multiprocessing.get_context("spawn")
         self.processes[ours] = context.Process(
@@ -53,17 +62,20 @@ class Pool:
         return ours
 
     def stop_worker(self, connection: Connection) -> None:
+        """Kill a process, and close the connection to it."""
         process = self.processes.pop(connection)
         process.kill()
         process.join()
         connection.close()
 
     def send(self, connection: Connection, number: int, task: Task, attempt: int) -> None:
+        """Give a worker a task, and note that it is busy."""
         self.busy[connection] = (number, task, attempt)
         with suppress(OSError):  # a dead worker is dealt with when its answer is awaited
             connection.send(task)
 
     def receive(self) -> Iterator[tuple[int, Result]]:
+        """Wait for results, and yield each with its task's number. A dead worker is replaced."""
         for connection in cast(list[Connection], wait(list(self.busy))):
             number, task, attempt = self.busy.pop(connection)
             try:
@@ -86,9 +98,11 @@ class Pool:
             yield number, answer
 
     def map(self, tasks: Iterable[Task]) -> Iterator[Result]:
-        """The results, in the order of the tasks."""
+        """Yield the results of the tasks, in the tasks' order."""
         os.environ.update(ONE_THREAD)
-        waiting, done, following = enumerate(tasks), dict[int, Result](), 0
+        waiting = enumerate(tasks)
+        done = dict[int, Result]()
+        following = 0
         self.idle = [self.start_worker() for _ in range(self.size)]
         upcoming = next(waiting, None)
         while upcoming or self.busy or done:
@@ -102,5 +116,6 @@ class Pool:
                 done.update(self.receive())
 
     def close(self) -> None:
+        """Stop all the workers."""
         for connection in list(self.processes):
             self.stop_worker(connection)

@@ -17,7 +17,8 @@ SMALLEST_INPUT = 2**19
 # The bookmark is moved no more often than this, since each move waits for the disk.
 BOOKMARK_SECONDS = 1
 # A hidden file's name has so much of the output's name, and so much of a checksum of all of it.
-NAME_LENGTH, CHECKSUM_LENGTH = 80, 6
+NAME_LENGTH = 80
+CHECKSUM_LENGTH = 6
 
 
 def is_worth_resuming(source: Path, output: Path) -> bool:

@@ -19,7 +19,10 @@ DOCBIN_SUFFIX = ".spacy"
 
 
 def treebank_files(path: Path) -> list[Path]:
-    """In a folder, `.txt` files count only if there are no others: one may be a licence."""
+    """Return a treebank's one file, or the files in its folder.
+
+    In a folder, `.txt` files count only if there are no others: one may be a licence.
+    """
     if not path.is_dir():
         return [path]
     files = visible_files(path)
@@ -32,7 +35,7 @@ def treebank_files(path: Path) -> list[Path]:
 def read_everything(
     path: Path, encoding: str | None = None, on_invalid: OnInvalid = None
 ) -> Iterator[tuple[Sentence, Tree]]:
-    """As `read_treebank`, with the comments that end a file as a sentence with no words."""
+    """Yield what `read_treebank` does, and a file's closing comments as a sentence of no words."""
     return unless_all_skipped(partial(_read_files, path, encoding), on_invalid, path)
 
 
@@ -51,18 +54,23 @@ def _read_files(
 def read_treebank(
     path: Path, encoding: str | None = None, on_invalid: OnInvalid = None
 ) -> Iterator[tuple[Sentence, Tree]]:
+    """Yield each sentence with its tree. An invalid one goes to `on_invalid`, or is raised."""
     return (pair for pair in read_everything(path, encoding, on_invalid) if pair[0].words)
 
 
 def read_parsed(
     path: Path, encoding: str | None, on_invalid: OnInvalid, keep_subtypes: bool
 ) -> ParsedFile:
-    """A skipped sentence whose words could be read keeps them, with no arcs, so the texts agree."""
+    """Read a whole file for scoring.
+
+    A skipped sentence whose words could be read keeps them, with no arcs, so the texts agree.
+    """
     if path.is_dir() or plain_suffix(path) == DOCBIN_SUFFIX:
         blocks: Any = (sentence for sentence, _ in read_treebank(path, encoding, on_invalid))
     else:
         blocks = read_blocks(path, encoding)
-    sentences, trees = [], []
+    sentences = []
+    trees = []
     for block in blocks:
         try:
             if isinstance(block, InvalidSentence):

@@ -15,7 +15,11 @@ from .options import ParseOptions
 
 
 class Task(NamedTuple):
-    """A file's last task has no chunk. It has an error if the file could not be read."""
+    """A chunk to parse. A file's last task has none, and has an error if reading failed.
+
+    file: the file's place in the job.
+    bytes_read: how far into the file the chunk ends, for the progress bar.
+    """
 
     file: int
     bytes_read: int
@@ -24,6 +28,11 @@ class Task(NamedTuple):
 
 
 class Result(NamedTuple):
+    """A parsed chunk, or the error that stops its file.
+
+    skipped: a message for each invalid sentence that was copied through.
+    """
+
     file: int
     bytes_read: int
     output: bytes = b""
@@ -34,13 +43,16 @@ class Result(NamedTuple):
 
 
 class Worker:
+    """A loaded pipeline that turns Tasks into Results. `folder` has a copy of the model."""
+
     def __init__(self, options: ParseOptions, folder: str | None = None) -> None:
         use_gpu(options.gpu_id)
         self.annotator = Annotator(load_pipeline(folder or options.model), options)
         self.skip_invalid = options.skip_invalid
 
     def __call__(self, task: Task) -> Result:
-        result, chunk = Result(task.file, task.bytes_read, error=task.error), task.chunk
+        result = Result(task.file, task.bytes_read, error=task.error)
+        chunk = task.chunk
         if chunk is None:
             return result
         try:
@@ -58,6 +70,7 @@ class Worker:
         return result._replace(output=output, n_words=n_words)
 
     def parse_conll(self, chunk: Chunk) -> tuple[list[str], int, list[str]]:
+        """Return a chunk's sentences as text, their number of words, and why any was skipped."""
         blocks = list(read_chunk(chunk))
         sentences = [block for block in blocks if isinstance(block, Sentence) and block.words]
         parsed: Iterator[str | InvalidSentence]
@@ -65,7 +78,9 @@ class Worker:
             parsed = iter(self.annotator.parse_sentences(sentences))
         except (ArcConflict, InvalidSentence):  # arcs that cannot be kept: find out whose
             parsed = map(self.parse_alone, sentences)
-        texts, skipped, n_words = [], [], 0
+        texts = []
+        skipped = []
+        n_words = 0
         for block in blocks:
             outcome = next(parsed) if isinstance(block, Sentence) and block.words else block
             if isinstance(outcome, InvalidSentence):
@@ -78,6 +93,7 @@ class Worker:
         return texts, n_words, skipped
 
     def parse_alone(self, sentence: Sentence) -> str | InvalidSentence:
+        """Return one sentence, parsed, or the fault that keeps it from being parsed."""
         try:
             return self.annotator.parse_sentences([sentence])[0]
         except ArcConflict as error:

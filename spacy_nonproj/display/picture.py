@@ -15,12 +15,26 @@ from ..formats.terminal import printable
 from ..syntax.trees.tree import MISSING, Tree
 from .tables import text_width
 
-INK, CROSSING_INK = "#333", "#c2410c"
-LEVEL, MARGIN, CORNER = 22, 14, 6
-WORD_SIZE, LABEL_SIZE = 16, 11
+INK = "#333"
+CROSSING_INK = "#c2410c"
+# These are in pixels: between two levels of arcs, around the picture, and an arc's rounding.
+LEVEL = 22
+MARGIN = 14
+CORNER = 6
+# The sizes of the fonts, and the room on each side of a word and around a label.
+WORD_SIZE = 16
+LABEL_SIZE = 11
+WORD_PADDING = 7
+LABEL_PADDING = 26
+# SVG cannot measure text, so we take a character to be so many times as wide as its font size.
+CHARACTER_WIDTH = 0.62
+# An arc over fewer gaps than this may be too short for its label, and moves its words apart.
+SHORT_ARC = 4
 
 
 class Drawing(NamedTuple):
+    """A sentence to draw. The arcs into the words that are numbered in `wrong` are dashed."""
+
     forms: Sequence[str]
     tree: Tree
     wrong: Collection[int] = ()
@@ -34,13 +48,19 @@ class Picture(str):
 
 
 def draw(drawings: Sequence[Drawing], columns: Sequence[int] | None = None) -> Picture:
-    """`columns` sets the words' places, so that two parses of one sentence line up."""
-    parts, width, height = [], 1, 0
+    """Return an SVG picture of the trees, one below the other.
+
+    columns: the words' places, from `word_columns`, so that two parses of one sentence line up.
+    """
+    parts = []
+    width = 1
+    height = 0
     for drawing in drawings:
         xs = columns or word_columns(drawing.forms, [drawing.tree])
         body, own_height = _draw_tree(drawing, xs[:-1])
         parts.append(f'<g transform="translate(0 {height})">{body}</g>')
-        width, height = max(width, xs[-1]), height + own_height
+        width = max(width, xs[-1])
+        height += own_height
     return Picture(
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
         f'viewBox="0 0 {width} {height}" role="img" font-family="sans-serif" '
@@ -50,15 +70,15 @@ def draw(drawings: Sequence[Drawing], columns: Sequence[int] | None = None) -> P
 
 
 def word_columns(forms: Sequence[str], trees: Sequence[Tree]) -> list[int]:
-    """The x of each word's middle, then the whole width. Right-to-left text is mirrored."""
-    halves = [0.31 * WORD_SIZE * text_width(form) + 7 for form in forms]
+    """Return the x of each word's middle, then the whole width. Right-to-left text is mirrored."""
+    halves = [CHARACTER_WIDTH / 2 * WORD_SIZE * text_width(form) + WORD_PADDING for form in forms]
     gaps = [a + b for a, b in zip([MARGIN, *halves], [*halves, MARGIN])]
     for tree in trees:
         for word, (head, label) in enumerate(zip(tree.heads, tree.labels), 1):
             if head != MISSING:
-                needed = 0.62 * LABEL_SIZE * text_width(label) + 26
+                needed = CHARACTER_WIDTH * LABEL_SIZE * text_width(label) + LABEL_PADDING
                 low, high = sorted((word, head)) if head else (word - 1, word + 1)
-                if high - low < 4:
+                if high - low < SHORT_ARC:
                     for gap in range(low, high):
                         gaps[gap] = max(gaps[gap], needed / (high - low))
     xs = numpy.cumsum(gaps).round().astype(int).tolist()
@@ -69,24 +89,35 @@ def word_columns(forms: Sequence[str], trees: Sequence[Tree]) -> list[int]:
 
 
 def _levels(heads: Sequence[int]) -> dict[int, int]:
-    """Each arc passes above the shorter ones that it overlaps. Root arcs are highest."""
-    skyline, levels = numpy.zeros(len(heads) + 1, dtype=int), {}
+    """Return the height of each word's arc: above the shorter arcs that it overlaps.
+
+    Arcs from the root are highest.
+    """
+    skyline = numpy.zeros(len(heads) + 1, dtype=int)
+    levels = {}
     arcs = [(word, head) for word, head in enumerate(heads, 1) if head > 0]
     for word, head in sorted(arcs, key=lambda arc: abs(arc[0] - arc[1])):
         under = skyline[min(word, head) : max(word, head)]
-        under[:] = levels[word] = int(under.max(initial=0)) + 1
+        levels[word] = int(under.max(initial=0)) + 1
+        under[:] = levels[word]
     top = int(skyline.max()) + 1
     return levels | {word: top for word, head in enumerate(heads, 1) if head == 0}
 
 
 def _draw_tree(drawing: Drawing, xs: Sequence[int]) -> tuple[str, int]:
+    """Return the SVG elements of a tree whose words stand at `xs`, and its height."""
     heads, labels, _ = drawing.tree
-    levels, crossing = _levels(heads), set(crossing_words(heads))
+    levels = _levels(heads)
+    crossing = set(crossing_words(heads))
     floor = MARGIN + LEVEL * max(levels.values(), default=0) + 4
-    lines, texts = [], []
+    lines = []
+    texts = []
     for word in sorted(levels, key=crossing.__contains__):
-        x, y, head = xs[word - 1], floor - LEVEL * levels[word], heads[word - 1]
-        middle, path = x, f"M{x} {y + 6}V{floor - 6}"
+        x = xs[word - 1]
+        y = floor - LEVEL * levels[word]
+        head = heads[word - 1]
+        middle = x
+        path = f"M{x} {y + 6}V{floor - 6}"
         if head:
             step = CORNER if x > xs[head - 1] else -CORNER
             start = xs[head - 1] + step
@@ -120,4 +151,5 @@ def _draw_tree(drawing: Drawing, xs: Sequence[int]) -> tuple[str, int]:
 
 
 def _text(text: str) -> str:
+    """Return a user's text as SVG content."""
     return escape(printable(text))

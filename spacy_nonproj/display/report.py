@@ -16,7 +16,7 @@ from ..formats.terminal import printable
 from .picture import Drawing, draw, word_columns
 from .tables import Scores, Table, detail_tables
 
-# Told apart by dash and marker as well as by colour.
+# A plot's lines are told apart by dash and marker, as well as by colour.
 COLOURS = ("#1d4ed8", "#c2410c", "#047857", "#7e22ce", "#333333")
 DASHES = ("none", "8 4", "2 4", "10 4 2 4")
 MARKERS = (
@@ -29,15 +29,18 @@ MARKERS = (
 
 
 class Scored(NamedTuple):
+    """A parsed file, how it compares with the gold one, and its scores."""
+
     file: ParsedFile
     comparison: Comparison
     scores: Scores
 
 
 def html_report(gold: ParsedFile, parses: Sequence[Scored], tables: list[Table]) -> str:
+    """Return a page with the tables, plots of the scores, and each sentence's trees."""
     # The trees are packed, and only a page of them is ever in the document.
     sentences = [_sentence(gold, parses, number) for number in range(len(gold.sentences))]
-    packed = gzip.compress(json.dumps(sentences).encode(), 6, mtime=0)
+    packed = gzip.compress(json.dumps(sentences).encode(), compresslevel=6, mtime=0)
     environment = Environment(loader=PackageLoader("spacy_nonproj.display", "."), autoescape=True)
     return environment.get_template("report.html").render(
         gold=printable(gold.name),
@@ -60,12 +63,15 @@ def html_report(gold: ParsedFile, parses: Sequence[Scored], tables: list[Table])
 
 
 def _points(scores: Scores, share: str) -> list[tuple[int, float]]:
+    """Return a line of the plot by arc length. `share` is `p` for precision, `r` for recall."""
     count = "gold" if share == "r" else "predicted"
     return [(i, row[share]) for i, row in enumerate(scores["by_length"].values()) if row[count]]
 
 
 def _sentence(gold: ParsedFile, parses: Sequence[Scored], number: int) -> dict[str, Any]:
-    sentence, tree = gold.sentences[number], gold.trees[number]
+    """Return what the page's script needs to show a gold sentence and each parse of it."""
+    sentence = gold.sentences[number]
+    tree = gold.trees[number]
     words = slice(*gold.analysis.starts[number : number + 2])
     views = [_view(parse, words) for parse in parses]
     forms = sentence.column("FORM")
@@ -83,11 +89,17 @@ def _sentence(gold: ParsedFile, parses: Sequence[Scored], number: int) -> dict[s
 
 
 def _view(parse: Scored, words: slice) -> tuple[list[Drawing], dict[str, list[str]]]:
-    """The predicted sentences that overlap a gold one, and the labels in each kind of error."""
-    gold, predicted = parse.comparison.gold, parse.comparison.predicted
+    """Return drawings of the predicted sentences that overlap a gold one, and labels to filter by.
+
+    The labels are those of all its arcs, of the wrong ones, and of the crossing arcs that were
+    missed or are spurious.
+    """
+    gold = parse.comparison.gold
+    predicted = parse.comparison.predicted
     partners = gold.partner[words]
     numbers = numpy.unique(predicted.analysis.sentence[partners[partners != UNALIGNED]]).tolist()
-    drawings, spurious = [], set()
+    drawings = []
+    spurious = set()
     for number in numbers:
         own = slice(*predicted.analysis.starts[number : number + 2])
         wrong = numpy.flatnonzero(predicted.counted[own] & ~predicted.both[own]) + 1
@@ -103,6 +115,7 @@ def _view(parse: Scored, words: slice) -> tuple[list[Drawing], dict[str, list[st
 
 
 def _wrong_labels(side: Side, words: slice, crossing: bool) -> list[str]:
+    """Return the labels of the wrong arcs among some words, or only of the crossing ones."""
     wrong = side.counted[words] & ~side.both[words]
     if crossing:
         wrong &= side.analysis.crossing[words]

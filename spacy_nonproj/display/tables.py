@@ -31,14 +31,18 @@ WORD_SCORES = {
 
 
 class Table(NamedTuple):
+    """Rows of values under a header. `str` gives it as aligned text."""
+
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
 
     def cells(self) -> list[list[str]]:
+        """Return the rows with each value as text."""
         return [[_cell(value) for value in row] for row in self.rows]
 
     def is_numeric(self) -> list[bool]:
+        """Return for each column whether it holds numbers, which are set to the right."""
         first = self.rows[0] if self.rows else self.header
         return [not isinstance(value, str) for value in first]
 
@@ -61,7 +65,7 @@ def _cell(value: Any) -> str:
 
 
 def text_width(text: str) -> int:
-    """In columns."""
+    """Return how many columns of a terminal the text takes."""
     if text.isascii():
         return len(text)
     return sum(
@@ -71,6 +75,7 @@ def text_width(text: str) -> int:
 
 
 def summary_tables(parses: Sequence[tuple[str, Scores]]) -> list[Table]:
+    """Return the tables of the main scores, with a row for each named parse."""
     crossing = ("gold", "predicted", "p", "r", "f", "up", "ur", "uf")
     return [
         Table(
@@ -92,11 +97,14 @@ def summary_tables(parses: Sequence[tuple[str, Scores]]) -> list[Table]:
 
 
 def detail_tables(scores: Scores) -> list[Table]:
+    """Return one parse's scores by kind of arc, length and label, and its commonest confusions."""
+
     def rows(group: str, keys: Sequence[str]) -> list[list[Any]]:
         return [[name, *(row[key] for key in keys)] for name, row in scores[group].items()]
 
     kinds = [[n.replace("_", ", "), *r] for n, *r in rows("by_kind", ("gold", "la", "uas", "las"))]
-    keys, header = ("gold", "predicted", "p", "r", "f"), ("gold", "predicted", "P", "R", "F")
+    keys = ("gold", "predicted", "p", "r", "f")
+    header = ("gold", "predicted", "P", "R", "F")
     confusions = [list(row.values()) for row in scores["confusions"]]
     return [
         Table("By kind of gold arc", ["arcs", "gold", "LA", "UAS", "LAS"], kinds),
@@ -107,6 +115,7 @@ def detail_tables(scores: Scores) -> list[Table]:
 
 
 def significance_tables(pairs: Sequence[Scores]) -> list[Table]:
+    """Return tables of the results of `paired_tests`, with a row for each pair of parses."""
     header = ["first", "second", "gold", "only first", "only second", "difference", "95% interval"]
     return [
         Table(
@@ -125,6 +134,7 @@ def _test_cells(test: Scores) -> list[Any]:
 
 
 def statistics_tables(stats: Scores) -> list[Table]:
+    """Return tables of the result of `treebank_statistics`."""
     totals = {
         "sentences": "sentences",
         "words": "words",

@@ -6,6 +6,7 @@ from ..syntax.systems.configuration import Configuration
 from ..syntax.systems.system import System
 from .tables import Table
 
+# A long pile is shown by so many words from its top, and its last.
 SHOWN = 4
 
 
@@ -15,7 +16,12 @@ def trace_table(
     transitions: Sequence[tuple[int, str | None]],
     reasons: Sequence[str] | None = None,
 ) -> Table:
-    names, state = ["ROOT", *forms], Configuration(system, len(forms))
+    """Return a table with a row for each transition, which is a move and its label if it has one.
+
+    reasons: what decided each transition, for a further column.
+    """
+    names = ["ROOT", *forms]
+    state = Configuration(system, len(forms))
     labels = sorted({label for _, label in transitions if label is not None})
     valencies: dict[int, str] = {}
 
@@ -31,7 +37,8 @@ def trace_table(
 
     rows = [["", *piles(), ""]]
     for move, label in transitions:
-        arc, before = state.arc(move), state.heads
+        arc = state.arc(move)
+        before = state.heads
         transition = system.describe(move, label)
         state.apply(move, 0 if label is None else labels.index(label))
         built = ""

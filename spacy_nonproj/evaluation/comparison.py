@@ -16,7 +16,7 @@ UNALIGNED = -1
 
 
 def crossing_words(heads: list[int]) -> list[int]:
-    """As `crossing_arcs`, among the arcs that are there."""
+    """Return the words whose arcs cross, as `crossing_arcs` does, though some heads be MISSING."""
     if MISSING not in heads:
         return crossing_arcs(heads)
     return [word for word in crossing_arcs(complete(heads)) if heads[word - 1] != MISSING]
@@ -60,7 +60,12 @@ class Analysis:
 
 @dataclass
 class Side:
-    """For each word of one analysis: how it fares in the other, and whether it is scored."""
+    """One analysis in a comparison. Each array has an item for each of its words.
+
+    partner: the same word's index in the other analysis, or UNALIGNED.
+    head, label: whether the two analyses agree on that.
+    counted: whether the word is scored.
+    """
 
     analysis: Analysis
     partner: ndarray
@@ -70,13 +75,16 @@ class Side:
 
     @cached_property
     def both(self) -> ndarray:
+        """Whether the two analyses agree on each word's head and label."""
         return self.head & self.label
 
 
 class Comparison:
-    """`pairs` has a row for each gold word and predicted word that are the same word.
+    """A gold analysis and a predicted one, set against each other as two Sides.
 
-    A word whose gold head is missing is not scored. Nor are those in the two `left_out` masks.
+    pairs: (n_pairs, 2), the indices of each gold word and predicted word that are the same word.
+    left_out: masks of the gold and the predicted words not to score. Nor is a word scored whose
+        gold head is missing.
     """
 
     def __init__(
@@ -102,7 +110,9 @@ class Comparison:
         def side(analysis: Analysis, own: ndarray, other: ndarray, counted: ndarray) -> Side:
             partner = numpy.full(len(analysis), UNALIGNED)
             right = numpy.zeros((2, len(analysis)), dtype=bool)
-            partner[own], right[0, own], right[1, own] = other, head, label
+            partner[own] = other
+            right[0, own] = head
+            right[1, own] = label
             return Side(analysis, partner, right[0], right[1], counted)
 
         self.gold = side(gold, in_gold, in_predicted, counted)

@@ -19,15 +19,19 @@ from .scores import all_scores, percent
 
 @dataclass
 class ParsedFile:
+    """A file's sentences, with their trees both one by one and as arrays."""
+
     name: str
     sentences: list[Sentence]
     trees: list[Tree]
     analysis: Analysis
 
     def column(self, name: str) -> ndarray:
+        """Return a CoNLL column's value for each word of the file."""
         return numpy.array([x for s in self.sentences for x in s.column(name)], dtype=object)
 
     def punctuation(self) -> ndarray:
+        """Return whether each word is punctuation, by its characters or by its tag."""
         by_form = numpy.array([_is_punctuation(form) for form in self.column("FORM")], dtype=bool)
         return by_form | (self.column("UPOS") == "PUNCT")
 
@@ -38,6 +42,7 @@ def _is_punctuation(form: str) -> bool:
 
 
 def compare_files(gold: ParsedFile, predicted: ParsedFile, punctuation: bool) -> Comparison:
+    """Align two files' words and compare their arcs, with or without those of `punctuation`."""
     if all(head == MISSING for tree in gold.trees for head in tree.heads):
         raise InputError(f"{gold.name}: no word has a head, so there is nothing to score against.")
     pairs = align_words(gold.sentences, predicted.sentences)
@@ -46,7 +51,7 @@ def compare_files(gold: ParsedFile, predicted: ParsedFile, punctuation: bool) ->
 
 
 def score_files(gold: ParsedFile, predicted: ParsedFile, comparison: Comparison) -> dict[str, Any]:
-    """The attachment scores, and F for tokens, words, sentences, tags and lemmas."""
+    """Return the attachment scores, and F for tokens, words, sentences, tags and lemmas."""
     ours = numpy.flatnonzero(comparison.gold.partner != UNALIGNED)
     theirs = comparison.gold.partner[ours]
     n_words = len(gold.analysis) + len(predicted.analysis)

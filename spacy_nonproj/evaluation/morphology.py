@@ -17,6 +17,8 @@ UNIVERSAL_FEATURES = {
 
 
 class Word(NamedTuple):
+    """What is scored of a word. `function_words` has the indices of those that depend on it."""
+
     lemma: str
     upos: str
     xpos: str
@@ -26,6 +28,7 @@ class Word(NamedTuple):
 
 
 def annotated_words(column: Callable[[str], ndarray], analysis: Analysis) -> list[Word]:
+    """Return a file's words, given a function that returns its columns."""
     words = [
         Word(lemma, upos, xpos, _universal(feats), label.partition(":")[0], [])
         for lemma, upos, xpos, feats, label in zip(
@@ -39,13 +42,20 @@ def annotated_words(column: Callable[[str], ndarray], analysis: Analysis) -> lis
 
 
 def _universal(feats: str) -> list[str]:
+    """Return the universal features of a FEATS value, in order."""
     return sorted(part for part in feats.split("|") if part.partition("=")[0] in UNIVERSAL_FEATURES)
 
 
 def morphology_scores(
     gold: list[Word], predicted: list[Word], comparison: Comparison
 ) -> dict[str, float]:
-    partners, right = comparison.gold.partner.tolist(), dict.fromkeys(_NAMES, 0)
+    """Return F for lemmas, UFeats, AllTags, MLAS and BLEX (Zeman et al., 2018).
+
+    MLAS and BLEX count the content words whose arcs are right. For MLAS the word's tags, and its
+    function words with theirs, must be right too. For BLEX its lemma must.
+    """
+    partners = comparison.gold.partner.tolist()
+    right = dict.fromkeys(("lemmas", "ufeats", "alltags", "mlas", "blex"), 0)
 
     def has_tags_and_label(a: Word, b: Word) -> bool:
         return (a.upos, a.features, a.relation) == (b.upos, b.features, b.relation)
@@ -73,6 +83,3 @@ def morphology_scores(
         name: percent(2 * n, totals.get(name, len(gold) + len(predicted)))
         for name, n in right.items()
     }
-
-
-_NAMES = ("lemmas", "ufeats", "alltags", "mlas", "blex")

@@ -16,6 +16,7 @@ CONTENT_RELATIONS = {
     *("nsubj", "nummod", "obj", "obl", "orphan", "parataxis", "reparandum", "root", "vocative"),
     "xcomp",
 }
+# The bins of the table by arc length, each with its shortest and longest length.
 LENGTHS = {"1": (1, 1), "2": (2, 2), "3": (3, 3), "4": (4, 4), "5-6": (5, 6), "7-9": (7, 9)}
 LENGTHS |= {"10-14": (10, 14), "15+": (15, 10**9)}
 N_CONFUSIONS = 20
@@ -23,13 +24,18 @@ Selection = Callable[[Analysis], Any]
 
 
 def percent(part: float, whole: float) -> float:
+    """Return a share in percent, which is 0 if the whole is empty."""
     return 100 * part / whole if whole else 0.0
 
 
 def precision_recall(
     comparison: Comparison, select: Selection = lambda _: True, test: str = "both"
 ) -> dict[str, float]:
-    """Over the arcs that `select` picks on each side. `test` is head, label or both."""
+    """Return `p`, `r` and `f`, with the numbers of `gold` and `predicted` arcs that they are over.
+
+    select: gives a mask of the arcs to score in each analysis.
+    test: what must agree for an arc to be right: `head`, `label` or `both`.
+    """
     scores: dict[str, float] = {}
     for name, share, side in (
         ("predicted", "p", comparison.predicted),
@@ -38,11 +44,13 @@ def precision_recall(
         chosen = side.counted & select(side.analysis)
         scores[name] = int(chosen.sum())
         scores[share] = percent(int(getattr(side, test)[chosen].sum()), scores[name])
-    p, r = scores["p"], scores["r"]
+    p = scores["p"]
+    r = scores["r"]
     return scores | {"f": 2 * p * r / (p + r) if p + r else 0.0}
 
 
 def main_scores(comparison: Comparison) -> dict[str, float]:
+    """Return LAS, UAS and label accuracy, and the scores of the crossing arcs."""
     scores = {
         name: precision_recall(comparison, test=test)["f"]
         for name, test in (("las", "both"), ("uas", "head"), ("la", "label"))
@@ -54,7 +62,9 @@ def main_scores(comparison: Comparison) -> dict[str, float]:
 
 
 def all_scores(comparison: Comparison) -> dict[str, Any]:
-    gold, predicted = comparison.gold, comparison.predicted
+    """Return all that `evaluate --json` prints about arcs."""
+    gold = comparison.gold
+    predicted = comparison.predicted
     labels = {*gold.analysis.labels[gold.counted], *predicted.analysis.labels[predicted.counted]}
     return {
         "sentences": len(gold.analysis.starts) - 1,
@@ -88,6 +98,7 @@ def _has_length(low: int, high: int) -> Selection:
 
 
 def _exact_match(comparison: Comparison, right: ndarray) -> float:
+    """Return the percentage of sentences in which each scored word is `right`."""
     gold = comparison.gold
     scored = len(numpy.unique(gold.analysis.sentence[gold.counted]))
     wrong = len(numpy.unique(gold.analysis.sentence[gold.counted & ~right]))
@@ -95,9 +106,11 @@ def _exact_match(comparison: Comparison, right: ndarray) -> float:
 
 
 def _by_kind(comparison: Comparison) -> dict[str, dict[str, float]]:
-    """Over gold arcs. A left arc points left: its dependent comes before its head."""
-    gold, rows = comparison.gold, {}
-    crossing, offsets = gold.analysis.crossing, gold.analysis.offsets
+    """Score the gold arcs, projective and crossing. A left arc's dependent precedes its head."""
+    gold = comparison.gold
+    rows = {}
+    crossing = gold.analysis.crossing
+    offsets = gold.analysis.offsets
     for kind, of_kind in (("projective", ~crossing), ("crossing", crossing)):
         for side, on_side in (("", True), ("_left", offsets > 0), ("_right", offsets < 0)):
             chosen = gold.counted & of_kind & on_side
@@ -109,6 +122,7 @@ def _by_kind(comparison: Comparison) -> dict[str, dict[str, float]]:
 
 
 def _confusions(comparison: Comparison) -> list[dict[str, Any]]:
+    """Return the commonest pairs of a gold label and a wrong one that was given for it."""
     gold = comparison.gold
     wrong = gold.counted & (gold.partner != UNALIGNED) & ~gold.label
     pairs = zip(

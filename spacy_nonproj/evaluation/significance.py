@@ -8,11 +8,16 @@ from numpy import ndarray
 
 from .comparison import Comparison
 
+# This puts 50 samples beyond each end of the 95% interval.
 RESAMPLES = 2000
 
 
 def mcnemar(only_first: int, only_second: int) -> float:
-    """The exact two-sided p, from the counts of arcs that just one parse has right."""
+    """Return the two-sided p of McNemar's exact test, from the arcs that only one parse has right.
+
+    p = 2 * sum(binomial(n, k) / 2^n for k up to the smaller count), where n is both counts
+    together.
+    """
     n = only_first + only_second
     tail = sum(
         exp(lgamma(n + 1) - lgamma(k + 1) - lgamma(n - k + 1) - n * log(2))
@@ -22,12 +27,14 @@ def mcnemar(only_first: int, only_second: int) -> float:
 
 
 def paired_tests(first: Comparison, second: Comparison) -> dict[str, dict[str, Any]]:
-    """For all arcs (LAS) and for crossing arcs (their F). Differences are second minus first."""
+    """Test the differences in LAS and in crossing-arc F, each taken as second minus first."""
     tests = {}
     for name, crossing in (("all", False), ("crossing", True)):
         arcs = first.gold.counted & (first.gold.analysis.crossing | (not crossing))
-        a, b = first.gold.both[arcs], second.gold.both[arcs]
-        only_first, only_second = int((a & ~b).sum()), int((b & ~a).sum())
+        a = first.gold.both[arcs]
+        b = second.gold.both[arcs]
+        only_first = int((a & ~b).sum())
+        only_second = int((b & ~a).sum())
         counts = numpy.stack([_by_sentence(first, crossing), _by_sentence(second, crossing)])
         tests[name] = {
             "arcs": len(a),
@@ -42,8 +49,9 @@ def paired_tests(first: Comparison, second: Comparison) -> dict[str, dict[str, A
 
 
 def _by_sentence(comparison: Comparison, crossing: bool) -> ndarray:
-    """For each gold sentence: gold arcs right and in all, predicted arcs right and in all."""
-    gold, rows = comparison.gold, []
+    """Return counts of shape (4, n_sentences): gold arcs right and in all, then predicted ones."""
+    gold = comparison.gold
+    rows = []
     # A predicted word with no gold partner goes with the last one that has.
     partners = numpy.maximum.accumulate(comparison.predicted.partner.clip(min=0))
     sentences = (gold.analysis.sentence, gold.analysis.sentence[partners])
@@ -55,14 +63,19 @@ def _by_sentence(comparison: Comparison, crossing: bool) -> ndarray:
 
 
 def _difference(totals: ndarray) -> float:
+    """Return the second parse's F minus the first's, from `_by_sentence`'s sums: (2, 4)."""
     recall, precision = (totals[:, ::2] / totals[:, 1::2].clip(min=1)).T
     f = 200 * precision * recall / (precision + recall).clip(min=1e-12)
     return float(f[1] - f[0])
 
 
 def _bootstrap(counts: ndarray) -> list[float]:
-    """The 95% interval of the difference, when whole sentences are drawn again."""
-    random, n = numpy.random.default_rng(0), counts.shape[2]
+    """Return the 95% interval of the difference, when whole sentences are drawn again.
+
+    counts: (2, 4, n_sentences), from `_by_sentence` for each parse.
+    """
+    random = numpy.random.default_rng(0)
+    n = counts.shape[2]
     differences = [
         _difference(counts @ numpy.bincount(random.integers(0, n, n), minlength=n))
         for _ in range(RESAMPLES)

@@ -17,6 +17,7 @@ from ..syntax.trees.tree import Tree
 from .comparison import crossing_words
 from .scores import percent
 
+# The options to try, for the systems whose reach depends on them.
 VARIANTS: dict[str, list[dict[str, Any]]] = {
     "pseudo_projective": [{"scheme": scheme} for scheme in SCHEMES],
     "attardi": [{"max_degree": 2, "extract": False}, {"extract": False}, {}],
@@ -25,6 +26,11 @@ VARIANTS: dict[str, list[dict[str, Any]]] = {
 
 @dataclass
 class Reach:
+    """How much of a treebank a system's oracle can build, and with which labels.
+
+    lost: the numbers of `trees`, `crossing` arcs and `lifted` arcs that it cannot build.
+    """
+
     name: str
     options: dict[str, Any]
     system: System
@@ -32,6 +38,7 @@ class Reach:
     labels: set[str] = field(default_factory=set)
 
     def add(self, tree: Tree, crossing: list[int], lifted: Iterable[int]) -> None:
+        """Count one tree, given the dependents of its crossing arcs and of its lifted arcs."""
         self.labels.update(label for part in self.system.encode(tree) for label in part.labels)
         found = derive(self.system, tree).tree.heads
         lost = {word for word, (a, b) in enumerate(zip(tree.heads, found), 1) if a != b}
@@ -43,6 +50,7 @@ class Reach:
 
 
 def treebank_statistics(treebank: Iterable[tuple[Sentence, Tree]]) -> dict[str, Any]:
+    """Return all that `stats --json` prints."""
     reaches = [
         Reach(name, options, make_system(name, **options))
         for name in SYSTEMS
@@ -52,7 +60,9 @@ def treebank_statistics(treebank: Iterable[tuple[Sentence, Tree]]) -> dict[str, 
     counts = Counter(dict.fromkeys(names, 0))
     by_lifts: Counter[int] = Counter()
     by_label: Counter[str] = Counter()
-    by_direction, wholes, labels = Counter(left=0, right=0), Counter[str](), set()
+    by_direction = Counter(left=0, right=0)
+    wholes = Counter[str]()
+    labels = set()
     for sentence, tree in treebank:
         crossing = crossing_words(tree.heads)
         counts.update(sentences=1, words=len(tree.heads), nonproj_arcs=len(crossing))

@@ -15,10 +15,12 @@ register_extensions()
 
 
 class Deprojectivizer(Pipe):
-    """Lowers the arcs that a parser before it has marked as lifted."""
+    """A component that lowers the arcs that a parser before it has marked as lifted."""
 
     def __init__(self, name: str, scheme: str, scorer: Callable | None) -> None:
-        self.name, self.scheme, self.scorer = name, check_scheme(scheme), scorer
+        self.name = name
+        self.scheme = check_scheme(scheme)
+        self.scorer = scorer
 
     def __call__(self, doc: Doc) -> Doc:
         deps = set(doc.to_array("DEP").tolist())
@@ -37,4 +39,5 @@ class Deprojectivizer(Pipe):
 def make_deprojectivizer(
     nlp: Language, name: str, scheme: str, scorer: Callable | None
 ) -> Deprojectivizer:
+    """Make the component, for labels that are marked by the given scheme."""
     return Deprojectivizer(name, scheme, scorer)

@@ -145,7 +145,8 @@ def _anchor_tree(anchors: list[Any], tree: Tree, further_roots: frozenset[int]) 
     """Return the tree of the words' values of ANCHOR, if that is whole and has the tree's roots."""
     if None in anchors:
         return None
-    heads, labels = [], []
+    heads = []
+    labels = []
     for word, (offset, label) in enumerate(anchors, 1):
         is_root = word in further_roots or tree.heads[word - 1] == 0
         if is_root != (offset == 0) or not 1 <= word + offset <= len(anchors):

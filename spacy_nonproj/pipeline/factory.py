@@ -14,7 +14,8 @@ from .architectures import DocNetwork
 from .parser import NonprojParser
 
 # The second is the same component, declared as one that needs tags and assigns none.
-FACTORY, SYMBOLIC_FACTORY = "nonproj_parser", "nonproj_symbolic_parser"
+FACTORY = "nonproj_parser"
+SYMBOLIC_FACTORY = "nonproj_symbolic_parser"
 # spaCy fills in whatever a stored config leaves out from these, so they must never change.
 DEFAULTS: dict[str, Any] = {
     "system": "swap",
@@ -87,6 +88,7 @@ def make_parser(
     exploration: float,
     scorer: Callable | None,
 ) -> NonprojParser:
+    """Check the component's settings, and make it. docs/api.md describes each of them."""
     if not isinstance(model, DocNetwork):
         raise InputError("The parser's model must be a spacy_nonproj.Parser.v1.")
     if learner not in LEARNERS:

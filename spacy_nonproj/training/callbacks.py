@@ -8,17 +8,19 @@ from spacy.util import resolve_dot_names
 
 from ..pipeline.parser import NonprojParser
 
+# Tuning runs each time that a checkpoint is saved, so it reads only so much of the dev set.
 TUNING_WORDS = 12_000
 
 
 def make_tune_on_dev() -> Callable[[Language], Language]:
-    """For `training.before_to_disk`: tunes each parser that is being trained."""
+    """Return a callback for `training.before_to_disk`, which tunes each parser being trained."""
     examples: list[Example] = []
 
     def tune_on_dev(nlp: Language) -> Language:
         frozen = nlp.config["training"]["frozen_components"]
         if not examples:
-            config, n_words = nlp.config.interpolate(), 0
+            config = nlp.config.interpolate()
+            n_words = 0
             (corpus,) = resolve_dot_names(config, [config["training"]["dev_corpus"]])
             for example in corpus(nlp):
                 examples.append(example)
@@ -35,7 +37,7 @@ def make_tune_on_dev() -> Callable[[Language], Language]:
 
 
 def make_freeze_embeddings() -> Callable[[Language], Language]:
-    """For `initialize.after_init`: fixes a transformer's table of word pieces."""
+    """Return a callback for `initialize.after_init`, which fixes a transformer's embeddings."""
 
     def freeze_embeddings(nlp: Language) -> Language:
         for _, component in nlp.components:  # a sourced one is disabled at this point

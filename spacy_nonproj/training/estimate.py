@@ -21,10 +21,13 @@ TRANSFORMER_WEIGHTS_PER_WORD = 250e6
 OPERATIONS_PER_WEIGHT = 6
 TWO_CORE_GAIN = 1.5
 # The processor is timed on a product of square matrices. Training reaches a share of that speed.
-TIMED_SIZE, TIMED_ROUNDS, SPEED_SHARE = 256, 10, 0.75
+TIMED_SIZE = 256
+TIMED_ROUNDS = 10
+SPEED_SHARE = 0.75
 # For a batcher that has no fixed size.
 USUAL_BATCH_WORDS = 500
-MINUTE, HOUR = 60, 3600
+MINUTE = 60
+HOUR = 3600
 
 
 def words_read(config: Config, corpus_words: int) -> int:

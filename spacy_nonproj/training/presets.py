@@ -17,6 +17,7 @@ MODEL = f"{PARSER}.model"
 LEARNED_TOKENIZER = {"@tokenizers": "spacy_nonproj.Tokenizer.v1"}
 Changes = dict[str, Any]
 
+# What the linear and memory presets share. They read gold tags, and have no encoder.
 _SYMBOLIC: Changes = {
     f"{PARSER}.factory": SYMBOLIC_FACTORY,
     f"{PARSER}.beam_width": 1,
@@ -119,7 +120,7 @@ PRESETS: dict[str, Changes] = {
 
 
 def make_config(system: str | None = None, preset: str = "efficiency", lang: str = "xx") -> Config:
-    """With spaCy's own tokenizer for the language."""
+    """Return a preset's training config, with spaCy's own tokenizer for the language."""
     if preset not in PRESETS:
         raise InputError(f"Unknown preset {preset!r}. Choose from: {', '.join(PRESETS)}.")
     text = files(__package__).joinpath("base.cfg").read_text(encoding="utf-8")
@@ -138,11 +139,12 @@ def make_config(system: str | None = None, preset: str = "efficiency", lang: str
 
 
 def config_text(config: Config) -> str:
+    """Return a config as a file's text, with its variables left in."""
     return config.to_str(interpolate=False) + "\n"
 
 
 def change(config: Config, changes: Changes) -> None:
-    """Each key is a dotted path, and its value replaces what is there."""
+    """Set values in a config. Each key of `changes` is a dotted path, such as `nlp.lang`."""
     for path, value in changes.items():
         *sections, key = path.split(".")
         block = config
@@ -152,7 +154,7 @@ def change(config: Config, changes: Changes) -> None:
 
 
 def rules_tokenizer(lang: str) -> dict[str, Any]:
-    """The config of spaCy's tokenizer for a language."""
+    """Return the config of spaCy's tokenizer for a language."""
     try:
         return get_lang_class(lang).default_config["nlp"]["tokenizer"]
     except (ImportError, ValueError):

@@ -19,12 +19,13 @@ CHOICES = ("auto", "learned", "rules")
 
 
 def check_choice(choice: str) -> None:
+    """Refuse a value of `--tokenizer` that is not among CHOICES."""
     if choice not in CHOICES:
         raise InputError(f"Unknown tokenizer {choice!r}. Choose from: {', '.join(CHOICES)}.")
 
 
 def choose_tokenizer(choice: str, treebanks: Treebanks, lang: str) -> dict[str, Any]:
-    """The config of the one that was asked for, or for `auto` of the one that splits dev better."""
+    """Return the config of the tokenizer that was asked for. `auto` takes the better on dev."""
     check_choice(choice)
     if choice == "auto":
         try:
@@ -33,15 +34,20 @@ def choose_tokenizer(choice: str, treebanks: Treebanks, lang: str) -> dict[str, 
             return LEARNED_TOKENIZER
         learned = Tokenizer(rules.vocab)
         learned.core.splitter = Splitter.learn(in_pairs(treebanks.train_tokens), lang)
-        ours, theirs = (words_f(t, treebanks.dev_tokens) for t in (learned, rules.tokenizer))
+        ours = words_f(learned, treebanks.dev_tokens)
+        theirs = words_f(rules.tokenizer, treebanks.dev_tokens)
         choice = "learned" if ours >= theirs else "rules"
         say(f"Words F on dev: {ours:.1%} learned, {theirs:.1%} by spaCy's rules. Using {choice}.")
     return LEARNED_TOKENIZER if choice == "learned" else rules_tokenizer(lang)
 
 
 def words_f(tokenizer: Callable[[str], Doc], sentences: Sequence[Sequence[Token]]) -> float:
-    right = total = 0
+    """Return the F, from 0 to 1, with which a tokenizer finds the sentences' words."""
+    right = 0
+    total = 0
     for tokens in sentences:
-        gold, found = placed_words(tokens), placed_words(surface_tokens(tokenizer(text_of(tokens))))
-        right, total = right + 2 * len(gold & found), total + len(gold) + len(found)
+        gold = placed_words(tokens)
+        found = placed_words(surface_tokens(tokenizer(text_of(tokens))))
+        right += 2 * len(gold & found)
+        total += len(gold) + len(found)
     return right / max(1, total)

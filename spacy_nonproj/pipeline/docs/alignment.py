@@ -9,12 +9,14 @@ UNALIGNED = -1
 
 
 def align(example: Example) -> ndarray:
-    """For each predicted token, the reference token with just the same text, or UNALIGNED."""
-    predicted, reference = example.predicted, example.reference
+    """Return for each predicted token the reference token with the same text, or UNALIGNED."""
+    predicted = example.predicted
+    reference = example.reference
     if predicted.to_array(ORTH).tobytes() == reference.to_array(ORTH).tobytes():
         return numpy.arange(len(predicted))
     aligned = numpy.full(len(predicted), UNALIGNED)
-    x2y, y2x = example.alignment.x2y, example.alignment.y2x
+    x2y = example.alignment.x2y
+    y2x = example.alignment.y2x
     single = numpy.flatnonzero(x2y.lengths == 1)
     other = x2y.data.ravel()[(numpy.cumsum(x2y.lengths) - x2y.lengths)[single]]
     aligned[single] = numpy.where(y2x.lengths[other] == 1, other, UNALIGNED)
@@ -22,7 +24,10 @@ def align(example: Example) -> ndarray:
 
 
 def nearest(example: Example, tokens: ndarray, aligned: ndarray) -> ndarray:
-    """The reference token in which each of these begins, whether or not they are the same."""
+    """Return the reference token in which each of the predicted `tokens` begins.
+
+    aligned: what `align` gives for those tokens.
+    """
     if (aligned != UNALIGNED).all():
         return aligned
     x2y = example.alignment.x2y

@@ -17,7 +17,8 @@ from ...model.encoder.bilstm import Encoder
 from ..config import encoder_block
 from ..presets import MODEL, Changes
 
-WEIGHTS, DESCRIPTION = "encoder.bin", "pretraining.json"
+WEIGHTS = "encoder.bin"
+DESCRIPTION = "pretraining.json"
 # Raw text has far more features than a treebank, so a pretrained table of embeddings is larger.
 ROWS = 120_000
 

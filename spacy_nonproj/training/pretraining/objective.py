@@ -28,18 +28,24 @@ from ...text.hashing.index import Index
 from ...text.spelling import Spelling
 
 # The shares of the words that are masked whole, and that lose their ending if they have a stem too.
-WHOLE_SHARE, ENDING_SHARE = 0.10, 0.18
+WHOLE_SHARE = 0.10
+ENDING_SHARE = 0.18
 # What is predicted of a word: itself, its first letters, and its last letters.
-ENDING_LENGTH, START_LENGTH = 3, 4
+ENDING_LENGTH = 3
+START_LENGTH = 4
 TARGETS = Features(prefixes=[START_LENGTH], suffixes=[ENDING_LENGTH], attrs=[])
 WORD, START, ENDING = range(3)
 # The numbers of classes. A word's class is itself if it is among the commonest, or else its ending.
 # Class 0 is for all the rest. The next word has fewer endings, since every word pays for those.
-COMMON_WORDS, ENDINGS, NEXT_ENDINGS, STARTS = 300, 700, 200, 1000
+COMMON_WORDS = 300
+ENDINGS = 700
+NEXT_ENDINGS = 200
+STARTS = 1000
 UNKNOWN_CLASS = -1
 # Counting keeps this many times the features that it needs, and so many targets, which keeps its
 # memory flat.
-SPARE_FEATURES, TARGETS_COUNTED = 6, 100_000
+SPARE_FEATURES = 6
+TARGETS_COUNTED = 100_000
 # Of the table of embeddings, so much is left for features that only the treebanks have.
 FREE_SHARE = 1 / 6
 HEAD_GAIN = 0.5
@@ -197,7 +203,8 @@ class Objective(Layer):
         rows, masked, whole = self._mask(batch)
         X, backprop_embed = self.encoder.embed.embed_rows(rows)
         sequences = Sequences(batch.lengths)
-        outputs, backprops = [], []
+        outputs = []
+        backprops = []
         for lstm in self.encoder.lstms:
             X, backprop = lstm.forward((X, sequences), True)
             outputs.append(X)

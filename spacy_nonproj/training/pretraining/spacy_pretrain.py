@@ -23,6 +23,7 @@ SENTENCES_AT_ONCE = 20_000
 
 @lru_cache(maxsize=1)
 def _reader(treebank: Path, dev: Path | None, lang: str) -> SentenceReader:
+    """Return the reader for a treebank. It is slow to make, so corpus and objective share it."""
     return SentenceReader.of(Treebanks(treebank, dev), lang)
 
 
@@ -34,7 +35,7 @@ def _sentences(path: Path, reader: SentenceReader) -> Iterator[list[str]]:
 def create_text_corpus(
     path: Path, treebank: Path, dev: Path | None = None
 ) -> Callable[[Language], Iterator[Example]]:
-    """The text's usable sentences, in the treebank's words."""
+    """Return a corpus of the text's usable sentences, split into words as the treebank is."""
 
     def read(nlp: Language) -> Iterator[Example]:
         reader = _reader(Path(treebank), dev and Path(dev), nlp.lang or "xx")
@@ -48,7 +49,7 @@ def create_text_corpus(
 def create_objective(
     path: Path, treebank: Path, dev: Path | None = None
 ) -> Callable[[Vocab, Model], Model]:
-    """It reads the text once beforehand, to choose the vocabulary and the classes."""
+    """Return a maker of our objective, which first reads the text to choose its vocabulary."""
 
     def create(vocab: Vocab, tok2vec: Model) -> Model:
         reader = _reader(Path(treebank), dev and Path(dev), vocab.lang or "xx")
@@ -62,4 +63,5 @@ def create_objective(
 
 
 def _pass_on_loss(ops: Any, docs: list[Doc], loss: float) -> tuple[float, None]:
+    """Stand in for spaCy's loss function. The objective has already worked out the loss."""
     return loss, None

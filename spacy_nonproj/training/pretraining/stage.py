@@ -17,7 +17,8 @@ from .trainer import train_encoder
 
 CHECKPOINT = "checkpoint.npz"
 # It reads so many words, in at most so many passes. A longer text is read once.
-WORDS, MOST_PASSES = 16_000_000, 8
+WORDS = 16_000_000
+MOST_PASSES = 8
 # From less than this there is nothing to learn.
 FEWEST_WORDS = 20_000
 # With this many times more text in another language, what was kept only happens to look alike.

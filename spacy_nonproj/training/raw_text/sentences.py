@@ -19,20 +19,29 @@ from ...text.tokens import Token, in_pairs
 from ..treebanks.data import Treebanks
 from .language import CommonWords, LetterModel
 
-LONGEST_SENTENCE, FEWEST_WORDS = 100, 2
+# In words. A longer sentence is cut, and a shorter one is passed over.
+LONGEST_SENTENCE = 100
+FEWEST_WORDS = 2
 # A sentence that has so many words in a row in common with a dev sentence counts as that one.
 SHARED_RUN = 6
+# So many words' descriptions are kept, and so many letters of each are scored.
 MAX_REMEMBERED = 300_000
+SCORED_LETTERS = 40
 DIRT = re.compile(
     r"[\x00-\x08\x0e-\x1f\x7f\ufffd]"  # control characters, and bytes that were not text
     r"|</?[a-zA-Z]+( [^<>]{0,200}=[^<>]{0,200}| ?/)?>(?!\w)|</\w+>|&\w+;"  # HTML
     r"|\{\{|\[\[|://"  # wiki markup, and web addresses
 )
 LINE_ENDS_SENTENCE = re.compile(r"[^\w\s,-] *$", re.MULTILINE)
-KEPT, DIRTY, FOREIGN, IN_DEV = "kept", "not running text", "in another language", "in the dev set"
+KEPT = "kept"
+DIRTY = "not running text"
+FOREIGN = "in another language"
+IN_DEV = "in the dev set"
 
 
 class _Word(NamedTuple):
+    """What is known of a word of the text, for judging its sentence."""
+
     key: str  # as the model reads it, in lower case; empty unless it is a word of letters
     is_mark: bool
     ends_sentence: bool
@@ -40,7 +49,7 @@ class _Word(NamedTuple):
 
 
 def text_files(paths: Sequence[Path]) -> list[Path]:
-    """As `parse` finds them."""
+    """Return the files of raw text among some files and folders, as `parse` would find them."""
     files = []
     for path in paths:
         if not path.exists() and str(path) != "-":
@@ -53,30 +62,38 @@ def text_files(paths: Sequence[Path]) -> list[Path]:
 
 
 class SentenceReader:
-    """`counts` has the number of words that were kept, and that were passed over for each cause."""
+    """Reads raw text as sentences of words, and passes over those not worth learning from.
+
+    counts: the number of words that were kept, and that were passed over for each cause.
+    """
 
     def __init__(
         self, treebank: Sequence[Sequence[Token]], dev: Iterable[Sequence[str]], lang: str
     ) -> None:
         self.splitter = Splitter.learn(treebank, lang)
-        self.spelling, self.counts = self.splitter.spelling, Counter[str]()
+        self.spelling = self.splitter.spelling
+        self.counts = Counter[str]()
         words = (word for tokens in treebank for token in tokens for word in token.words)
         forms = [self.spelling.read(word).form for word in words]
-        self.letters, self.common_words = LetterModel(forms), CommonWords(forms)
+        self.letters = LetterModel(forms)
+        self.common_words = CommonWords(forms)
         self._words: dict[str, _Word] = {}
         self._dev_runs = {run for forms in dev for run in _runs(list(map(self._word, forms)))}
 
     @classmethod
     def of(cls, treebanks: Treebanks, lang: str) -> "SentenceReader":
+        """Return a reader that splits as the main treebank does, and leaves out its dev set."""
         dev = ([word for token in s for word in token.words] for s in treebanks.dev_tokens)
         return cls(in_pairs(treebanks.train_tokens), dev, lang)
 
     def _word(self, text: str) -> _Word:
+        """Describe a word, and remember the description."""
         form = self.spelling.read(text).form.lower()
-        key, mark = form if any(map(str.isalpha, form)) else "", is_mark(form)
+        key = form if any(map(str.isalpha, form)) else ""
+        mark = is_mark(form)
         excess = sum(
             self.letters.score(part) - self.letters.least * (len(part) + 1)
-            for part in key[:40].split()
+            for part in key[:SCORED_LETTERS].split()
             if part.isalpha()
         )
         if len(self._words) > MAX_REMEMBERED:
@@ -85,8 +102,10 @@ class SentenceReader:
         return self._words.setdefault(text, word)
 
     def read(self, file: TextFile) -> Iterator[list[str]]:
+        """Yield the words of each sentence that is kept."""
         for chunk in read_chunks(file, "auto"):
-            sentences, known = list(self._sentences(chunk)), self._words
+            sentences = list(self._sentences(chunk))
+            known = self._words
             texts = list(chain.from_iterable(forms for forms, _ in sentences))
             keys = ((known.get(text) or self._word(text)).key for text in set(texts))
             is_foreign = self.common_words.are_lacking_in(keys, len(texts))
@@ -98,6 +117,7 @@ class SentenceReader:
                     yield forms
 
     def _sentences(self, chunk: Chunk) -> Iterator[tuple[list[str], bool]]:
+        """Yield the words of each sentence in a chunk, and whether it has markup or damage."""
         if chunk.layout.format == "conll":
             for block in read_chunk(chunk):
                 is_valid = isinstance(block, Sentence)
@@ -114,6 +134,7 @@ class SentenceReader:
             yield from self._divide(" ".join(text.split()), is_by_line)
 
     def _divide(self, text: str, is_line: bool) -> Iterator[tuple[list[str], bool]]:
+        """Yield what `_sentences` does for a line or a paragraph. A short line is one sentence."""
         spans = self.splitter.split(text)
         forms = [text[start:end] for start, end in zip(spans[0::3], spans[1::3])]
         ends = [len(forms)]
@@ -127,7 +148,9 @@ class SentenceReader:
                 yield own, bool(DIRT.search(text, spans[3 * first], spans[3 * end - 2]))
 
     def _sentence_ends(self, forms: list[str]) -> list[int]:
-        ends, known = [0], self._words
+        """Return the index after each sentence's last word, going by punctuation."""
+        ends = [0]
+        known = self._words
         for i, form in enumerate(forms, 1):
             # A stop after a letter or two is likelier to be an abbreviation's.
             is_end = (known.get(form) or self._word(form)).ends_sentence and len(forms[i - 2]) > 2
@@ -136,6 +159,11 @@ class SentenceReader:
         return [*ends[1:], len(forms)]
 
     def _judge(self, forms: list[str]) -> str:
+        """Return KEPT, or the cause for which a sentence is passed over.
+
+        In running text two thirds of what is not punctuation has letters, and there are at most two
+        marks to a word.
+        """
         known = self._words
         words = [known.get(form) or self._word(form) for form in forms]
         keys, marks, _, excesses = zip(*words) if words else ((), (), (), ())
@@ -152,5 +180,6 @@ class SentenceReader:
 
 
 def _runs(words: Sequence[_Word]) -> Iterable[tuple[str, ...]]:
+    """Return each run of SHARED_RUN words with letters, or all of them if they are fewer."""
     keys = [word.key for word in words if word.key]
     return zip(*(keys[i:] for i in range(SHARED_RUN))) if len(keys) >= SHARED_RUN else [tuple(keys)]

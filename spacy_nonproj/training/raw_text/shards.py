@@ -21,20 +21,27 @@ SUMMARY = "counts.json"
 
 @dataclass
 class Shards:
+    """A folder of sifted text, in files of about SHARD_WORDS words."""
+
     folder: Path
 
     @property
     def counts(self) -> dict[str, int]:
+        """The numbers of words that were kept and passed over, as in SentenceReader."""
         return json.loads((self.folder / SUMMARY).read_text(encoding="utf-8"))
 
     @property
     def n_words(self) -> int:
+        """The number of words in the shards."""
         return self.counts.get(KEPT, 0)
 
     def write(self, files: Sequence[Path], encoding: str | None, reader: SentenceReader) -> None:
+        """Replace the folder with the sentences that the reader keeps from the files."""
         shutil.rmtree(self.folder, ignore_errors=True)
         self.folder.mkdir(parents=True)
-        lines, n_words, n_shards = list[str](), 0, 0
+        lines = list[str]()
+        n_words = 0
+        n_shards = 0
         with Progress(files) as progress:
             for number, path in enumerate(files):
                 file = TextFile(path, encoding, is_lenient=True)
@@ -44,7 +51,9 @@ class Shards:
                     if n_words >= SHARD_WORDS:
                         self._write_shard(n_shards, lines)
                         progress.advance(number, file.bytes_read, n_words)
-                        lines, n_words, n_shards = [], 0, n_shards + 1
+                        lines = []
+                        n_words = 0
+                        n_shards += 1
         if lines:
             self._write_shard(n_shards, lines)
         (self.folder / SUMMARY).write_text(json.dumps(reader.counts), encoding="utf-8")
@@ -53,6 +62,7 @@ class Shards:
         (self.folder / f"{number:06}.tsv").write_bytes("\n".join(lines).encode())
 
     def report(self) -> None:
+        """Tell the user how much of the text is usable, and why the rest is not."""
         counts = self.counts
         passed = ", ".join(f"{n:,} {cause}" for cause, n in counts.items() if cause != KEPT)
         say(f"The text has {self.n_words:,} usable words.{passed and f' Passed over: {passed}.'}")
@@ -60,18 +70,20 @@ class Shards:
             say("Warning: most of the text does not look like the treebank's language.")
 
     def groups(self, seed: str) -> list[list[Path]]:
-        """One pass over the text, in an order that depends on the seed."""
+        """Return all the shards in groups, shuffled by the seed."""
         paths = sorted(self.folder.glob("*.tsv"))
         random.Random(seed).shuffle(paths)
         n_groups = math.ceil(len(paths) / GROUP_SIZE)
         return [paths[i::n_groups] for i in range(n_groups)]
 
     def sentences(self, seed: str) -> Iterator[list[str]]:
+        """Yield the words of each sentence once, in an order that depends on the seed."""
         for group in self.groups(seed):
             yield from read_group(group, seed)
 
 
 def read_group(paths: Iterable[Path], seed: str) -> list[list[str]]:
+    """Return the sentences of some shards, shuffled by the seed."""
     lines = [line for path in paths for line in path.read_bytes().decode().split("\n")]
     random.Random(seed).shuffle(lines)
     return [line.split("\t") for line in lines]

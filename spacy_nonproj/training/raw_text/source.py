@@ -16,7 +16,8 @@ from .sentences import SentenceReader, text_files
 from .shards import Shards
 
 # For guessing a text's length from its files' sizes: a word with its space, and what packing saves.
-BYTES_PER_WORD, PACKING_RATIO = 6, 3
+BYTES_PER_WORD = 6
+PACKING_RATIO = 3
 
 
 @dataclass

@@ -14,7 +14,8 @@ from ...formats.progress import progress_bar
 from ...formats.terminal import say, write_above_bar
 from ..further import parsers_in
 
-BEST, LAST = "model-best", "model-last"
+BEST = "model-best"
+LAST = "model-last"
 
 
 def run_loop(nlp: Language, folder: Path, gpu_id: int, n_words: int) -> None:

@@ -39,12 +39,15 @@ ALL_FROM_WEIGHTS = Schedule(rate=0.5, epochs=0.45)
 LAST_TOUCH = Schedule(rate=0.19, epochs=0.23, steps=0.25)
 
 # After pretraining: the embeddings' share of the learning rate, and the share of the dropout.
-PRETRAINED_TABLE_SCALE, PRETRAINED_DROPOUT_SHARE = 0.07, 0.7
+PRETRAINED_TABLE_SCALE = 0.07
+PRETRAINED_DROPOUT_SHARE = 0.7
 # A teacher's trees are seen once, so they bear larger batches and need less dropout. The rate
 # warms up over one step in so many, to a share of the config's peak.
-TAUGHT_BATCH_WORDS, BATCH_TOLERANCE = 600, 0.2
+TAUGHT_BATCH_WORDS = 600
+BATCH_TOLERANCE = 0.2
 TAUGHT_DROPOUT_DIVISOR = 3
-TAUGHT_WARM_UP_DIVISOR, TAUGHT_RATE_SHARE = 50, 0.5
+TAUGHT_WARM_UP_DIVISOR = 50
+TAUGHT_RATE_SHARE = 0.5
 # thinc's default, for an optimizer whose config names no rate.
 DEFAULT_RATE = 0.001
 # A stage before the last is scored only to show progress, and so this many times less often.

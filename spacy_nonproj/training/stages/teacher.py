@@ -21,7 +21,8 @@ from ..raw_text.source import RawText
 # The teachers' trees are taken until there are so many words.
 WORDS = 2_000_000
 # A shorter sentence teaches little, and a longer one is seldom parsed right.
-SHORTEST, LONGEST = 4, 50
+SHORTEST = 4
+LONGEST = 50
 SENTENCES_AT_ONCE = 500
 TAUGHT_COLUMNS = ("UPOS", "FEATS")
 NOTE = "# annotation = model-labelled"

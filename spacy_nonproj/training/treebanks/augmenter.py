@@ -11,10 +11,12 @@ from ...syntax.trees.pseudo_projective import check_scheme, projectivize
 
 
 def create_projectivizer(scheme: str = "head") -> Callable[[Language, Example], Iterator[Example]]:
+    """Return an augmenter that lifts crossing arcs, and marks their labels by the scheme."""
     return partial(projectivize_example, scheme=check_scheme(scheme))
 
 
 def projectivize_example(nlp: Language, example: Example, scheme: str) -> Iterator[Example]:
+    """Yield the example with a projective copy of its reference."""
     reference = example.reference.copy()
     transform_arcs(reference, partial(projectivize, scheme=scheme))
     yield Example(example.predicted, reference)

@@ -7,7 +7,10 @@ Pair = tuple[Sentence, Tree]
 
 
 class Conventions:
-    """The labels, coarse tags and features of the sentences that it has been shown."""
+    """The labels, coarse tags and features of the sentences that it has been shown.
+
+    labels: each label, with whether it was seen on a root.
+    """
 
     def __init__(self) -> None:
         self.labels: set[tuple[str, bool]] = set()
@@ -16,6 +19,7 @@ class Conventions:
         self.has_further_roots = False
 
     def note(self, pair: Pair) -> Pair:
+        """Add what a sentence of the main treebank has, and return the sentence."""
         sentence, tree = pair
         self.labels.update((label, head == 0) for head, label in zip(tree.heads, tree.labels))
         self.tags.update(sentence.column("UPOS"))
@@ -24,8 +28,10 @@ class Conventions:
         return pair
 
     def impose(self, pair: Pair) -> Pair | None:
-        """Masks or drops whatever is not among them. Lemmas and fine tags are always masked, since
-        two treebanks seldom agree on those. None for a sentence that cannot be made to fit.
+        """Return another treebank's sentence with all that was not noted masked.
+
+        Lemmas and fine tags are always masked, since two treebanks seldom agree on those. A
+        sentence that cannot be made to fit gives None.
         """
         sentence, tree = pair
         if tree.heads.count(0) > 1 and not self.has_further_roots:
@@ -42,6 +48,7 @@ class Conventions:
         return sentence, Tree(tree.heads, list(map(self._label, tree.heads, tree.labels)))
 
     def _label(self, head: int, label: str) -> str:
+        """Return the label if it is known, else its main type if that is, else nothing."""
         known = (
             name for name in (label, label.partition(":")[0]) if (name, head == 0) in self.labels
         )

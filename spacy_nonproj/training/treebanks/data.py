@@ -18,7 +18,7 @@ from .reader import is_held_out
 
 @dataclass
 class Treebanks:
-    """Without `dev`, every tenth sentence of `train` is held out."""
+    """The main treebank, its dev set and any others. With no `dev`, a tenth is held out."""
 
     train: Path
     dev: Path | None
@@ -27,6 +27,7 @@ class Treebanks:
     skip_invalid: bool = False
 
     def read(self, path: Path) -> Iterator[Sentence]:
+        """Yield the sentences of one of the treebanks."""
         on_invalid = (lambda error: None) if self.skip_invalid else None
         return (sentence for sentence, _ in read_treebank(path, self.encoding, on_invalid))
 
@@ -39,16 +40,19 @@ class Treebanks:
 
     @property
     def holds_out(self) -> bool:
+        """Whether a part of the main treebank stands in for a dev set."""
         return self.dev is None and len(self._all_tokens) > 1
 
     @cached_property
     def train_tokens(self) -> list[list[Token]]:
+        """The tokens of each training sentence."""
         return [
             s for i, s in enumerate(self._all_tokens) if not is_held_out(i) or not self.holds_out
         ]
 
     @cached_property
     def dev_tokens(self) -> list[list[Token]]:
+        """The tokens of each dev sentence."""
         if self.dev is None:
             return [s for i, s in enumerate(self._all_tokens) if is_held_out(i)] or self._all_tokens
         tokens = list(map(sentence_tokens, self.read(self.dev)))
@@ -57,7 +61,7 @@ class Treebanks:
         return tokens
 
     def check(self) -> None:
-        """Reads them all, so that a fault in one is found at once."""
+        """Read all the treebanks, so that a fault in one is found at once."""
         _ = self.train_tokens, self.dev_tokens, self.also_words
         if self.holds_out:
             say("No --dev was given, so a tenth of the sentences is held out as the dev set.")
@@ -66,10 +70,12 @@ class Treebanks:
 
     @cached_property
     def n_words(self) -> int:
+        """The number of words to train on in the main treebank."""
         return sum(len(token.words) for tokens in self.train_tokens for token in tokens)
 
     @cached_property
     def also_words(self) -> list[int]:
+        """The number of words in each of the other treebanks."""
         counts = [sum(len(sentence.words) for sentence in self.read(path)) for path in self.also]
         if 0 in counts:
             raise InputError(f"{self.also[counts.index(0)]}: there are no sentences.")
@@ -81,6 +87,7 @@ class Treebanks:
         return self.n_words + sum(self.also_words)
 
     def config_changes(self) -> dict[str, Any]:
+        """Return the config values that make training read the main treebank and its dev set."""
         changes: dict[str, Any] = {"paths.train": for_config(self.train)}
         changes["paths.dev"] = for_config(self.dev or self.train)
         for corpus in ("train", "dev"):

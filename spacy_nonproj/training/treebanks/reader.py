@@ -28,7 +28,8 @@ from .paths import from_config
 
 # The share of the Docs that are one sentence, if `max_sentences` allows runs, and the share whose
 # multiword tokens are merged, if `multiword_tokens` is mixed.
-SINGLE_SHARE, MERGED_SHARE = 0.6, 0.2
+SINGLE_SHARE = 0.6
+MERGED_SHARE = 0.2
 MULTIWORD_CHOICES = ("split", "merged", "mixed")
 # With no dev set, one sentence in so many stands in for it. The first is the second of the file.
 HELD_OUT_INTERVAL = 10
@@ -48,6 +49,7 @@ def create_corpus(
     augmenter: Callable | None = None,
     also: Sequence[str] = (),
 ) -> Callable[[Language], Iterator[Example]]:
+    """Check the settings, and return the corpus. docs/training.md describes each of them."""
     if multiword_tokens not in MULTIWORD_CHOICES:
         raise InputError(f"multiword_tokens must be one of: {', '.join(MULTIWORD_CHOICES)}.")
     if not gold_tokens and (gold_sentences or gold_tags):
@@ -88,6 +90,7 @@ class ConllCorpus:
             yield from self.augmenter(nlp, example) if self.augmenter else [example]
 
     def references(self, nlp: Language) -> Iterator[Doc]:
+        """Yield the gold Docs of the main treebank, and then those of the others."""
         conventions = Conventions()
         yield from self.docs(nlp, map(conventions.note, self.sentences(self.path, self.held_out)))
         for source, path in enumerate(self.also, 1):
@@ -97,7 +100,9 @@ class ConllCorpus:
                 yield doc
 
     def docs(self, nlp: Language, sentences: Iterable[tuple[Sentence, Tree]]) -> Iterator[Doc]:
-        chance, sentences = random.Random(0), iter(sentences)
+        """Yield a gold Doc for each sentence or short run of sentences, the same in each pass."""
+        chance = random.Random(0)
+        sentences = iter(sentences)
         while True:
             is_single = self.max_sentences < 2 or chance.random() < SINGLE_SHARE
             run = list(islice(sentences, 1 if is_single else chance.randint(2, self.max_sentences)))
@@ -112,6 +117,7 @@ class ConllCorpus:
     def sentences(
         self, path: Path | str | None, held_out: bool | None
     ) -> Iterator[tuple[Sentence, Tree]]:
+        """Yield a treebank's sentences: all, or those that are or are not held out."""
         if path is None:
             raise InputError("No corpus was given. Pass --paths.train and --paths.dev.")
         on_invalid = self.report if self.skip_invalid else None
@@ -120,11 +126,13 @@ class ConllCorpus:
                 yield pair
 
     def report(self, error: InvalidSentence) -> None:
+        """Log a skipped sentence, in the first pass only."""
         if str(error) not in self.reported:
             self.reported.add(str(error))
             logger.warning("Skipped %s", error)
 
     def unannotated(self, nlp: Language, reference: Doc) -> Doc:
+        """Return the Doc to predict on, which has only what the `gold_` settings allow."""
         if not self.gold_tokens:
             return nlp.make_doc(reference.text)
         spaces = [bool(token.whitespace_) for token in reference]
