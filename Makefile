@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 SOURCES := pyproject.toml setup.py $(shell find spacy_nonproj -name "*.pyx" -o -name "*.pxd" -o -name "*.[ch]")
+COMPILED := $(subst /,.,$(basename $(filter %.pyx,$(SOURCES))))
 FUZZ_SECONDS ?= 60
 
 .PHONY: demo test lint configs oldest fuzz sanitize
@@ -18,6 +19,8 @@ lint: $(VENV)/.test-tools
 	ruff format --check .
 	cython-lint $(filter %.pyx %.pxd,$(SOURCES))
 	mypy
+	python -m mypy.stubtest --mypy-config-file pyproject.toml --ignore-disjoint-bases \
+		--allowlist tests/stubtest-allowlist.txt $(COMPILED)
 
 configs: $(VENV)/.installed
 	python scripts/write_configs.py

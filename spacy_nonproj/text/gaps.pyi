@@ -1,9 +1,11 @@
 from collections.abc import Callable, Iterable
 from enum import IntEnum
+from typing import final
 
 from numpy import ndarray
 
 STRETCH_LIMIT: int
+FIRST_SQUARE: float
 
 class Kind(IntEnum):
     BLANK = ...
@@ -21,9 +23,15 @@ class Gap(IntEnum):
     SPLIT = ...
     PIECE = ...
 
+@final
+class Letters: ...
+
+@final
 class GapClassifier:
     weights: ndarray
-    def __init__(self, describe: Callable[[str], tuple[int, int]], joins_spaces: bool) -> None: ...
+    def __new__(
+        cls, describe: Callable[[str], tuple[int, int]], joins_spaces: bool
+    ) -> GapClassifier: ...
     def add_words(self, words: Iterable[str], fold: int = 0) -> None: ...
     def add_split_words(self, words: Iterable[str]) -> None: ...
     def train(

@@ -4,9 +4,11 @@ from numpy import ndarray
 
 from ..kernels.matrix import PackedMatrix
 
+MISMATCH: str
+
 class Sequences:
     n_rows: int
-    def __init__(self, lengths: Sequence[int] | ndarray) -> None: ...
+    def __new__(cls, lengths: Sequence[int] | ndarray) -> Sequences: ...
 
 def run_packed(
     sequences: Sequences,
@@ -26,14 +28,16 @@ def run_from_table(
     outputs: ndarray,
 ) -> None: ...
 
+class StepProduct: ...
+
 class Recurrence:
     previous_hidden: ndarray
-    def __init__(
-        self,
+    def __new__(
+        cls,
         sequences: Sequences,
         side: int,
         gates: ndarray,
         U: PackedMatrix | ndarray,
         outputs: ndarray,
-    ) -> None: ...
+    ) -> Recurrence: ...
     def backprop(self, d_outputs: ndarray, U_transposed: PackedMatrix | ndarray) -> None: ...

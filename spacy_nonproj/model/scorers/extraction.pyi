@@ -8,7 +8,8 @@ from .templates import Templates
 
 class Extractor:
     n_templates: int
-    def __init__(self, templates: Templates, salt: int) -> None: ...
+    n_columns: int
+    def __new__(cls, templates: Templates, salt: int) -> Extractor: ...
 
 class SymbolicBatch(Scorer):
     def __init__(

@@ -8,7 +8,9 @@ MOVE_STATE_ROWS: int
 LABEL_STATE_ROWS: int
 
 class Classifier:
-    def __init__(self, words: ndarray, state: ndarray, output: ndarray, bias: ndarray) -> None: ...
+    def __new__(
+        cls, words: ndarray, state: ndarray, output: ndarray, bias: ndarray
+    ) -> Classifier: ...
     def hidden(self, features: ndarray) -> ndarray: ...
 
 class NeuralBatch(Scorer):

@@ -1,8 +1,11 @@
+from typing import final
+
 from numpy import ndarray
 
 FEATURE_ROWS: int
 GOLD_COLUMN: int
 
+@final
 class LemmaLexicon:
     def add(self, form: str, lemma: str, spelling: str, kind: str, count: int) -> None: ...
     def candidates(

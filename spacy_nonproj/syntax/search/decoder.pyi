@@ -11,8 +11,8 @@ class Decoder:
     n_sentences: int
     longest: int
     normalize: bool
-    def __init__(
-        self,
+    def __new__(
+        cls,
         scorer: Scorer,
         lengths: Sequence[int],
         label_bias: ndarray,
@@ -26,7 +26,7 @@ class Decoder:
         fixed_heads: ndarray | None = None,
         tags: ndarray | None = None,
         tag_scores: ndarray | None = None,
-    ) -> None: ...
+    ) -> Decoder: ...
     def replay(self, moves: Sequence[int]) -> tuple[float, list[int]]: ...
 
 class Parses:

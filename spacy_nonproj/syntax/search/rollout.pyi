@@ -11,6 +11,6 @@ class Decisions:
 class Rollout:
     moves: Decisions
     labels: Decisions
-    def __init__(
-        self, decoder: Decoder, golds: Sequence[Gold | None], exploration: float, seed: int
-    ) -> None: ...
+    def __new__(
+        cls, decoder: Decoder, golds: Sequence[Gold | None], exploration: float, seed: int
+    ) -> Rollout: ...

@@ -4,7 +4,7 @@ class Gold:
     n: int
     n_trees: int
     is_whole: bool
-    def __init__(
-        self, trees: Sequence[tuple[Sequence[int], Sequence[int]]], known: Sequence[bool]
-    ) -> None: ...
+    def __new__(
+        cls, trees: Sequence[tuple[Sequence[int], Sequence[int]]], known: Sequence[bool]
+    ) -> Gold: ...
     def heads(self, tree: int) -> list[int]: ...

@@ -1,4 +1,4 @@
-from .system import System
+from .arc_eager import ArcEager
 
-class ThreeStep(System):
+class ThreeStep(ArcEager):
     def __init__(self) -> None: ...
