@@ -1,13 +1,17 @@
 """CoNLL-U sentences for tokens that came from no CoNLL file."""
 
+from collections.abc import Iterable
+from itertools import accumulate, filterfalse, repeat
+
 from ...syntax.trees.arcs import part_of
 from ...syntax.trees.labels import FALLBACK, ROOT
 from ...syntax.trees.structure import find_cycle
 from ...syntax.trees.tree import MISSING
 from ..annotated import FINE_TAG, AnnotatedText, WordRecord
-from .sentence import COLUMNS, Row, Sentence, head_field
+from .rows import as_fields, one_field, running_text, word_rows
+from .sentence import COLUMNS, Row, Sentence
 from .spacing import NO_SPACE, describe_spacing
-from .tags import feats_string, one_field, tag_columns
+from .tags import feats_string, tag_columns
 
 ID, FORM, HEAD, DEPREL, MISC = map(COLUMNS.index, ("ID", "FORM", "HEAD", "DEPREL", "MISC"))
 
@@ -21,32 +25,22 @@ class SentenceMaker:
     def __init__(self, text: AnnotatedText, is_exact: bool) -> None:
         self.text = text
         self.tree = text.arcs.as_treebank()
-        self.forms = list(map(one_field, text.texts))
+        self.forms = as_fields(text.texts)
         self.tags = tag_columns(text)
         self.misc = describe_spacing(text, is_exact)
+        self.multiword_starts = {*text.pieces, *text.contractions}
 
     def word_tokens(self, tokens: range) -> list[int]:
         """Return those of the tokens that are not whitespace."""
         is_space = self.text.is_space
-        return [token for token in tokens if not is_space[token]]
+        return list(filterfalse(is_space.__getitem__, tokens))
 
     def sentence(self, tokens: list[int], sent_id: str) -> Sentence:
         """Make the sentence of some `word_tokens`."""
-        forms = self.forms
-        misc = self.misc
-        lemmas, upos, xpos, feats = self.tags.values()
         heads, labels, _ = part_of(self.tree, tokens)
-        rows = [
-            [str(word), forms[i], lemmas[i], upos[i], xpos[i], feats[i], head, label, "_", misc[i]]
-            for word, (i, head, label) in enumerate(
-                zip(tokens, map(head_field, heads), map(one_field, labels)), 1
-            )
-        ]
-        written = [forms[i] if misc[i].startswith(NO_SPACE) else forms[i] + " " for i in tokens]
-        comments = [f"# sent_id = {sent_id}", f"# text = {''.join(written).rstrip(' ')}"]
-        if self.text.pieces.keys().isdisjoint(tokens) and self.text.contractions.keys().isdisjoint(
-            tokens
-        ):
+        rows = word_rows(tokens, heads, labels, self.forms, self.tags.values(), self.misc)
+        comments = [f"# sent_id = {sent_id}", f"# text = {running_text(rows, NO_SPACE)}"]
+        if self.multiword_starts.isdisjoint(tokens):
             return Sentence([*comments, *rows], rows)
         return _MultiwordRows(self.text, dict(zip(tokens, rows)), heads).sentence(comments)
 
@@ -62,18 +56,24 @@ class _MultiwordRows:
     def __init__(self, text: AnnotatedText, rows: dict[int, Row], heads: list[int]) -> None:
         self.text = text
         self.rows = rows
-        tokens = list(rows)
-        self.head_tokens = {i: tokens[head - 1] for i, head in zip(tokens, heads) if head > 0}
+        self.heads = heads
+        self.has_contractions = not text.contractions.keys().isdisjoint(rows)
+        sizes: Iterable[int] = repeat(1)
+        if self.has_contractions:
+            sizes = (len(text.contractions.get(token, ())) or 1 for token in rows)
         # By token, the number of its first word.
-        self.numbers: dict[int, int] = {}
-        n_words = 0
-        for token in tokens:
-            self.numbers[token] = n_words + 1
-            n_words += len(text.contractions[token]) if token in text.contractions else 1
+        self.numbers = dict(zip(rows, accumulate(sizes, initial=1)))
+
+    @property
+    def head_tokens(self) -> dict[int, int]:
+        """For each token that has a head, the token that is its head."""
+        tokens = list(self.rows)
+        return {i: tokens[head - 1] for i, head in zip(tokens, self.heads) if head > 0}
 
     def sentence(self, comments: list[str]) -> Sentence:
         """Return the sentence, with the comments above its rows."""
-        self._renumber()
+        if self.has_contractions:
+            self._renumber()
         sentence = Sentence(list(comments), [])
         lower_words: list[tuple[Row, Row]] = []
         for token, row in self.rows.items():
@@ -83,7 +83,7 @@ class _MultiwordRows:
                 sentence.lines.append(line)
                 words = self._contraction_rows(token, row)
                 lower_words += [(word, row) for word in words if word is not row]
-            elif self._starts_pieces(token):
+            elif token in self.text.pieces and self._has_all_pieces(token):
                 sentence.lines.append(self._join_pieces(token))
             sentence.lines += words
             sentence.words += words
@@ -106,10 +106,8 @@ class _MultiwordRows:
                 place = min(self.text.head_words.get(token, self._top(head)), len(records) - 1)
             self.rows[token][HEAD] = str(self.numbers[head] + place)
 
-    def _starts_pieces(self, first: int) -> bool:
-        """Whether a multiword token starts here, and still has all its pieces in this sentence."""
-        if first not in self.text.pieces:
-            return False
+    def _has_all_pieces(self, first: int) -> bool:
+        """Whether the multiword token that starts here still has all its pieces in the sentence."""
         count, whole = self.text.pieces[first]
         tokens = range(first, first + count)
         is_whole = "".join(self.rows[i][FORM] for i in tokens if i in self.rows) == whole

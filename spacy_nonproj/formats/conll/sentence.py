@@ -7,6 +7,7 @@ from enum import Enum
 from ...errors import InputError, quoted
 from ...syntax.trees.structure import find_cycle
 from ...syntax.trees.tree import MISSING, Tree
+from .rows import join_lines, number_field
 
 COLUMNS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 COLUMNS_COMMENT = "# global.columns"
@@ -57,8 +58,7 @@ class Sentence:
     has_universal_tags: bool = True
 
     def __str__(self) -> str:
-        lines = [line if isinstance(line, str) else "\t".join(line) for line in self.lines]
-        return "\n".join(lines) + "\n\n"
+        return join_lines(self.lines)
 
     def column(self, name: str) -> list[str]:
         """Return each word's field in a column, or `_` for each if there is no such column."""
@@ -169,13 +169,8 @@ class Sentence:
 
     def set_tree(self, heads: list[int], labels: list[str]) -> None:
         """Replace HEAD and DEPREL."""
-        self.set_column("HEAD", list(map(head_field, heads)))
+        self.set_column("HEAD", list(map(number_field, heads)))
         self.set_column("DEPREL", [label or "_" for label in labels])
-
-
-def head_field(head: int) -> str:
-    """Return a head as the HEAD column has it."""
-    return "_" if head == MISSING else str(head)
 
 
 def is_number(text: str) -> bool:

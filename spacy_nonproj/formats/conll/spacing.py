@@ -1,10 +1,15 @@
 """Whitespace as CoNLL-U records it in MISC, so that the text can be rebuilt from its words."""
 
+from functools import lru_cache
+from itertools import compress
+
 from ..annotated import AnnotatedText
 from .sentence import Sentence
 
 NO_SPACE = "SpaceAfter=No"
 ESCAPES = {" ": r"\s", "\t": r"\t", "\n": r"\n", "\r": r"\r"}
+# A text has few different runs of whitespace.
+RUNS_CACHED = 100
 
 
 def spaces_after(sentence: Sentence) -> list[bool]:
@@ -33,7 +38,7 @@ def _describe_whitespace_tokens(text: AnnotatedText, passage: range, misc: list[
     # Each run of whitespace tokens, by the index of the token before it.
     runs: dict[int, str] = {}
     owner = passage.start - 1
-    for token in filter(text.is_space.__getitem__, passage):
+    for token in compress(passage, text.is_space[passage.start : passage.stop]):
         if token > passage.start and not text.is_space[token - 1]:
             owner = token - 1
         runs[owner] = runs.get(owner, "") + text.texts[token] + " " * text.has_space[token]
@@ -45,6 +50,7 @@ def _describe_whitespace_tokens(text: AnnotatedText, passage: range, misc: list[
         misc[first_word] = f"{misc[first_word]}|SpacesBefore={_escape(before)}".removeprefix("_|")
 
 
+@lru_cache(maxsize=RUNS_CACHED)
 def _escape(whitespace: str) -> str:
     return "".join(ESCAPES.get(character) or _unicode_escape(character) for character in whitespace)
 

@@ -9,15 +9,15 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from ..annotated import FINE_TAG, AnnotatedText
+from .rows import as_fields
 from .sentence import UNIVERSAL_TAGS, Sentence
 
 TAG_ATTRIBUTES = ("LEMMA", "POS", "TAG", "MORPH")
 TAG_COLUMNS = ("LEMMA", "UPOS", "XPOS", "FEATS")
 # A feature with no name, as in `PRS|AKT`, is named by its position.
 POSITIONAL = re.compile(r"Feat(\d+)=(.*)")
-# The caches have room for the features of any treebank, and for the common words of any text.
+# The caches have room for the features of any treebank.
 BUNDLES_CACHED = 10_000
-WORDS_CACHED = 50_000
 
 
 def read_tags(sentence: Sentence) -> list[tuple[str, str, str, str]]:
@@ -54,8 +54,7 @@ def tag_columns(text: AnnotatedText, coarse_fallback: bool = False) -> dict[str,
     """
     unset = [""] * len(text.texts)
     lemmas, upos, xpos, fine = (
-        list(map(one_field, text.values.get(name, unset)))
-        for name in ("LEMMA", "POS", "TAG", FINE_TAG)
+        as_fields(text.values.get(name, unset)) for name in ("LEMMA", "POS", "TAG", FINE_TAG)
     )
     if any(text.values.get(FINE_TAG, ())) or (coarse_fallback and set(upos) == {"_"}):
         upos = xpos
@@ -64,12 +63,6 @@ def tag_columns(text: AnnotatedText, coarse_fallback: bool = False) -> dict[str,
         upos = [tag if pos == "_" else pos for pos, tag in zip(upos, xpos)]
     feats = list(map(feats_string, text.values.get("MORPH", unset)))
     return {"LEMMA": lemmas, "UPOS": upos, "XPOS": xpos, "FEATS": feats}
-
-
-@lru_cache(maxsize=WORDS_CACHED)
-def one_field(text: str | None) -> str:
-    """Return the text as a CoNLL field: with no tab or line end in it, and `_` if it is empty."""
-    return text.replace("\t", " ").replace("\n", " ").replace("\r", " ") if text else "_"
 
 
 @lru_cache(maxsize=BUNDLES_CACHED)
@@ -87,6 +80,8 @@ def morph_string(feats: str) -> str:
 @lru_cache(maxsize=BUNDLES_CACHED)
 def feats_string(morph: str) -> str:
     """Turn MORPH into FEATS, in the order that CoNLL-U asks for, which ignores case."""
+    if "," not in morph and "Feat" not in morph:  # the usual case, quickly
+        return "|".join(sorted(morph.split("|"), key=str.lower)) or "_"
 
     def order(part: str) -> tuple[int, str]:
         match = POSITIONAL.fullmatch(part)

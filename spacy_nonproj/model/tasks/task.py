@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
+import numpy
 from numpy import ndarray
 
 from ..batch import TokenBatch
@@ -30,11 +31,10 @@ class Column:
 
     def to_list(self, batch: TokenBatch) -> list[Any]:
         """Return each value in turn, from a column that has an item for each token of the batch."""
-        values = list(map(self.values.__getitem__, self.which.tolist()))
-        if None not in self.values:
-            return values
-        texts = map(batch.texts.__getitem__, batch.types.tolist())
-        return [text if value is None else value for value, text in zip(values, texts)]
+        values = numpy.fromiter(self.values, object, len(self.values))[self.which]
+        is_own_text = numpy.array([value is None for value in self.values], dtype=bool)[self.which]
+        values[is_own_text] = [batch.texts[i] for i in batch.types[is_own_text].tolist()]
+        return values.tolist()
 
 
 class Field(NamedTuple):

@@ -6,8 +6,9 @@ from spacy.tokens import Doc
 
 from ...formats.annotated import CONFIDENCE, FINE_TAG, AnnotatedText
 from ...formats.conll.new_sentences import SentenceMaker
+from ...formats.conll.rows import one_field
 from ...formats.conll.sentence import Sentence
-from ...formats.conll.tags import TAG_ATTRIBUTES, feats_string, one_field
+from ...formats.conll.tags import TAG_ATTRIBUTES, feats_string
 from ...model.tasks import fields_in, task_fields
 from ...syntax.trees.arcs import part_of
 from ...syntax.trees.tree import MISSING, Tree

@@ -7,6 +7,7 @@ import numpy
 from numpy import ndarray
 
 from .labels import ROOT, USUAL_ROOT_LABEL, further_root_dep
+from .structure import heads_among
 from .tree import MISSING, Tree, count_through
 
 
@@ -92,22 +93,12 @@ class Arcs:
 
 
 def part_of(whole: Tree, tokens: Sequence[int]) -> Tree:
-    """Return the tree among some tokens, given by their indices in `whole`.
+    """Return the tree among some tokens, given in order by their indices in `whole`.
 
     A token whose head is not among them takes its nearest ancestor that is.
     """
-    numbers = {token + 1: word for word, token in enumerate(tokens, 1)}
-    numbers |= {0: 0, MISSING: MISSING}
-    heads = []
-    for token in tokens:
-        head = whole.heads[token]
-        if head not in numbers:
-            passed = set()
-            while head not in numbers and head not in passed:
-                passed.add(head)
-                head = whole.heads[head - 1]
-        heads.append(numbers.get(head, MISSING))
-    return Tree(heads, [whole.labels[token] for token in tokens])
+    heads = heads_among(whole.heads, list(tokens))
+    return Tree(heads, list(map(whole.labels.__getitem__, tokens)))
 
 
 def starts_of(lengths: Sequence[int]) -> ndarray:

@@ -1,11 +1,56 @@
 """Cycles, crossing arcs and lifting. Heads are as in `Tree`; several roots are allowed."""
 
+cimport cython
+
 import numpy
 
 from ...errors import InputError
+from .tree import MISSING
 
 # Each lift looks at the whole sentence again. This many looks take about a second.
 cdef long long LIFTING_WORK = 20_000_000
+
+
+def heads_among(list heads, list tokens):
+    """Return the heads of some tokens, counted among those tokens alone.
+
+    tokens: rising indices in `heads`. Each takes its nearest ancestor that is among them.
+    """
+    cdef list found = []
+    cdef Py_ssize_t head, word, n_steps
+    for token in tokens:
+        head = checked_item(heads, token)
+        word = number_among(tokens, head)
+        n_steps = 0
+        # More steps than there are words would be going round a cycle.
+        while head > 0 and not word and n_steps < len(heads):
+            head = checked_item(heads, head - 1)
+            word = number_among(tokens, head)
+            n_steps += 1
+        found.append(word if word or head == 0 else MISSING)
+    return found
+
+
+@cython.boundscheck(True)
+cdef inline checked_item(list items, Py_ssize_t index):
+    return items[index]
+
+
+cdef Py_ssize_t number_among(list tokens, Py_ssize_t head) except -1:
+    """Return the number from 1 that a head has among some rising token indices, or else 0."""
+    cdef Py_ssize_t low = 0
+    cdef Py_ssize_t high = len(tokens)
+    cdef Py_ssize_t middle, number
+    while low < high:
+        middle = (low + high) // 2
+        number = <Py_ssize_t>tokens[middle] + 1
+        if number == head:
+            return middle + 1
+        if number < head:
+            low = middle + 1
+        else:
+            high = middle
+    return 0
 
 
 def find_cycle(heads):
