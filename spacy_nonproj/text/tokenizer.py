@@ -3,14 +3,11 @@
 import re
 from bisect import bisect_left
 from dataclasses import dataclass, field
+from itertools import filterfalse
 from typing import NamedTuple
 
-from .gaps import Gap
+from .spans import cut_tokens
 from .splitter import Splitter, impose
-
-PIECE = int(Gap.PIECE)
-# Between two words, these make no token of their own.
-USUAL_GAPS = frozenset(("", " "))
 
 
 class SplitText(NamedTuple):
@@ -53,20 +50,23 @@ class TextTokenizer:
         cases = self._find_special_cases(text)
         if cases:
             spans = impose(spans, (self._cuts(*case) for case in cases.items()))
-        starts = spans[0::3]
-        ends = spans[1::3]
-        words = [text[start:end] for start, end in zip(starts, ends)]
-        pieces = _find_pieces(text, starts, ends, spans[2::3])
-        contractions = self.splitter.contractions.expand(words)
+        split = SplitText(*cut_tokens(text, spans), contractions={})
+        if cases or self.splitter.contractions.whole:
+            split.contractions.update(self._find_contractions(split, spans[0::3], cases))
+        return split
+
+    def _find_contractions(
+        self, split: SplitText, starts: list[int], cases: dict[int, str]
+    ) -> dict[int, list[str]]:
+        """Return the words of each token that stands for several, given the words' offsets."""
+        tokens = list(filterfalse(set(split.blanks).__contains__, range(len(split.texts))))
+        by_word = self.splitter.contractions.expand(list(map(split.texts.__getitem__, tokens)))
         for start, string in cases.items():
             word = bisect_left(starts, start)
-            contractions.pop(word, None)
+            by_word.pop(word, None)
             if "".join(self.special_cases[string]) != string:
-                contractions[word] = self.special_cases[string]
-        gaps = [text[end:start] for end, start in zip([0, *ends], [*starts, len(text)])]
-        if not gaps[0] and USUAL_GAPS.issuperset(gaps):
-            return SplitText(words, list(map(bool, gaps[1:])), [], pieces, contractions)
-        return _with_blanks(words, gaps, pieces, contractions)
+                by_word[word] = self.special_cases[string]
+        return {tokens[word]: forms for word, forms in by_word.items()}
 
     def _find_special_cases(self, text: str) -> dict[int, str]:
         """Return the special cases in a text, by the offset at which each starts."""
@@ -84,56 +84,3 @@ class TextTokenizer:
         for word in words if "".join(words) == string else [string]:
             cuts.append(cuts[-1] + len(word))
         return cuts
-
-
-def _find_pieces(
-    text: str, starts: list[int], ends: list[int], gaps: list[int]
-) -> dict[int, tuple[int, str]]:
-    """Return the multiword tokens by their first word, given the Gap before each word."""
-    pieces = {}
-    first = 0
-    for word, gap in enumerate(gaps if PIECE in gaps else ()):
-        if gap == PIECE:
-            pieces[first] = (word - first + 1, text[starts[first] : ends[word]])
-        else:
-            first = word
-    return pieces
-
-
-def _with_blanks(
-    words: list[str],
-    gaps: list[str],
-    pieces: dict[int, tuple[int, str]],
-    contractions: dict[int, list[str]],
-) -> SplitText:
-    """Make tokens of the gaps around the words. As in spaCy, one space belongs to the word before.
-
-    `gaps[i]` is what comes before word i, and the last gap is what ends the text.
-    """
-    texts: list[str] = []
-    has_space: list[bool] = []
-    blanks = []
-    # For each blank token, the index of the word after it.
-    followers = []
-    n_done = 0
-    spaces = [gap[:1] == " " for gap in gaps[1:]]
-    unusual = [i for i, gap in enumerate(gaps) if gap not in USUAL_GAPS or (gap and not i)]
-    for word in unusual:
-        texts += words[n_done:word]
-        has_space += spaces[n_done:word]
-        blanks.append(len(texts))
-        followers.append(word)
-        texts.append(gaps[word].removeprefix(" ") if word else gaps[0])
-        has_space.append(False)
-        n_done = word
-
-    def token_of(word: int) -> int:
-        return word + bisect_left(followers, word + 1)
-
-    return SplitText(
-        texts + words[n_done:],
-        has_space + spaces[n_done:],
-        blanks,
-        {token_of(word): value for word, value in pieces.items()},
-        {token_of(word): value for word, value in contractions.items()},
-    )

@@ -1,0 +1,3 @@
+def cut_tokens(
+    text: str, spans: list[int]
+) -> tuple[list[str], list[bool], list[int], dict[int, tuple[int, str]]]: ...
