@@ -101,13 +101,15 @@ static void pack_row(const Matrix *matrix, char *row, const float *in) {
 #undef ROUNDED
 }
 
+/* Sets `rows` rows of one panel of `out`. The panel starts at `column`, and `width` columns remain. */
 INLINE void multiply_tile(const Matrix *matrix, float *out, const float *start, int start_stride,
-                          const char *inputs, int column, const int rows) {
+                          const char *inputs, int column, int width, const int rows) {
     const ptrdiff_t stride = matrix->row_bytes, first = (ptrdiff_t)column * matrix->padded;
-    const int n_out = matrix->n_out, width = n_out - column;
+    const int n_out = matrix->n_out;
     const float *scales = matrix->scales + column;
     int32_t sums[TILE][PANEL];
-    for (int r = 0; r < rows; r++) memcpy(sums[r], matrix->offsets + column, sizeof sums[r]);
+    for (int r = 0; r < rows; r++)
+        for (int i = 0; i < PANEL; i++) sums[r][i] = matrix->offsets[column + i];
     if (matrix->bits == 8)
         tile_8(sums, inputs + ROW_HEADER, stride, (const int8_t *)matrix->panels + first,
                matrix->padded, rows);
@@ -129,22 +131,36 @@ INLINE void multiply_tile(const Matrix *matrix, float *out, const float *start, 
     }
 }
 
+#define TILE_OF(n, width)                                                            \
+    multiply_tile(&own, out + i * own.n_out, start + i * start_stride, start_stride, \
+                  rows + i * own.row_bytes, column, width, n)
+
+/* The usual case: whole tiles in 8 bits. On its own it compiles to a loop that is a sixth faster. */
+NOT_INLINE void multiply_whole_tiles(const Matrix *matrix, float *out, const float *start,
+                                     int start_stride, const char *rows, int count, int n_columns) {
+    Matrix own = *matrix;
+    own.bits = 8; /* It is so already, but now the compiler knows. */
+    for (int column = 0; column < n_columns; column += PANEL)
+        for (ptrdiff_t i = 0; i < count; i += TILE) TILE_OF(TILE, PANEL);
+}
+
 /* out = start + rows * matrix, for `count` packed rows. */
 static void multiply(const Matrix *matrix, float *out, const float *start, int start_stride,
                      const char *rows, int count) {
     const Matrix own = *matrix;
+    const int whole_rows = own.bits == 8 ? count - count % TILE : 0;
+    const int whole_columns = own.n_out - own.n_out % PANEL;
+    multiply_whole_tiles(matrix, out, start, start_stride, rows, whole_rows, whole_columns);
     for (int column = 0; column < own.n_out; column += PANEL)
-        for (ptrdiff_t i = 0; i < count; i += TILE) {
-#define TILE_OF(n)                                                                 \
-    multiply_tile(&own, out + i * own.n_out, start + i * start_stride, start_stride, \
-                  rows + i * own.row_bytes, column, n)
-            if (count - i >= 4) TILE_OF(4);
-            else if (count - i == 3) TILE_OF(3);
-            else if (count - i == 2) TILE_OF(2);
-            else TILE_OF(1);
-#undef TILE_OF
+        for (ptrdiff_t i = column < whole_columns ? whole_rows : 0; i < count; i += TILE) {
+            if (count - i >= 4) TILE_OF(4, own.n_out - column);
+            else if (count - i == 3) TILE_OF(3, own.n_out - column);
+            else if (count - i == 2) TILE_OF(2, own.n_out - column);
+            else TILE_OF(1, own.n_out - column);
         }
 }
+
+#undef TILE_OF
 
 INLINE void float_tile(float *c, const float *a, const float *b, int k, int n, const int rows,
                        const int vectors) {
