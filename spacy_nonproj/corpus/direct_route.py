@@ -14,13 +14,17 @@ from ..formats.conll.tags import TAG_ATTRIBUTES, read_fine_tags
 from ..formats.plain_text import Passage
 from ..model.batch import CONTINUES, OPEN, TokenBatch, number_texts
 from ..model.decoding.alternatives import best_trees
-from ..pipeline.batches import DOCS_PER_BATCH, in_batches, look_ahead
+from ..pipeline.batches import DOCS_PER_BATCH, TOKENS_PER_BATCH, in_batches, look_ahead
 from ..pipeline.docs.to_doc import tag_keys
 from ..pipeline.parser import NonprojParser
 from ..syntax.trees.arcs import Arcs
 from ..text.tokenizer import SplitText, TextTokenizer
 from .options import ParseOptions
 from .route import Parsed
+
+# Work on a word's form is done once in each batch. So a chunk of text is one batch as a rule,
+# unless there are threads to share it.
+TOKENS_AT_ONCE = 16_384
 
 
 class SentenceBatch(TokenBatch):
@@ -120,11 +124,11 @@ class DirectRoute:
     def parse_passages(self, passages: Sequence[Passage]) -> list[Parsed]:
         assert self.tokenizer
         splits = ((passage, self.tokenizer.split(passage.text)) for passage in passages)
-        groups = in_batches(splits, DOCS_PER_BATCH, lambda pair: len(pair[1].texts))
+        n_threads = self.parser.settings.n_threads
+        max_tokens = TOKENS_AT_ONCE if n_threads == 1 else TOKENS_PER_BATCH
+        groups = in_batches(splits, DOCS_PER_BATCH, max_tokens, lambda pair: len(pair[1].texts))
         results = []
-        for batch, get in look_ahead(
-            self._parse, map(TextBatch, groups), self.parser.settings.n_threads
-        ):
+        for batch, get in look_ahead(self._parse, map(TextBatch, groups), n_threads):
             results.append(get())
             results[-1].text.pieces = batch.pieces
         return results
@@ -136,7 +140,7 @@ class DirectRoute:
         # A contraction that was parsed as one word still has the forms that the tokenizer gave it.
         unparsed = {i: [{"form": form} for form in x] for i, x in batch.contractions.items()}
         text = AnnotatedText(
-            texts=list(map(batch.texts.__getitem__, batch.types.tolist())),
+            texts=numpy.array(batch.texts, dtype=object)[batch.types].tolist(),
             passages=list(map(range, batch.passage_starts, batch.passage_starts[1:])),
             is_space=batch.is_space.tolist(),
             has_space=batch.has_space.tolist(),

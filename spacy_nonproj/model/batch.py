@@ -1,8 +1,10 @@
 """The model's input: tokens as plain arrays, whether they came from Docs or from a file."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 import numpy
 from numpy import ndarray
@@ -67,9 +69,9 @@ class TokenBatch:
         passage = bisect_right(self.passage_starts, token) - 1
         return passage, token - self.passage_starts[passage]
 
-    def excerpt(self, first: int, count: int) -> str:
-        """Return the text of up to `count` tokens from `first` on, for a message."""
-        end = min(first + count, self.passage_starts[self.locate(first)[0] + 1])
+    def excerpt(self, first: int, n_tokens: int) -> str:
+        """Return the text of up to `n_tokens` tokens from `first` on, for a message."""
+        end = min(first + n_tokens, self.passage_starts[self.locate(first)[0] + 1])
         texts = (
             self.texts[self.types[i]] + " " * bool(self.has_space[i]) for i in range(first, end)
         )
@@ -78,8 +80,9 @@ class TokenBatch:
 
 def number_texts(texts: Sequence[str]) -> tuple[list[str], ndarray]:
     """Return the distinct texts in order of appearance, and the place of each text among them."""
-    places = {text: place for place, text in enumerate(dict.fromkeys(texts))}
-    return list(places), numpy.fromiter(map(places.__getitem__, texts), numpy.intc, len(texts))
+    places: dict[str, int] = defaultdict(count().__next__)
+    types = numpy.fromiter(map(places.__getitem__, texts), numpy.intc, len(texts))
+    return list(places), types
 
 
 def group_by_size(sizes: Sequence[int], limit: int) -> Iterator[tuple[slice, slice]]:

@@ -1,6 +1,7 @@
 """The words of a batch of tokens, as the model sees them."""
 
 from copy import copy
+from operator import attrgetter
 
 import numpy
 from numpy import ndarray
@@ -50,14 +51,14 @@ class Words:
         self.has_hidden = len(self.tokens) < len(batch)
         if expand and batch.contractions:
             self._expand(spelling)
-        self.forms = [reading.form for reading in self.readings]
+        self.forms = list(map(attrgetter("form"), self.readings))
         # Whether word i is token i throughout, which saves work.
         self.is_tokens = not self.has_hidden and not self.contractions
 
     def _hide(self, shown: ndarray | None) -> None:
         """Leave out whitespace and unknown marks, and pass on their presets to the next word."""
         batch = self.batch
-        is_unknown = [reading.is_unknown_mark for reading in self.readings]
+        is_unknown = list(map(attrgetter("is_unknown_mark"), self.readings))
         hidden = batch.is_space
         if any(is_unknown):
             is_mark = numpy.array(is_unknown)[self.types] & ~hidden

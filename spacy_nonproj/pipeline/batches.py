@@ -14,15 +14,18 @@ Result = TypeVar("Result")
 
 
 def in_batches(
-    items: Iterable[Item], max_items: int, count_tokens: Callable[[Any], int] = len
+    items: Iterable[Item],
+    max_items: int,
+    max_tokens: int = TOKENS_PER_BATCH,
+    count_tokens: Callable[[Any], int] = len,
 ) -> Iterator[list[Item]]:
-    """Yield lists of up to `max_items`. One also ends at TOKENS_PER_BATCH, to bound the memory."""
+    """Yield lists of up to `max_items`. One also ends at `max_tokens`, to bound the memory."""
     batch = []
     n_tokens = 0
     for item in items:
         batch.append(item)
         n_tokens += count_tokens(item)
-        if len(batch) >= max_items or n_tokens >= TOKENS_PER_BATCH:
+        if len(batch) >= max_items or n_tokens >= max_tokens:
             yield batch
             batch = []
             n_tokens = 0

@@ -16,17 +16,18 @@ def check_presets(words: Words, presets: ndarray) -> None:
     """Refuse, before any work is done, a sentence that the presets keep over the limit."""
     if len(presets) <= MAX_WORDS:
         return
-    first = 0
-    for length in lengths_of(presets != CONTINUES):
-        if length > MAX_WORDS:
-            token = int(words.tokens[first])
-            opening = quoted(words.batch.excerpt(token, TOKENS_QUOTED))
-            raise InputError(
-                f"The sentence at token {words.batch.locate(token)[1]} ({opening}) has "
-                f"{length:,} words, and the limit is {MAX_WORDS:,}. Set is_sent_start to "
-                "True or None somewhere in it."
-            )
-        first += length
+    firsts = numpy.flatnonzero(presets != CONTINUES)
+    lengths = numpy.diff(firsts, append=len(presets))
+    is_too_long = lengths > MAX_WORDS
+    if is_too_long.any():
+        sentence = is_too_long.argmax()
+        token = int(words.tokens[firsts[sentence]])
+        opening = quoted(words.batch.excerpt(token, TOKENS_QUOTED))
+        raise InputError(
+            f"The sentence at token {words.batch.locate(token)[1]} ({opening}) has "
+            f"{lengths[sentence]:,} words, and the limit is {MAX_WORDS:,}. Set is_sent_start to "
+            "True or None somewhere in it."
+        )
 
 
 def choose_starts(presets: ndarray, log_odds: ndarray) -> ndarray:
