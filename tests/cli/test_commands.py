@@ -8,7 +8,7 @@ from thinc.api import Config
 from spacy_nonproj.syntax.systems import SYSTEMS
 from spacy_nonproj.training.presets import PRESETS
 
-from ..formats.test_reader import CLEAN
+from ..formats.conll.test_reader import CLEAN
 from ..pipeline.docs.test_docs import CONLLX
 from ..pipelines import DEV, HEARING, HEARING_HEADS, REPOSITORY, TEST, TRAIN
 from ..small_trees import conllu, crossing_by_definition, heads_in

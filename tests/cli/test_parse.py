@@ -10,7 +10,7 @@ import time
 import pytest
 
 from ..conftest import COMMAND
-from ..formats.test_reader import CLEAN, VARIANTS
+from ..formats.conll.test_reader import CLEAN, VARIANTS
 from ..pipeline.docs.test_docs import CONLLX, PLUS
 from ..pipelines import HEARING, TEST, TRAIN
 from ..small_trees import conllu, heads_in, is_tree, read_rows

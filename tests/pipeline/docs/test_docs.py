@@ -9,7 +9,7 @@ from spacy_nonproj.pipeline.docs.from_doc import from_doc
 from spacy_nonproj.pipeline.docs.to_doc import to_doc
 
 from ...conftest import TREEBANKS
-from ...formats.test_reader import CLEAN, with_final_blank_line
+from ...formats.conll.test_reader import CLEAN, with_final_blank_line
 from ...pipelines import examples
 from ...small_trees import conllu
 

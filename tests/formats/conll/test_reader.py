@@ -10,7 +10,7 @@ from spacy_nonproj.formats import chunks
 from spacy_nonproj.formats import input as decoding
 from spacy_nonproj.formats.conll.reader import read_trees
 
-from ..small_trees import conllu, random_tree
+from ...small_trees import conllu, random_tree
 
 CLEAN = (
     '# sent_id = a\n# text = "Zum" Café, 1 000 # _\n'

@@ -6,10 +6,10 @@ from spacy.tokens import Doc
 
 from spacy_nonproj.api import InputError, read_docs, write_docs
 
-from ..cli.test_parse import validate, with_columns
-from ..pipeline.docs.test_docs import CONLLX, PLUS
-from ..pipelines import HEARING, TEST
-from ..small_trees import conllu, heads_in, read_rows
+from ...cli.test_parse import validate, with_columns
+from ...pipeline.docs.test_docs import CONLLX, PLUS
+from ...pipelines import HEARING, TEST
+from ...small_trees import conllu, heads_in, read_rows
 
 TEXT = f"{HEARING} Tom left.\nThe man arrived.\n\nWhat did she talk about?"
 UNIVERSAL_CONLLX = (

@@ -1,0 +1,77 @@
+"""Pretraining the encoder on raw text."""
+
+import spacy
+from spacy.cli.pretrain import pretrain as spacy_pretrain
+from spacy.training.initialize import init_nlp
+
+from spacy_nonproj.training.presets import change, make_config
+from spacy_nonproj.training.pretraining import trainer as pretraining
+from spacy_nonproj.training.raw_text import shards
+
+from ...cli.test_commands import SMALL
+from ...pipelines import DEV, TEST, TRAIN, examples
+from ..runs import PRETRAIN, weights
+
+
+def test_text_in_one_step_is_text_in_two(run, text, tmp_path):
+    run("pretrain", text, *PRETRAIN, "-o", tmp_path / "pretrained")
+    files = ("train", TRAIN, "--dev", DEV, *SMALL, "--training.max_steps", 20)
+    run(*files, "-o", tmp_path / "two", "--pretrained", tmp_path / "pretrained")
+    run(*files, "-o", tmp_path / "one", "--text", text, "--pretraining.max_epochs", 1)
+    run(*files, "-o", tmp_path / "none")
+    assert weights(tmp_path / "one") == weights(tmp_path / "two") != weights(tmp_path / "none")
+    for options, message in (
+        (("--preset", "accuracy"), "other sizes"),
+        (("--lang", "la"), "--lang xx"),
+    ):
+        assert (
+            message
+            in run(
+                *files, "-o", tmp_path, "--pretrained", tmp_path / "pretrained", *options, status=1
+            ).stderr
+        )
+
+
+def test_pretraining_that_was_cut_off_goes_on_to_the_same_weights(run, text, tmp_path, monkeypatch):
+    monkeypatch.setattr(shards, "SHARD_WORDS", 500)
+    monkeypatch.setattr(pretraining, "CHECKPOINT_SECONDS", 0)
+    run("pretrain", text, *PRETRAIN, "-o", tmp_path / "whole")
+    with monkeypatch.context() as patch:
+        save = pretraining._Trainer.save
+
+        def save_and_stop(self, path):
+            save(self, path)
+            if self.n_groups == 2:
+                raise KeyboardInterrupt
+
+        patch.setattr(pretraining._Trainer, "save", save_and_stop)
+        run("pretrain", text, *PRETRAIN, "-o", tmp_path / "cut", status=130)
+    assert "Going on after" in run("pretrain", text, *PRETRAIN, "-o", tmp_path / "cut").stderr
+    assert (tmp_path / "cut/encoder.bin").read_bytes() == (
+        tmp_path / "whole/encoder.bin"
+    ).read_bytes()
+
+
+def test_spacy_pretrain_and_init_tok2vec(text, write, tmp_path):
+    config, parts = make_config(), {"path": str(text), "treebank": str(TEST)}
+    defaults = spacy.util.load_config(spacy.language.DEFAULT_CONFIG_PRETRAIN_PATH)["pretraining"]
+    block = {"component": "nonproj_parser", "layer": "tok2vec", "max_epochs": 1}
+    block["objective"] = {"@architectures": "spacy_nonproj.PretrainEndings.v1", **parts}
+    changes = {
+        "pretraining": defaults | block,
+        "corpora.pretrain": {"@readers": "spacy_nonproj.TextCorpus.v1", **parts},
+    }
+    change(config, changes | {"components.nonproj_parser.model.tok2vec.width": 48})
+    spacy_pretrain(config.interpolate(), tmp_path)
+    treebank = write(TEST.read_text().replace("the", "zebra"))
+    config["paths"].update(train=str(treebank), dev=str(DEV))
+    config["initialize"]["init_tok2vec"] = str(tmp_path / "model-last.bin")
+    nlp = init_nlp(config)
+    nlp.update(examples(nlp, treebank, limit=1))
+    embed = nlp.get_pipe("nonproj_parser").model.get_ref("tok2vec").embed
+    forms = [
+        *{token.text for example in examples(nlp, treebank) for token in example.predicted},
+        "neighbour",
+        "postponed",
+    ]
+    assert embed.vocabulary.rows(embed.features.form_keys(forms))[:, 0].all()

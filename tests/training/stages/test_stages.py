@@ -1,0 +1,108 @@
+"""The stages of `train`, and how it ends."""
+
+import gzip
+import re
+import shutil
+
+import pytest
+import spacy
+
+from spacy_nonproj.pipeline.parser import NonprojParser
+
+from ...cli.test_commands import SMALL
+from ...pipelines import DEV, HEARING, HEARING_HEADS, TEST, TRAIN, las
+from ...treebanks import rewrite
+from ..runs import QUICK, weights
+
+
+def test_all_stages_run_in_order_and_only_once(run, made, text, write, tmp_path):
+    def foreign(rows):
+        for row in rows:
+            row[2:6] = "other", row[3].replace("ADV", "INTJ"), "other", "Other=Yes"
+            row[7] = {"det": "det:other", "obj": "other"}.get(row[7], row[7])
+
+    options = [
+        "--text",
+        text,
+        "--also",
+        write(rewrite(TEST, foreign)),
+        "--teacher",
+        made("efficiency"),
+    ]
+    command = [
+        "train",
+        TRAIN,
+        "--dev",
+        DEV,
+        "-o",
+        tmp_path / "out",
+        *options,
+        *QUICK,
+        "--pretraining.max_epochs",
+        1,
+    ]
+    said = run(*command).stderr
+    assert re.search(
+        r"1\. Pretrain.*\n2\. Learn from the teacher.*\n3\. Train on 2 .*\n4\. .*minute", said
+    )
+    assert "model-labelled" in said and "already" not in said
+    nlp, plain = spacy.load(tmp_path / "out/model-best"), spacy.load(made("efficiency"))
+    assert [token.head.i for token in nlp(HEARING)] == HEARING_HEADS
+    ours, theirs = (n.get_pipe("nonproj_parser") for n in (nlp, plain))
+    assert ours.labels == theirs.labels and ours.label_data["tags"] == theirs.label_data["tags"]
+    assert not any(token.tag_ or token.lemma_ == "other" for token in nlp(HEARING))
+    assert [source["role"] for source in nlp.meta["sources"]] == [
+        "treebank",
+        "other treebank",
+        "text",
+        "teacher",
+    ]
+    assert b"model-labelled" in gzip.decompress(
+        (tmp_path / "out/stages/model-labelled/trees.conllu.gz").read_bytes()
+    )
+
+    first = weights(tmp_path / "out")
+    assert run(*command).stderr.count("already") == 4
+    shutil.rmtree(tmp_path / "out/model-best")
+    assert run(*command).stderr.count("already") == 3 and weights(tmp_path / "out") == first
+    assert run(*command, "--training.dropout", 0.2).stderr.count("already") == 1
+
+
+@pytest.mark.parametrize(
+    ("error", "status"), [(KeyboardInterrupt, 130), (OSError(28, "Disk full"), 1)]
+)
+def test_a_run_that_stops_keeps_its_best_checkpoint_and_the_old_model(
+    run, write, tmp_path, monkeypatch, error, status
+):
+    old, update, calls = write("old", "model-best/meta.json"), NonprojParser.update, []
+
+    def fail_later(*arguments, **options):
+        calls.append(None)
+        if len(calls) > 130:
+            raise error
+        return update(*arguments, **options)
+
+    monkeypatch.setattr(NonprojParser, "update", fail_later)
+    said = run(
+        "train", TRAIN, "-o", tmp_path, *QUICK, "--training.eval_frequency", 60, status=status
+    ).stderr
+    kept = re.search(r"best model so far is in (.*)\.\n", said)[1]
+    assert las(spacy.load(kept)) > 0.7 and old.read_text() == "old"
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize(
+    ("rate", "message"), [(-0.1, "must be positive"), (0.0, "must be positive"), (1e30, "finite")]
+)
+def test_a_bad_learning_rate_stops_training(run, tmp_path, rate, message):
+    result = run(
+        "train",
+        TEST,
+        "-o",
+        tmp_path,
+        *SMALL,
+        "--training.optimizer.learn_rate.rate",
+        rate,
+        status=1,
+    )
+    assert message in result.stderr and not (tmp_path / "model-best").exists()
