@@ -8,6 +8,7 @@ from spacy.util import get_lang_class
 from thinc.api import Config
 
 from ..errors import InputError
+from ..model.tasks import task_fields
 from ..pipeline.factory import DEFAULTS, FACTORY, SYMBOLIC_FACTORY
 from ..syntax.systems import make_system
 
@@ -127,6 +128,9 @@ def make_config(system: str | None = None, preset: str = "efficiency", lang: str
     config = Config().from_str(text, interpolate=False)
     config["components"][COMPONENT] = {"factory": FACTORY, **deepcopy(DEFAULTS)}
     change(config, PRESETS[preset] | {"nlp.lang": lang, "nlp.tokenizer": rules_tokenizer(lang)})
+    for field in task_fields():
+        # A score is shown in training, and stored in meta.json, only if it has a weight.
+        config["training"]["score_weights"][f"{field.name}_acc"] = 0.0
     if system is not None:
         make_system(system)
         parser = config["components"][COMPONENT]

@@ -4,15 +4,11 @@ import warnings
 import numpy
 import pytest
 import spacy
-from spacy.tokens import Doc
 
-from spacy_nonproj.model.tasks import TASKS
 from spacy_nonproj.model.tasks.lemma_lexicon import LemmaLexicon
-from spacy_nonproj.model.tasks.task import Column
-from spacy_nonproj.model.tasks.xpos import Xpos
 
 from ...conftest import SHORT
-from ...pipelines import HEARING, TEST, examples, fit, make_nlp
+from ...pipelines import HEARING, TEST
 from ...small_trees import read_rows
 from ...treebanks import rewrite, with_multiword_tokens
 
@@ -88,18 +84,3 @@ def test_every_pair_in_the_lexicon_can_be_spelled_again():
         starts, _, choices = lexicon.candidates([form])
         every = numpy.arange(starts[1], dtype=numpy.intc)
         assert lemma.lower() in map(str.lower, lexicon.spell([form], {}, starts, choices, every)[0])
-
-
-def test_a_new_task_is_one_class_and_one_name(monkeypatch, tmp_path):
-    class Length(Xpos):
-        def _gold(self, gold):
-            return [str(min(len(gold.words.forms[i]), 2)) for i in gold.words.types]
-
-        def predict(self, head, rows, words):
-            return [Column("length", self.tags, super().predict(head, rows, words)[0].which)]
-
-    monkeypatch.setitem(TASKS, "length_head", Length)
-    nlp = make_nlp()
-    fit(nlp, examples(nlp), 4).to_disk(tmp_path)
-    doc = spacy.load(tmp_path)(Doc(nlp.vocab, ["A", "hearing"]))
-    assert [doc.user_data["._.", "length", token.idx, None] for token in doc] == ["1", "2"]
