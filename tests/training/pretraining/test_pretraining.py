@@ -1,7 +1,10 @@
 """Pretraining the encoder on raw text."""
 
+import numpy
+import pytest
 import spacy
 from spacy.cli.pretrain import pretrain as spacy_pretrain
+from spacy.tokens import Doc
 from spacy.training.initialize import init_nlp
 
 from spacy_nonproj.training.presets import change, make_config
@@ -9,7 +12,7 @@ from spacy_nonproj.training.pretraining import trainer as pretraining
 from spacy_nonproj.training.raw_text import shards
 
 from ...cli.test_commands import SMALL
-from ...pipelines import DEV, TEST, TRAIN, examples
+from ...pipelines import DEV, REPOSITORY, TEST, TRAIN, examples
 from ..runs import PRETRAIN, weights
 
 
@@ -75,3 +78,16 @@ def test_spacy_pretrain_and_init_tok2vec(text, write, tmp_path):
         "postponed",
     ]
     assert embed.vocabulary.rows(embed.features.form_keys(forms))[:, 0].all()
+
+
+def test_an_encoder_that_a_release_stored_gives_its_vectors_and_starts_a_run(run, tmp_path):
+    """The files stand for a user's own: never make them again."""
+    stored = REPOSITORY / "tests/stored/format-2/encoder"
+    block = "--components.nonproj_parser.model.tok2vec"
+    sizes = (f"{block}.width", 16, f"{block}.depth", 1, f"{block}.embed.width", 8)
+    still = ("--training.max_steps", 1, "--training.optimizer.learn_rate.rate", 1e-9)
+    run("train", TEST, "-o", tmp_path, "--pretrained", stored, *sizes, *still)
+    nlp = spacy.load(tmp_path / "model-best")
+    encoder = nlp.get_pipe("nonproj_parser").model.get_ref("tok2vec")
+    (vectors,) = encoder.predict([Doc(nlp.vocab, ["Tom", "docked", "the", "boat", "."])])
+    assert vectors == pytest.approx(numpy.loadtxt(stored / "vectors.txt"), abs=0.01)
