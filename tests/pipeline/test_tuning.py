@@ -1,0 +1,67 @@
+"""The weights that favour crossing arcs, in training and in parsing."""
+
+from dataclasses import replace
+
+import numpy
+import pytest
+import spacy
+
+from spacy_nonproj.model.learning import learner
+from spacy_nonproj.model.settings import Tuning
+from spacy_nonproj.pipeline import tuning
+
+from ..pipelines import TRAIN, examples, fit, make_nlp, untrained
+from ..small_trees import conllu, crossing_by_definition, heads_in
+
+
+def crossing_scores(nlp, path):
+    return nlp.evaluate(examples(nlp, path, gold_sentences=True, max_sentences=1))
+
+
+@pytest.mark.parametrize("bonus", ["arc_bonus", "crossing_bias"])
+def test_a_bonus_gives_more_crossing_arcs(latin_model, treebank_path, bonus):
+    nlp = spacy.load(latin_model)
+    core = nlp.get_pipe("nonproj_parser").core
+    dev = treebank_path("la_perseus", "dev")
+    core.tuning = Tuning()
+    plain = crossing_scores(nlp, dev)
+    core.tuning = replace(core.tuning, **{bonus: 2.0})
+    favoured = crossing_scores(nlp, dev)
+    # Recall over precision is the number of predicted crossing arcs to each gold one.
+    assert (
+        favoured["nonproj_r"] / favoured["nonproj_p"]
+        > 1.2 * plain["nonproj_r"] / plain["nonproj_p"]
+    )
+
+
+def test_tuning_takes_a_bonus_where_that_pays_and_it_is_stored(write, tmp_path):
+    """This parser has seen few crossing arcs, and the dev set is full of them."""
+    sentences = [block + "\n\n" for block in TRAIN.read_text().split("\n\n")[:-1]]
+    crossing = [s for s in sentences if crossing_by_definition(heads_in(s)[0])]
+    projective = [s for s in sentences if s not in crossing]
+    nlp = make_nlp()
+    fit(nlp, examples(nlp, write("".join(projective + crossing[:12]))), 3)
+    dev = write("".join(crossing[12:]), "dev.conllu")
+    before = crossing_scores(nlp, dev)["nonproj_f"]
+    nlp.get_pipe("nonproj_parser").tune(examples(nlp, dev, gold_sentences=True))
+    nlp.to_disk(tmp_path / "tuned")
+    loaded = spacy.load(tmp_path / "tuned")
+    chosen = loaded.get_pipe("nonproj_parser").core.tuning
+    assert (chosen.arc_weight, chosen.crossing_bias, chosen.arc_bonus) in tuning.BONUSES[1:]
+    assert crossing_scores(loaded, dev)["nonproj_f"] > before + 0.02
+
+
+@pytest.mark.parametrize("part", ["scorer", "arc_scorer"])
+def test_only_a_crossing_arc_counts_more_in_training(write, monkeypatch, part):
+    def gradient(heads):
+        nlp = untrained(scale=0.1, exploration=0.0)
+        numpy.random.seed(0)
+        nlp.update(examples(nlp, write(conllu(heads))), sgd=False)
+        layer = nlp.get_pipe("nonproj_parser").model.part(part)
+        arrays = (node.get_grad("W") for node in layer.walk() if node.has_grad("W"))
+        return sum(float(abs(array).sum()) for array in arrays)
+
+    crossing, projective = gradient([3, 0, 2]), gradient([2, 0, 2])
+    monkeypatch.setattr(learner, "CROSSING_WEIGHT", 1)
+    assert gradient([2, 0, 2]) == projective > 0
+    assert gradient([3, 0, 2]) < crossing
