@@ -129,7 +129,7 @@ def test_projectivize_and_back(run, write):
         ("three_step", r"PutValency\(↙dep\) .*\[w1 ↙dep\]"),
         ("pseudo_projective", r"Left-Arc\(dep↑dep\)"),
         ("attardi", r"Right2\(dep\) .*w3 → w1"),
-        ("covington", r"No-Arc|Left-Arc\(dep\) .*\[w2, w1\] +w3 → w1"),
+        ("covington", r"Right-Arc\(dep\) .*\[w2\] +w2 → w3\nLeft-Arc\(dep\) .*\[w2, w1\] +w3 → w1"),
     ],
 )
 def test_trace_prints_an_oracles_derivation(run, write, system, expected):

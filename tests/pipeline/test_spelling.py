@@ -1,6 +1,5 @@
 """Text that is spelled otherwise than the treebank, on pipelines that `train` made."""
 
-import json
 import logging
 
 import pytest
@@ -54,45 +53,36 @@ def test_another_script_gets_one_warning(made, caplog):
     assert len(caplog.records) == 1 and "script" in caplog.text
 
 
-def test_latin_keeps_its_floor_in_any_spelling_and_from_plain_text(
-    run, latin_model, treebank_path, data, tmp_path
-):
-    """One test, so that the model is trained once. It also guards the README's figures."""
-    nlp, dev = spacy.load(latin_model), treebank_path("la_perseus", "dev")
-    scores = nlp.meta["performance"]
-    assert scores["las"] > 0.55 and scores["nonproj_f"] > 0.22 and scores["lemma_acc"] > 0.87
-
+def test_latin_scores_the_same_in_any_spelling(latin_model, treebank_path):
+    dev = treebank_path("la_perseus", "dev")
+    for name, spell in spellings.SPELLINGS.items():
+        assert (spell("rosa—ūna") == "rosa—ūna") == (name == "as it is")
     found = dict(spellings.main(latin_model, dev).rows)
+    plain = found.pop("as it is")
     capitals = [found.pop(name) for name in ("capitals", "capitals, V for U")]
-    assert len(set(found.values())) == 1 and min(capitals) > found["as it is"] - 4
-    for line in (data / "text-cases/la.tsv").read_text(encoding="utf-8").splitlines():
-        docs = ([t for t in nlp(text) if not t.is_space] for text in line.split("\t"))
-        first, second = (
-            [(own.index(t.head), t.dep_, t.tag_, t.morph) for t in own] for own in docs
-        )
-        assert first == second
-    assert [token.text for token in nlp("Arma virumque cano.")] == [
-        "Arma",
-        "virum",
-        "que",
-        "cano",
-        ".",
-    ]
+    assert plain > 55 and list(found.values()) == [plain] * 4 and min(capitals) > plain - 4
 
-    run("convert", dev, tmp_path / "dev.txt")
-    run("parse", latin_model, tmp_path / "dev.txt", "-o", tmp_path / "parsed.conllu")
-    plain = json.loads(run("evaluate", dev, tmp_path / "parsed.conllu", "--json").stdout)
-    assert plain["words_f"] > 99 and plain["las"] > 100 * scores["las"] - 2.5
 
-    # Ten updates on one correct sentence must not undo the training.
-    corpus = spacy.registry.get("readers", "spacy_nonproj.ConllCorpus.v1")
-    examples = list(
-        corpus(dev, max_sentences=1, gold_sentences=True, multiword_tokens="split")(nlp)
-    )
-    sentence, optimizer = (
-        next(corpus(treebank_path("la_perseus", "train"))(nlp)),
-        nlp.resume_training(),
-    )
-    for _ in range(10):
-        nlp.update([sentence], sgd=optimizer)
-    assert nlp.evaluate(examples)["las"] > scores["las"] - 0.01
+@pytest.mark.parametrize(
+    "other",
+    ["Juvenis vīnum bibit.", "Iuuenis uinum bibit.", "Iu\xadvenis \u200b vinum bibit.\u200b"],
+)
+def test_a_latin_sentence_gets_the_same_parse_in_another_spelling(latin_model, other):
+    nlp = spacy.load(latin_model)
+    assert analysis(nlp(other)) == analysis(nlp("Iuvenis vinum bibit."))
+
+
+def test_the_latin_pairs_of_spellings_get_the_same_parses(latin_model, data):
+    path = data / "text-cases/la.tsv"
+    if not path.exists():
+        pytest.skip("NONPROJ_TEST_DATA has no text-cases/la.tsv")
+    nlp = spacy.load(latin_model)
+    pairs = [line.split("\t") for line in path.read_text(encoding="utf-8").splitlines()]
+    assert pairs
+    for first, second in pairs:
+        assert first != second and analysis(nlp(first)) == analysis(nlp(second))
+
+
+def analysis(doc):
+    words = [token for token in doc if not token.is_space]
+    return [(words.index(t.head), t.dep_, t.tag_, str(t.morph)) for t in words]

@@ -159,4 +159,4 @@ def test_it_learns_a_real_treebank(treebank_path, name, least):
     )
     nlp.initialize(lambda: examples(nlp, paths[0]))
     assert words_f(nlp.tokenizer, Treebanks(*paths).dev_tokens) > least
-    assert words(nlp("aa, (bb)."))[-3:] != ["aa,", "(bb)."] and "," in words(nlp("ai, ai"))
+    assert words(nlp("ai, (ai).")) == ["ai", ",", "(", "ai", ")", "."]
