@@ -4,8 +4,11 @@ export PATH := $(abspath $(VENV))/bin:$(PATH)
 SOURCES := pyproject.toml setup.py $(shell find spacy_nonproj -name "*.pyx" -o -name "*.pxd" -o -name "*.[ch]")
 COMPILED := $(subst /,.,$(basename $(filter %.pyx,$(SOURCES))))
 FUZZ_SECONDS ?= 60
+REPOSITORIES ?= https://github.com
+# The tests read what `make test-data` has fetched, unless they are pointed elsewhere.
+export NONPROJ_TEST_DATA ?= $(wildcard .test-data)
 
-.PHONY: demo test lint configs oldest fuzz sanitize
+.PHONY: demo test test-data lint configs oldest fuzz sanitize
 
 demo: $(VENV)/.installed
 	python -m spacy project run train
@@ -13,6 +16,9 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.test-tools
 	python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+test-data:
+	$(PYTHON) scripts/fetch_test_data.py .test-data $(REPOSITORIES)
 
 lint: $(VENV)/.test-tools
 	ruff check .

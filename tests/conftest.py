@@ -47,7 +47,9 @@ def pytest_runtest_setup(item):
 @pytest.fixture(scope="session")
 def data():
     if not os.environ.get("NONPROJ_TEST_DATA"):
-        pytest.skip("NONPROJ_TEST_DATA is not set, so there are no real treebanks")
+        pytest.skip(
+            "NONPROJ_TEST_DATA is not set, so there are no real treebanks. See `make test-data`"
+        )
     return Path(os.environ["NONPROJ_TEST_DATA"]).resolve()
 
 
