@@ -8,6 +8,7 @@ from pathlib import Path
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 import pytest
+from filelock import FileLock
 from typer.testing import CliRunner
 
 from spacy_nonproj.cli.app import app
@@ -96,37 +97,47 @@ def run():
 
 
 @pytest.fixture(scope="session")
-def made(run, tmp_path_factory):
-    """A pipeline that `train` made from a preset, on the toy. Shared, so no test may change it."""
+def trained_once(run, tmp_path_factory):
+    """Runs `train`, unless this or another of the session's processes has made that pipeline."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
 
-    @cache
-    def train(preset):
-        if preset == "transformer" and not find_spec("spacy_transformers"):
-            pytest.skip("spacy-transformers is not installed")
-        folder = tmp_path_factory.mktemp(preset)
-        files = (pipelines.TRAIN, "--dev", pipelines.DEV, "-o", folder)
-        run("train", *files, "--lang", "en", "--preset", preset, *PRESET_OPTIONS[preset])
-        return folder / "model-best"
+    def train(name, *arguments):
+        model = root / f"trained-{name}/model-best"
+        with FileLock(root / f"trained-{name}.lock"):
+            if not model.exists():
+                run("train", *arguments, "-o", model.parent)
+        return model
 
     return train
 
 
 @pytest.fixture(scope="session")
-def full_model(run, tmp_path_factory):
-    """Made by `train` from a treebank with every column, and multiword tokens."""
-    folder = tmp_path_factory.mktemp("full")
-    (folder / "train.conllu").write_text(treebanks.with_multiword_tokens(), encoding="utf-8")
-    run("train", folder / "train.conllu", "-o", folder, "--lang", "en", *SHORT)
-    return folder / "model-best"
+def made(trained_once):
+    """A pipeline that `train` made from a preset, on the toy. Shared, so no test may change it."""
+
+    def train(preset):
+        if preset == "transformer" and not find_spec("spacy_transformers"):
+            pytest.skip("spacy-transformers is not installed")
+        files = (pipelines.TRAIN, "--dev", pipelines.DEV, "--lang", "en")
+        return trained_once(preset, *files, "--preset", preset, *PRESET_OPTIONS[preset])
+
+    return train
 
 
 @pytest.fixture(scope="session")
-def latin_model(run, treebank_path, tmp_path_factory):
+def full_model(trained_once, tmp_path_factory):
+    """Made by `train` from a treebank with every column, and multiword tokens."""
+    path = tmp_path_factory.mktemp("full") / "train.conllu"
+    path.write_text(treebanks.with_multiword_tokens(), encoding="utf-8")
+    return trained_once("full", path, "--lang", "en", *SHORT)
+
+
+@pytest.fixture(scope="session")
+def latin_model(trained_once, treebank_path):
     """The default preset on a real treebank, for a third of its epochs."""
-    folder = tmp_path_factory.mktemp("latin")
     files = (treebank_path("la_perseus", "train"), "--dev", treebank_path("la_perseus", "dev"))
-    run("train", *files, "-o", folder, "--lang", "la", "--training.max_epochs", 15)
-    return folder / "model-best"
+    return trained_once("latin", *files, "--lang", "la", "--training.max_epochs", 15)
 
 
 @pytest.fixture

@@ -58,10 +58,13 @@ def test_spacys_parser_inside_the_stage_gives_crossing_arcs(run, tmp_path):
     assert "↑" not in parsed and all(map(is_tree, heads_in(parsed)))
 
 
-def test_the_transformer_preset_on_a_small_encoder(run, made, tmp_path):
-    if not find_spec("spacy_transformers"):
-        refused = run("train", TRAIN, "-o", tmp_path, "--preset", "transformer", status=1)
-        assert "[transformer]" in refused.stderr
+@pytest.mark.skipif(bool(find_spec("spacy_transformers")), reason="The extra is installed")
+def test_a_preset_that_needs_an_extra_names_it(run, tmp_path):
+    refused = run("train", TRAIN, "-o", tmp_path, "--preset", "transformer", status=1)
+    assert "[transformer]" in refused.stderr
+
+
+def test_the_transformer_preset_on_a_small_encoder(made):
     nlp = spacy.load(made("transformer"))
     assert las(nlp) > 0.5
     assert [len(doc) for doc in nlp.pipe(["", "\n", f"{HEARING} \n" * 30])] == [0, 1, 300]
