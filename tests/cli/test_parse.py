@@ -12,7 +12,7 @@ import pytest
 from ..conftest import COMMAND
 from ..formats.conll.test_reader import CLEAN, VARIANTS
 from ..pipeline.docs.test_docs import CONLLX, PLUS
-from ..pipelines import HEARING, TEST, TRAIN
+from ..pipelines import HEARING, TEST, TRAIN, untrained
 from ..small_trees import conllu, heads_in, is_tree, read_rows
 
 
@@ -114,6 +114,15 @@ def test_alternatives_and_confidence(run, model, write):
     assert sure.count("HeadConfidence") == sum(map(len, heads_in(plain)))
     assert run("parse", model, write(sure), "--confidence").stdout == sure
     assert len(heads_in(run("parse", model, "-", "--n-best", 2, input=HEARING).stdout)) == 2
+
+
+def test_a_beam_width_parses_as_a_pipeline_with_that_width_does(run, tmp_path):
+    parses = {}
+    for width in (1, 8):
+        untrained(scale=0.2, beam_width=width).to_disk(tmp_path / f"width-{width}")
+        parses[width] = run("parse", tmp_path / f"width-{width}", TEST).stdout
+    assert run("parse", tmp_path / "width-1", TEST, "--beam-width", 8).stdout == parses[8]
+    assert parses[8] != parses[1]
 
 
 def test_keep_arcs_parses_around_a_correction(run, model, write):

@@ -7,6 +7,16 @@ import spacy
 
 from ..cli.test_commands import SMALL
 from ..pipelines import TEST
+from ..small_trees import conllu
+
+
+def test_the_tenth_that_stands_in_for_a_dev_set_is_scored_and_not_trained_on(run, write, tmp_path):
+    usual, held_out = (conllu([0, 1], labels=["root", label]) for label in ("usual", "held_out"))
+    path = write((usual + held_out + usual * 8) * 3)
+    run("train", path, "-o", tmp_path, *SMALL, "--training.max_steps", 1)
+    nlp = spacy.load(tmp_path / "model-best")
+    assert nlp.get_pipe("nonproj_parser").labels == ("ROOT", "usual")
+    assert nlp.meta["performance"]["las"] <= 0.5
 
 
 def test_a_dollar_sign_in_a_files_name(run, write, tmp_path):

@@ -10,7 +10,7 @@ from spacy_nonproj.model.learning import learner
 from spacy_nonproj.model.settings import Tuning
 from spacy_nonproj.pipeline import tuning
 
-from ..pipelines import TRAIN, examples, fit, make_nlp, untrained
+from ..pipelines import HEARING, TEST, TRAIN, examples, fit, make_nlp, parse_of, train, untrained
 from ..small_trees import conllu, crossing_by_definition, heads_in
 
 
@@ -32,6 +32,24 @@ def test_a_bonus_gives_more_crossing_arcs(latin_model, treebank_path, bonus):
         favoured["nonproj_r"] / favoured["nonproj_p"]
         > 1.2 * plain["nonproj_r"] / plain["nonproj_p"]
     )
+
+
+def test_the_bias_reaches_a_system_that_crosses_by_its_labels():
+    nlp = train(epochs=3, system="pseudo_projective")
+    core = nlp.get_pipe("nonproj_parser").core
+    recalls = []
+    for bias in (-100.0, 0.0):
+        core.tuning = Tuning(crossing_bias=bias)
+        recalls.append(crossing_scores(nlp, TEST)["nonproj_r"])
+    assert recalls[0] == 0 < recalls[1]
+
+
+@pytest.mark.parametrize("weight", ["sharpness", "arc_weight"])
+def test_a_tuned_weight_changes_what_the_beam_finds(weight):
+    nlp = untrained(scale=0.2, beam_width=4)
+    before = parse_of(nlp(HEARING * 3))
+    nlp.get_pipe("nonproj_parser").core.tuning = Tuning(**{weight: 8.0})
+    assert parse_of(nlp(HEARING * 3)) != before
 
 
 def test_tuning_takes_a_bonus_where_that_pays_and_it_is_stored(write, tmp_path):

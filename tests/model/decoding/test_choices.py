@@ -1,4 +1,4 @@
-"""Alternatives, confidence and fixed arcs."""
+"""Alternatives, confidence, joint tags and fixed arcs."""
 
 import random
 
@@ -72,6 +72,14 @@ def test_tuning_calibrates_a_half_trained_parser(beam_width):
     sure, right = numpy.array(sorted(pairs)).T
     assert sure.mean() == pytest.approx(right.mean(), abs=0.05)
     assert right[len(right) // 2 :].mean() > right.mean() + 0.03
+
+
+def test_in_joint_tagging_the_search_can_overrule_the_tagger():
+    nlp = untrained(scale=0.2, joint_tags=3)
+    words = HEARING.split() * 4
+    chosen = [token.pos_ for token in nlp(Doc(nlp.vocab, words=words))]
+    nlp.get_pipe("nonproj_parser").settings.joint_tags = 1
+    assert chosen != [token.pos_ for token in nlp(Doc(nlp.vocab, words=words))]
 
 
 def test_the_regression_finds_known_weights():
