@@ -28,6 +28,13 @@ def test_marks_that_the_treebank_lacks_are_hidden_and_end_sentences(run, write, 
     assert {(t.dep_, t.pos_, t.lemma_ == t.text, len(list(t.children))) for t in marks} == {
         ("punct", "PUNCT", True, 0)
     }
+    assert [t.head.text for t in marks] == [
+        "hearing",
+        "scheduled",
+        "today",
+        "The",
+        *["arrived"] * 2,
+    ]
     assert {token._.head_confidence for token in marks} == {1.0}
     assert [t.head.text for t in doc[:10] if not t.is_punct] == [
         HEARING.split()[i].strip(".") for i in HEARING_HEADS[:8]
