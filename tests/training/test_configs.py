@@ -49,7 +49,8 @@ def test_a_config_trains_the_same_model_from_the_same_seed(tmp_path):
 
 def test_spacys_parser_inside_the_stage_gives_crossing_arcs(run, tmp_path):
     config = spacy.util.load_config(REPOSITORY / "configs/spacy_parser.cfg")
-    nlp = train_with(config, tmp_path, **{"training.max_epochs": 5, "training.batcher.size": 100})
+    # With half as many epochs, the parse depends on the seed and on the processor.
+    nlp = train_with(config, tmp_path, **{"training.max_epochs": 10, "training.batcher.size": 100})
     assert "nmod↑nsubj:pass" in nlp.get_pipe("parser").labels
     doc = nlp(HEARING)
     assert [token.head.i for token in doc] == HEARING_HEADS and doc[6]._.is_nonprojective
