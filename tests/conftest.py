@@ -9,6 +9,7 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 import pytest
 from filelock import FileLock
+from spacy.util import fix_random_seed
 from typer.testing import CliRunner
 
 from spacy_nonproj.cli.app import app
@@ -43,6 +44,12 @@ PRESET_OPTIONS = {
 def pytest_runtest_setup(item):
     if item.get_closest_marker("linux") and sys.platform != "linux":
         pytest.skip("It needs Linux")
+
+
+@pytest.fixture(autouse=True)
+def seeded():
+    """A test draws the same random numbers, whichever tests ran before it."""
+    fix_random_seed(0)
 
 
 @pytest.fixture(scope="session")
@@ -107,6 +114,7 @@ def trained_once(run, tmp_path_factory):
         with FileLock(root / f"trained-{name}.lock"):
             if not model.exists():
                 run("train", *arguments, "-o", model.parent)
+        fix_random_seed(0)  # The test that had to train goes on as one that did not.
         return model
 
     return train

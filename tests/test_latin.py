@@ -1,8 +1,10 @@
 """The default preset on a real treebank, briefly trained."""
 
 import json
+from statistics import fmean
 
 import spacy
+from spacy.util import fix_random_seed
 
 from .pipelines import examples
 
@@ -21,17 +23,20 @@ def test_plain_text_is_split_and_parsed_nearly_as_well(run, latin_model, treeban
     assert plain["words_f"] > 99 and plain["las"] > 100 * nlp.meta["performance"]["las"] - 2.5
 
 
-def test_ten_updates_on_one_sentence_change_the_weights_and_undo_nothing(
-    latin_model, treebank_path
-):
-    nlp = spacy.load(latin_model)
-    parser = nlp.get_pipe("nonproj_parser")
-    weights = parser.to_bytes(exclude=["vocab", "cfg"])
-    sentence = examples(nlp, treebank_path("la_perseus", "train"), limit=1)
-    optimizer = nlp.resume_training()
-    for _ in range(10):
-        nlp.update(sentence, sgd=optimizer)
-    assert parser.to_bytes(exclude=["vocab", "cfg"]) != weights
-    whole = {"max_sentences": 1, "gold_sentences": True, "multiword_tokens": "split"}
-    dev = examples(nlp, treebank_path("la_perseus", "dev"), **whole)
-    assert nlp.evaluate(dev)["las"] > nlp.meta["performance"]["las"] - 0.01
+def test_ten_updates_on_one_example_change_the_weights_and_undo_nothing(latin_model, treebank_path):
+    def las_lost(seed):
+        nlp = spacy.load(latin_model)
+        parser = nlp.get_pipe("nonproj_parser")
+        weights = parser.to_bytes(exclude=["vocab", "cfg"])
+        example = examples(nlp, treebank_path("la_perseus", "train"), limit=1)
+        optimizer = nlp.resume_training()
+        fix_random_seed(seed)
+        for _ in range(10):
+            nlp.update(example, sgd=optimizer)
+        assert parser.to_bytes(exclude=["vocab", "cfg"]) != weights
+        whole = {"max_sentences": 1, "gold_sentences": True, "multiword_tokens": "split"}
+        dev = examples(nlp, treebank_path("la_perseus", "dev"), **whole)
+        return nlp.meta["performance"]["las"] - nlp.evaluate(dev)["las"]
+
+    # Training is random, and one run's score is half a point more or less than the mean.
+    assert fmean(map(las_lost, range(4))) < 0.01
