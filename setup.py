@@ -25,6 +25,8 @@ class BuildWithFlags(build_ext):
         for module in self.extensions:
             module.extra_compile_args = MSVC_FLAGS if is_msvc else GCC_FLAGS + SANITIZER
             module.extra_link_args = SANITIZER
+        # As an option of `setup`, this would not reach an editable install.
+        self.parallel = os.cpu_count()
         super().build_extensions()
 
 
@@ -62,5 +64,4 @@ setup(
         },
     ),
     cmdclass={"build_ext": BuildWithFlags},
-    options={"build_ext": {"parallel": os.cpu_count()}},
 )
