@@ -15,7 +15,7 @@ demo: $(VENV)/.installed
 	python examples/demo.py training/model-best
 
 test: $(VENV)/.test-tools
-	python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	python -m pytest --numprocesses auto --maxprocesses 4 --maxschedchunk 1
 
 test-data:
 	$(PYTHON) scripts/fetch_test_data.py .test-data $(REPOSITORIES)

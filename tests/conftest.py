@@ -41,6 +41,11 @@ PRESET_OPTIONS = {
 }
 
 
+def pytest_collection_modifyitems(items):
+    """Slow tests start first, so that no worker is left running one alone at the end."""
+    items.sort(key=lambda item: not item.get_closest_marker("slow"))
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("linux") and sys.platform != "linux":
         pytest.skip("It needs Linux")
@@ -74,7 +79,7 @@ def trees(treebank_path):
 @pytest.fixture(scope="session")
 def nlp():
     """Shared, so no test may change it."""
-    return pipelines.train(epochs=20)
+    return pipelines.train(epochs=20, lang="en")
 
 
 @pytest.fixture(scope="session")

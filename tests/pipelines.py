@@ -41,8 +41,9 @@ MODELS = {
 }
 
 
-def make_nlp(kind="neural", **config):
-    nlp = spacy.blank("en")
+def make_nlp(kind="neural", lang="xx", **config):
+    """It has no language by default, because spaCy is slow to set up the English tokenizer."""
+    nlp = spacy.blank(lang)
     nlp.add_pipe("nonproj_parser", config={"model": MODELS[kind], **config})
     return nlp
 

@@ -14,6 +14,7 @@ from .cli.test_commands import SMALL
 from .pipelines import DEV, HEARING, REPOSITORY, TEST, TRAIN
 from .treebanks import raw_text
 
+pytestmark = pytest.mark.slow
 QUICK = [*map(str, SMALL), "--training.max_epochs", "6"]
 OVERRIDES = " ".join(f"{key[2:]}={value}" for key, value in zip(QUICK[::2], QUICK[1::2]))
 GIT = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]

@@ -154,6 +154,7 @@ def test_a_killed_worker_costs_nothing(model, large, way):
 
 
 @on_linux
+@pytest.mark.slow
 @pytest.mark.parametrize("way", PARALLEL)
 def test_a_killed_command_leaves_nothing_that_looks_finished_and_can_be_run_again(
     run, model, large, way

@@ -171,7 +171,7 @@ def test_what_is_missing_is_masked_and_counted(system, write, caplog):
 
 
 def test_words_that_the_tokenizer_splits_differently_are_masked(caplog):
-    nlp = make_nlp()
+    nlp = make_nlp(lang="en")
     gold = {
         "words": ["\n", "We", "can't", "go"],
         "heads": [1, 3, 3, 3],

@@ -47,10 +47,18 @@ def test_a_config_trains_the_same_model_from_the_same_seed(tmp_path):
     assert models[0] == models[1] != models[2]
 
 
+@pytest.mark.slow
 def test_spacys_parser_inside_the_stage_gives_crossing_arcs(run, tmp_path):
     config = spacy.util.load_config(REPOSITORY / "configs/spacy_parser.cfg")
-    # With half as many epochs, the parse depends on the seed and on the processor.
-    nlp = train_with(config, tmp_path, **{"training.max_epochs": 10, "training.batcher.size": 100})
+    quick = {
+        "components.parser.model.hidden_width": 48,
+        "components.tok2vec.model.encode.width": 48,
+        "components.tok2vec.model.encode.depth": 2,
+        "training.optimizer.learn_rate": 0.003,
+        "training.batcher.size": 100,
+        "training.max_epochs": 10,  # enough for the parse not to depend on the seed
+    }
+    nlp = train_with(config, tmp_path, **quick)
     assert "nmod↑nsubj:pass" in nlp.get_pipe("parser").labels
     doc = nlp(HEARING)
     assert [token.head.i for token in doc] == HEARING_HEADS and doc[6]._.is_nonprojective
