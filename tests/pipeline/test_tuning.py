@@ -9,8 +9,10 @@ import spacy
 from spacy_nonproj.model.learning import learner
 from spacy_nonproj.model.settings import Tuning
 from spacy_nonproj.pipeline import tuning
+from spacy_nonproj.syntax.systems import SYSTEMS
 
-from ..pipelines import HEARING, TEST, TRAIN, examples, fit, make_nlp, parse_of, train, untrained
+from ..cli.test_commands import SMALL
+from ..pipelines import HEARING, TEST, TRAIN, examples, fit, make_nlp, parse_of, untrained
 from ..small_trees import conllu, crossing_by_definition, heads_in
 
 
@@ -34,14 +36,24 @@ def test_a_bonus_gives_more_crossing_arcs(latin_model, treebank_path, bonus):
     )
 
 
-def test_the_bias_reaches_a_system_that_crosses_by_its_labels():
-    nlp = train(epochs=3, system="pseudo_projective")
-    core = nlp.get_pipe("nonproj_parser").core
-    recalls = []
-    for bias in (-100.0, 0.0):
-        core.tuning = Tuning(crossing_bias=bias)
-        recalls.append(crossing_scores(nlp, TEST)["nonproj_r"])
-    assert recalls[0] == 0 < recalls[1]
+@pytest.mark.parametrize("system", SYSTEMS)
+def test_the_bonuses_reach_every_system(run, tmp_path, system):
+    quick = (*SMALL, "--training.max_epochs", 4, "--training.batcher.size", 100)
+    run("train", TRAIN, "--dev", TEST, "-o", tmp_path, "--system", system, *quick)
+    nlp = spacy.load(tmp_path / "model-best")
+    parser = nlp.get_pipe("nonproj_parser")
+    # The model is sure of the toy's own sentences, and less so with their words shuffled.
+    sentences = [example.reference.text.split() for example in examples(nlp, max_sentences=1)]
+    texts = [" ".join(numpy.random.permutation(words)) for words in sentences]
+
+    def n_crossing(**bonus):
+        parser.core.tuning = Tuning(**bonus)
+        return sum(token._.is_nonprojective for doc in nlp.pipe(texts) for token in doc)
+
+    for parser.settings.beam_width in (1, 4):
+        assert n_crossing(crossing_bias=-2.0) < n_crossing() < n_crossing(crossing_bias=2.0)
+    if system != "pseudo_projective":  # Its arc scorer sees only projective trees.
+        assert n_crossing() < n_crossing(arc_bonus=2.0)
 
 
 @pytest.mark.parametrize("weight", ["sharpness", "arc_weight"])
@@ -69,10 +81,11 @@ def test_tuning_takes_a_bonus_where_that_pays_and_it_is_stored(write, tmp_path):
     assert crossing_scores(loaded, dev)["nonproj_f"] > before + 0.02
 
 
+@pytest.mark.parametrize("system", ["swap", "covington"])
 @pytest.mark.parametrize("part", ["scorer", "arc_scorer"])
-def test_only_a_crossing_arc_counts_more_in_training(write, monkeypatch, part):
+def test_only_a_crossing_arc_counts_more_in_training(write, monkeypatch, part, system):
     def gradient(heads):
-        nlp = untrained(scale=0.1, exploration=0.0)
+        nlp = untrained(scale=0.1, exploration=0.0, system=system)
         numpy.random.seed(0)
         nlp.update(examples(nlp, write(conllu(heads))), sgd=False)
         layer = nlp.get_pipe("nonproj_parser").model.part(part)

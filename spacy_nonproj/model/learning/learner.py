@@ -149,7 +149,7 @@ def _move_loss(
     """Return the loss of a rollout's moves, their features, and the gradient of their scores."""
     features, scores, valid, right = rollout.moves.arrays()
     # A decision is weighted by repeating its row.
-    repeats = numpy.where(right & parser.system.crossing_moves, crossing_weight, 1)
+    repeats = numpy.where(rollout.is_crossing, crossing_weight, 1)
     features, scores, valid, right = (
         a.repeat(repeats, 0) for a in (features, scores, valid, right)
     )

@@ -1,18 +1,12 @@
 """The ways from each older format to the current one. No other module knows of older formats."""
 
-from collections.abc import Callable
 from typing import Any
 
 from thinc.api import Model
 
 from ..network import Network
 from . import format_1
-from .container import FORMAT_VERSION, Stored, unpack
-
-# By format version, what reads a parser's two files and gives their content in the current format.
-UPGRADES: dict[int, Callable[[dict[str, Any], bytes | None, Network, str], Stored]] = {
-    1: format_1.read_parser,
-}
+from .container import Stored, unpack
 
 
 def read_any_version(
@@ -20,9 +14,14 @@ def read_any_version(
 ) -> Stored:
     """Check a parser's header and weights, and return them as the current format has them."""
     version = header["format_version"]
-    if version == FORMAT_VERSION:
-        return unpack(header, data, place)
-    return UPGRADES[version](header, data, network, place)
+    if version == 1:
+        content, arrays = format_1.read_parser(header, data, network, place)
+    else:
+        content, arrays = unpack(header, data, place)
+    if version < 3 and content["settings"]["system"] == "covington":
+        # These bonuses were stored but had no effect on this system, so they were never tuned.
+        content["tuning"] |= {"crossing_bias": 0.0, "arc_bonus": 0.0}
+    return content, arrays
 
 
 def upgrade_shared_embedding(embedding: Model) -> None:

@@ -24,7 +24,7 @@ cdef struct KnownLabel:
 
 
 cdef struct KnownMoves:
-    uint64_t key  # of the features, and of which moves are valid
+    uint64_t key  # of the features, and of which moves are valid and which cross
     float scores[MAX_MOVES]
 
 

@@ -28,7 +28,7 @@ cdef class Decoder:
     normalize: turn move scores into log-probabilities. A globally trained model does not.
     sharpness: multiplies the scorer's scores, which need not be on the scale of log-odds.
     arcs, arc_weight: the arc scorer, whose log-probabilities are added to the arcs.
-    crossing_bias: added to the system's `crossing_moves`.
+    crossing_bias: added to the moves that the system says are `crossing`.
     arc_bonus: added to the log-probability of an arc that is likely to cross another.
     fixed_heads: for each word, a head that the search should give it, or -1.
     tags, tag_scores: each word's best few tags, for joint tagging.
@@ -128,7 +128,10 @@ cdef class Decoder:
         cdef int n_moves = self.system.n_moves
         cdef int move
         self.scorer.move_features(state, self.offset, features)
-        cdef uint64_t key = hash_features(features, self.scorer.n_move_features, valid)
+        cdef Moves favoured = self.system.crossing(state) if self.crossing_bias else 0
+        cdef uint64_t key = hash_features(
+            features, self.scorer.n_move_features, <uint64_t>favoured << MAX_MOVES | valid
+        )
         cdef KnownMoves* known = &self.known_moves[key % KNOWN_MOVES]
         cdef float* own = known.scores
         cdef float total = 0
@@ -141,7 +144,7 @@ cdef class Decoder:
             own[move] *= self.sharpness
             if not isfinite(own[move]):
                 own[move] = WORST
-            elif holds(self.system.crossing_moves, move):
+            elif holds(favoured, move):
                 own[move] += self.crossing_bias
         if self.normalize:
             top = own[best_move(valid, own)]

@@ -11,6 +11,7 @@ class Decisions:
 class Rollout:
     moves: Decisions
     labels: Decisions
+    is_crossing: list[bool]
     def __new__(
         cls, decoder: Decoder, golds: Sequence[Gold | None], exploration: float, seed: int
     ) -> Rollout: ...

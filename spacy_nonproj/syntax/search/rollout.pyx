@@ -53,9 +53,12 @@ cdef class Rollout:
 
     It follows the oracle. But with probability `exploration` it follows the model into a mistake
     that the oracle can recover from, as in Goldberg and Nivre (2012).
+
+    is_crossing: for each decision in `moves`, whether a right move makes arcs cross.
     """
 
     cdef readonly Decisions moves, labels
+    cdef readonly list is_crossing
     cdef Decoder decoder
     cdef State state
     cdef double exploration
@@ -65,6 +68,7 @@ cdef class Rollout:
         self.decoder = decoder
         self.exploration = exploration
         self.random = seed
+        self.is_crossing = []
         self.moves = Decisions(decoder.scorer.n_move_features, decoder.system.n_moves)
         self.labels = Decisions(decoder.scorer.n_label_features, decoder.scorer.n_labels)
         allocate_state(&self.state, decoder.longest)
@@ -113,6 +117,7 @@ cdef class Rollout:
         # A decision about a word whose gold head was filled in teaches nothing.
         if right and gold.nodes[max(0, words[0])].known and gold.nodes[max(0, words[1])].known:
             self.moves.add(features, scores, valid, right)
+            self.is_crossing.append(right & self.decoder.system.crossing(&self.state) != 0)
         cdef int move = best_move(valid, scores)
         if not right or (holds(self.decoder.system.recoverable_moves, move) and self.explores()):
             return move

@@ -47,8 +47,11 @@ cdef void unite(State* state, int a, int b) noexcept nogil:
 cdef inline void pass_word(State* state) noexcept nogil:
     """Move the top of the stack to the passed words.
 
-    Its entry stays above the stack's top, and the signature only counts the passes.
+    Its entry stays above the stack's top, and the signature only counts the passes. The state's
+    `note` is the leftmost head of the passed words, or NONE if one of them has no head.
     """
+    cdef int head = state.words[peek(state, STACK, 0)].head
+    state.note = min(state.note, head) if size(state, ASIDE) else head
     edit(state, size(state, ASIDE)).piles[<int>ASIDE] = peek(state, STACK, 0)
     state.size[<int>ASIDE] += 1
     state.size[<int>STACK] -= 1
@@ -88,6 +91,7 @@ cdef class Covington(System):
     def __init__(self):
         super().__init__(("Shift", "No-Arc", "Left-Arc", "Right-Arc"), 4)
         self.recoverable_moves = (1U << self.n_moves) - 1
+        self.crossing_moves = self.recoverable_moves & ~only(SHIFT, True)
 
     cdef Moves valid(self, const State* state) noexcept nogil:
         cdef int i = peek(state, STACK, 0)
@@ -143,6 +147,22 @@ cdef class Covington(System):
 
     cdef int progress(self, const State* state) noexcept nogil:
         return state.read
+
+    cdef Moves crossing(self, const State* state) noexcept nogil:
+        """An arc between i and j crosses another if a word between them has no head from i to j.
+
+        No-Arc on a word with no head makes that true of every further arc that j gets on its left.
+        """
+        cdef int i = peek(state, STACK, 0)
+        if state.read == state.n:
+            return 0
+        cdef bint passes_headless = size(state, ASIDE) > 0 and state.note == NONE
+        cdef bint crosses = size(state, ASIDE) > 0 and state.note < i
+        return (
+            only(NO_ARC, not has_head(state, i) and not passes_headless)
+            | only(LEFT_ARC, crosses)
+            | only(RIGHT_ARC, crosses)
+        )
 
     cdef float cost(self, const State* state, int move, const Target* target) noexcept nogil:
         cdef int i = peek(state, STACK, 0)

@@ -50,6 +50,7 @@ cdef struct State:
     int attached
     int spent  # moves that made no progress, which systems bound to stay linear
     int phase
+    int note  # the system's own
     int last_move
     uint64_t signature  # of the piles and the unlabelled arcs
     uint64_t tag_signature

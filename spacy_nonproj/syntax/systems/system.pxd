@@ -52,6 +52,7 @@ cdef class System:
     cdef int progress(self, const State* state) noexcept nogil
     cdef int first_neighbour(self, const State* state) noexcept nogil
     cdef int tree(self, const State* state) noexcept nogil
+    cdef Moves crossing(self, const State* state) noexcept nogil
     cdef int prepare(self, Target* gold) except -1
     cdef Moves oracle(self, const State* state, const Target* gold) noexcept nogil
     cdef float guidance(self, const State* state, int move, const Target* guide) noexcept nogil

@@ -14,7 +14,7 @@ cdef class System:
     moves: the transitions' names. Labels are chosen apart, once a move is.
     n_slots: how many words `look` gives.
     n_trees: how many trees `encode` gives, one for each kind of pass.
-    crossing_moves: the moves that are there to make arcs cross.
+    crossing_moves: the moves that can make arcs cross. `crossing` says when they do.
     recoverable_moves: the mistakes after which the oracle still gives advice.
     links_on_stack: whether arcs link the top two stack words, not the stack and the buffer.
     third_pile: what its paper calls the words set aside, if it has any.
@@ -79,6 +79,13 @@ cdef class System:
     cdef int tree(self, const State* state) noexcept nogil:
         """Return the number of the encoded tree that is being built."""
         return 0
+
+    cdef Moves crossing(self, const State* state) noexcept nogil:
+        """Return the moves that, in this state, only a tree with crossing arcs has any use for.
+
+        They get the bonus for crossing arcs in parsing, and count more in training.
+        """
+        return self.crossing_moves
 
     cdef int prepare(self, Target* gold) except -1:
         """Work out what a static oracle needs to know about a gold tree."""

@@ -38,7 +38,7 @@ def test_truncated_bytes_are_refused(nlp):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 3}, "version 3.*Upgrade"),
+        ({"format_version": 99}, "version 99.*Upgrade"),
         ({"labels": ["a"]}, "damaged"),
         ({"tuning": {"arc_bonus": 9.0}}, "damaged"),
         ({"spelling": None}, "damaged"),
