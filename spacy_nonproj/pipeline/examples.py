@@ -20,7 +20,8 @@ from .docs.alignment import UNALIGNED, align, nearest
 from .docs.arcs import read_arcs
 from .docs.attributes import read_values
 from .docs.batch import DocBatch
-from .docs.user_data import ANCHOR, SOURCE, WORDS, token_data
+from .docs.contractions import read_contractions
+from .docs.user_data import ANCHOR, SOURCE, token_data
 
 TOKENS_QUOTED = 12
 
@@ -35,7 +36,7 @@ def word_counts(examples: Iterable[Example]) -> Counter[str]:
     counts = Counter[str]()
     for doc in (example.reference for example in examples):
         counts.update(token.text for token in doc if not token.is_space)
-        counts.update(word["form"] for words in token_data(doc, WORDS).values() for word in words)
+        counts.update(word["form"] for words in read_contractions(doc).values() for word in words)
     return counts
 
 

@@ -11,7 +11,8 @@ from ..syntax.trees.labels import USUAL_ROOT_LABEL
 from ..syntax.trees.structure import crossing_arcs
 from ..syntax.trees.tree import renumber
 from .docs.arcs import heads_of_offsets
-from .docs.user_data import ROOT_LABEL, WORDS, data_key
+from .docs.contractions import get_words, set_words
+from .docs.user_data import ROOT_LABEL, WORDS, data_key, value_within
 
 
 def _sentence_heads(token: Token) -> tuple[Span, ndarray]:
@@ -55,16 +56,17 @@ def subtree_spans(token: Token) -> list[Span]:
 
 def root_label(token: Token) -> str | None:
     """Return the treebank's label for a token that it would attach to the root, or else None."""
-    stored = token.doc.user_data.get(data_key(ROOT_LABEL, token.idx))
-    return stored or (USUAL_ROOT_LABEL if token.has_head() and token.head == token else None)
+    if token.has_head() and token.head == token:
+        return value_within(token, ROOT_LABEL) or USUAL_ROOT_LABEL
+    return token.doc.user_data.get(data_key(ROOT_LABEL, token.idx)) or None
 
 
 def register_extensions() -> None:
     """Register the extensions that docs/api.md lists."""
     for getter in (is_nonprojective, subtree_spans, root_label):
         Token.set_extension(getter.__name__, getter=getter, force=True)
-    for name in (CONFIDENCE, WORDS):
-        Token.set_extension(name, default=None, force=True)
+    Token.set_extension(CONFIDENCE, default=None, force=True)
+    Token.set_extension(WORDS, getter=get_words, setter=set_words, force=True)
 
 
 def register_task_extensions() -> None:

@@ -110,8 +110,9 @@ class _MultiwordRows:
         """Whether the multiword token that starts here still has all its pieces in the sentence."""
         count, whole = self.text.pieces[first]
         tokens = range(first, first + count)
-        is_whole = "".join(self.rows[i][FORM] for i in tokens if i in self.rows) == whole
-        return is_whole and self.text.contractions.keys().isdisjoint(tokens)
+        if not all(i in self.rows and i not in self.text.contractions for i in tokens):
+            return False
+        return "".join(self.rows[i][FORM] for i in tokens) == whole
 
     def _join_pieces(self, first: int) -> Row:
         """Return the range line of a multiword token, and move its pieces' spacing to that line."""
@@ -139,7 +140,8 @@ class _MultiwordRows:
         head = top_row[ID]
         label = word.get("dep", FALLBACK)
         if offset is not None and token + offset in self.numbers and label != ROOT:
-            head = str(self.numbers[token + offset] + head_place)
+            n_words = len(self.text.contractions.get(token + offset, ())) or 1
+            head = str(self.numbers[token + offset] + min(head_place, n_words - 1))
         arc = ["_", "_"] if top_row[HEAD] == "_" else [head, label]
         tags = map(word.get, ("tag", FINE_TAG) if FINE_TAG in word else ("pos", "tag"))
         fields = [word["form"], word.get("lemma"), *tags, feats_string(word.get("morph", "_"))]

@@ -15,8 +15,9 @@ from .arcs import offsets_of_heads, start_values, write_arc_array
 from .arrays import token_array
 from .attributes import key_maker, unset_keys
 from .batch import DocBatch
+from .contractions import set_words
 from .lookup import write_keys
-from .user_data import HEAD_WORD, ROOT_LABEL, WORDS, data_key, remove_token_data
+from .user_data import HEAD_WORD, ROOT_LABEL, data_key, remove_token_data
 
 # The extensions whose old values go when a Doc is parsed again.
 REPLACED = (ROOT_LABEL, CONFIDENCE, HEAD_WORD)
@@ -65,9 +66,11 @@ def _keep_old_values(new: ndarray, columns: list[Column], batch: DocBatch, overw
 
 def _write_extensions(docs: Sequence[Doc], annotations: Annotations, batch: DocBatch) -> None:
     """Put into user data whatever a Token has no attribute for."""
+    for token, words in annotations.contractions.items():
+        passage, index = batch.locate(token)
+        set_words(docs[passage][index], words)
     data: dict[str, dict[int, Any]] = {
         ROOT_LABEL: annotations.root_labels,
-        WORDS: annotations.contractions,
         HEAD_WORD: annotations.head_words,
     }
     for column in annotations.columns:

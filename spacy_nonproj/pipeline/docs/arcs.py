@@ -16,7 +16,7 @@ from ...model.batch import CONTINUES, STARTS
 from ...syntax.trees.arcs import Arcs
 from ...syntax.trees.tree import MISSING
 from .attributes import to_keys
-from .user_data import ROOT_LABEL, set_token_data, token_data
+from .user_data import ROOT_LABEL, set_token_data, token_data, value_within
 
 # The values of SENT_START for False and for True.
 START_VALUES = numpy.array([CONTINUES, STARTS], dtype="int64").view("uint64")
@@ -46,7 +46,11 @@ def read_arcs(doc: Doc) -> Arcs:
     names = {key: doc.vocab.strings[key] for key in set(keys)}
     starts = (presets == STARTS) & ~_is_spanned(heads)
     starts[:1] = True
-    return Arcs(heads, [names[key] for key in keys], token_data(doc, ROOT_LABEL), starts)
+    root_labels = token_data(doc, ROOT_LABEL)
+    for root in numpy.flatnonzero(heads == 0).tolist() if doc.user_data else ():
+        if label := value_within(doc[root], ROOT_LABEL):
+            root_labels[root] = label
+    return Arcs(heads, [names[key] for key in keys], root_labels, starts)
 
 
 def _is_spanned(heads: ndarray) -> ndarray:

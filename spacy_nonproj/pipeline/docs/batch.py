@@ -12,8 +12,8 @@ from ...model.batch import TokenBatch
 from ...syntax.trees.arcs import Arcs
 from .arcs import read_arcs
 from .arrays import string_finder, token_array, vocabs_of
+from .contractions import read_contractions
 from .lookup import distinct_keys
-from .user_data import WORDS, token_data
 
 # All that parsing usually reads of a Doc. It is taken at once, since each call to a Doc is slow.
 READ_AT_ONCE = ("ORTH", "IS_SPACE", "SPACY", "SENT_START", *TAG_ATTRIBUTES)
@@ -40,7 +40,7 @@ class DocBatch(TokenBatch):
             start + i: [word["form"] for word in words]
             for doc, start in zip(docs, passage_starts)
             if doc.user_data
-            for i, words in token_data(doc, WORDS).items()
+            for i, words in read_contractions(doc).items()
         }
         super().__init__(
             texts=list(map(self._find_string, keys)),

@@ -15,9 +15,10 @@ from ...syntax.trees.tree import MISSING, Tree
 from .arcs import read_arcs
 from .arrays import token_array
 from .attributes import read_values
+from .contractions import read_contractions
 from .source import stored_sentences
 from .to_doc import tag_keys
-from .user_data import HEAD_WORD, PIECES, WORDS, token_data
+from .user_data import HEAD_WORD, PIECES, token_data
 
 
 def annotated_text(doc: Doc) -> AnnotatedText:
@@ -32,7 +33,7 @@ def annotated_text(doc: Doc) -> AnnotatedText:
         arcs=read_arcs(doc),
         values={name: read_values([doc], name) for name in names},
         pieces=token_data(doc, PIECES),
-        contractions=token_data(doc, WORDS),
+        contractions=read_contractions(doc),
         head_words=token_data(doc, HEAD_WORD),
     )
 

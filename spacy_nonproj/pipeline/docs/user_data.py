@@ -3,7 +3,7 @@
 from collections.abc import Container
 from typing import Any
 
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Token
 
 # The names of values that are kept on a token.
 # On a root: the treebank's label, as in `Arcs.root_labels`.
@@ -12,6 +12,8 @@ ROOT_LABEL = "root_label"
 PIECES = "multiword_pieces"
 # On a contraction: a WordRecord for each of its words.
 WORDS = "words"
+# Beside WORDS: what `contractions.py` needs to see that tokens were merged or split.
+WORDS_NOTE = "words_note"
 # On a token whose head is a contraction: which of its words, if not the top one.
 HEAD_WORD = "head_word"
 # On a reference's token: the offset of its anchor, or 0 for the root, and the anchor's label.
@@ -34,6 +36,13 @@ def token_data(doc: Doc, name: str) -> dict[int, Any]:
     index = {offset: i for i, offset in enumerate(doc.to_array("IDX").tolist())}
     values = {index[key[2]]: doc.user_data[key] for key in keys if key[2] in index}
     return {i: value for i, value in values.items() if value is not None}
+
+
+def value_within(token: Token, name: str) -> Any:
+    """Return an extension's value on a token, or else on one of those that were merged into it."""
+    data = token.doc.user_data
+    keys = (data_key(name, offset) for offset in range(token.idx, token.idx + len(token)))
+    return next(filter(None, map(data.get, keys)), None)
 
 
 def set_token_data(doc: Doc, name: str, values: dict[int, Any]) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy
 from numpy import ndarray
 
-from .labels import ROOT, USUAL_ROOT_LABEL, further_root_dep
+from .labels import FALLBACK, ROOT, USUAL_ROOT_LABEL, further_root_dep
 from .structure import heads_among
 from .tree import MISSING, Tree, count_through
 
@@ -72,9 +72,9 @@ class Arcs:
         """Return each token's label as the treebank has it."""
         labels = list(self.deps)
         for i in numpy.flatnonzero(self.heads == 0).tolist():
-            labels[i] = self.root_labels.get(
-                i, USUAL_ROOT_LABEL if labels[i] == ROOT else labels[i]
-            )
+            # spaCy gives FALLBACK to a word that it has made a root by cutting off its head.
+            is_usual = labels[i] in (ROOT, FALLBACK)
+            labels[i] = self.root_labels.get(i, USUAL_ROOT_LABEL if is_usual else labels[i])
         for i in self.further_roots():
             labels[i] = self.root_labels[i]
         return labels
