@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..formats.conll.sentence import Sentence
 from ..formats.input import TextFile
 from ..pipeline.docs.from_doc import from_doc
+from ..pipeline.invisible import count_invisible_as_space
 from ..syntax.trees.tree import Tree
 
 # The key in user data of comments that follow a file's last sentence.
@@ -19,9 +20,11 @@ ENDING = "conll_ending"
 def read_docbin(path: Path) -> Iterator[tuple[Sentence, Tree]]:
     """Yield the sentences of a `.spacy` file. Line numbers are those that CoNLL-U would have."""
     data = b"".join(TextFile(path).read_bytes())
+    vocab = MultiLanguage().vocab
+    count_invisible_as_space(vocab)
     line = 1
     try:
-        docs = DocBin().from_bytes(data).get_docs(MultiLanguage().vocab)
+        docs = DocBin().from_bytes(data).get_docs(vocab)
         for number, doc in enumerate(docs, 1):
             for sentence in from_doc(doc, str(number)):
                 sentence.source = f"{path} (as CoNLL-U)"
@@ -32,5 +35,5 @@ def read_docbin(path: Path) -> Iterator[tuple[Sentence, Tree]]:
                 yield Sentence(list(comments), []), Tree([], [])
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    except (ValueError, KeyError, TypeError, IndexError):
+    except Exception:  # spaCy checks nothing as it reads one, and so fails in many ways.
         raise InputError(f"{path}: this is not a DocBin, or it is damaged.") from None

@@ -1,14 +1,16 @@
 """The tokenizer `spacy_nonproj.Tokenizer.v1`: spaCy's interface around a TextTokenizer."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import srsly
-from spacy.attrs import ORTH
+from spacy.attrs import NORM, ORTH
 from spacy.language import Language
+from spacy.scorer import Scorer
 from spacy.tokens import Doc
-from spacy.training import Example
+from spacy.training import Example, validate_examples
+from spacy.util import logger
 from spacy.vocab import Vocab
 
 from ..errors import InputError
@@ -16,10 +18,22 @@ from ..model.storage.container import damaged, pack, read_header, unpack
 from ..text.splitter import Splitter
 from ..text.tokenizer import TextTokenizer
 from .batches import DOCS_PER_BATCH
+from .docs.contractions import set_words
 from .docs.multiword import surface_tokens
-from .docs.user_data import PIECES, WORDS, add_token_data
+from .docs.user_data import PIECES, add_token_data
 from .examples import main_examples
 from .extensions import register_extensions
+from .invisible import count_invisible_as_space
+from .parser import NonprojParser
+
+ATTRIBUTE_NAMES = {ORTH: "ORTH", NORM: "NORM"}
+# What `nlp.initialize` makes up when it is given no examples, as in `spacy assemble`.
+DUMMY_WORDS = ["x", "y", "z"]
+NOT_THE_PARSERS_TOKENIZER = (
+    "This pipeline has a trained nonproj_parser but a new tokenizer, which may not split text as "
+    "the parser expects. To bring the parser's own along, set [initialize.before_init] to "
+    "spacy.copy_from_base_model.v1, with `tokenizer` as the pipeline that the parser is from."
+)
 
 register_extensions()
 
@@ -35,46 +49,79 @@ class Tokenizer:
     Until then it splits at whitespace and around punctuation.
 
     core: the tokenizer itself, which knows nothing of Docs.
+    norms: for each special case that has any NORM, that of each word, or else the empty string.
     """
 
     def __init__(self, vocab: Vocab) -> None:
         self.vocab = vocab
-        self.core = TextTokenizer(Splitter.learn([], "xx"))
+        self.norms: dict[str, list[str]] = {}
+        self._use(TextTokenizer(Splitter.learn([], "xx")))
+
+    def _use(self, core: TextTokenizer) -> None:
+        self.core = core
+        count_invisible_as_space(self.vocab, core.splitter.spelling.written)
+
+    @property
+    def is_trained(self) -> bool:
+        """Whether it has learned from any real text."""
+        return self.core.splitter.words not in ([], DUMMY_WORDS)
 
     def initialize(
         self,
         get_examples: Callable[[], Iterable[Example]],
         *,
         nlp: Language | None = None,
+        relearn: bool = False,
         pkuseg_model: str | None = None,
         pkuseg_user_dict: str | None = None,
     ) -> None:
-        """Learn from the examples. spaCy passes the last two to any tokenizer of Chinese."""
-        texts = [surface_tokens(example.reference) for example in main_examples(get_examples())]
-        self.core.splitter = Splitter.learn(texts, self.vocab.lang or "xx")
+        """Learn from the examples. spaCy passes the last two arguments to any tokenizer of Chinese.
 
-    def add_special_case(self, string: str, substrings: Sequence[Mapping[Any, str]]) -> None:
-        """Add a special case as for spaCy's tokenizer, with ORTH alone.
+        `nlp.initialize` calls this even when it is only to start a new component. So for that call,
+        which passes `nlp`, a trained tokenizer stays as it is, unless it is told to `relearn`.
+        """
+        if nlp is not None:
+            # If this were saved with the pipeline, each later `nlp.initialize` would relearn too.
+            nlp.config["initialize"]["tokenizer"].pop("relearn", None)
+            if self.is_trained and not relearn:
+                return
+        references = [example.reference for example in main_examples(get_examples())]
+        if nlp is not None and not relearn and _has_fixed_parser(nlp, references):
+            logger.warning(NOT_THE_PARSERS_TOKENIZER)
+        splitter = Splitter.learn(list(map(surface_tokens, references)), self.vocab.lang or "xx")
+        self._use(TextTokenizer(splitter, self.core.special_cases))
+
+    def add_special_case(self, string: str, substrings: Iterable[Mapping[Any, str]]) -> None:
+        """Add a special case as for spaCy's tokenizer, with an ORTH and maybe a NORM for each word.
 
         Words that are not the string's own pieces make it a contraction. It applies wherever no
         letter or digit is next to the string.
         """
-        words = [
-            part.get(ORTH) or part.get("ORTH") or part.get("orth") or "" for part in substrings
+        parts = [
+            {ATTRIBUTE_NAMES.get(key, str(key).upper()): value for key, value in part.items()}
+            for part in substrings
         ]
+        words = [part.get("ORTH") or "" for part in parts]
         if not words or not all(text and text == text.strip() for text in (string, *words)):
             raise InputError(
                 f"The special case {string!r} needs an ORTH for each word, and no outer spaces."
             )
         if len(words) == 1 and words != [string]:
             raise InputError(f"The special case {string!r} has one word, so that must be its text.")
+        if others := sorted({name for part in parts for name in part} - {"ORTH", "NORM"}):
+            logger.warning(
+                "The special case %r can set only ORTH and NORM, not %s.", string, others
+            )
         self.core.add_special_case(string, words)
+        self.norms.pop(string, None)
+        if any(norms := [part.get("NORM") or "" for part in parts]):
+            self.norms[string] = norms
 
     def __call__(self, text: str) -> Doc:
         """Return a Doc of the text, with its multiword tokens noted in user data."""
         texts, has_space, blanks, pieces, contractions = self.core.split(text)
         for blank in {texts[token] for token in blanks}:
-            # Invisible characters between words count as whitespace.
+            # The vocabulary may have met these invisible characters before it had this tokenizer.
             if not blank.isspace():
                 self.vocab[blank].is_space = True
         try:
@@ -82,10 +129,29 @@ class Tokenizer:
         except UnicodeEncodeError:
             raise InputError("The text has a lone surrogate, which a Doc cannot hold.") from None
         add_token_data(doc, PIECES, pieces)
-        if contractions:
-            records = {i: [{"form": word} for word in words] for i, words in contractions.items()}
-            add_token_data(doc, WORDS, records)
+        for token, words in contractions.items():
+            set_words(doc[token], [{"form": word} for word in words])
+        if self.norms:
+            self._set_norms(doc, text)
         return doc
+
+    def _set_norms(self, doc: Doc, text: str) -> None:
+        """Give the special cases their NORM. A contraction gets those of its words, spaced."""
+        for start, string in self.core.find_special_cases(text).items():
+            if norms := self.norms.get(string):
+                tokens = doc.char_span(start, start + len(string))
+                if len(tokens) < len(norms):
+                    words = self.core.special_cases[string]
+                    norms = [" ".join(norm or word.lower() for norm, word in zip(norms, words))]
+                for token, norm in zip(tokens, norms):
+                    if norm:
+                        token.norm_ = norm
+
+    def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
+        """Return spaCy's scores for a tokenizer, such as `token_f`."""
+        examples = list(examples)
+        validate_examples(examples, "Tokenizer.score")
+        return Scorer.score_tokenization(examples)
 
     def pipe(self, texts: Iterable[str], batch_size: int = DOCS_PER_BATCH) -> Iterator[Doc]:
         """Yield a Doc for each text. `batch_size` is there for spaCy, and has no effect."""
@@ -95,6 +161,7 @@ class Tokenizer:
         """Return the tokenizer as bytes."""
         content, arrays = self.core.splitter.state()
         content["special_cases"] = self.core.special_cases
+        content["norms"] = self.norms
         return srsly.msgpack_dumps(pack(content, arrays))
 
     def from_bytes(
@@ -108,7 +175,8 @@ class Tokenizer:
             raise damaged(place) from None
         content, arrays = unpack(read_header(text, place), data, place)
         special_cases = content.pop("special_cases")
-        self.core = TextTokenizer(Splitter.restore(content, arrays), special_cases)
+        self.norms = content.pop("norms", {})
+        self._use(TextTokenizer(Splitter.restore(content, arrays), special_cases))
         return self
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
@@ -118,3 +186,16 @@ class Tokenizer:
     def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> "Tokenizer":
         """Load what `to_disk` saved."""
         return self.from_bytes(Path(path).read_bytes(), place=str(path))
+
+
+def _has_fixed_parser(nlp: Language, references: list[Doc]) -> bool:
+    """Whether the pipeline has a trained parser of ours that will not learn from these Docs."""
+    frozen = nlp.config["training"].get("frozen_components", ())
+    has_trees = any(doc.has_annotation("DEP") for doc in references)
+    return any(
+        isinstance(pipe, NonprojParser)
+        and pipe.core.is_trained
+        and (name in frozen or not has_trees)
+        for name, pipe in nlp.components
+        if name in nlp.disabled
+    )

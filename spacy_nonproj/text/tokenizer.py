@@ -47,7 +47,7 @@ class TextTokenizer:
     def split(self, text: str) -> SplitText:
         """Return the tokens of a text."""
         spans = self.splitter.split(text)
-        cases = self._find_special_cases(text)
+        cases = self.find_special_cases(text)
         if cases:
             spans = impose(spans, (self._cuts(*case) for case in cases.items()))
         split = SplitText(*cut_tokens(text, spans), contractions={})
@@ -68,7 +68,7 @@ class TextTokenizer:
                 by_word[word] = self.special_cases[string]
         return {tokens[word]: forms for word, forms in by_word.items()}
 
-    def _find_special_cases(self, text: str) -> dict[int, str]:
+    def find_special_cases(self, text: str) -> dict[int, str]:
         """Return the special cases in a text, by the offset at which each starts."""
         if not self.special_cases:
             return {}

@@ -4,6 +4,9 @@ import unicodedata
 
 import pytest
 import spacy
+from spacy.attrs import NORM, ORTH
+from spacy.tokens import Doc, DocBin
+from spacy.training import Example
 
 from spacy_nonproj.api import InputError
 from spacy_nonproj.pipeline.docs.from_doc import from_doc
@@ -160,3 +163,34 @@ def test_it_learns_a_real_treebank(treebank_path, name, least):
     nlp.initialize(lambda: examples(nlp, paths[0]))
     assert words_f(nlp.tokenizer, Treebanks(*paths).dev_tokens) > least
     assert words(nlp("ai, (ai).")) == ["ai", ",", "(", "ai", ")", "."]
+
+
+def test_a_special_case_sets_norms_as_in_spacy_and_they_are_saved(nlp, tmp_path):
+    theirs = spacy.blank("en")
+    for pipeline in (nlp, theirs):
+        pipeline.tokenizer.add_special_case("gimme", [{ORTH: "gim", NORM: "give"}, {"ORTH": "me"}])
+    nlp.tokenizer.add_special_case("wanna", [{"ORTH": "want"}, {"ORTH": "ta", "NORM": "to"}])
+    nlp.to_disk(tmp_path)
+    norms = [token.norm_ for token in spacy.load(tmp_path)("Tom gimme gim wanna")]
+    assert norms == [*(token.norm_ for token in theirs("Tom gimme gim")), "want to"]
+    nlp.tokenizer.add_special_case("gimme", [{"ORTH": "gimme"}])
+    assert nlp("gimme")[0].norm_ == "gimme"
+
+
+def test_evaluation_scores_its_tokens(nlp):
+    def token_f(words):
+        reference = Doc(nlp.vocab, words, [True] * len(words))
+        return nlp.evaluate([Example(nlp.make_doc(reference.text), reference)])["token_f"]
+
+    assert token_f(["Tom", "sold", "it"]) == 1
+    assert token_f(["Tom", "sold it"]) == pytest.approx(0.4)
+
+
+def test_an_invisible_token_is_whitespace_wherever_its_doc_is_read(nlp, full_model, run, tmp_path):
+    text = "Tom \u200b left \u2060\u200e today."
+    (returned,) = nlp.pipe([text], n_process=2)
+    doc = spacy.load(full_model)(text)
+    assert words(returned) == words(doc) == ["Tom", "left", "today", "."]
+    DocBin(docs=[doc]).to_disk(tmp_path / "doc.spacy")
+    (rows,) = read_rows(run("convert", tmp_path / "doc.spacy", "-").stdout)
+    assert [row[1] for row in rows] == words(doc)
