@@ -95,6 +95,14 @@ class Adam(Optimizer):
     idle_peak: float | None
     ever_touched: dict[Key, ndarray]
 
+    def __getstate__(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Leave out the schedules, which cannot be pickled. A copy stays at the present rate.
+
+        A pipeline holds its optimizer after `nlp.initialize`, and `n_process` pickles the pipeline.
+        """
+        slots = {name: getattr(self, name) for name in Optimizer.__slots__ if hasattr(self, name)}
+        return vars(self), slots | {"schedules": {}}
+
     def step_schedules(self) -> None:
         """Move each schedule on by one step."""
         self.idle_peak = None
