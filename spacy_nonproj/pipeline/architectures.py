@@ -4,7 +4,9 @@ The layers in `model` take Words. spaCy calls a model on Docs, and layers that a
 Docs too. These subclasses add both, so that our layers and others can be stacked in any order.
 """
 
+import os
 from collections.abc import Callable
+from threading import Lock
 from typing import Any, cast
 
 import numpy
@@ -144,6 +146,22 @@ class DocNetwork(Network):
         return encoder.predict([next(doc for doc in _docs(words) if len(doc))])[0].shape[1]
 
     def run_encoder(self, words: Words, is_train: bool) -> tuple[ndarray, Callable]:
+        """Run the encoder. Only ours are known to be safe for threads, so others take turns.
+
+        A transformer, for one, turns its dropout back on when any call ends. Each process has its
+        own lock, because a forked one would wait for ever on a lock that was held at the fork.
+        """
+        if self.has_own_encoder and not self._has_static_vectors:
+            return super().run_encoder(words, is_train)
+        with self.derive(f"lock of process {os.getpid()}", Lock):
+            return self._run_any_encoder(words, is_train)
+
+    @property
+    def _has_static_vectors(self) -> bool:
+        encoder = self.part("tok2vec")
+        return isinstance(encoder, Encoder) and bool(encoder.embed.layers)
+
+    def _run_any_encoder(self, words: Words, is_train: bool) -> tuple[ndarray, Callable]:
         if self.has_own_encoder:
             return super().run_encoder(words, is_train)
         if self.listens:  # A listener must be given the very Docs that its component saw.

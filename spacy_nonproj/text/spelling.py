@@ -8,7 +8,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 # Each of these is always read as the first of its kind.
@@ -99,6 +99,7 @@ class TreebankSpelling(Spelling):
 
     def __post_init__(self) -> None:
         super().__init__()
+        self._characters = _CharacterTable(frozenset(self.written))
         # Letters met so far that need no change, whatever their neighbours.
         self._plain: set[str] = set()
 
@@ -125,10 +126,6 @@ class TreebankSpelling(Spelling):
 
     def state(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("written", "marks", "folds", "scripts")}
-
-    @cached_property
-    def _characters(self) -> "_CharacterTable":
-        return _CharacterTable(frozenset(self.written))
 
     def decompose(self, text: str) -> str:
         """Return the characters as the model sees them, with accents apart from letters."""

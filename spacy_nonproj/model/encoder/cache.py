@@ -1,5 +1,6 @@
 """The work that depends only on a word's form: its embedding, and the first layer's input gates."""
 
+import os
 from threading import Lock
 
 import numpy
@@ -22,6 +23,7 @@ class GateCache:
 
     def __init__(self, embed: SubwordEmbedding, n_gates: int) -> None:
         self.embed_version = embed.derived
+        self.process = os.getpid()
         self.lock = Lock()
         self.capacity = MAX_BYTES // (FLOAT_BYTES * n_gates)
         self.places: dict[str, int] = {}
@@ -29,9 +31,16 @@ class GateCache:
 
     @classmethod
     def of(cls, embed: SubwordEmbedding, lstm: BiLSTM) -> "GateCache":
-        """Return the cache for these layers' present weights."""
+        """Return the cache for these layers' present weights.
+
+        A forked process begins its own, since another thread may have been writing to the parent's.
+        """
         cache = lstm.derived.values.get("cache")
-        if cache is None or cache.embed_version is not embed.derived:
+        if (
+            cache is None
+            or cache.embed_version is not embed.derived
+            or cache.process != os.getpid()
+        ):
             cache = lstm.derived.values["cache"] = cls(embed, 2 * len(lstm.weights("b0")))
         return cache
 
