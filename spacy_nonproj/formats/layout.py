@@ -25,11 +25,15 @@ ALIASES = {"CPOSTAG": "UPOS", "UPOSTAG": "UPOS", "POSTAG": "XPOS", "XPOSTAG": "X
 # CoNLL-U has DEPS and MISC here, CoNLL-X has PHEAD and PDEPREL, and CoNLL-2009 has two heads.
 NINTH_AND_TENTH = slice(8, 10)
 CONLL_2009_COLUMNS = 12
+HEAD, DEPREL = map(COLUMNS.index, ("HEAD", "DEPREL"))
+# Prose may have a stray _, but hardly so many.
+FEWEST_BLANK_FIELDS = 2
 
 ID = r'"?\d+(?:[-.]\d+)?"?'
 WORD_LINE = re.compile(rf' *{ID} *\t[^\t]+(\t[^\t]*){{2}}|[^#"].*\t_\t')
 # A word line whose columns are split by spaces, commas or semicolons.
 SPLIT_OTHERWISE = re.compile(rf' *{ID}(?=.*[ ,;]"?_"?([ ,;]|$))([ ,;]+[^ ,;]+){{5}}')
+SENTENCE_COMMENT = re.compile(r'"?#\s*(sent_id|text)\s*=')
 # A comment, a multiword range or an empty node, none of which CoNLL-X has.
 CONLLU_LINE = re.compile(r'^"?(#|\d+[-.]\d)', re.MULTILINE)
 
@@ -54,6 +58,7 @@ def detect_layout(head: str, path: Path, format: str) -> Layout:
     """Return the layout of a file that begins with `head`. `format` is one of FORMATS."""
     if format in ("text", "lines"):
         return Layout(format)
+    is_named = format == "conll" or plain_suffix(path) in CONLL_SUFFIXES
     lines = head.split("\n")
     is_quoted = any(line.startswith(('"#', '"1"\t')) for line in lines)
     n_titles = 0
@@ -64,6 +69,8 @@ def detect_layout(head: str, path: Path, format: str) -> Layout:
             layout = Layout("conll", _named_columns(line, number, path), n_titles, is_quoted)
             return _with_tag_set(layout._replace(dialect=Dialect.PLUS), _rows(head))
         if WORD_LINE.match(line[:LINE_SAMPLE]) or SPLIT_OTHERWISE.match(line[:LINE_SAMPLE]):
+            if not is_named and not _shows_conll(lines[: number + WIDTH_SAMPLE]):
+                break
             _refuse_conll_2009(line, number, path)
             rows = _rows(head)
             layout = Layout("conll", COLUMNS[: _width(lines[number:])], n_titles, is_quoted)
@@ -77,7 +84,30 @@ def detect_layout(head: str, path: Path, format: str) -> Layout:
             n_other_lines += 1
             if n_other_lines > MAX_TITLE_LINES:
                 break
-    return Layout("conll" if format == "conll" or plain_suffix(path) in CONLL_SUFFIXES else "text")
+    return Layout("conll" if is_named else "text")
+
+
+def _shows_conll(lines: list[str]) -> bool:
+    """Whether some lines have what numbered prose and tables lack.
+
+    That is a comment of CoNLL-U's, or in lines of six columns or more, fields that are left blank
+    with _ or a word on the root.
+    """
+    n_blank = 0
+    for line in (line[:LINE_SAMPLE] for line in lines):
+        if SENTENCE_COMMENT.match(line):
+            return True
+        has_tabs = "\t" in line
+        if not has_tabs and not SPLIT_OTHERWISE.match(line):
+            continue
+        row = [
+            field.strip('" ') for field in re.split("\t" if has_tabs else "[ ,;]+", line.strip())
+        ]
+        if len(row) >= min(WIDTHS):
+            n_blank += row.count("_")
+        if len(row) > DEPREL and row[HEAD] == "0" and row[DEPREL][:1].isalpha():
+            return True
+    return n_blank >= FEWEST_BLANK_FIELDS
 
 
 def _split(line: str) -> list[str]:
