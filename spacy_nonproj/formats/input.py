@@ -9,10 +9,13 @@ import sys
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..errors import InputError
+from .charsets import UTF_8_OR, codec_name, utf_8_or
+from .documents import refuse_document
 
 # These are in bytes. A longer line is refused, so that no input can fill the memory.
 MAX_LINE = 2**20
@@ -71,14 +74,11 @@ class TextFile:
         self.is_lenient = is_lenient
         self.path = path
         self.name = display_name(path)
-        self.encoding = encoding
+        self.encoding = codec_name(encoding.removeprefix(UTF_8_OR)) if encoding else None
+        self.prefers_utf_8 = bool(encoding and encoding.startswith(UTF_8_OR))
         self.bytes_read = 0
         self.line = 1
         self.unfinished = ""
-        try:
-            "".encode(encoding or "utf-8")
-        except (LookupError, ValueError):
-            raise InputError(f"Unknown encoding {encoding!r}. Try cp1252 or latin-2.") from None
 
     def __iter__(self) -> Iterator[str]:
         rest = ""
@@ -117,11 +117,10 @@ class TextFile:
 
     def _decode(self) -> Iterator[str]:
         """Yield the decoded text in pieces, and last an empty piece."""
-        decoder = None
-        encoding = ""
-        for data in self.read_bytes():
-            if decoder is None:
-                encoding = _detect_encoding(data, self.encoding)
+        in_use = None
+        for data, encoding in self._encoded_blocks():
+            if encoding != in_use:
+                in_use = encoding
                 decoder = codecs.getincrementaldecoder(encoding)(
                     "replace" if self.is_lenient else "strict"
                 )
@@ -141,6 +140,18 @@ class TextFile:
                 ) from None
             if text or not data:
                 yield text
+
+    def _encoded_blocks(self) -> Iterator[tuple[bytes, str]]:
+        """Yield each piece from `read_bytes` with its encoding. A document is refused."""
+        rest = self.read_bytes()
+        first = next(rest)
+        refuse_document(first, self.name)
+        blocks = chain([first], rest)
+        encoding = _detect_encoding(first, None if self.prefers_utf_8 else self.encoding)
+        is_in_doubt = encoding == "utf-8" and not first.startswith(codecs.BOM_UTF8)
+        if self.encoding and self.prefers_utf_8 and is_in_doubt:
+            return utf_8_or(self.encoding, blocks)
+        return zip(blocks, repeat(encoding))
 
     def read_bytes(self) -> Iterator[bytes]:
         """Yield the unpacked bytes in pieces, and last an empty piece."""
@@ -190,7 +201,7 @@ def _detect_encoding(data: bytes, named: str | None) -> str:
     for marks, encoding in BOMS.items():
         if data.startswith(marks):
             return encoding
-    if named is None or codecs.lookup(named).name == "utf-16":
+    if named is None or named == "utf-16":
         even = data[:UTF_16_SAMPLE:2].count(0)
         odd = data[1:UTF_16_SAMPLE:2].count(0)
         least = len(data[:UTF_16_SAMPLE]) * UTF_16_ZERO_SHARE
