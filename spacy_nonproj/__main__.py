@@ -2,9 +2,12 @@
 
 import sys
 
-from .cli.commands import COMMANDS, make_app
+from .cli.signals import exit_on_signals
 
 if __name__ == "__main__":
+    exit_on_signals()
+    from .cli.commands import COMMANDS, make_app
+
     # Only the command that is asked for is imported, since several need no spaCy.
     asked = [name for name in sys.argv[1:2] if name in COMMANDS]
     make_app(asked or COMMANDS)(prog_name="python -m spacy_nonproj")

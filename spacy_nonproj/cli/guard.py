@@ -3,7 +3,6 @@
 import os
 import signal
 import sys
-import threading
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
@@ -13,9 +12,7 @@ import typer
 from ..errors import InputError
 from ..formats.conll.sentence import SKIP_HINT, InvalidSentence
 from ..formats.terminal import say
-
-# By the shells' convention, a process that a signal ends exits with this plus the signal's number.
-SIGNALLED = 128
+from .signals import SIGNALLED, Stopped, describe_stop, raise_on_signals
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
@@ -23,15 +20,15 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(*args: Any, **kwargs: Any) -> None:
-        if threading.current_thread() is threading.main_thread():
-            # Exiting by an exception lets partial output and workers be cleared away.
-            signal.signal(signal.SIGTERM, lambda number, _: sys.exit(SIGNALLED + number))
         try:
+            raise_on_signals()
             command(*args, **kwargs)
         except BrokenPipeError:
             _abandon_standard_output()
-        except KeyboardInterrupt:
-            raise typer.Exit(SIGNALLED + signal.SIGINT) from None
+        except (KeyboardInterrupt, Stopped) as stop:
+            number = stop.number if isinstance(stop, Stopped) else signal.SIGINT
+            say(describe_stop(number))
+            raise typer.Exit(SIGNALLED + number) from None
         except InputError as error:
             say(f"Error: {error}{SKIP_HINT if isinstance(error, InvalidSentence) else ''}")
             raise typer.Exit(1) from None

@@ -9,6 +9,8 @@ from typing import Any
 
 from tqdm import tqdm
 
+from .terminal import without_colours
+
 # In seconds: the wait before a bar first shows, and between its updates. A log keeps every update.
 ON_TERMINAL = {"delay": 2, "mininterval": 0.2, "maxinterval": 30}
 IN_LOG = {"delay": 5, "mininterval": 30, "maxinterval": 30}
@@ -20,8 +22,8 @@ class _LogLines(StringIO):
     """Gives each state of a bar a line of its own, where there is no terminal to redraw on."""
 
     def write(self, text: str) -> int:
-        if text.strip():
-            sys.stderr.write(text.strip() + "\n")
+        if line := without_colours(text).strip():
+            sys.stderr.write(line + "\n")
         return len(text)
 
 

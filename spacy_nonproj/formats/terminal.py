@@ -1,5 +1,6 @@
 """Messages on standard error, and text that is safe to show."""
 
+import re
 import sys
 import unicodedata
 
@@ -7,6 +8,8 @@ from tqdm import tqdm
 
 # Control characters, surrogates, unassigned code points, and line and paragraph separators.
 UNPRINTABLE_CATEGORIES = ("Cc", "Cs", "Cn", "Zl", "Zp")
+# What sets a colour, or moves the cursor.
+ESCAPE_CODE = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
 
 
 def printable(text: str) -> str:
@@ -16,6 +19,11 @@ def printable(text: str) -> str:
     return "".join(
         "\ufffd" if unicodedata.category(c) in UNPRINTABLE_CATEGORIES else c for c in text
     )
+
+
+def without_colours(text: str) -> str:
+    """Return a library's text without the codes that only a terminal can show."""
+    return ESCAPE_CODE.sub("", text)
 
 
 def say(message: str) -> None:
@@ -28,4 +36,4 @@ def write_above_bar(text: str) -> None:
     if sys.stderr.isatty():
         tqdm.write(text, file=sys.stderr, end="")
     else:
-        sys.stderr.write(text)
+        sys.stderr.write(without_colours(text))

@@ -10,6 +10,7 @@ from spacy.util import load_config_from_str
 from thinc.api import Config
 
 from ..errors import InputError, check_range
+from ..formats.terminal import without_colours
 from .presets import COMPONENT, Changes, make_config
 
 # This override is for our own pretraining stage, and is no key of the config.
@@ -25,7 +26,7 @@ def config_errors() -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:  # spaCy raises many kinds for a config that is wrong
-        cause = re.sub(r"\n\s*", "\n", str(error)).strip()
+        cause = re.sub(r"\n\s*", "\n", without_colours(str(error))).strip()
         raise InputError(f"Cannot start training with this config: {cause}") from None
 
 
