@@ -1,6 +1,7 @@
 """The error for a user's mistake, and help in wording it."""
 
 import math
+from pathlib import Path
 
 # A message quotes at most so many characters of the user's text.
 QUOTED_LENGTH = 40
@@ -15,6 +16,11 @@ def check_range(name: str, value: float, least: float, most: float = math.inf) -
     if not least <= value <= most:
         allowed = f"at least {least}" if most == math.inf else f"from {least} to {most}"
         raise InputError(f"{name} must be {allowed}, not {value}.")
+
+
+def cannot_write(path: Path, error: OSError) -> InputError:
+    """Return the error to show the user when writing a file or a folder has failed."""
+    return InputError(f"{path}: cannot be written: {error.strerror or error}.")
 
 
 def quoted(text: str) -> str:

@@ -21,7 +21,7 @@ from ..formats.terminal import say
 from ..pipeline.docs.to_doc import to_doc
 from ..syntax.trees.tree import Tree
 from ..text.tokens import sentence_tokens, text_of
-from .options import Encoding, SkipInvalid, reporter
+from .options import Encoding, SkipInvalid, reporter, warn_if_empty
 
 PARAGRAPH_SENTENCES = 10
 CONLLX_LACKS = "CoNLL-X has no comments, ranges, empty nodes, DEPS, MISC or spaces in words."
@@ -41,7 +41,7 @@ def convert(
     suffix = ".conllu" if str(output) == "-" else plain_suffix(output)
     if suffix not in (*CONLL_SUFFIXES, DOCBIN_SUFFIX, ".txt"):
         raise InputError(f"{output}: name the output .conllu, .conll, .conllx, .spacy or .txt.")
-    pairs = read_everything(source, encoding, reporter(skip_invalid))
+    pairs = warn_if_empty(read_everything(source, encoding, reporter(skip_invalid)), source)
     is_conllx = suffix in (".conll", ".conllx")
     n_lossy = 0
     with open_output(output) as file, progress_bar(pairs, "sentences") as counted:

@@ -12,6 +12,8 @@ from ..display.report import Scored, html_report
 from ..display.tables import detail_tables, summary_tables
 from ..errors import InputError
 from ..evaluation.files import ParsedFile, compare_files, score_files
+from ..formats.charsets import for_several
+from ..formats.ownership import own_file
 from ..formats.terminal import say
 from ..text.tokens import common_prefix
 from .options import (
@@ -41,11 +43,12 @@ def evaluate(
     skip_invalid: SkipInvalid = False,
 ) -> None:
     """Score any parser's output against gold trees."""
-    gold_file, parses = score([gold, predicted], no_punct, subtypes, encoding, skip_invalid)
-    file, _, scores = parses[0]
-    tables = summary_tables([(file.name, scores)])
-    if html:
-        write_text(html_report(gold_file, parses, tables), html)
+    with own_file(html):
+        gold_file, parses = score([gold, predicted], no_punct, subtypes, encoding, skip_invalid)
+        file, _, scores = parses[0]
+        tables = summary_tables([(file.name, scores)])
+        if html:
+            write_text(html_report(gold_file, parses, tables), html)
     write_results(scores, tables + detail_tables(scores), as_json)
 
 
@@ -55,6 +58,7 @@ def score(
     """Read the files, and score each later one against the first. Return that, and the scores."""
     if [str(path) for path in paths].count("-") > 1:
         raise InputError("Only one of the files can be standard input.")
+    encoding = for_several(encoding)
     gold, *files = (read_parsed(p, encoding, reporter(skip_invalid), subtypes) for p in paths)
     # Long paths would crowd the tables, so the folders that they share are left out.
     shared = common_prefix(*(file.name for file in files)).rfind(os.sep) + 1

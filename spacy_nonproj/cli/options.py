@@ -1,18 +1,20 @@
 """The options that several commands have."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 from ..display.tables import Table
-from ..formats.conll.reader import OnInvalid
+from ..formats.conll.reader import OnInvalid, warn_of_no_words
+from ..formats.conll.sentence import Sentence
 from ..formats.output import open_output
 from ..formats.terminal import say
 from ..syntax.systems import SYSTEMS
 from ..syntax.trees.pseudo_projective import SCHEMES
+from ..syntax.trees.tree import Tree
 
 Encoding = Annotated[str | None, Option(help="The input's encoding, if it is not Unicode.")]
 SkipInvalid = Annotated[
@@ -34,6 +36,18 @@ Which = Annotated[
 def reporter(skip_invalid: bool) -> OnInvalid:
     """Return what a reader is to do with an invalid sentence: report it, or with None, fail."""
     return (lambda error: say(f"Skipped {error}")) if skip_invalid else None
+
+
+def warn_if_empty(
+    pairs: Iterable[tuple[Sentence, Tree]], source: Path
+) -> Iterator[tuple[Sentence, Tree]]:
+    """Yield the sentences of a file with their trees, and warn at the end if it had no words."""
+    has_words = False
+    for sentence, tree in pairs:
+        has_words |= bool(sentence.words)
+        yield sentence, tree
+    if not has_words:
+        warn_of_no_words(source)
 
 
 def write_text(text: str, path: Path | None = None) -> None:

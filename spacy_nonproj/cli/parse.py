@@ -15,8 +15,10 @@ from ..corpus.options import ParseOptions, choose_columns, column_names
 from ..corpus.processes import Pool
 from ..corpus.worker import Worker
 from ..errors import InputError
+from ..formats.charsets import for_several
 from ..formats.input import TextFile
 from ..formats.layout import FORMATS
+from ..formats.ownership import own_file, own_folder
 from ..formats.terminal import say
 from ..syntax.search.beam import MAX_WIDTH
 from .options import Encoding, GpuId, Output, SkipInvalid
@@ -55,29 +57,33 @@ def parse(
     if input_format not in FORMATS:
         raise InputError(f"Unknown format {input_format!r}. Choose from: {', '.join(FORMATS)}.")
     TextFile(inputs[0], encoding)  # refuses an unknown encoding
-    job = Job(options, encoding, input_format)
-    n_finished = None
-    if len(inputs) > 1 or inputs[0].is_dir() or (output and output.is_dir()):
+    has_several = len(inputs) > 1 or inputs[0].is_dir()
+    job = Job(options, for_several(encoding) if has_several else encoding, input_format)
+    if has_several or (output and output.is_dir()):
         if output is None:
             raise InputError("Several files need an output folder. Name one with --output.")
         outputs, left_out = mirror(inputs, output)
-        for file in left_out:
-            say(f"Left out {file}: its name is not that of a CoNLL or text file.")
-        job.add_folder(outputs, output)
-        n_finished = len(outputs) - len(job.files)
-    else:
-        job.add_file(inputs[0], output)
-    n_words = 0
-    if job.files:
-        with _workers(options, n_process, ray) as mapper:
-            n_words = job.run(mapper)
-    if n_finished is not None:
+        for path, cause in left_out.items():
+            say(f"Left out {path}: {cause}.")
+        with own_folder(output):
+            job.add_folder(outputs, output)
+            n_words = _run(job, n_process, ray) if job.files else 0
         say(
             f"Parsed {n_words:,} words. Files: {len(job.files) - len(job.failed)} parsed, "
-            f"{n_finished} skipped as finished, {len(job.failed)} failed."
+            f"{len(outputs) - len(job.files)} skipped as finished, {len(job.failed)} failed."
         )
+    else:
+        with own_file(output):
+            job.add_file(inputs[0], output)
+            _run(job, n_process, ray)
     if job.failed:
         raise Exit(1)
+
+
+def _run(job: Job, n_process: int, ray: str | None) -> int:
+    """Do the job, and return the number of words that were parsed."""
+    with _workers(job.options, n_process, ray) as mapper:
+        return job.run(mapper)
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from ..formats.output import open_output
 from ..formats.progress import progress_bar
 from ..formats.terminal import say
 from ..syntax.trees import pseudo_projective
-from .options import Encoding, Output, Scheme, SkipInvalid
+from .options import Encoding, Output, Scheme, SkipInvalid, warn_if_empty
 
 Source = Annotated[Path, Argument(metavar="INPUT")]
 
@@ -60,7 +60,7 @@ def _rewrite(
             file.write(error.text.encode())
 
         trees = unless_all_skipped(partial(read_trees, source, encoding), pass_through, source)
-        with progress_bar(trees, "sentences") as pairs:
+        with progress_bar(warn_if_empty(trees, source), "sentences") as pairs:
             for sentence, tree in pairs:
                 try:
                     heads, labels = transform(tree.heads, tree.labels, scheme)

@@ -10,6 +10,7 @@ from ..display.picture import Drawing, draw
 from ..errors import InputError
 from ..formats.conll.sentence import Sentence
 from ..formats.input import display_name
+from ..formats.ownership import own_file
 from ..syntax.trees.tree import Tree
 from .options import Encoding, Output, SkipInvalid, Which, reporter, write_text
 
@@ -22,8 +23,9 @@ def show(
     skip_invalid: SkipInvalid = False,
 ) -> None:
     """Draw a sentence as SVG, with its crossing arcs standing out."""
-    sentence, tree = find_sentence(source, which, encoding, skip_invalid)
-    write_text(draw([Drawing(sentence.column("FORM"), tree)]) + "\n", output)
+    with own_file(output):
+        sentence, tree = find_sentence(source, which, encoding, skip_invalid)
+        write_text(draw([Drawing(sentence.column("FORM"), tree)]) + "\n", output)
 
 
 def find_sentence(

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import InputError
-from ..formats.folders import CONLL_SUFFIXES, is_parsable, visible_files
+from ..formats.folders import CONLL_SUFFIXES, HIDDEN, is_parsable, walk
 from ..formats.output import PACKERS, plain_suffix
 
 
-def mirror(inputs: Sequence[Path], folder: Path) -> tuple[dict[Path, Path], list[Path]]:
-    """Return each input file's output in `folder`, and the files that are neither CoNLL nor text.
+def mirror(inputs: Sequence[Path], folder: Path) -> tuple[dict[Path, Path], dict[Path, str]]:
+    """Return each input file's output in `folder`, and what is left out, with the cause.
 
     An output lies in `folder` as its input lies in the deepest folder that holds all the inputs.
     """
@@ -24,27 +24,27 @@ def mirror(inputs: Sequence[Path], folder: Path) -> tuple[dict[Path, Path], list
     if target == base.resolve():
         raise InputError(f"{folder}: the output folder must not be the input folder.")
     files: dict[Path, Path] = {}
-    left_out = []
+    left_out: dict[Path, str] = {}
     for path in inputs:
-        for file in _files_in(path, target):
+        found, passed = walk(path) if path.is_dir() else ([path], {})
+        left_out |= {other: cause for other, cause in passed.items() if cause != HIDDEN}
+        for file in found:
+            if _is_earlier_output(file, path, target):
+                continue
             if file == path or is_parsable(file):
                 files.setdefault(Path(os.path.abspath(file)).relative_to(base), file)
             else:
-                left_out.append(file)
+                left_out[file] = "its name is not that of a CoNLL or text file"
     if not files:
         raise InputError(f"{inputs[0]}: there is no CoNLL or .txt file here.")
     taken = set(files)
     return {file: folder / _output_name(name, taken) for name, file in files.items()}, left_out
 
 
-def _files_in(path: Path, output_folder: Path) -> list[Path]:
-    """Return a file itself, or a folder's files without those of an output folder inside it."""
-    if not path.is_dir():
-        return [path]
-    files = visible_files(path)
-    if output_folder.is_relative_to(path.resolve()):
-        return [file for file in files if not file.resolve().is_relative_to(output_folder)]
-    return files
+def _is_earlier_output(file: Path, given: Path, output_folder: Path) -> bool:
+    """Whether a file that was found in the `given` folder lies in the output folder."""
+    is_input_outside = output_folder not in given.resolve().parents
+    return is_input_outside and file != given and file.resolve().is_relative_to(output_folder)
 
 
 def _output_name(name: Path, taken: set[Path]) -> Path:

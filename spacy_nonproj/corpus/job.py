@@ -13,14 +13,15 @@ from ..errors import InputError
 from ..formats.bookmark import Bookmark
 from ..formats.checksums import content_checksum
 from ..formats.chunks import read_chunks
-from ..formats.conll.reader import ALL_SKIPPED
+from ..formats.conll.reader import ALL_SKIPPED, warn_of_no_words
 from ..formats.input import TextFile, display_name
-from ..formats.output import open_output, remove_partial
+from ..formats.output import open_output
+from ..formats.ownership import hidden_beside
 from ..formats.progress import Progress
 from ..formats.terminal import say
 from ..pipeline.loading import pipeline_checksum
 from .options import ParseOptions
-from .resume import ResumableOutput, hidden_beside, is_worth_resuming
+from .resume import ResumableOutput, is_worth_resuming
 from .worker import Result, Task
 
 # An output folder keeps its files' bookmarks in this folder, each named by a checksum so long.
@@ -78,7 +79,7 @@ class Job:
         """Add a file whose output stands alone."""
         bookmark = None
         if output and is_worth_resuming(source, output):
-            bookmark = self._bookmark(hidden_beside(output, "json"), source)
+            bookmark = self._bookmark(hidden_beside(output.resolve(), "resume.json"), source)
         self.files.append(_File(source, output, bookmark, is_in_folder=False))
 
     def add_folder(self, outputs: dict[Path, Path], folder: Path) -> None:
@@ -87,7 +88,6 @@ class Job:
             name = hashlib.sha256(os.fsencode(output.relative_to(folder))).hexdigest()[:NAME_LENGTH]
             bookmark = self._bookmark(folder / BOOKMARKS / f"{name}.json", source)
             if not (bookmark and bookmark.is_finished(output)):
-                remove_partial(output)
                 self.files.append(_File(source, output, bookmark, is_in_folder=True))
 
     def run(self, mapper: Mapper) -> int:
@@ -140,10 +140,12 @@ class Job:
                 has_words |= result.n_words > 0
                 has_skipped |= bool(result.skipped)
                 if resumable:
-                    resumable.count_chunk(file, may_stop_here=has_words)
+                    resumable.count_chunk(file, result.output, may_stop_here=has_words)
                 progress.advance(result.file, result.bytes_read, result.n_words)
             if has_skipped and not has_words:
                 raise FileFailed(f"{display_name(source)}: {ALL_SKIPPED}")
+        if not has_words:
+            warn_of_no_words(source)
 
     def _report(self, result: Result) -> None:
         """Tell the user of each skipped sentence, and of each warning once."""

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .checksums import checksum_of, content_checksum
-from .output import open_output, remove_partial
+from .output import remove_partial, replacing_file
 
 # The name of the bookmark of a folder that holds one piece of work.
 BOOKMARK = ".bookmark"
@@ -19,7 +19,7 @@ class Bookmark:
     """A small file that says how far some work has come.
 
     `made_from` is all that the result depends on: settings, and checksums of files. A bookmark that
-    was left by work on anything else, or by another release, is ignored.
+    is damaged, or was left by work on anything else or by another release, is ignored.
     """
 
     def __init__(self, path: Path, *made_from: Any) -> None:
@@ -30,23 +30,25 @@ class Bookmark:
         """Return what this work last gave to `write`, or None if it has not begun."""
         try:
             note = json.loads(self.path.read_bytes())
-            return dict(note["place"]) if note["made_from"] == self.made_from else None
-        except (OSError, ValueError, KeyError, TypeError):
+            is_ours = note["checksum"] == checksum_of(self.made_from, note["place"])
+            return note["place"] if is_ours else None
+        except (OSError, ValueError, KeyError, TypeError, RecursionError):
             return None
 
     def write(self, **place: Any) -> None:
         """Note that the work has begun, with any values that say how far it has come."""
-        with open_output(self.path) as file:
-            file.write(json.dumps({"made_from": self.made_from, "place": place}).encode())
+        note = {"place": place, "checksum": checksum_of(self.made_from, place)}
+        with replacing_file(self.path) as file:
+            file.write(json.dumps(note).encode())
 
-    def finish(self, result: Path, **facts: Any) -> None:
-        """Note that the work is done, and has made the file or folder `result`."""
-        self.write(result=content_checksum(result), **facts)
+    def finish(self, *results: Path, **facts: Any) -> None:
+        """Note that the work is done, and has made these files or folders."""
+        self.write(results=list(map(content_checksum, results)), **facts)
 
-    def is_finished(self, result: Path) -> bool:
-        """Whether the work was done, and its result is still as it was then."""
-        noted = (self.read() or {}).get("result")
-        return noted is not None and noted == content_checksum(result)
+    def is_finished(self, *results: Path) -> bool:
+        """Whether the work was done, and its results are still as they were then."""
+        noted = (self.read() or {}).get("results")
+        return any(noted or ()) and noted == list(map(content_checksum, results))
 
     def remove(self) -> None:
         """Forget the work."""

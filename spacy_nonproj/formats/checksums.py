@@ -23,7 +23,7 @@ def content_checksum(path: Path) -> str | None:
     try:
         if path.is_dir():
             files = (file for file in visible_files(path) if file.suffix != ".pyc")
-            return checksum_of(*map(content_checksum, files))
+            return checksum_of({f.relative_to(path).as_posix(): content_checksum(f) for f in files})
         if not path.is_file():
             return None
         digest = hashlib.sha256()

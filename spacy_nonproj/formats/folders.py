@@ -1,21 +1,54 @@
 """Which files in a folder are input."""
 
+import os
+from collections import deque
 from pathlib import Path
 
 from .output import plain_suffix
 
 CONLL_SUFFIXES = (".conllu", ".conll", ".conllx", ".conllup")
+HIDDEN = "its name begins with a dot"
+
+
+def walk(folder: Path) -> tuple[list[Path], dict[Path, str]]:
+    """Return the files at any depth in a folder, sorted, and what is passed over, with the cause.
+
+    Links are followed, but no folder is entered twice, and none that holds the given one.
+    """
+    files = []
+    passed = {}
+    entered = set(folder.resolve().parents)
+    waiting = deque([folder])
+    while waiting:
+        current = waiting.popleft()
+        if current.resolve() in entered:
+            passed[current] = "it links to a folder that is read already, or that holds this one"
+            continue
+        entered.add(current.resolve())
+        try:
+            entries = sorted(current.iterdir())
+        except OSError as error:
+            passed[current] = f"it cannot be read: {error.strerror}"
+            continue
+        for path in entries:
+            if path.name.startswith("."):
+                passed[path] = HIDDEN
+            elif os.path.isfile(path):
+                files.append(path)
+            elif not os.path.isdir(path):
+                passed[path] = "it is a broken link, or no ordinary file"
+            elif path.is_symlink():  # Links come last, so that a folder keeps its own name.
+                waiting.append(path)
+            else:
+                waiting.appendleft(path)
+    return sorted(files), dict(sorted(passed.items()))
 
 
 def visible_files(folder: Path) -> list[Path]:
-    """Return the files at any depth in a folder, sorted, without those that are hidden by a dot."""
-    return sorted(
-        path
-        for path in folder.rglob("*")
-        if path.is_file() and not any(p.startswith(".") for p in path.relative_to(folder).parts)
-    )
+    """Return the files that `walk` finds."""
+    return walk(folder)[0]
 
 
 def is_parsable(file: Path) -> bool:
-    """Whether a file that is found in a folder is taken for CoNLL or plain text."""
+    """Whether `parse` takes a file that it finds in a folder, which goes by its name."""
     return plain_suffix(file) in (*CONLL_SUFFIXES, ".txt", "")

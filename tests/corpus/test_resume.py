@@ -31,3 +31,22 @@ def test_a_large_file_goes_on_from_where_it_was_cut_off(
     run("parse", model, source, "-o", output, *options)
     assert len(chunks) == 3 + n_chunks and read(output.read_bytes()) == expected
     assert list(output.parent.iterdir()) == [output]
+
+
+def test_what_a_cut_off_run_left_is_not_used_if_it_has_changed(run, model, write, monkeypatch):
+    source, output = write(TRAIN.read_text() * 9), write("old", "out/out.conllu")
+    expected, work = run("parse", model, source).stdout_bytes, Worker.__call__
+
+    def stop_later(self, task):
+        if task.chunk.first_line > 1:
+            raise KeyboardInterrupt
+        return work(self, task)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(resume, "BOOKMARK_SECONDS", -1)
+        patch.setattr(Worker, "__call__", stop_later)
+        run("parse", model, source, "-o", output, status=130)
+    (partial,) = output.parent.glob(".*.partial")
+    partial.write_bytes(partial.read_bytes().replace(b"boat", b"goat"))
+    run("parse", model, source, "-o", output)
+    assert output.read_bytes() == expected

@@ -9,6 +9,7 @@ from ...syntax.trees.tree import MAX_WORDS, Tree
 from ..chunks import Chunk, read_chunks
 from ..input import TextFile, display_name
 from ..layout import Layout
+from ..terminal import say
 from .sentence import InvalidSentence, Row, Sentence, is_number
 
 OnInvalid = Callable[[InvalidSentence], None] | None
@@ -58,6 +59,11 @@ def unless_all_skipped(
         yield sentence, tree
     if has_skipped and not has_words:
         raise InputError(f"{display_name(path)}: {ALL_SKIPPED}")
+
+
+def warn_of_no_words(path: Path) -> None:
+    """Tell the user why the output for an input is empty."""
+    say(f"Warning: {display_name(path)} has no words in it.")
 
 
 def read_chunk(chunk: Chunk) -> Iterator[Sentence | InvalidSentence]:
