@@ -76,7 +76,7 @@ def unpack(header: dict[str, Any], data: bytes | None, place: str) -> Stored:
 
 def damaged(place: str) -> InputError:
     """Return the error for stored files that cannot be read."""
-    return InputError(f"{place}: the files are damaged or cut short. Copy them again.")
+    return InputError(f"{place}: this is damaged or cut short. Copy it again.")
 
 
 def _dumps(value: Any) -> str:

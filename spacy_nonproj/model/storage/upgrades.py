@@ -1,5 +1,6 @@
 """The ways from each older format to the current one. No other module knows of older formats."""
 
+import json
 from typing import Any
 
 from thinc.api import Model
@@ -22,6 +23,23 @@ def read_any_version(
         # These bonuses were stored but had no effect on this system, so they were never tuned.
         content["tuning"] |= {"crossing_bias": 0.0, "arc_bonus": 0.0}
     return content, arrays
+
+
+def older_encoder_description(text: bytes) -> dict[str, Any] | None:
+    """Return a pretrained encoder's description if it is a whole one from before format 3.
+
+    Such a one has neither a format version nor checksums.
+    """
+    try:
+        described = json.loads(text)
+        is_whole = (
+            described.keys() >= {"digest", "lang"}
+            and isinstance(described["encoder"]["embed"]["rows"], int)
+            and isinstance(described["sources"], list)
+        )
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        return None
+    return described if is_whole else None
 
 
 def upgrade_shared_embedding(embedding: Model) -> None:

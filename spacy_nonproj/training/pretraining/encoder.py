@@ -1,19 +1,22 @@
 """Which encoders can be pretrained, and the folder that holds a pretrained one.
 
-The folder has the encoder as thinc's bytes, and a description of it in JSON.
+The folder has the encoder as thinc's bytes, and a description of it in JSON with checksums of both.
 """
 
-import json
 from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
+import numpy
 from spacy.util import registry
 from thinc.api import Config, Model
 
 from ...errors import InputError
-from ...formats.output import open_output
+from ...formats.output import replacing_file, sync
 from ...model.encoder.bilstm import Encoder
+from ...model.storage.container import damaged, pack, read_header, unpack
+from ...model.storage.tensors import FOREIGN
+from ...model.storage.upgrades import older_encoder_description
 from ..config import encoder_block
 from ..presets import MODEL, Changes
 
@@ -50,19 +53,29 @@ def check_encoder(encoder: Model | None) -> Encoder:
 
 
 def save(folder: Path, encoder: Encoder, description: dict[str, Any]) -> None:
-    """Write a pretrained encoder and its description."""
-    with open_output(folder / WEIGHTS) as file:
-        file.write(encoder.to_bytes())
-    with open_output(folder / DESCRIPTION) as file:
-        file.write(json.dumps(description, indent=1).encode())
+    """Write a pretrained encoder and its description, in place of any others."""
+    header, weights = pack(description, {FOREIGN: numpy.frombuffer(encoder.to_bytes(), "uint8")})
+    with replacing_file(folder / DESCRIPTION) as header_file:
+        header_file.write(header)
+        sync(header_file)
+        with replacing_file(folder / WEIGHTS) as weights_file:
+            weights_file.write(weights)
+            sync(weights_file)
+            # Both are whole by now. The old description must never stand beside the new weights.
+            (folder / DESCRIPTION).unlink(missing_ok=True)
 
 
 def describe(folder: Path) -> dict[str, Any]:
-    """Return a pretrained encoder's description: its config, its language, and its sources."""
-    try:
-        return json.loads((folder / DESCRIPTION).read_text(encoding="utf-8"))
-    except (OSError, ValueError):
-        raise InputError(f"{folder}: this is not the finished output of `pretrain`.") from None
+    """Check a pretrained encoder's files, and return its config, its language and its sources."""
+    if not (folder / DESCRIPTION).is_file():
+        raise InputError(f"{folder}: this is not the finished output of `pretrain`.")
+    place = str(folder / DESCRIPTION)
+    text = (folder / DESCRIPTION).read_bytes()
+    if description := older_encoder_description(text):
+        return description
+    header = read_header(text, place)
+    unpack(header, None, place)
+    return unpack(header, (folder / WEIGHTS).read_bytes(), str(folder / WEIGHTS))[0]
 
 
 def adopt_encoder(config: Config, folder: Path) -> None:
@@ -78,11 +91,12 @@ def adopt_encoder(config: Config, folder: Path) -> None:
         )
     if described["lang"] != config["nlp"]["lang"]:
         raise InputError(f"{folder}: this encoder was pretrained with --lang {described['lang']}.")
+    load_weights(folder, build_encoder_from(own))  # refuses a damaged one that has no checksum
 
 
 def load_weights(folder: Path, encoder: Encoder) -> None:
     """Give an encoder the weights and the vocabulary of the one in the folder."""
     try:
         encoder.from_bytes((folder / WEIGHTS).read_bytes())
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{folder / WEIGHTS}: the file is damaged or cut short.") from None
+    except (ValueError, KeyError, TypeError, IndexError, AttributeError):
+        raise damaged(str(folder / WEIGHTS)) from None

@@ -12,7 +12,7 @@ from ..estimate import seconds_per_word
 from ..presets import Changes
 from ..raw_text.sentences import FOREIGN
 from ..raw_text.source import RawText
-from .encoder import WEIGHTS, build_encoder_from, pretraining_block, save
+from .encoder import DESCRIPTION, WEIGHTS, build_encoder_from, pretraining_block, save
 from .trainer import train_encoder
 
 CHECKPOINT = "checkpoint.npz"
@@ -50,8 +50,10 @@ class Pretraining:
         """Leave a pretrained encoder in the folder. Return False if there is too little text."""
         seed = seed_of(self.config)
         bookmark = Bookmark(folder / BOOKMARK, text.checksum, self.block, seed, self.passes)
-        if bookmark.is_finished(folder / WEIGHTS):
+        results = (folder / WEIGHTS, folder / DESCRIPTION)
+        if bookmark.is_finished(*results):
             say(f"The encoder in {folder} is already pretrained on this text.")
+            (folder / CHECKPOINT).unlink(missing_ok=True)
             return True
         shards = text.shards
         if shards.n_words <= max(FEWEST_WORDS, shards.counts.get(FOREIGN, 0) / MOST_FOREIGN_RATIO):
@@ -66,11 +68,10 @@ class Pretraining:
         description: dict[str, Any] = {
             "encoder": self.block,
             "lang": text.lang,
-            "digest": bookmark.made_from,
             "sources": text.sources(),
             "words read": n_words,
         }
         save(folder, encoder, description)
-        bookmark.finish(folder / WEIGHTS)
+        bookmark.finish(*results)
         (folder / CHECKPOINT).unlink(missing_ok=True)
         return True

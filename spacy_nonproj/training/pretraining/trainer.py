@@ -10,7 +10,7 @@ import numpy
 from numpy import ndarray
 from thinc.api import Model
 
-from ...formats.output import open_output, remove_partial
+from ...formats.output import remove_partial, replacing_file
 from ...formats.progress import progress_bar
 from ...formats.terminal import say
 from ...model.encoder.bilstm import Encoder
@@ -43,8 +43,10 @@ def train_encoder(
     objective.count(read_group(group, "") for group in shards.groups(""))
     trainer = _Trainer(objective, n_words)
     if checkpoint.exists():
-        trainer.load(checkpoint)
-        say(f"Going on after {trainer.n_read:,} words.")
+        if trainer.load(checkpoint):
+            say(f"Going on after {trainer.n_read:,} words.")
+        else:
+            say(f"Warning: {checkpoint} is damaged, so pretraining begins again.")
     remove_partial(checkpoint)
     saved_at = time.monotonic()
     groups = (group for epoch in count() for group in shards.groups(f"{seed} {epoch}"))
@@ -110,14 +112,20 @@ class _Trainer:
     def save(self, path: Path) -> None:
         """Write a checkpoint."""
         arrays: dict[str, Any] = dict(self._arrays())
-        with open_output(path) as file:
+        with replacing_file(path) as file:
             numpy.savez(file, place=[self.n_groups, self.n_steps, self.n_read], **arrays)
 
-    def load(self, path: Path) -> None:
-        """Go back to a checkpoint."""
-        with numpy.load(path) as saved:
-            self.n_groups, self.n_steps, self.n_read = saved["place"].tolist()
-            for name, array in self._arrays():
-                array[...] = saved[name]
+    def load(self, path: Path) -> bool:
+        """Go back to a checkpoint. If that is damaged, change nothing and return False."""
+        arrays = dict(self._arrays())
+        try:
+            with open(path, "rb") as file, numpy.load(file) as archive:
+                saved = {name: archive[name].reshape(arrays[name].shape) for name in arrays}
+                self.n_groups, self.n_steps, self.n_read = archive["place"].tolist()
+        except Exception:  # A zip file checks its content, and has many ways of failing.
+            return False
+        for name, array in arrays.items():
+            array[...] = saved[name]
         for node, name in self.weights:
             self.optimizer.nr_update[node.id, name] = self.n_steps
+        return True
