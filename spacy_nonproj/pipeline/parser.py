@@ -62,7 +62,6 @@ class NonprojParser(TrainablePipe):
 
     core: the parser itself, which knows nothing of Docs.
     is_resuming: whether its weights were loaded, so that training goes on from them.
-    on_update: if it is set, it is told the number of tokens in each training batch.
     """
 
     cfg: dict[str, Any]
@@ -86,7 +85,6 @@ class NonprojParser(TrainablePipe):
         self.scorer = scorer
         self.core = Parser.untrained(model, settings)
         self.is_resuming = False
-        self.on_update: Callable[[int], Any] | None = None
         self._has_warned = False
         # The reference is weak, so that a sourced component does not keep its old pipeline alive.
         self._pipeline = weakref.ref(nlp) if nlp else None
@@ -196,8 +194,6 @@ class NonprojParser(TrainablePipe):
         core = self.core
         if not core.is_trained:
             raise InputError("Call nlp.initialize(get_examples) before nlp.update.")
-        if self.on_update:
-            self.on_update(sum(map(len, examples)))
         gold = ExampleBatch(examples, core.spelling)
         if len(gold.words.marks):  # Marks that the main treebank has are no longer to be hidden.
             core.spelling = core.spelling.with_words(word_counts(main_examples(examples)))

@@ -1,86 +1,150 @@
-"""One run of spaCy's training loop, into a folder."""
+"""One run of spaCy's training steps, with checkpoints that are whole or absent.
 
-import shutil
+spaCy's own `train` overwrites its checkpoints in place, and never scores the steps after the last.
+"""
+
 import sys
+from collections.abc import Callable, Iterator
 from io import StringIO
 from pathlib import Path
+from typing import Any
 
 import spacy
 from spacy.language import Language
-from spacy.training.loop import train as train_nlp
-from spacy.util import resolve_dot_names
+from spacy.schemas import ConfigSchemaTraining
+from spacy.training import loop
+from spacy.util import registry, resolve_dot_names
+from thinc.api import fix_random_seed, set_gpu_allocator
 
+from ...formats.output import discard_folder, replacing_folder
 from ...formats.progress import progress_bar
 from ...formats.terminal import say, write_above_bar
-from ..further import parsers_in
 
 BEST = "model-best"
 LAST = "model-last"
+# What spaCy says of a step: its number, losses and scores.
+StepInfo = dict[str, Any]
 
 
 def run_loop(nlp: Language, folder: Path, gpu_id: int, n_words: int) -> None:
-    """Train the pipeline as its config says. It will read about `n_words`, for the progress bar.
+    """Train the pipeline as its config says, and leave BEST and LAST in the folder.
 
-    If it stops early, its best checkpoint is kept and named. With none, the folder is removed.
+    It will read about `n_words`, for the progress bar. If it stops early, BEST is kept and named.
     """
-    folder.mkdir(parents=True, exist_ok=True)
-    parser = parsers_in(nlp)[-1]
+    for name in (BEST, LAST):
+        discard_folder(folder / name)
     try:
-        with progress_bar(total=n_words, leave=False) as bar:
-            # A callback or logger in the config would be saved, and would replace the user's own.
-            parser.on_update = lambda count: bar.update(min(count, n_words - bar.n))
-            train_nlp(nlp, folder, use_gpu=gpu_id, stdout=_Log(folder), stderr=sys.stderr)
+        _Training(nlp, folder, gpu_id).run(n_words)
     except BaseException:
-        if kept := _whole_checkpoint(folder):
-            say(f"Training stopped early. The best model so far is in {kept}.")
-        else:
-            shutil.rmtree(folder, ignore_errors=True)
+        if (folder / BEST).exists():
+            say(f"Training stopped early. The best model so far is in {folder / BEST}.")
         raise
-    finally:
-        parser.on_update = None
+
+
+class _Training:
+    """A pipeline, with the objects that its config's `[training]` block names."""
+
+    def __init__(self, nlp: Language, folder: Path, gpu_id: int) -> None:
+        self.nlp = nlp
+        self.folder = folder
+        config = nlp.config.interpolate()
+        block = config["training"]
+        if block["seed"] is not None:
+            fix_random_seed(block["seed"])
+        if gpu_id >= 0 and block["gpu_allocator"]:
+            set_gpu_allocator(block["gpu_allocator"])
+        self.settings = registry.resolve(block, schema=ConfigSchemaTraining)
+        self.train_corpus, self.dev_corpus = resolve_dot_names(
+            config, [block["train_corpus"], block["dev_corpus"]]
+        )
+
+    def run(self, n_words: int) -> None:
+        """Do all the steps, and show the scores at each checkpoint and at the end."""
+        frozen = self.settings["frozen_components"]
+        with self.nlp.select_pipes(disable=frozen):
+            log_step, close_log = self.settings["logger"](self.nlp, _Log(), sys.stderr)
+        try:
+            with progress_bar(total=n_words, leave=False) as bar:
+                for batch, info, is_best in self._steps():
+                    bar.update(min(sum(map(len, batch)), n_words - bar.n))
+                    if is_best is not None:
+                        with self.nlp.select_pipes(disable=frozen):
+                            loop.update_meta(self.settings, self.nlp, info)
+                        self._checkpoint(BEST if is_best else None)
+                    log_step(None if is_best is None else info)
+            self._checkpoint(LAST)
+            final = self._weigh_last_model()
+            if is_best is None:
+                log_step(info | final)
+        finally:
+            close_log()
+
+    def _steps(self) -> Iterator[tuple[list[Any], StepInfo, bool | None]]:
+        """Yield each step's batch, its info, and if it was scored, whether it is the best yet."""
+        nlp = self.nlp
+        settings = self.settings
+        passed_on = (
+            "dropout",
+            "accumulate_gradient",
+            "patience",
+            "max_steps",
+            "eval_frequency",
+            "annotating_components",
+            "before_update",
+        )
+        return loop.train_while_improving(
+            nlp,
+            settings["optimizer"],
+            loop.create_train_batches(
+                nlp, self.train_corpus, settings["batcher"], settings["max_epochs"]
+            ),
+            self._scoring(nlp),
+            exclude=settings["frozen_components"],
+            **{name: settings[name] for name in passed_on},
+        )
+
+    def _scoring(self, nlp: Language) -> Callable[[], tuple[float, dict[str, float]]]:
+        """Return a function that gives a pipeline's main score on the dev set, and all others."""
+        return loop.create_evaluation_callback(nlp, self.dev_corpus, self.settings["score_weights"])
+
+    def _checkpoint(self, name: str | None) -> None:
+        """Run `before_to_disk`, which tunes the parser, and save it under the name if any."""
+        before_to_disk = loop.create_before_to_disk_callback(self.settings["before_to_disk"])
+        with self.nlp.use_params(self.settings["optimizer"].averages):
+            nlp = before_to_disk(self.nlp)
+            if name:
+                self._save(nlp, name)
+
+    def _save(self, nlp: Language, name: str) -> None:
+        with replacing_folder(self.folder / name) as folder:
+            nlp.to_disk(folder)
+
+    def _weigh_last_model(self) -> StepInfo:
+        """Score the last model as it was saved, and make it the best if it is as good."""
+        nlp = spacy.load(self.folder / LAST)
+        weights = self.settings["score_weights"]
+        best = spacy.util.load_meta(self.folder / BEST / "meta.json")["performance"]
+        score, last = self._scoring(nlp)()
+        gain = sum(
+            weight * (last.get(name, 0) - (best.get(name) or 0))
+            for name, weight in weights.items()
+            if weight
+        )
+        if gain >= 0:
+            nlp.meta["performance"] = {name: last.get(name) for name in weights}
+            self._save(nlp, BEST)
+        return {"score": score, "other_scores": last}
 
 
 class _Log(StringIO):
-    """Sends spaCy's table to standard error, without its lines about files that will be moved."""
+    """Sends spaCy's table to standard error."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self.folder = folder
+        self.line = ""
 
     def write(self, text: str) -> int:
-        if self.folder.name not in text and "Aborting" not in text:
-            write_above_bar(text)
+        lines, end, self.line = (self.line + text).rpartition("\n")
+        if end:
+            write_above_bar(lines + end)
         return len(text)
-
-
-def weigh_last_model(folder: Path) -> None:
-    """Make the last model the best one, if it scores as well on the dev set.
-
-    spaCy never scores the steps after its last checkpoint, and a short run has no others.
-    """
-    nlp = spacy.load(folder / LAST)
-    config = nlp.config.interpolate()
-    (corpus,) = resolve_dot_names(config, [config["training"]["dev_corpus"]])
-    weights = config["training"]["score_weights"]
-    best = spacy.util.load_meta(folder / BEST / "meta.json")["performance"]
-    last = nlp.evaluate(corpus(nlp))
-    gain = sum(
-        weight * ((last.get(name) or 0) - (best.get(name) or 0))
-        for name, weight in weights.items()
-        if weight
-    )
-    if gain >= 0:
-        nlp.meta["performance"] = {name: last.get(name) for name in weights}
-        shutil.rmtree(folder / BEST)
-        nlp.to_disk(folder / BEST)
-
-
-def _whole_checkpoint(folder: Path) -> Path | None:
-    """Return the best model so far, or the last if the run stopped while that was being copied."""
-    best, last = (
-        {path.relative_to(folder / name) for path in (folder / name).rglob("*")}
-        for name in (BEST, LAST)
-    )
-    if best and best >= last:
-        return folder / BEST
-    return folder / LAST if last else None

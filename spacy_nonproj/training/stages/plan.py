@@ -30,7 +30,10 @@ class Stage(NamedTuple):
 
 def do_stages(request: Request) -> None:
     """Print the plan, and then do each stage that an earlier run has not finished."""
-    stages = plan_stages(Run(request))
+    run = Run(request)
+    stages = plan_stages(run)
+    if request.text:  # The stages on it are long, and come before any pipeline is made.
+        run.rehearse()
     n_words = request.treebanks.all_words
     if request.preset == "memory" and n_words > SLOW_WORDS:
         say(

@@ -1,30 +1,32 @@
 """Handing a pipeline on from one training stage to the next, and skipping those that are done."""
 
-import shutil
 from collections.abc import Sequence
 from copy import deepcopy
-from hashlib import sha256
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 import spacy
 from spacy.language import Language
+from spacy.strings import StringStore
 from spacy.training.initialize import init_nlp
-from thinc.api import Config
+from spacy.util import logger
+from thinc.api import Config, fix_random_seed
 
 from ...formats.bookmark import BOOKMARK, Bookmark
+from ...formats.checksums import checksum_of, content_checksum
+from ...formats.output import discard_folder
 from ...formats.terminal import say
 from ..config import config_errors
 from ..estimate import words_read
 from ..further import parsers_in, ready_for_stage
-from ..presets import COMPONENT, change
-from ..pretraining.encoder import describe, load_weights
-from ..treebanks.data import treebank_checksum
+from ..presets import change
+from ..pretraining.encoder import WEIGHTS, load_weights
 from ..treebanks.paths import for_config
 from . import schedule
-from .loop import BEST, LAST, run_loop, weigh_last_model
+from .inputs import describe_inputs
+from .loop import BEST, LAST, run_loop
 from .metadata import Source, describe_pipeline
+from .output import Output
 from .request import Request
 
 
@@ -39,11 +41,7 @@ class Run:
         self.previous: Path | None = None
         self._sources: list[Source] = []
         # All that has led up to the present stage. If any of it changes, the stage is done again.
-        self._history: list[Any] = [
-            request.treebanks.checksum,
-            [treebank_checksum(path) for path in request.treebanks.also],
-            request.start and sha256(request.start.to_bytes()).hexdigest(),
-        ]
+        self._history: list[Any] = describe_inputs(request)
 
     @property
     def has_weights(self) -> bool:
@@ -71,56 +69,64 @@ class Run:
         """Do a stage before the last, on a corpus of `n_words`. Only its final weights are kept."""
         schedule.skip_model_selection(config)
         folder = self.request.stage_folder(name)
-        bookmark = self._begin_stage(folder / BOOKMARK, config)
+        bookmark = Bookmark(folder / BOOKMARK, self._begin_stage(config))
         if bookmark.is_finished(folder / LAST):
             say(f"This was already done, in {folder}.")
         else:
             nlp = self._pipeline(config, is_streamed)
             run_loop(nlp, folder, self.request.gpu_id, words_read(config, n_words))
-            shutil.rmtree(folder / BEST)
+            discard_folder(folder / BEST)
             bookmark.finish(folder / LAST)
         self.previous = folder / LAST
 
     def train_last(self, config: Config) -> None:
         """Do the last stage, which leaves model-best and model-last in the output folder."""
         request = self.request
-        output = request.output
-        bookmark = self._begin_stage(output / f"{BOOKMARK}-{BEST}", config)
-        # The result is known by its parser alone, since users edit a pipeline's meta.json.
-        parser = (
-            output / BEST / (parsers_in(request.start)[-1].name if request.start else COMPONENT)
-        )
+        output = Output(request.output, config["nlp"]["pipeline"], self._begin_stage(config))
         # A run that has no stage but this one is simply done again.
-        if self.has_weights and bookmark.is_finished(parser):
-            say(f"This was already done, in {output / BEST}.")
+        if self.has_weights and output.is_finished():
+            say(f"This was already done, in {request.output / BEST}.")
             return
         nlp = self._pipeline(config, is_streamed=False)
         describe_pipeline(nlp, request, self._sources)
-        # An earlier model in the output folder stays until the new one is whole.
-        folder = next(path for n in count(1) if not (path := output / f"unfinished-{n}").exists())
-        run_loop(nlp, folder, request.gpu_id, words_read(config, request.treebanks.n_words))
-        weigh_last_model(folder)
-        for model in (LAST, BEST):
-            if (output / model).exists():
-                (output / model).rename(folder / f"old-{model}")
-            (folder / model).rename(output / model)
-        shutil.rmtree(folder)
+        with output.unfinished() as folder:
+            run_loop(nlp, folder, request.gpu_id, words_read(config, request.treebanks.n_words))
         if self.has_weights:
-            bookmark.finish(parser)
+            output.finish()
 
-    def _begin_stage(self, path: Path, config: Config) -> Bookmark:
-        """Add a stage's settings to the history, and return the stage's bookmark."""
+    def rehearse(self) -> None:
+        """Make a pipeline and throw it away, so that a fault in the config shows at once."""
+        config = self.stage_config(schedule.FROM_SCRATCH)
+        if self.request.start:
+            ready_for_stage(self.request.start, config, learns_inventory=False)
+            return
+        # Whatever there is to warn of will be said when training starts.
+        was_disabled, logger.disabled = logger.disabled, True
+        try:
+            self._first_pipeline(config)
+        finally:
+            logger.disabled = was_disabled
+
+    def _begin_stage(self, config: Config) -> str:
+        """Add a stage's settings to the history, and return a checksum of all the history."""
         pretrained = self.request.pretrained
-        settings = {key: value for key, value in config.items() if key != "paths"}
-        self._history += [deepcopy(settings), pretrained and describe(pretrained)["digest"]]
-        return Bookmark(path, *self._history)
+        settings = deepcopy(dict(config))
+        # These count by their content, and a pipe has another path in each run.
+        settings["paths"] |= {"train": None, "dev": None}
+        settings["corpora"]["train"].pop("also", None)
+        for corpus in ("train", "dev"):
+            settings["corpora"][corpus].pop("exclude", None)
+        self._history += [settings, pretrained and content_checksum(pretrained / WEIGHTS)]
+        return checksum_of(*self._history)
 
     def _pipeline(self, config: Config, is_streamed: bool) -> Language:
         """Return the pipeline that a stage starts with: the last stage's, or else the first one."""
         request = self.request
+        # What is drawn for new labels must not depend on whether earlier stages were skipped.
+        if config["system"]["seed"] is not None:
+            fix_random_seed(config["system"]["seed"])
         if self.previous:
-            # The strings of a teacher's text would only make the saved pipeline larger.
-            nlp = spacy.load(self.previous, exclude=[] if request.start else ["strings"])
+            nlp = spacy.load(self.previous) if request.start else _load_lean(self.previous)
             ready_for_stage(nlp, config, learns_inventory=not is_streamed)
             return nlp
         if not is_streamed:
@@ -141,3 +147,16 @@ class Run:
         if request.pretrained:
             load_weights(request.pretrained, parsers_in(nlp)[0].model.part("tok2vec"))
         return nlp
+
+
+def _load_lean(path: Path) -> Language:
+    """Load a stage's pipeline with only the strings of its vectors.
+
+    The others, such as those of a teacher's text, would only make the saved pipeline larger.
+    """
+    nlp = spacy.load(path, exclude=["strings"])
+    if nlp.vocab.vectors.key2row:
+        stored = StringStore().from_disk(path / "vocab" / "strings.json")
+        for key in filter(stored.__contains__, nlp.vocab.vectors.key2row):
+            nlp.vocab.strings.add(stored[key])
+    return nlp

@@ -9,6 +9,7 @@ from spacy.util import minibatch
 
 from ...corpus.annotator import Annotator
 from ...corpus.options import ParseOptions
+from ...errors import InputError
 from ...formats.bookmark import BOOKMARK, Bookmark
 from ...formats.conll.sentence import COLUMNS, Sentence
 from ...formats.output import open_output
@@ -38,8 +39,16 @@ class LabelledText(NamedTuple):
 
 
 def load_teachers(models: Sequence[str]) -> list[Annotator]:
-    """Load the teachers, and refuse any that cannot parse."""
-    return [Annotator(load_pipeline(x), ParseOptions(x, columns=TAUGHT_COLUMNS)) for x in models]
+    """Load the teachers, and refuse any that cannot parse words with no tags."""
+    teachers = []
+    for model in models:
+        teacher = Annotator(load_pipeline(model), ParseOptions(model, columns=TAUGHT_COLUMNS))
+        try:
+            teacher.parse_sentences([_unparsed(["a", "b"])])
+        except InputError as error:
+            raise InputError(f"{model}: this teacher cannot parse raw text. {error}") from None
+        teachers.append(teacher)
+    return teachers
 
 
 def label_text(models: Sequence[str], text: RawText, folder: Path) -> LabelledText:
