@@ -1,22 +1,21 @@
 """The command `pretrain`."""
 
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Context, Option
 
 from ..errors import InputError
+from ..formats.ownership import own_folder
 from ..formats.terminal import say
 from ..training.config import new_config
 from ..training.estimate import describe_time
 from ..training.pretraining.stage import FEWEST_WORDS, Pretraining
 from ..training.raw_text.source import RawText
-from ..training.treebanks.data import Treebanks
 from .config import Lang, Preset
 from .options import Encoding, SkipInvalid, write_text
 from .overrides import parse_overrides
-from .train import Dev, rereadable
+from .treebanks import Dev, Exclude, checked_treebanks
 
 
 def pretrain(
@@ -25,6 +24,7 @@ def pretrain(
     treebank: Annotated[Path, Option(help="The text is split and spelled as this is.")],
     output: Annotated[Path, Option("--output", "-o", help="The folder for `train --pretrained`.")],
     dev: Dev = None,
+    exclude: Exclude = None,
     preset: Preset = "efficiency",
     lang: Lang = "xx",
     encoding: Encoding = None,
@@ -41,12 +41,18 @@ def pretrain(
     overrides = parse_overrides([*arguments[n_paths:], *context.args])
     config = new_config(None, preset, lang, overrides)
     pretraining = Pretraining(config, overrides)
-    with ExitStack() as stack:
-        treebank = rereadable(treebank, stack)
-        dev = dev and rereadable(dev, stack)
-        treebanks = Treebanks(treebank, dev, (), encoding, skip_invalid)
-        treebanks.check()
-        text = RawText(list(map(Path, arguments[:n_paths])), treebanks, lang, output / ".text")
+    opened = checked_treebanks(
+        treebank,
+        dev,
+        also=(),
+        exclude=exclude or (),
+        encoding=encoding,
+        skip_invalid=skip_invalid,
+        has_text=True,
+    )
+    with own_folder(output), opened as treebanks:
+        paths = list(map(Path, arguments[:n_paths]))
+        text = RawText(paths, treebanks, lang, output, output / ".text")
         say(f"Pretrain the encoder on the text: {describe_time(pretraining.guess_seconds(text))}.")
         is_done = pretraining.run(text, output)
         text.remove_shards()

@@ -2,14 +2,14 @@
 
 from contextlib import ExitStack
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated
 
 import spacy
 from typer import Argument, Context, Option
 
 from ..errors import InputError
-from ..formats.input import TextFile
+from ..formats.ownership import own_folder
+from ..formats.terminal import say
 from ..pipeline.loading import use_gpu
 from ..training import tokenizers
 from ..training.config import new_config, pretraining_passes
@@ -21,11 +21,10 @@ from ..training.stages.loop import BEST
 from ..training.stages.plan import do_stages
 from ..training.stages.request import STAGES, Request
 from ..training.stages.teacher import load_teachers
-from ..training.treebanks.data import Treebanks
 from .options import Encoding, GpuId, SkipInvalid, SystemName, write_text
 from .overrides import parse_overrides
+from .treebanks import Dev, Exclude, checked_treebanks
 
-Dev = Annotated[Path | None, Option(help="Default: a tenth of the treebank, held out.")]
 Paths = list[Path] | None
 
 
@@ -36,6 +35,7 @@ def train(
     dev: Dev = None,
     text: Annotated[Paths, Option(help="Raw text to learn from too. Repeatable.")] = None,
     also: Annotated[Paths, Option(help="Another treebank to learn from. Repeatable.")] = None,
+    exclude: Exclude = None,
     teachers: Annotated[
         list[str] | None,
         Option("--teacher", help="A pipeline whose parses of the text to learn from. Repeatable."),
@@ -64,31 +64,40 @@ def train(
         raise InputError("--teacher needs --text, for the teacher to parse.")
     if text and not teachers and (pretrained or start):
         raise InputError("With --pretrained or --from, --text is only for a --teacher to parse.")
-    use_gpu(gpu_id)
-    if start:
-        if pretrained or system or preset or tokenizer != "auto":
-            raise InputError("--from keeps the pipeline's encoder, system, preset and tokenizer.")
-        nlp, config = load_trained(start, overrides)
-        if lang not in (None, nlp.lang):
-            raise InputError(f"{start}: this pipeline's language is {nlp.lang}, not {lang}.")
-    else:
-        preset = preset or "efficiency"
-        config = new_config(system, preset, lang or "xx", overrides)
-        if pretrained:
-            adopt_encoder(config, pretrained)
-    lang = config["nlp"]["lang"]
-    load_teachers(teachers or [])  # so that a wrong one is refused before hours of work
-    with ExitStack() as stack:
-        others = [rereadable(path, stack) for path in also or ()]
-        treebank = rereadable(treebank, stack)
-        dev = dev and rereadable(dev, stack)
-        treebanks = Treebanks(treebank, dev, others, encoding, skip_invalid)
-        treebanks.check()
-        raw = RawText(text, treebanks, lang, output / STAGES / "text") if text else None
+    with own_folder(output), ExitStack() as stack:
+        use_gpu(gpu_id)
+        if start:
+            if pretrained or system or preset or tokenizer != "auto":
+                raise InputError(
+                    "--from keeps the pipeline's encoder, system, preset and tokenizer."
+                )
+            nlp, config = load_trained(start, overrides)
+            if "paths.vectors" in overrides:
+                say("Warning: --from keeps the pipeline's vectors, so paths.vectors is not read.")
+            if lang not in (None, nlp.lang):
+                raise InputError(f"{start}: this pipeline's language is {nlp.lang}, not {lang}.")
+        else:
+            preset = preset or "efficiency"
+            config = new_config(system, preset, lang or "xx", overrides)
+            if pretrained:
+                adopt_encoder(config, pretrained)
+        lang = config["nlp"]["lang"]
+        load_teachers(teachers or [])  # so that a wrong one is refused before hours of work
+        treebanks = stack.enter_context(
+            checked_treebanks(
+                treebank,
+                dev,
+                also=also or (),
+                exclude=exclude or (),
+                encoding=encoding,
+                skip_invalid=skip_invalid,
+                has_text=bool(text),
+            )
+        )
+        raw = RawText(text, treebanks, lang, output, output / STAGES / "text") if text else None
         change(config, treebanks.config_changes())
         if not start and not any(key.startswith("nlp.tokenizer") for key in overrides):
             config["nlp"]["tokenizer"] = tokenizers.choose_tokenizer(tokenizer, treebanks, lang)
-        output.mkdir(parents=True, exist_ok=True)
         request = Request(
             config=config,
             overrides=overrides,
@@ -105,19 +114,9 @@ def train(
     write_text(f"Saved {output / BEST}{_dev_scores(output / BEST)}\n")
 
 
-def rereadable(path: Path, stack: ExitStack) -> Path:
-    """Return a path that can be read several times: a pipe is copied to a temporary file."""
-    if str(path) != "-" and not path.is_fifo():
-        return path
-    copy = Path(stack.enter_context(TemporaryDirectory()), "treebank")
-    with open(copy, "wb") as file:
-        file.writelines(TextFile(path).read_bytes())
-    return copy
-
-
 def _dev_scores(model: Path) -> str:
     """Return a trained pipeline's main scores on the dev set, as a remark for the user."""
-    scores = spacy.util.load_meta(model / "meta.json")["performance"]
+    scores = spacy.util.load_meta(model / "meta.json").get("performance", {})
     names = {"las": "LAS", "nonproj_f": "crossing-arc F"}
     found = [
         f"{name} {scores[key]:.1%}" for key, name in names.items() if scores.get(key) is not None

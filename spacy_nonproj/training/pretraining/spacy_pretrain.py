@@ -1,7 +1,7 @@
 """Our pretraining as parts for spaCy's `[pretraining]` block."""
 
-from collections.abc import Callable, Iterator
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,8 @@ from spacy.vocab import Vocab
 from thinc.api import Model
 
 from ...formats.input import TextFile
-from ..raw_text.sentences import SentenceReader, text_files
+from ..raw_text.files import text_files
+from ..raw_text.sentences import SentenceReader
 from ..treebanks.data import Treebanks
 from .encoder import check_encoder
 from .objective import Objective
@@ -22,24 +23,27 @@ SENTENCES_AT_ONCE = 20_000
 
 
 @lru_cache(maxsize=1)
-def _reader(treebank: Path, dev: Path | None, lang: str) -> SentenceReader:
+def _reader(
+    treebank: Path, dev: Path | None, exclude: tuple[str, ...], lang: str
+) -> SentenceReader:
     """Return the reader for a treebank. It is slow to make, so corpus and objective share it."""
-    return SentenceReader.of(Treebanks(treebank, dev), lang)
+    return SentenceReader.of(Treebanks(treebank, dev, exclude=list(map(Path, exclude))), lang)
 
 
-def _sentences(path: Path, reader: SentenceReader) -> Iterator[list[str]]:
-    for file in text_files([path]):
+def _sentences(files: list[Path], reader: SentenceReader) -> Iterator[list[str]]:
+    for file in files:
         yield from reader.read(TextFile(file, is_lenient=True))
 
 
 def create_text_corpus(
-    path: Path, treebank: Path, dev: Path | None = None
+    path: Path, treebank: Path, dev: Path | None = None, exclude: Sequence[str] = ()
 ) -> Callable[[Language], Iterator[Example]]:
     """Return a corpus of the text's usable sentences, split into words as the treebank is."""
+    files = cache(lambda: text_files([Path(path)]))  # so that what is left out is listed once
 
     def read(nlp: Language) -> Iterator[Example]:
-        reader = _reader(Path(treebank), dev and Path(dev), nlp.lang or "xx")
-        for words in _sentences(Path(path), reader):
+        reader = _reader(Path(treebank), dev and Path(dev), tuple(exclude), nlp.lang or "xx")
+        for words in _sentences(files(), reader):
             doc = Doc(nlp.vocab, words=words)
             yield Example(doc, doc)
 
@@ -47,15 +51,15 @@ def create_text_corpus(
 
 
 def create_objective(
-    path: Path, treebank: Path, dev: Path | None = None
+    path: Path, treebank: Path, dev: Path | None = None, exclude: Sequence[str] = ()
 ) -> Callable[[Vocab, Model], Model]:
     """Return a maker of our objective, which first reads the text to choose its vocabulary."""
 
     def create(vocab: Vocab, tok2vec: Model) -> Model:
-        reader = _reader(Path(treebank), dev and Path(dev), vocab.lang or "xx")
+        reader = _reader(Path(treebank), dev and Path(dev), tuple(exclude), vocab.lang or "xx")
         objective = Objective(check_encoder(tok2vec), reader.spelling)
         objective.encoder.spelling = reader.spelling
-        objective.count(minibatch(_sentences(Path(path), reader), SENTENCES_AT_ONCE))
+        objective.count(minibatch(_sentences(text_files([Path(path)]), reader), SENTENCES_AT_ONCE))
         objective.attrs["loss"] = _pass_on_loss
         return objective
 

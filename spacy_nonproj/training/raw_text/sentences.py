@@ -2,28 +2,24 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
-from pathlib import Path
 from typing import NamedTuple
 
-from ...errors import InputError
 from ...formats.chunks import Chunk, read_chunks
 from ...formats.conll.reader import read_chunk
 from ...formats.conll.sentence import Sentence
-from ...formats.folders import is_parsable, visible_files
 from ...formats.input import TextFile
 from ...text.spelling import SENTENCE_ENDS, is_mark
 from ...text.splitter import Splitter
 from ...text.tokens import Token, in_pairs
 from ..treebanks.data import Treebanks
+from ..treebanks.held_out import HeldOut, causes
 from .language import CommonWords, LetterModel
 
 # In words. A longer sentence is cut, and a shorter one is passed over.
 LONGEST_SENTENCE = 100
 FEWEST_WORDS = 2
-# A sentence that has so many words in a row in common with a dev sentence counts as that one.
-SHARED_RUN = 6
 # So many words' descriptions are kept, and so many letters of each are scored.
 MAX_REMEMBERED = 300_000
 SCORED_LETTERS = 40
@@ -36,7 +32,6 @@ LINE_ENDS_SENTENCE = re.compile(r"[^\w\s,-] *$", re.MULTILINE)
 KEPT = "kept"
 DIRTY = "not running text"
 FOREIGN = "in another language"
-IN_DEV = "in the dev set"
 
 
 class _Word(NamedTuple):
@@ -48,28 +43,13 @@ class _Word(NamedTuple):
     excess: float  # how much better its letters fit the language than they must
 
 
-def text_files(paths: Sequence[Path]) -> list[Path]:
-    """Return the files of raw text among some files and folders, as `parse` would find them."""
-    files = []
-    for path in paths:
-        if not path.exists() and str(path) != "-":
-            raise InputError(f"{path}: cannot be read: No such file or directory.")
-        found = list(filter(is_parsable, visible_files(path))) if path.is_dir() else [path]
-        if not found:
-            raise InputError(f"{path}: there is no CoNLL or .txt file here.")
-        files += found
-    return files
-
-
 class SentenceReader:
     """Reads raw text as sentences of words, and passes over those not worth learning from.
 
     counts: the number of words that were kept, and that were passed over for each cause.
     """
 
-    def __init__(
-        self, treebank: Sequence[Sequence[Token]], dev: Iterable[Sequence[str]], lang: str
-    ) -> None:
+    def __init__(self, treebank: Sequence[Sequence[Token]], held_out: HeldOut, lang: str) -> None:
         self.splitter = Splitter.learn(treebank, lang)
         self.spelling = self.splitter.spelling
         self.counts = Counter[str]()
@@ -78,13 +58,12 @@ class SentenceReader:
         self.letters = LetterModel(forms)
         self.common_words = CommonWords(forms)
         self._words: dict[str, _Word] = {}
-        self._dev_runs = {run for forms in dev for run in _runs(list(map(self._word, forms)))}
+        self.held_out = held_out
 
     @classmethod
     def of(cls, treebanks: Treebanks, lang: str) -> "SentenceReader":
-        """Return a reader that splits as the main treebank does, and leaves out its dev set."""
-        dev = ([word for token in s for word in token.words] for s in treebanks.dev_tokens)
-        return cls(in_pairs(treebanks.train_tokens), dev, lang)
+        """Return a reader that splits as the main treebank does, and keeps nothing held out."""
+        return cls(in_pairs(treebanks.train_tokens), treebanks.held_out, lang)
 
     def _word(self, text: str) -> _Word:
         """Describe a word, and remember the description."""
@@ -109,8 +88,9 @@ class SentenceReader:
             texts = list(chain.from_iterable(forms for forms, _ in sentences))
             keys = ((known.get(text) or self._word(text)).key for text in set(texts))
             is_foreign = self.common_words.are_lacking_in(keys, len(texts))
-            for forms, is_dirty in sentences:
-                verdict = DIRTY if is_dirty else self._judge(forms)
+            held_out = causes(self.held_out, [forms for forms, _ in sentences])
+            for (forms, is_dirty), cause in zip(sentences, held_out):
+                verdict = cause or (DIRTY if is_dirty else self._judge(forms))
                 verdict = FOREIGN if is_foreign and verdict == KEPT else verdict
                 self.counts[verdict] += len(forms)
                 if verdict == KEPT:
@@ -174,12 +154,4 @@ class SentenceReader:
             or sum(marks) > 2 * n_words
         ):
             return DIRTY
-        if sum(excesses) < 0:
-            return FOREIGN
-        return KEPT if self._dev_runs.isdisjoint(_runs(words)) else IN_DEV
-
-
-def _runs(words: Sequence[_Word]) -> Iterable[tuple[str, ...]]:
-    """Return each run of SHARED_RUN words with letters, or all of them if they are fewer."""
-    keys = [word.key for word in words if word.key]
-    return zip(*(keys[i:] for i in range(SHARED_RUN))) if len(keys) >= SHARED_RUN else [tuple(keys)]
+        return FOREIGN if sum(excesses) < 0 else KEPT

@@ -1,6 +1,5 @@
 """The raw text of a run: the user's files, and the shards that they are sifted into."""
 
-import shutil
 import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,10 +8,11 @@ from pathlib import Path
 
 from ...formats.bookmark import BOOKMARK, Bookmark
 from ...formats.checksums import checksum_of, content_checksum
-from ...formats.output import PACKERS
+from ...formats.output import PACKERS, discard_folder
 from ...formats.terminal import say
 from ..treebanks.data import Treebanks
-from .sentences import SentenceReader, text_files
+from .files import text_files
+from .sentences import SentenceReader
 from .shards import Shards
 
 # For guessing a text's length from its files' sizes: a word with its space, and what packing saves.
@@ -22,15 +22,20 @@ PACKING_RATIO = 3
 
 @dataclass
 class RawText:
-    """Files and folders of text, to be split as the `treebanks` are. `folder` is for the shards."""
+    """Files and folders of text, to be split as the `treebanks` are.
+
+    output: the run's output folder.
+    folder: the folder for the shards, within that.
+    """
 
     paths: Sequence[Path]
     treebanks: Treebanks
     lang: str
+    output: Path
     folder: Path
 
     def __post_init__(self) -> None:
-        self.files = text_files(self.paths)
+        self.files = text_files(self.paths, self.treebanks.encoding, self.output)
 
     @cached_property
     def checksum(self) -> str:
@@ -71,4 +76,4 @@ class RawText:
 
     def remove_shards(self) -> None:
         """Free the disk space that the shards take."""
-        shutil.rmtree(self.folder, ignore_errors=True)
+        discard_folder(self.folder)

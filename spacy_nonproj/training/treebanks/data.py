@@ -3,62 +3,81 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from ...corpus.treebank import read_treebank, treebank_files
 from ...errors import InputError
 from ...formats.checksums import checksum_of, content_checksum
-from ...formats.conll.sentence import Sentence
+from ...formats.conll.reader import OnInvalid
 from ...formats.terminal import say
+from ...text.overlap import SentenceIndex
 from ...text.tokens import Token, sentence_tokens
+from .conventions import Pair
+from .held_out import IN_DEV, HeldOut, leave_out, read_excluded, tenth
 from .paths import for_config
-from .reader import is_held_out
 
 
 @dataclass
 class Treebanks:
-    """The main treebank, its dev set and any others. With no `dev`, a tenth is held out."""
+    """The main treebank, its dev set and any others. With no `dev`, a tenth is held out.
+
+    exclude: treebanks whose sentences are left out of all the others but `dev`.
+    """
 
     train: Path
     dev: Path | None
     also: Sequence[Path] = ()
     encoding: str | None = None
     skip_invalid: bool = False
-
-    def read(self, path: Path) -> Iterator[Sentence]:
-        """Yield the sentences of one of the treebanks."""
-        on_invalid = (lambda error: None) if self.skip_invalid else None
-        return (sentence for sentence, _ in read_treebank(path, self.encoding, on_invalid))
-
-    @cached_property
-    def _all_tokens(self) -> list[list[Token]]:
-        tokens = list(map(sentence_tokens, self.read(self.train)))
-        if not tokens:
-            raise InputError(f"{self.train}: there are no sentences, so there is no usable arc.")
-        return tokens
+    exclude: Sequence[Path] = ()
 
     @property
+    def _on_invalid(self) -> OnInvalid:
+        return (lambda error: None) if self.skip_invalid else None
+
+    def _read(self, path: Path) -> Iterator[Pair]:
+        """Yield all the sentences of one of the treebanks, and refuse it if it has none."""
+        pairs = read_treebank(path, self.encoding, self._on_invalid)
+        if (first := next(pairs, None)) is None:
+            raise InputError(f"{path}: there are no sentences, so there is no usable arc.")
+        return chain([first], pairs)
+
+    def _main_tokens(self, held_out: bool | None) -> list[list[Token]]:
+        """Return the tokens of a part of the main treebank, without what is excluded."""
+        pairs = tenth(self._read(self.train), held_out)
+        kept = leave_out(self._excluded, pairs, str(self.train), always_tell=True)
+        if tokens := [sentence_tokens(sentence) for sentence, _ in kept]:
+            return tokens
+        part = "stand in for a dev set" if held_out else "train on"
+        raise InputError(f"{self.train}: after --exclude, no sentence is left to {part}.")
+
+    @cached_property
+    def _excluded(self) -> HeldOut:
+        return read_excluded(self.exclude, self.encoding, self._on_invalid)
+
+    @cached_property
+    def held_out(self) -> HeldOut:
+        """The sentences that are left out of other treebanks and of raw text."""
+        return {IN_DEV: SentenceIndex(self.dev_tokens)} | self._excluded
+
+    @cached_property
     def holds_out(self) -> bool:
         """Whether a part of the main treebank stands in for a dev set."""
-        return self.dev is None and len(self._all_tokens) > 1
+        return self.dev is None and any(tenth(self._read(self.train), held_out=True))
 
     @cached_property
     def train_tokens(self) -> list[list[Token]]:
         """The tokens of each training sentence."""
-        return [
-            s for i, s in enumerate(self._all_tokens) if not is_held_out(i) or not self.holds_out
-        ]
+        return self._main_tokens(held_out=False if self.holds_out else None)
 
     @cached_property
     def dev_tokens(self) -> list[list[Token]]:
         """The tokens of each dev sentence."""
-        if self.dev is None:
-            return [s for i, s in enumerate(self._all_tokens) if is_held_out(i)] or self._all_tokens
-        tokens = list(map(sentence_tokens, self.read(self.dev)))
-        if not tokens:
-            raise InputError(f"{self.dev}: there are no sentences.")
-        return tokens
+        if self.dev:
+            return [sentence_tokens(sentence) for sentence, _ in self._read(self.dev)]
+        return self._main_tokens(held_out=True) if self.holds_out else self.train_tokens
 
     def check(self) -> None:
         """Read all the treebanks, so that a fault in one is found at once."""
@@ -67,6 +86,14 @@ class Treebanks:
             say("No --dev was given, so a tenth of the sentences is held out as the dev set.")
         elif self.dev is None:
             say("No --dev was given, and there is one sentence, so it is the dev set too.")
+        elif n := sum(
+            (token.text for token in tokens) in self.held_out[IN_DEV]
+            for tokens in self.train_tokens
+        ):
+            say(
+                f"Note: {n:,} sentences of {self.train} are in the dev set too. To leave them "
+                "out, give the dev set to --exclude as well."
+            )
 
     @cached_property
     def n_words(self) -> int:
@@ -75,11 +102,11 @@ class Treebanks:
 
     @cached_property
     def also_words(self) -> list[int]:
-        """The number of words in each of the other treebanks."""
-        counts = [sum(len(sentence.words) for sentence in self.read(path)) for path in self.also]
-        if 0 in counts:
-            raise InputError(f"{self.also[counts.index(0)]}: there are no sentences.")
-        return counts
+        """The number of words to train on in each of the other treebanks."""
+        kept = (
+            leave_out(self.held_out, self._read(x), str(x), always_tell=True) for x in self.also
+        )
+        return [sum(len(sentence.words) for sentence, _ in pairs) for pairs in kept]
 
     @property
     def all_words(self) -> int:
@@ -95,13 +122,16 @@ class Treebanks:
             changes[f"corpora.{corpus}.skip_invalid"] = self.skip_invalid
             if self.holds_out:
                 changes[f"corpora.{corpus}.held_out"] = corpus == "dev"
+            if self.exclude and (corpus == "train" or self.dev is None):
+                changes[f"corpora.{corpus}.exclude"] = list(map(for_config, self.exclude))
         return changes
 
     @cached_property
     def checksum(self) -> str:
-        """A checksum of the main treebank and its dev set, and of how they are read."""
-        paths = [self.train, *([self.dev] if self.dev else [])]
-        return checksum_of(list(map(treebank_checksum, paths)), self.encoding, self.skip_invalid)
+        """A checksum of the main treebank and of what is held out, and of how they are read."""
+        paths = [self.train, self.dev, *self.exclude]
+        contents = [path and treebank_checksum(path) for path in paths]
+        return checksum_of(contents, self.encoding, self.skip_invalid)
 
 
 def treebank_checksum(path: Path) -> str:

@@ -11,7 +11,7 @@ import numpy
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
-from spacy.util import logger
+from spacy.util import dot_to_object, logger, resolve_dot_names
 
 from ...corpus.treebank import read_treebank
 from ...errors import InputError, check_range
@@ -19,11 +19,13 @@ from ...formats.conll.multiword import merge_multiword_tokens
 from ...formats.conll.sentence import InvalidSentence, Sentence
 from ...formats.conll.tags import TAG_ATTRIBUTES
 from ...pipeline.docs.arcs import start_values
-from ...pipeline.docs.multiword import add_multiword_tokens
+from ...pipeline.docs.multiword import add_multiword_tokens, surface_sentences
 from ...pipeline.docs.to_doc import to_doc
 from ...pipeline.docs.user_data import SOURCE
 from ...syntax.trees.tree import Tree
-from .conventions import Conventions
+from ...text.overlap import SentenceIndex
+from .conventions import Conventions, Pair
+from .held_out import IN_DEV, HeldOut, leave_out, read_excluded, tenth
 from .paths import from_config
 
 # The share of the Docs that are one sentence, if `max_sentences` allows runs, and the share whose
@@ -31,8 +33,6 @@ from .paths import from_config
 SINGLE_SHARE = 0.6
 MERGED_SHARE = 0.2
 MULTIWORD_CHOICES = ("split", "merged", "mixed")
-# With no dev set, one sentence in so many stands in for it. The first is the second of the file.
-HELD_OUT_INTERVAL = 10
 
 
 def create_corpus(
@@ -48,6 +48,7 @@ def create_corpus(
     limit: int = 0,
     augmenter: Callable | None = None,
     also: Sequence[str] = (),
+    exclude: Sequence[str] = (),
 ) -> Callable[[Language], Iterator[Example]]:
     """Check the settings, and return the corpus. docs/training.md describes each of them."""
     if multiword_tokens not in MULTIWORD_CHOICES:
@@ -65,7 +66,8 @@ class ConllCorpus:
 
     The settings named `gold_` say what the pipeline is given, rather than left to predict.
     `held_out` keeps only every tenth sentence if true, and only the others if false.
-    The treebanks in `also` follow, cut down to this one's labels and tags.
+    The treebanks in `also` follow, cut down to this one's labels and tags, and without the
+    sentences of the pipeline's dev corpus. Those of the treebanks in `exclude` are left out of all.
     """
 
     path: Path | None
@@ -80,9 +82,14 @@ class ConllCorpus:
     limit: int
     augmenter: Callable | None
     also: Sequence[str]
+    exclude: Sequence[str]
 
     def __post_init__(self) -> None:
         self.reported: set[str] = set()
+        self.on_invalid = self.report if self.skip_invalid else None
+        self.excluded = read_excluded(
+            list(map(from_config, self.exclude)), self.encoding, self.on_invalid
+        )
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         for reference in islice(self.references(nlp), self.limit or None):
@@ -92,9 +99,13 @@ class ConllCorpus:
     def references(self, nlp: Language) -> Iterator[Doc]:
         """Yield the gold Docs of the main treebank, and then those of the others."""
         conventions = Conventions()
-        yield from self.docs(nlp, map(conventions.note, self.sentences(self.path, self.held_out)))
-        for source, path in enumerate(self.also, 1):
-            conformed = filter(None, map(conventions.impose, self.sentences(path, None)))
+        if self.path is None:
+            raise InputError("No corpus was given. Pass --paths.train and --paths.dev.")
+        main = self.sentences(from_config(self.path), self.held_out, self.excluded)
+        yield from self.docs(nlp, map(conventions.note, main))
+        unwanted = _dev_set(nlp) | self.excluded if self.also else {}
+        for source, path in enumerate(map(from_config, self.also), 1):
+            conformed = filter(None, map(conventions.impose, self.sentences(path, None, unwanted)))
             for doc in self.docs(nlp, conformed):
                 doc.user_data[SOURCE] = source
                 yield doc
@@ -114,16 +125,10 @@ class ConllCorpus:
             add_multiword_tokens(doc, [sentence for sentence, _ in run], is_merged)
             yield doc
 
-    def sentences(
-        self, path: Path | str | None, held_out: bool | None
-    ) -> Iterator[tuple[Sentence, Tree]]:
-        """Yield a treebank's sentences: all, or those that are or are not held out."""
-        if path is None:
-            raise InputError("No corpus was given. Pass --paths.train and --paths.dev.")
-        on_invalid = self.report if self.skip_invalid else None
-        for i, pair in enumerate(read_treebank(from_config(path), self.encoding, on_invalid)):
-            if held_out is None or held_out == is_held_out(i):
-                yield pair
+    def sentences(self, path: Path, held_out: bool | None, unwanted: HeldOut) -> Iterator[Pair]:
+        """Yield a treebank's sentences but the `unwanted`: of all, or of one side of the tenth."""
+        pairs = tenth(read_treebank(path, self.encoding, self.on_invalid), held_out)
+        return leave_out(unwanted, pairs, str(path))
 
     def report(self, error: InvalidSentence) -> None:
         """Log a skipped sentence, in the first pass only."""
@@ -146,6 +151,18 @@ class ConllCorpus:
         return doc
 
 
-def is_held_out(index: int) -> bool:
-    """Whether a training sentence is among the tenth that stands in for a dev set."""
-    return index % HELD_OUT_INTERVAL == 1
+def _dev_set(nlp: Language) -> HeldOut:
+    """Return the sentences of the dev corpus in a pipeline's config, if that has been given one."""
+    config = nlp.config.interpolate()
+    name = config["training"].get("dev_corpus")
+    try:
+        block = dot_to_object(config, name) if name else {}
+    except KeyError:
+        return {}
+    if not block or block.get("path", "") is None or block.get("also"):
+        return {}
+    (corpus,) = resolve_dot_names(config, [name])
+    sentences = []
+    for doc in (example.reference for example in corpus(nlp)):
+        sentences += surface_sentences(doc)
+    return {IN_DEV: SentenceIndex(sentences)}

@@ -1,0 +1,54 @@
+"""The options for treebanks that `train` and `pretrain` share."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+from typer import Option
+
+from ..formats.charsets import for_several
+from ..formats.input import TextFile
+from ..training.treebanks.data import Treebanks
+
+Dev = Annotated[Path | None, Option(help="Default: a tenth of the treebank, held out.")]
+Exclude = Annotated[
+    list[Path] | None,
+    Option(help="A treebank, such as the test set, whose sentences are not learned. Repeatable."),
+]
+
+
+@contextmanager
+def checked_treebanks(
+    train: Path,
+    dev: Path | None,
+    *,
+    also: Sequence[Path],
+    exclude: Sequence[Path],
+    encoding: str | None,
+    skip_invalid: bool,
+    has_text: bool,
+) -> Iterator[Treebanks]:
+    """Give the treebanks of a run, once they have been read through without a fault."""
+    with ExitStack() as stack:
+        treebanks = Treebanks(
+            train=_rereadable(train, stack),
+            dev=dev and _rereadable(dev, stack),
+            also=[_rereadable(path, stack) for path in also],
+            encoding=for_several(encoding) if dev or also or exclude or has_text else encoding,
+            skip_invalid=skip_invalid,
+            exclude=[_rereadable(path, stack) for path in exclude],
+        )
+        treebanks.check()
+        yield treebanks
+
+
+def _rereadable(path: Path, stack: ExitStack) -> Path:
+    """Return a path that can be read several times: a pipe is copied to a temporary file."""
+    if str(path) != "-" and not path.is_fifo():
+        return path
+    copy = Path(stack.enter_context(TemporaryDirectory()), "treebank")
+    with open(copy, "wb") as file:
+        file.writelines(TextFile(path).read_bytes())
+    return copy

@@ -1,0 +1,73 @@
+"""The sentences that are not to be learned from: those of the dev set, and those of `--exclude`."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from spacy.util import minibatch
+
+from ...corpus.treebank import read_treebank
+from ...errors import InputError
+from ...formats.conll.reader import OnInvalid
+from ...formats.terminal import say
+from ...text.overlap import SentenceIndex
+from ...text.tokens import Token, sentence_tokens
+from .conventions import Pair
+
+IN_DEV = "in the dev set"
+EXCLUDED = "in an excluded treebank"
+SENTENCES_AT_ONCE = 1000
+# With no dev set, one sentence in so many stands in for it. The first is the second of the file.
+HELD_OUT_INTERVAL = 10
+# Sentences to leave out, under the cause for which they are.
+HeldOut = dict[str, SentenceIndex]
+# What the user has been told. Training reads a treebank many times, through several readers.
+_reported: set[str] = set()
+
+
+def tenth(pairs: Iterable[Pair], held_out: bool | None) -> Iterator[Pair]:
+    """Yield the tenth that stands in for a dev set if `held_out`, the rest if not, or else all."""
+    for index, pair in enumerate(pairs):
+        if held_out is None or held_out == (index % HELD_OUT_INTERVAL == 1):
+            yield pair
+
+
+def read_excluded(paths: Sequence[Path], encoding: str | None, on_invalid: OnInvalid) -> HeldOut:
+    """Read the treebanks whose sentences are to be left out of all others."""
+    sentences: list[list[Token]] = []
+    for path in paths:
+        own = [sentence_tokens(s) for s, _ in read_treebank(path, encoding, on_invalid)]
+        if not own:
+            raise InputError(f"{path}: there are no sentences to exclude.")
+        sentences += own
+    return {EXCLUDED: SentenceIndex(sentences)} if sentences else {}
+
+
+def causes(held_out: HeldOut, text: Sequence[Sequence[str]]) -> list[str | None]:
+    """For each sentence of a text, return the cause for leaving it out, or None."""
+    found: list[str | None] = [None] * len(text)
+    for cause, index in held_out.items():
+        found = [old or (cause if new else None) for old, new in zip(found, index.find(text))]
+    return found
+
+
+def leave_out(
+    held_out: HeldOut, pairs: Iterable[Pair], name: str, *, always_tell: bool = False
+) -> Iterator[Pair]:
+    """Yield the sentences of the treebank `name` that are not held out, and then say how many were.
+
+    Unless it is to `always_tell`, it says nothing that it has said before.
+    """
+    if not held_out:
+        yield from pairs
+        return
+    counts = Counter[str | None]()
+    for batch in minibatch(pairs, SENTENCES_AT_ONCE):
+        found = causes(held_out, [sentence.column("FORM") for sentence, _ in batch])
+        counts.update(found)
+        yield from (pair for pair, cause in zip(batch, found) if not cause)
+    for cause in filter(counts.get, held_out):
+        message = f"{name}: left out {counts[cause]:,} of {counts.total():,} sentences, as {cause}."
+        if always_tell or message not in _reported:
+            _reported.add(message)
+            say(message)
