@@ -10,6 +10,8 @@ vars:
   # Raw text and other treebanks to learn from: files or folders, with commas between them.
   text: ""
   also: ""
+  # Treebanks whose sentences nothing may learn from, such as corpus/test.conllu.
+  exclude: ""
   system: "swap"
   preset: "efficiency"
   # Changes to the config, such as "training.max_epochs=5 system.seed=1".
@@ -18,6 +20,8 @@ vars:
   branch: "master"
   package: "nonproj"
   version: "0.0.0"
+  # Lets a path on the command line have backslashes. In this file, write / instead.
+  escape_backslashes: true
 
 directories: ["assets", "corpus", "training", "metrics", "packages"]
 
@@ -39,7 +43,7 @@ commands:
     help: "Train a parser into training/model-best."
     script:
       - "python scripts/treebank.py prepare '${vars.treebank}'"
-      - "python scripts/treebank.py train '${vars.text}' '${vars.also}' --output training --system ${vars.system} --preset ${vars.preset} --lang ${vars.lang} ${vars.overrides}"
+      - "python scripts/treebank.py train '${vars.text}' '${vars.also}' '${vars.exclude}' --output training --system ${vars.system} --preset ${vars.preset} --lang ${vars.lang} ${vars.overrides}"
     outputs: ["training/model-best"]
     no_skip: true
 

@@ -6,6 +6,9 @@ from pathlib import Path
 
 from treebank import CORPUS, arguments, run, train
 
+from spacy_nonproj.errors import InputError
+from spacy_nonproj.formats.ownership import own_folder
+
 PARSER = "components.nonproj_parser"
 Options = list[str]
 
@@ -68,4 +71,8 @@ def main(paper: str, *options: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*arguments(sys.argv[1:]))
+    try:
+        with own_folder(CORPUS):
+            main(*arguments(sys.argv[1:]))
+    except InputError as error:
+        sys.exit(f"Error: {error}")

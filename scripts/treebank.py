@@ -8,6 +8,7 @@ from pathlib import Path
 from spacy_nonproj.corpus.treebank import read_treebank, treebank_files
 from spacy_nonproj.errors import InputError
 from spacy_nonproj.formats.output import open_output
+from spacy_nonproj.formats.ownership import own_folder
 from spacy_nonproj.syntax.systems import SYSTEMS
 
 CORPUS, DOWNLOAD = Path("corpus"), Path("assets/treebank")
@@ -52,12 +53,12 @@ def arguments(given: list[str]) -> list[str]:
     return [re.sub(r"^'(.*)'$", r"\1", argument) for argument in given]
 
 
-def learn(text: str, also: str, *options: str) -> None:
-    """`text` and `also` are paths with commas between. A folder in `also` gives its train files."""
-    texts, others = (filter(None, paths.split(",")) for paths in (text, also))
+def learn(text: str, also: str, exclude: str, *options: str) -> None:
+    """The first three are paths with commas between. A folder in `also` gives its train files."""
+    texts, others, excluded = (filter(None, paths.split(",")) for paths in (text, also, exclude))
     files = [file for other in map(Path, others) for file in _files_of("train", other) or [other]]
     more = [f"--text={path}" for path in texts] + [f"--also={file}" for file in files]
-    train(*more, *options)
+    train(*more, *(f"--exclude={path}" for path in excluded), *options)
 
 
 def train(*options: str) -> None:
@@ -77,6 +78,7 @@ def systems(*options: str) -> None:
 if __name__ == "__main__":
     try:
         steps = {"prepare": prepare, "train": learn, "systems": systems}
-        steps[sys.argv[1]](*arguments(sys.argv[2:]))
+        with own_folder(CORPUS):  # so that no other run changes it under one that reads it
+            steps[sys.argv[1]](*arguments(sys.argv[2:]))
     except InputError as error:
         sys.exit(f"Error: {error}")

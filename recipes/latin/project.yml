@@ -11,6 +11,8 @@ vars:
   # Changes to the config, such as "training.max_epochs=5".
   overrides: ""
   version: "0.0.0"
+  # Lets a path on the command line have backslashes. In this file, write / instead.
+  escape_backslashes: true
 
 directories: ["assets", "training", "packages"]
 

@@ -7,6 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from spacy_nonproj.formats.output import open_output
+
 Source = dict[str, str]
 
 
@@ -40,10 +42,10 @@ def train(sources: list[Source], *options: str) -> None:
             sys.exit(f"Error: {folder} has nothing to train on. Run the step `fetch` first.")
         if source["role"] == "text":
             arguments += ["--text", folder]
+        elif source["role"] == "treebank":
+            arguments += [treebanks[0], *(f"--exclude={x}" for x in folder.glob("*-test.conllu"))]
         else:
-            arguments += (
-                [treebanks[0]] if source["role"] == "treebank" else ["--also", treebanks[0]]
-            )
+            arguments += ["--also", treebanks[0]]
     dashed = [f"--{option}" if re.match(r"\w[\w.]*=", option) else option for option in options]
     command = [sys.executable, "-m", "spacy_nonproj", "train", "--lang", "la", "-o", "training"]
     call(*command, *arguments, *dashed)
@@ -51,7 +53,8 @@ def train(sources: list[Source], *options: str) -> None:
     meta = json.loads(path.read_text(encoding="utf-8"))
     meta["sources"] = [{"name": source["repository"], **source} for source in sources]
     meta["license"] = "; ".join(sorted({source["license"] for source in sources}))
-    path.write_text(json.dumps(meta, indent=2), encoding="utf-8")
+    with open_output(path) as file:
+        file.write(json.dumps(meta, indent=2).encode())
 
 
 if __name__ == "__main__":
