@@ -8,7 +8,7 @@ REPOSITORIES ?= https://github.com
 # The tests read what `make test-data` has fetched, unless they are pointed elsewhere.
 export NONPROJ_TEST_DATA ?= $(wildcard .test-data)
 
-.PHONY: demo test test-data lint configs oldest fuzz sanitize
+.PHONY: demo test test-data lint configs oldest fuzz stress sanitize
 
 demo: $(VENV)/.installed
 	python -m spacy project run train
@@ -43,6 +43,9 @@ fuzz: $(VENV)/.test-tools
 	python -m pip install --quiet atheris
 	mkdir -p build/fuzz
 	python tests/fuzz_readers.py build/fuzz -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/
+
+stress: $(VENV)/.installed
+	python tests/stress_commands.py build/stress
 
 # Builds a copy with bounds checks and AddressSanitizer, and runs the tests of the compiled core.
 sanitize: $(VENV)/.test-tools
