@@ -9,7 +9,7 @@ from spacy.cli.train import train as spacy_train
 
 from spacy_nonproj.training.presets import change, make_config
 
-from ..pipelines import TEST, TRAIN
+from ..pipelines import TEST, TRAIN, examples
 from ..small_trees import conllu
 from .runs import QUICK
 
@@ -105,3 +105,9 @@ def test_spacy_train_leaves_them_out_too(write, held_out, tmp_path, key):
     change(config, {key: str(held_out) if key == "paths.dev" else [str(held_out)]})
     spacy_train(write(config.to_str(interpolate=False), "config.cfg"), tmp_path)
     assert knows(tmp_path / "model-best", "hodie") and not knows(tmp_path / "model-best", "fato")
+
+
+def test_the_reader_goes_on_if_a_pipelines_dev_set_is_gone(made, caplog):
+    nlp = spacy.load(made("efficiency"), config={"paths.dev": "gone.conllu"})
+    assert len(examples(nlp, TEST, also=[str(TEST)])) == 2 * len(examples(nlp, TEST))
+    assert "gone.conllu" in caplog.text

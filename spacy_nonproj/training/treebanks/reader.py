@@ -161,8 +161,10 @@ def _dev_set(nlp: Language) -> HeldOut:
         return {}
     if not block or block.get("path", "") is None or block.get("also"):
         return {}
-    (corpus,) = resolve_dot_names(config, [name])
-    sentences = []
-    for doc in (example.reference for example in corpus(nlp)):
-        sentences += surface_sentences(doc)
+    try:
+        (corpus,) = resolve_dot_names(config, [name])
+        sentences = [s for example in corpus(nlp) for s in surface_sentences(example.reference)]
+    except (OSError, ValueError) as error:  # A loaded pipeline's dev set may be long gone.
+        logger.warning("The dev set is not left out of `also`, since it cannot be read: %s", error)
+        return {}
     return {IN_DEV: SentenceIndex(sentences)}
