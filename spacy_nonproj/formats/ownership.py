@@ -34,6 +34,19 @@ class _Held(threading.local):
 
 
 _held = _Held()
+# The descriptors of all the locks that this process holds.
+_descriptors: set[int] = set()
+
+
+def _let_go_in_child() -> None:
+    """Make a forked process give up its share of the locks, since it may outlive their owner."""
+    while _descriptors:
+        with open(os.devnull, "rb") as nothing:
+            os.dup2(nothing.fileno(), _descriptors.pop())
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_let_go_in_child)
 
 
 def hidden_beside(path: Path, suffix: str) -> Path:
@@ -81,10 +94,12 @@ def _holding(lock: Path, output: Path) -> Iterator[None]:
     except OSError as error:
         raise cannot_write(output, error) from None
     _held.paths.add(lock)
+    _descriptors.add(descriptor)
     try:
         yield
     finally:
         _held.paths.remove(lock)
+        _descriptors.discard(descriptor)
         _release(lock, descriptor)
         with suppress(OSError):
             for folder in new_folders:

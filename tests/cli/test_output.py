@@ -95,6 +95,28 @@ while n_held < 300:
     assert [process.wait() for process in processes] == [0] * 3
 
 
+def test_a_forked_process_that_outlives_a_killed_writer_keeps_no_lock(run, tmp_path):
+    """That is what becomes of spaCy's workers, when `write_docs` reads from `n_process`."""
+    script = """
+import os, sys
+from spacy_nonproj.api import write_docs
+
+def docs():
+    if os.fork():
+        os.kill(os.getpid(), 9)
+    print(flush=True)
+    sys.stdin.read()
+    os._exit(0)
+    yield
+
+write_docs(docs(), sys.argv[1])
+"""
+    output, pipes = tmp_path / "out.conllu", {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script, output], **pipes) as process:
+        assert process.stdout.readline() and process.wait() == -9
+        run("convert", TEST, output)
+
+
 def fill_the_disk_at(monkeypatch, n_saves):
     """The disk fills in the middle of saving a checkpoint, after so many whole ones."""
     to_disk, calls = spacy.Language.to_disk, []
