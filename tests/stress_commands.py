@@ -6,6 +6,7 @@ leave just the files of an undisturbed run. It needs Linux, and root to mount a 
     python tests/stress_commands.py SCRATCH_FOLDER [COMMAND...]
 """
 
+import os
 import random
 import shutil
 import signal
@@ -57,6 +58,7 @@ def start(command, folder):
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
+        start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
 
@@ -110,7 +112,8 @@ class Trial:
             self.clear()
             process = start(self.command, self.folder)
             time.sleep(chance.uniform(0.05, self.seconds))
-            process.send_signal(number)
+            # A terminal sends Ctrl-C to the workers too.
+            (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)
             status, said = finish(process)
             if status:
                 break

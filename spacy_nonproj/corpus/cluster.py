@@ -14,6 +14,7 @@ from spacy.util import minibatch
 
 from ..errors import InputError
 from ..formats.folders import visible_files
+from ..formats.terminal import without_colours
 from ..pipeline.loading import load_pipeline
 from .job import Mapper
 from .local_ray import LOOPBACK_ONLY, start_local
@@ -46,7 +47,10 @@ def _work(options: ParseOptions, model: list[Any], tasks: list[Task]) -> list[Re
             for path, data in files.items():
                 Path(folder, path).parent.mkdir(parents=True, exist_ok=True)
                 Path(folder, path).write_bytes(data)
-            _worker[name] = Worker(options, folder if files else None)
+            try:
+                _worker[name] = Worker(options, folder if files else None)
+            except InputError as error:
+                raise InputError(str(error).replace(folder, options.model)) from None
     return [_worker[name](task) for task in tasks]
 
 
@@ -87,7 +91,7 @@ def ray_mapper(options: ParseOptions, address: str, n_process: int) -> Iterator[
     except ray.exceptions.RayError as error:
         cause = getattr(error, "cause", error)
         raise InputError(
-            cause if isinstance(cause, InputError) else f"Ray failed: {cause}"
+            cause if isinstance(cause, InputError) else without_colours(f"Ray failed: {cause}")
         ) from None
     finally:
         ray.shutdown()

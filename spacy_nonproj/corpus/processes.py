@@ -7,8 +7,9 @@ it. Here each has its own, so a death is always seen, and the chunk goes to a ne
 import multiprocessing
 import os
 import signal
+import threading
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from typing import cast
 
@@ -37,6 +38,19 @@ def _serve(connection: Connection, options: ParseOptions) -> None:
             connection.send(worker(connection.recv()))
 
 
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Make a process that is started in the block ignore Ctrl-C, even while it imports spaCy."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
 class Pool:
     """Worker processes, each with a connection of its own.
 
@@ -57,7 +71,8 @@ class Pool:
         self.processes[ours] = context.Process(
             target=_serve, args=(theirs, self.options), daemon=True
         )
-        self.processes[ours].start()
+        with _deaf_to_ctrl_c():
+            self.processes[ours].start()
         theirs.close()
         return ours
 
