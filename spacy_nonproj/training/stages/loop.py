@@ -16,6 +16,7 @@ from spacy.training import loop
 from spacy.util import registry, resolve_dot_names
 from thinc.api import fix_random_seed, set_gpu_allocator
 
+from ...errors import InputError
 from ...formats.output import discard_folder, replacing_folder
 from ...formats.progress import progress_bar
 from ...formats.terminal import say, write_above_bar
@@ -72,6 +73,8 @@ class _Training:
                             loop.update_meta(self.settings, self.nlp, info)
                         self._checkpoint(BEST if is_best else None)
                     log_step(None if is_best is None else info)
+            if not (self.folder / BEST).exists():
+                raise InputError("training.batcher gave no batch to learn from.")
             self._checkpoint(LAST)
             final = self._weigh_last_model()
             if is_best is None:
