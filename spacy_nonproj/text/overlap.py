@@ -18,7 +18,8 @@ KEY_BYTES = 12
 WORDS_CACHED = 2**16
 # Editions of one text differ in these letters.
 FOLDS = str.maketrans({"v": "u", "j": "i", "y": "i", "æ": "e", "œ": "e", "h": None})
-DIPHTHONG = re.compile("[ao]e")
+# They also differ in diphthongs, in doubled letters, and in prefixes such as adc- and acc-.
+OPTIONAL = re.compile(r"[ao](?=e)|(.)(?=\1)|(?<=^a)d(?=[cfglnprst])|[mn](?=[blmpr])")
 
 
 @lru_cache(maxsize=WORDS_CACHED)
@@ -27,7 +28,7 @@ def skeleton(word: str) -> bytes:
     parts = unicodedata.normalize("NFKD", word).casefold()
     # An apostrophe may be written with a modifier letter.
     letters = "".join(c for c in parts if c.isalpha() and unicodedata.category(c) != "Lm")
-    return DIPHTHONG.sub("e", letters.translate(FOLDS)).encode()
+    return OPTIONAL.sub("", letters.translate(FOLDS)).encode()
 
 
 def _skeletons(words: Iterable[str]) -> list[bytes]:

@@ -48,6 +48,9 @@ def check(docs, path):
         assert all(map(is_tree, heads_in(text)))
         comments = [line[9:] for line in text.split("\n") if line.startswith("# text")]
         assert "".join(comments).replace(" ", "") == doc.text.replace(" ", "")
+        assert all(
+            (row[6] == "0") == (row[7] == "root") for rows in read_rows(text) for row in rows
+        )
         forms = [row[1] for rows in read_rows(text) for row in rows]
         words = ({"nurda": "near the"}.get(token.text, token.text) for token in doc)
         assert " ".join(forms) == " ".join(words)

@@ -55,6 +55,13 @@ def test_another_treebank_loses_them_in_any_edition(
     assert said.count(f"other.conllu: left out {len(edition)} of {len(edition) + 2} sentences") == 1
 
 
+def test_latin_prefixes_may_be_assimilated(run, write, tmp_path):
+    dev = write(treebank(["adcedere inpius conlegit litus"]), "dev.conllu")
+    other = write(treebank(["accedere impius collegit littus", *OTHERS]), "other.conllu")
+    said = run("train", TEST, "--dev", dev, "--also", other, "-o", tmp_path, *BRIEF).stderr
+    assert "left out 1 of 3 sentences" in said
+
+
 def test_the_tenth_that_stands_in_for_a_dev_set_is_left_out_too(run, write, tmp_path):
     main = write(treebank([OTHERS[0], VERSE, OTHERS[1]]), "main.conllu")
     said = run("train", main, "--also", write(treebank([VERSE])), "-o", tmp_path, *BRIEF).stderr
