@@ -68,6 +68,13 @@ def test_every_merge(nlp, tmp_path):
     check([merged(doc.copy(), *span) for span in spans(doc)], tmp_path / "out.conllu")
 
 
+def test_a_merge_that_tangles_two_sentences_gives_one_tree(nlp, tmp_path):
+    words, heads = list("abcdef"), [0, 3, 0, 2, 5, 5]
+    deps = ["ROOT", "dep", "dep", "dep", "dep", "ROOT"]
+    doc = Doc(nlp.vocab, words, heads=heads, deps=deps, pos=["X"] * 6)
+    check([merged(doc, 3, 5)], tmp_path / "out.conllu")
+
+
 def test_every_split(nlp, tmp_path):
     doc = nlp(TEXT)
     cuts = [(token.i, cut) for token in doc for cut in range(1, len(token))]

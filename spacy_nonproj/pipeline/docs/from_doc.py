@@ -44,6 +44,7 @@ def from_doc(doc: Doc, name: str = "1") -> Iterator[Sentence]:
     A sentence that came from a file keeps its lines, but for what was changed in the Doc.
     """
     text = annotated_text(doc)
+    text.arcs.join_roots()
     maker = SentenceMaker(text, is_exact=False)
     stored = stored_sentences(doc)
     spans = [range(first, first + len(sentence.words)) for first, sentence in stored.items()]

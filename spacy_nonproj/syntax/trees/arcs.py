@@ -63,6 +63,19 @@ class Arcs:
         heads = count_through(heads, [len(part.heads) for part in parts])
         return cls(heads, deps, root_labels, numpy.concatenate([part.starts for part in parts]))
 
+    def join_roots(self) -> None:
+        """Hang each later root of a sentence on its first, as an ordinary word.
+
+        A sentence has several when a merge over a sentence's end has tangled two trees together.
+        """
+        roots = numpy.flatnonzero(self.heads == 0)
+        first_roots: dict[int, int] = {}
+        for root, sentence in zip(roots.tolist(), numpy.cumsum(self.starts)[roots].tolist()):
+            if (first := first_roots.setdefault(sentence, root)) != root:
+                self.heads[root] = first + 1
+                self.deps[root] = FALLBACK
+                self.root_labels.pop(root, None)
+
     def further_roots(self) -> list[int]:
         """Return the indices of the tokens that the treebank has as second or later roots."""
         heads = self.heads
