@@ -6,6 +6,7 @@ Docs too. These subclasses add both, so that our layers and others can be stacke
 
 import os
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from threading import Lock
 from typing import Any, cast
 
@@ -146,27 +147,27 @@ class DocNetwork(Network):
         return encoder.predict([next(doc for doc in _docs(words) if len(doc))])[0].shape[1]
 
     def run_encoder(self, words: Words, is_train: bool) -> tuple[ndarray, Callable]:
-        """Run the encoder. Only ours are known to be safe for threads, so others take turns.
+        with self._encoder_lock():
+            if self.has_own_encoder:
+                return super().run_encoder(words, is_train)
+            if self.listens:  # A listener must be given the very Docs that its component saw.
+                return _run_on_tokens(self.part("tok2vec"), words, is_train)
+            return _run_on_docs(self.part("tok2vec"), docs_of_words(_docs(words), words), is_train)
+
+    def _encoder_lock(self) -> AbstractContextManager[Any]:
+        """Return what makes threads take turns, unless the encoder is wholly ours and so is safe.
 
         A transformer, for one, turns its dropout back on when any call ends. Each process has its
         own lock, because a forked one would wait for ever on a lock that was held at the fork.
         """
         if self.has_own_encoder and not self._has_static_vectors:
-            return super().run_encoder(words, is_train)
-        with self.derive(f"lock of process {os.getpid()}", Lock):
-            return self._run_any_encoder(words, is_train)
+            return nullcontext()
+        return self.derive(f"lock of process {os.getpid()}", Lock)
 
     @property
     def _has_static_vectors(self) -> bool:
         encoder = self.part("tok2vec")
         return isinstance(encoder, Encoder) and bool(encoder.embed.layers)
-
-    def _run_any_encoder(self, words: Words, is_train: bool) -> tuple[ndarray, Callable]:
-        if self.has_own_encoder:
-            return super().run_encoder(words, is_train)
-        if self.listens:  # A listener must be given the very Docs that its component saw.
-            return _run_on_tokens(self.part("tok2vec"), words, is_train)
-        return _run_on_docs(self.part("tok2vec"), docs_of_words(_docs(words), words), is_train)
 
     def forward(self, docs: list[Doc], is_train: bool) -> tuple[list[Any], Callable]:
         words = Words(DocBatch(docs), AS_WRITTEN)
