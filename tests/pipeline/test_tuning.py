@@ -12,7 +12,7 @@ from spacy_nonproj.pipeline import tuning
 from spacy_nonproj.syntax.systems import SYSTEMS
 
 from ..cli.test_commands import SMALL
-from ..pipelines import HEARING, TEST, TRAIN, examples, fit, make_nlp, parse_of, untrained
+from ..pipelines import HEARING, TEST, TRAIN, examples, fit, make_nlp, parse_of, train, untrained
 from ..small_trees import conllu, crossing_by_definition, heads_in
 
 
@@ -34,6 +34,16 @@ def test_a_bonus_gives_more_crossing_arcs(latin_model, treebank_path, bonus):
         favoured["nonproj_r"] / favoured["nonproj_p"]
         > 1.2 * plain["nonproj_r"] / plain["nonproj_p"]
     )
+
+
+def test_the_bias_reaches_a_system_that_crosses_by_its_labels():
+    nlp = train(epochs=3, system="pseudo_projective")
+    core = nlp.get_pipe("nonproj_parser").core
+    recalls = []
+    for bias in (-100.0, 0.0):
+        core.tuning = Tuning(crossing_bias=bias)
+        recalls.append(crossing_scores(nlp, TEST)["nonproj_r"])
+    assert recalls[0] == 0 < recalls[1]
 
 
 @pytest.mark.parametrize("system", SYSTEMS)
