@@ -7,7 +7,8 @@ import numpy
 from numpy import ndarray
 
 from ..syntax.trees.arcs import lengths_of
-from ..text.spelling import SENTENCE_ENDS, Reading, Spelling
+from ..text.marks import SENTENCE_ENDS
+from ..text.spelling import Reading, Spelling
 from .batch import CONTINUES, OPEN, STARTS, TokenBatch
 
 NO_TOKENS = numpy.zeros(0, dtype=int)

@@ -11,6 +11,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from .marks import stand_ins
+
 # Each of these is always read as the first of its kind.
 TWINS = {
     twin: kind[0]
@@ -18,15 +20,11 @@ TWINS = {
     for twin in kind
 }
 TYPED_TWINS = {"--": "—", "---": "—", "''": '"', ",,": '"'}
-# A mark that the treebank lacks is read as one of these, if the treebank has that.
-STAND_INS = {'"': "'", "'": '"', "-": "—", "—": "-", "。": ".", ".": "。", "،": ",", "؟": "?"}
-STAND_INS |= dict.fromkeys("[{⟨〈", "(") | dict.fromkeys("]}⟩〉", ")")
 LIGATURES = {"æ": "ae", "Æ": "Ae", "œ": "oe", "Œ": "Oe"}
 # For each language, the letters that editions write either way.
 FOLDS = {"la": {"v": "u", "V": "U", "j": "i", "J": "I"}}
 # Some Greek editions write an elision as a breathing on the last consonant.
 ELISION = re.compile("(?<=[βγδζθκλμνξπρσςτφχψΒΓΔΖΘΚΛΜΝΞΠΡΣΤΦΧΨ]) ?\u0313$")
-SENTENCE_ENDS = frozenset(".!?。।॥؟։።")
 # An accent on fewer of the treebank's words than this is a stray, and a rarer script is foreign.
 ACCENT_SHARE = 1 / 2000
 SCRIPT_SHARE = 1 / 100
@@ -61,6 +59,10 @@ class Spelling:
     def __reduce__(self) -> tuple[Any, ...]:
         return restore_spelling, (self.state(),)
 
+    def clean(self, text: str) -> str:
+        """Return a word with only the accents and marks that the model knows."""
+        return text
+
     def read(self, text: str) -> Reading:
         """Return how the model reads one word."""
         return Reading(text, text)
@@ -72,6 +74,10 @@ class Spelling:
         known = self._remembered
         read = self.read
         return [known.get(text) or known.setdefault(text, read(text)) for text in texts]
+
+    def has_mark(self, mark: str) -> bool:
+        """Whether the model knows this punctuation mark itself, and not only a stand-in."""
+        return True
 
     def with_words(self, words: Iterable[str]) -> "Spelling":
         """Return the spelling for a model that goes on to learn from these words."""
@@ -99,6 +105,7 @@ class TreebankSpelling(Spelling):
 
     def __post_init__(self) -> None:
         super().__init__()
+        self.stand_ins = stand_ins(self.marks, self.scripts)
         self._characters = _CharacterTable(frozenset(self.written))
         # Letters met so far that need no change, whatever their neighbours.
         self._plain: set[str] = set()
@@ -117,6 +124,9 @@ class TreebankSpelling(Spelling):
         written = sorted(c for c, count in optional.items() if count >= ACCENT_SHARE * n_words)
         used = sorted(s for s, count in scripts.items() if s and count >= SCRIPT_SHARE * n_words)
         return cls(written, [], FOLDS.get(lang, {}), used).with_words(counts)
+
+    def has_mark(self, mark: str) -> bool:
+        return self.clean(mark) in self.marks
 
     def with_words(self, words: Iterable[str]) -> "TreebankSpelling":
         """Return the spelling with the marks among these words added."""
@@ -157,11 +167,10 @@ class TreebankSpelling(Spelling):
         if text.isascii() and text.isalpha() and "LATIN" in self.scripts:  # the usual case, quickly
             return tuple.__new__(Reading, (self.fold(text), text, False, False))
         clean = self.clean(text)
-        if clean[:1].isalnum() or not is_mark(clean):
+        if clean[:1].isalnum() or not (is_mark(clean) or clean in self.stand_ins):
             is_foreign = bool(self.scripts) and _script(clean) not in (None, *self.scripts)
             return Reading(self.fold(clean), clean, False, is_foreign)
-        if clean not in self.marks and STAND_INS.get(clean) in self.marks:
-            clean = STAND_INS[clean]
+        clean = self.stand_ins.get(clean, clean)
         return Reading(clean, clean, clean not in self.marks)
 
 

@@ -14,7 +14,7 @@ from numpy import ndarray
 
 from .contractions import Contractions
 from .gaps import STRETCH_LIMIT, Gap, GapClassifier, Kind, character_code
-from .spelling import STAND_INS, TreebankSpelling, is_invisible
+from .spelling import TreebankSpelling, is_invisible
 from .tokens import Token, text_of
 
 EPOCHS = 8
@@ -96,9 +96,8 @@ class Splitter:
         if character.isspace():
             return 0, Kind.BLANK
         parts = self.spelling.fold(self.spelling.decompose(character)).lower().replace("ς", "σ")
-        if parts not in self.spelling.marks and parts not in self.inner_marks:
-            stand_in = STAND_INS.get(parts, parts)
-            parts = stand_in if stand_in in self.spelling.marks else parts
+        if parts not in self.inner_marks:
+            parts = self.spelling.stand_ins.get(parts, parts)
         code = sum(map(character_code, parts))
         if is_invisible(character) and not parts:
             return 0, Kind.INVISIBLE

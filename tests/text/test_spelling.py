@@ -57,7 +57,7 @@ def test_only_latin_folds_letters():
 
 def test_marks_that_the_treebank_lacks_and_other_scripts_are_told():
     own = spelling("a , b")
-    assert [own.read(text).is_unknown_mark for text in (",", ";", "\u200b", "3", "a;")] == [
+    assert [own.read(text).is_unknown_mark for text in (",", "§", "\u200b", "3", "a;")] == [
         0,
         1,
         1,

@@ -10,7 +10,8 @@ from ...formats.chunks import Chunk, read_chunks
 from ...formats.conll.reader import read_chunk
 from ...formats.conll.sentence import Sentence
 from ...formats.input import TextFile
-from ...text.spelling import SENTENCE_ENDS, is_mark
+from ...text.marks import SENTENCE_ENDS
+from ...text.spelling import is_mark
 from ...text.splitter import Splitter
 from ...text.tokens import Token, in_pairs
 from ..treebanks.data import Treebanks
