@@ -20,6 +20,9 @@ Encoding = Annotated[str | None, Option(help="The input's encoding, if it is not
 SkipInvalid = Annotated[
     bool, Option("--skip-invalid", help="Report invalid sentences and go on without them.")
 ]
+AsWritten = Annotated[
+    bool, Option("--as-written", help="Do not read through layout and apparatus.")
+]
 Output = Annotated[Path | None, Option("--output", "-o", help="Default: standard output.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]
 Html = Annotated[Path | None, Option(help="Also write a report with plots and trees to this file.")]

@@ -21,7 +21,7 @@ from ..formats.layout import FORMATS
 from ..formats.ownership import own_file, own_folder
 from ..formats.terminal import say
 from ..syntax.search.beam import MAX_WIDTH
-from .options import Encoding, GpuId, Output, SkipInvalid
+from .options import AsWritten, Encoding, GpuId, Output, SkipInvalid
 
 
 def parse(
@@ -40,6 +40,7 @@ def parse(
     keep_arcs: Annotated[bool, Option("--keep-arcs", help="Parse around the arcs given.")] = False,
     n_best: Annotated[int, Option(min=0, max=MAX_WIDTH, help="Write this many trees each.")] = 0,
     input_format: Annotated[str, Option(help=f"One of: {', '.join(FORMATS)}.")] = "auto",
+    as_written: AsWritten = False,
     encoding: Encoding = None,
     skip_invalid: SkipInvalid = False,
     n_process: Annotated[int, Option(min=1, help="Worker processes.")] = 1,
@@ -52,7 +53,7 @@ def parse(
     """
     written = choose_columns(columns, tag)
     options = ParseOptions(
-        model, beam_width, written, confidence, keep_arcs, n_best, skip_invalid, gpu_id
+        model, beam_width, written, confidence, keep_arcs, n_best, skip_invalid, gpu_id, as_written
     )
     if input_format not in FORMATS:
         raise InputError(f"Unknown format {input_format!r}. Choose from: {', '.join(FORMATS)}.")

@@ -18,7 +18,8 @@ from ..pipeline.batches import DOCS_PER_BATCH, TOKENS_PER_BATCH, in_batches, loo
 from ..pipeline.docs.to_doc import tag_keys
 from ..pipeline.parser import NonprojParser
 from ..syntax.trees.arcs import Arcs
-from ..text.tokenizer import SplitText, TextTokenizer
+from ..text.split_text import SplitText
+from ..text.tokenizer import TextTokenizer
 from .options import ParseOptions
 from .route import Parsed
 
@@ -86,6 +87,7 @@ class TextBatch(TokenBatch):
             presets=numpy.repeat(presets, numpy.diff(starts)),
             passage_starts=starts,
             contractions=_by_token([split.contractions for split in splits], starts),
+            read_as=_by_token([split.read_as for split in splits], starts),
         )
 
 
@@ -123,7 +125,7 @@ class DirectRoute:
 
     def parse_passages(self, passages: Sequence[Passage]) -> list[Parsed]:
         assert self.tokenizer
-        splits = ((passage, self.tokenizer.split(passage.text)) for passage in passages)
+        splits = zip(passages, self.tokenizer.split_passages([p.text for p in passages]))
         n_threads = self.parser.settings.n_threads
         max_tokens = TOKENS_AT_ONCE if n_threads == 1 else TOKENS_PER_BATCH
         groups = in_batches(splits, DOCS_PER_BATCH, max_tokens, lambda pair: len(pair[1].texts))
@@ -148,5 +150,6 @@ class DirectRoute:
             values={column.attribute: column.to_list(batch) for column in annotations.columns},
             contractions=unparsed | annotations.contractions,
             head_words=annotations.head_words,
+            read_as=batch.read_as,
         )
         return Parsed(text, alternatives)

@@ -1,7 +1,6 @@
 """The route through Docs, which suits any pipeline."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import takewhile
 from typing import Any
 
@@ -18,14 +17,10 @@ from ..pipeline.docs.batch import DocBatch
 from ..pipeline.docs.from_doc import annotated_text
 from ..pipeline.docs.to_doc import add_tags, add_trees, words_to_doc
 from ..pipeline.parser import NonprojParser
+from ..pipeline.rules_tokenizer import RulesTokenizer, tokenize_in_parts
 from ..pipeline.tokenizer import Tokenizer
 from .options import ParseOptions
 from .route import Parsed
-
-# spaCy's tokenizer takes quadratic time on an unbroken run of punctuation. So a run of 1,000
-# characters or more is given to it in parts.
-LONG_RUN = re.compile(r"(?<!\S)\S{1000,}")
-PART_LENGTH = 100
 
 
 class DocRoute:
@@ -59,7 +54,7 @@ class DocRoute:
         return self._parse(map(self._sentence_doc, sentences))
 
     def parse_passages(self, passages: Sequence[Passage]) -> list[Parsed]:
-        return self._parse(map(self._passage_doc, passages))
+        return self._parse(self._passage_docs(passages))
 
     def _parse(self, new_docs: Iterable[Doc]) -> list[Parsed]:
         """Make the Docs and parse them in a memory zone, so that their words are then forgotten."""
@@ -80,20 +75,18 @@ class DocRoute:
             add_trees(doc, [sentence.tree()])
         return doc
 
-    def _passage_doc(self, passage: Passage) -> Doc:
-        doc = self._tokenize(passage.text)
-        if passage.is_one_sentence:
-            doc.from_array(["SENT_START"], start_values(numpy.arange(len(doc)) == 0))
-        return doc
+    def _passage_docs(self, passages: Sequence[Passage]) -> Iterator[Doc]:
+        for passage, doc in zip(passages, self._tokenize([p.text for p in passages])):
+            if passage.is_one_sentence:
+                doc.from_array(["SENT_START"], start_values(numpy.arange(len(doc)) == 0))
+            yield doc
 
-    def _tokenize(self, text: str) -> Doc:
+    def _tokenize(self, texts: Sequence[str]) -> Iterator[Doc]:
+        """Yield a Doc for each of a document's passages."""
         tokenizer: Any = self.nlp.tokenizer
-        runs = () if isinstance(tokenizer, Tokenizer) else LONG_RUN.finditer(text)
-        cuts = [cut for run in runs for cut in range(run.start(), run.end(), PART_LENGTH)]
-        if not cuts:
-            return tokenizer(text)
-        tokens = [t for a, b in zip([0, *cuts], [*cuts, len(text)]) for t in tokenizer(text[a:b])]
-        return Doc(self.nlp.vocab, [t.text for t in tokens], [bool(t.whitespace_) for t in tokens])
+        if isinstance(tokenizer, Tokenizer | RulesTokenizer):
+            return tokenizer.tokenize_passages(texts)
+        return (tokenize_in_parts(tokenizer, self.nlp.vocab, text) for text in texts)
 
 
 def _apply(pipe: Any, docs: list[Doc]) -> list[Doc]:

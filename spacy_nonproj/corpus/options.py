@@ -22,6 +22,7 @@ class ParseOptions:
     n_best: int = 0
     skip_invalid: bool = False
     gpu_id: int = -1
+    as_written: bool = False
 
 
 def column_names() -> list[str]:

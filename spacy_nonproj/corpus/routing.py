@@ -8,6 +8,7 @@ from spacy.language import Language
 from ..errors import InputError
 from ..model.settings import check_beam_width
 from ..pipeline.parser import NonprojParser
+from ..pipeline.reading import set_reading
 from ..pipeline.tokenizer import Tokenizer
 from .direct_route import DirectRoute
 from .doc_route import DocRoute
@@ -51,6 +52,8 @@ def choose_routes(nlp: Language, options: ParseOptions) -> Routes:
     settings.confidence = options.confidence
     settings.keep_arcs = options.keep_arcs
     settings.overwrite |= reads_tags
+    if options.as_written:
+        set_reading(nlp, parser, as_written=True)
 
     through_docs = DocRoute(nlp, pipes, parser, options, reads_tags)
     if len(pipes) > 1 or parser.model.needs_docs:

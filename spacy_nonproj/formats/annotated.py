@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..syntax.trees.arcs import Arcs
 
@@ -11,6 +11,17 @@ FINE_TAG = "fine_tag"
 CONFIDENCE = "head_confidence"
 # One word of a contraction. docs/text.md lists the keys.
 WordRecord = dict[str, Any]
+
+
+class ReadAs(NamedTuple):
+    """What the model reads in the place of a token that has layout or apparatus in it.
+
+    text: empty if the token is all apparatus, so that the model does not see it.
+    goes_with_next: whether such a token belongs with the word after it, and not the one before.
+    """
+
+    text: str
+    goes_with_next: bool = False
 
 
 def record_key(attribute: str) -> str:
@@ -29,6 +40,7 @@ class AnnotatedText:
     pieces: for the first token of a multiword token, how many tokens that has, and its text.
     contractions: the words of each token that stands for several.
     head_words: for a token whose head is a contraction, which of its words, if not the top one.
+    read_as: for each token with layout or apparatus in it, what the model reads.
     """
 
     texts: list[str]
@@ -40,6 +52,7 @@ class AnnotatedText:
     pieces: dict[int, tuple[int, str]] = field(default_factory=dict)
     contractions: dict[int, list[WordRecord]] = field(default_factory=dict)
     head_words: dict[int, int] = field(default_factory=dict)
+    read_as: dict[int, ReadAs] = field(default_factory=dict)
 
     def word_values(self, name: str, tokens: Iterable[int]) -> list[Any]:
         """Return one of `values` for each word of the tokens. A contraction is several words."""

@@ -3,12 +3,13 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 
 import numpy
 from numpy import ndarray
 
+from ..formats.annotated import ReadAs
 from ..syntax.trees.arcs import Arcs
 from ..syntax.trees.tree import MISSING
 
@@ -32,6 +33,7 @@ class TokenBatch:
     presets: STARTS, CONTINUES or OPEN. A passage's first token always STARTS.
     passage_starts: the index of each passage's first token, and last the number of tokens.
     contractions: by index, the words of each token that stands for several.
+    read_as: by index, what the model reads for each token with layout or apparatus in it.
     """
 
     texts: list[str]
@@ -41,6 +43,7 @@ class TokenBatch:
     presets: ndarray
     passage_starts: list[int]
     contractions: dict[int, list[str]]
+    read_as: dict[int, ReadAs] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         n_tokens = len(self.types)

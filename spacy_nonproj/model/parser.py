@@ -6,11 +6,13 @@ from typing import Any
 
 from ..syntax.systems import make_system
 from ..syntax.systems.system import System
+from ..text.habits import Habits
 from ..text.spelling import Spelling
 from .network import Network
 from .scorers.labels import Labels
 from .settings import Settings, Tuning
 from .tasks import TASKS, Tags, WordTask
+from .tasks.lemmas import Lemmas
 
 
 @dataclass
@@ -32,6 +34,7 @@ class Parser:
     spelling: Spelling = field(default_factory=Spelling)
     tuning: Tuning = field(default_factory=Tuning)
     is_trained: bool = False
+    _habits: tuple[tuple[Spelling, int], Habits] | None = field(default=None, init=False)
 
     @classmethod
     def untrained(cls, network: Network, settings: Settings) -> "Parser":
@@ -50,6 +53,18 @@ class Parser:
         """The task of coarse tags and features. It is empty if the network has no head for it."""
         task = self.tasks.get("tag_head")
         return task if isinstance(task, Tags) else Tags()
+
+    @property
+    def habits(self) -> Habits:
+        """What the treebank's words show about its text, as far as the lemmas have kept them."""
+        task = self.tasks.get("lemma_head")
+        entries = task.entries if isinstance(task, Lemmas) else []
+        made_from = (self.spelling, len(entries))
+        if self._habits is None or self._habits[0] != made_from:
+            # An entry's form is in lower case, so its lemma tells whether it is a name.
+            words = [form if lemma.islower() else form.title() for form, lemma, *_ in entries]
+            self._habits = (made_from, Habits(self.spelling, words))
+        return self._habits[1]
 
     @property
     def tags_jointly(self) -> bool:

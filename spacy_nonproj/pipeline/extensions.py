@@ -12,7 +12,7 @@ from ..syntax.trees.structure import crossing_arcs
 from ..syntax.trees.tree import renumber
 from .docs.arcs import heads_of_offsets
 from .docs.contractions import get_words, set_words
-from .docs.user_data import ROOT_LABEL, WORDS, data_key, value_within
+from .docs.user_data import ROOT_LABEL, UNSEEN, WORDS, data_key, value_within
 
 
 def _sentence_heads(token: Token) -> tuple[Span, ndarray]:
@@ -61,9 +61,15 @@ def root_label(token: Token) -> str | None:
     return token.doc.user_data.get(data_key(ROOT_LABEL, token.idx)) or None
 
 
+def is_parsed(token: Token) -> bool:
+    """Whether the token has an arc, and the model saw it."""
+    is_unseen = token.doc.user_data.get(data_key(UNSEEN, token.idx)) == token.text
+    return token.has_dep() and not token.is_space and not is_unseen
+
+
 def register_extensions() -> None:
     """Register the extensions that docs/api.md lists."""
-    for getter in (is_nonprojective, subtree_spans, root_label):
+    for getter in (is_nonprojective, subtree_spans, root_label, is_parsed):
         Token.set_extension(getter.__name__, getter=getter, force=True)
     Token.set_extension(CONFIDENCE, default=None, force=True)
     Token.set_extension(WORDS, getter=get_words, setter=set_words, force=True)

@@ -12,6 +12,7 @@ from ..model.scorers.linear_scorer import LinearScorer
 from ..model.settings import Settings
 from .architectures import DocNetwork
 from .parser import NonprojParser
+from .reading import set_reading
 
 # The second is the same component, declared as one that needs tags and assigns none.
 FACTORY = "nonproj_parser"
@@ -25,6 +26,7 @@ DEFAULTS: dict[str, Any] = {
     "confidence": False,
     "keep_arcs": False,
     "overwrite": False,
+    "as_written": False,
     "n_threads": 1,
     "joint_tags": 0,
     "training": "local",
@@ -87,6 +89,7 @@ def make_parser(
     learner: str,
     exploration: float,
     scorer: Callable | None,
+    as_written: bool = False,
 ) -> NonprojParser:
     """Check the component's settings, and make it. docs/api.md describes each of them."""
     if not isinstance(model, DocNetwork):
@@ -111,7 +114,9 @@ def make_parser(
         exploration=exploration,
         n_threads=n_threads,
     )
-    return NonprojParser(nlp.vocab, model, name, settings, scorer, nlp)
+    parser = NonprojParser(nlp.vocab, model, name, settings, scorer, nlp)
+    set_reading(nlp, parser, as_written)
+    return parser
 
 
 _shared: dict[str, Any] = {"default_config": DEFAULTS, "default_score_weights": SCORE_WEIGHTS}

@@ -1,6 +1,6 @@
 """The tokenizer `spacy_nonproj.Tokenizer.v1`: spaCy's interface around a TextTokenizer."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +18,8 @@ from ..model.storage.container import damaged, pack, read_header, unpack
 from ..text.splitter import Splitter
 from ..text.tokenizer import TextTokenizer
 from .batches import DOCS_PER_BATCH
-from .docs.contractions import set_words
 from .docs.multiword import surface_tokens
-from .docs.user_data import PIECES, add_token_data
+from .docs.read_as import doc_of
 from .examples import main_examples
 from .extensions import register_extensions
 from .invisible import count_invisible_as_space
@@ -55,11 +54,12 @@ class Tokenizer:
     def __init__(self, vocab: Vocab) -> None:
         self.vocab = vocab
         self.norms: dict[str, list[str]] = {}
-        self._use(TextTokenizer(Splitter.learn([], "xx")))
+        self.core = TextTokenizer(Splitter.learn([], "xx"))
+        count_invisible_as_space(vocab)
 
-    def _use(self, core: TextTokenizer) -> None:
-        self.core = core
-        count_invisible_as_space(self.vocab, core.splitter.spelling.written)
+    def _use(self, splitter: Splitter, special_cases: dict[str, list[str]]) -> None:
+        self.core = TextTokenizer(splitter, special_cases, self.core.as_written)
+        count_invisible_as_space(self.vocab, splitter.spelling.written)
 
     @property
     def is_trained(self) -> bool:
@@ -89,7 +89,7 @@ class Tokenizer:
         if nlp is not None and not relearn and _has_fixed_parser(nlp, references):
             logger.warning(NOT_THE_PARSERS_TOKENIZER)
         splitter = Splitter.learn(list(map(surface_tokens, references)), self.vocab.lang or "xx")
-        self._use(TextTokenizer(splitter, self.core.special_cases))
+        self._use(splitter, self.core.special_cases)
 
     def add_special_case(self, string: str, substrings: Iterable[Mapping[Any, str]]) -> None:
         """Add a special case as for spaCy's tokenizer, with an ORTH and maybe a NORM for each word.
@@ -118,28 +118,26 @@ class Tokenizer:
             self.norms[string] = norms
 
     def __call__(self, text: str) -> Doc:
-        """Return a Doc of the text, with its multiword tokens noted in user data."""
-        texts, has_space, blanks, pieces, contractions = self.core.split(text)
-        for blank in {texts[token] for token in blanks}:
-            # The vocabulary may have met these invisible characters before it had this tokenizer.
-            if not blank.isspace():
-                self.vocab[blank].is_space = True
-        try:
-            doc = Doc(self.vocab, words=texts, spaces=has_space)
-        except UnicodeEncodeError:
-            raise InputError("The text has a lone surrogate, which a Doc cannot hold.") from None
-        add_token_data(doc, PIECES, pieces)
-        for token, words in contractions.items():
-            set_words(doc[token], [{"form": word} for word in words])
-        if self.norms:
-            self._set_norms(doc, text)
-        return doc
+        """Return a Doc of the text, with notes in user data on how its tokens are to be read."""
+        return next(self.tokenize_passages([text]))
+
+    def tokenize_passages(self, passages: Sequence[str]) -> Iterator[Doc]:
+        """Yield a Doc for each of a document's passages."""
+        for text, split in zip(passages, self.core.split_passages(passages)):
+            for blank in {split.texts[token] for token in split.blanks}:
+                # The vocabulary may have met these invisible characters before this tokenizer.
+                if not blank.isspace():
+                    self.vocab[blank].is_space = True
+            doc = doc_of(self.vocab, split)
+            if self.norms:
+                self._set_norms(doc, text)
+            yield doc
 
     def _set_norms(self, doc: Doc, text: str) -> None:
         """Give the special cases their NORM. A contraction gets those of its words, spaced."""
         for start, string in self.core.find_special_cases(text).items():
             if norms := self.norms.get(string):
-                tokens = doc.char_span(start, start + len(string))
+                tokens = doc.char_span(start, start + len(string)) or ()
                 if len(tokens) < len(norms):
                     words = self.core.special_cases[string]
                     norms = [" ".join(norm or word.lower() for norm, word in zip(norms, words))]
@@ -176,7 +174,7 @@ class Tokenizer:
         content, arrays = unpack(read_header(text, place), data, place)
         special_cases = content.pop("special_cases")
         self.norms = content.pop("norms", {})
-        self._use(TextTokenizer(Splitter.restore(content, arrays), special_cases))
+        self._use(Splitter.restore(content, arrays), special_cases)
         return self
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:

@@ -1,7 +1,6 @@
 """Splits text into words as one treebank does."""
 
 import random
-import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -14,6 +13,7 @@ from numpy import ndarray
 
 from .contractions import Contractions
 from .gaps import STRETCH_LIMIT, Gap, GapClassifier, Kind, character_code
+from .habits import Habits
 from .spelling import TreebankSpelling, is_invisible
 from .tokens import Token, text_of
 
@@ -25,12 +25,6 @@ CLOSING = frozenset(".,;:!?)]") | {"..."}
 OPENING = frozenset("([")
 SPACED_OUT = 0.9
 CLOSED_SHARE = 0.5
-# A web or mail address, which is always one word.
-ADDRESS = re.compile(
-    r"(?<![\w.+-])(?:(?:https?://|www\.)[!-~]{1,400}|[\w.+-]{1,64}@[\w.-]{1,64}\.\w{1,24})"
-    r"(?<=[\w/])",
-    re.ASCII,
-)
 
 
 @dataclass
@@ -50,6 +44,7 @@ class Splitter:
     def __post_init__(self) -> None:
         self.classifier = self._classifier()
         self.classifier.add_words(self.words)
+        self.habits = Habits(self.spelling, self.words)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self).restore, self.state()
@@ -118,10 +113,7 @@ class Splitter:
 
         What lies between the words is whitespace or invisible.
         """
-        spans = self.classifier.split(text)
-        if "@" in text or "://" in text or "www." in text:
-            return impose(spans, ([*match.span()] for match in ADDRESS.finditer(text)))
-        return spans
+        return self.classifier.split(text)
 
     def state(self) -> tuple[dict[str, Any], dict[str, ndarray]]:
         """Return what `restore` needs: what JSON can hold, and the weights that are not 0."""

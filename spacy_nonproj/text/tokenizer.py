@@ -2,28 +2,13 @@
 
 import re
 from bisect import bisect_left
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import filterfalse
-from typing import NamedTuple
 
-from .spans import cut_tokens
+from .apparatus.edited_text import EditedText, edit_passages
+from .split_text import SplitText, split_text
 from .splitter import Splitter, impose
-
-
-class SplitText(NamedTuple):
-    """The tokens of a string, from which it can be rebuilt. Numbers are indices of tokens.
-
-    has_space: whether one space follows the token.
-    blanks: the tokens that are any other whitespace, or invisible characters.
-    pieces: for the first token of a multiword token, how many tokens that has, and its text.
-    contractions: the words of each token that stands for several.
-    """
-
-    texts: list[str]
-    has_space: list[bool]
-    blanks: list[int]
-    pieces: dict[int, tuple[int, str]]
-    contractions: dict[int, list[str]]
+from .whole_tokens import keep_whole
 
 
 @dataclass
@@ -31,10 +16,12 @@ class TextTokenizer:
     """Splits strings as a treebank does, except for the special cases.
 
     special_cases: a string's words. If they are not its own pieces, it is a contraction.
+    as_written: whether layout and apparatus are split like any other text, and not read through.
     """
 
     splitter: Splitter
     special_cases: dict[str, list[str]] = field(default_factory=dict)
+    as_written: bool = False
 
     def __post_init__(self) -> None:
         self._pattern: re.Pattern[str] | None = None
@@ -44,29 +31,32 @@ class TextTokenizer:
         self.special_cases = self.special_cases | {string: words}
         self._pattern = None
 
-    def split(self, text: str) -> SplitText:
-        """Return the tokens of a text."""
-        spans = self.splitter.split(text)
+    def edit(self, passages: Sequence[str]) -> Iterator[EditedText]:
+        """Yield each of a document's passages as the model reads it."""
+        return edit_passages(passages, self.splitter.habits, self.special_cases, self.as_written)
+
+    def split_passages(self, passages: Sequence[str]) -> Iterator[SplitText]:
+        """Yield the tokens of each of a document's passages."""
+        for edited in self.edit(passages):
+            yield split_text(edited, *self.find_words(edited.text))
+
+    def find_words(self, text: str) -> tuple[list[int], dict[int, list[str]]]:
+        """Return the spans of an edited text's words, and by their number those of contractions."""
+        spans = keep_whole(text, self.splitter.split(text), self.splitter.habits)
         cases = self.find_special_cases(text)
         if cases:
             spans = impose(spans, (self._cuts(*case) for case in cases.items()))
-        split = SplitText(*cut_tokens(text, spans), contractions={})
-        if cases or self.splitter.contractions.whole:
-            split.contractions.update(self._find_contractions(split, spans[0::3], cases))
-        return split
-
-    def _find_contractions(
-        self, split: SplitText, starts: list[int], cases: dict[int, str]
-    ) -> dict[int, list[str]]:
-        """Return the words of each token that stands for several, given the words' offsets."""
-        tokens = list(filterfalse(set(split.blanks).__contains__, range(len(split.texts))))
-        by_word = self.splitter.contractions.expand(list(map(split.texts.__getitem__, tokens)))
+        elif not self.splitter.contractions.whole:
+            return spans, {}
+        starts = spans[0::3]
+        forms = [text[start:end] for start, end in zip(starts, spans[1::3])]
+        contractions = self.splitter.contractions.expand(forms)
         for start, string in cases.items():
             word = bisect_left(starts, start)
-            by_word.pop(word, None)
+            contractions.pop(word, None)
             if "".join(self.special_cases[string]) != string:
-                by_word[word] = self.special_cases[string]
-        return {tokens[word]: forms for word, forms in by_word.items()}
+                contractions[word] = self.special_cases[string]
+        return spans, contractions
 
     def find_special_cases(self, text: str) -> dict[int, str]:
         """Return the special cases in a text, by the offset at which each starts."""

@@ -1,6 +1,7 @@
 """CoNLL-U sentences for tokens that came from no CoNLL file."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from itertools import accumulate, filterfalse, repeat
 
 from ...syntax.trees.arcs import part_of
@@ -10,10 +11,13 @@ from ...syntax.trees.tree import MISSING
 from ..annotated import FINE_TAG, AnnotatedText, WordRecord
 from .rows import as_fields, one_field, running_text, word_rows
 from .sentence import COLUMNS, Row, Sentence
-from .spacing import NO_SPACE, describe_spacing
+from .spacing import NO_SPACE, describe_spacing, escape_spaces
 from .tags import feats_string, tag_columns
 
 ID, FORM, HEAD, DEPREL, MISC = map(COLUMNS.index, ("ID", "FORM", "HEAD", "DEPREL", "MISC"))
+# The key in MISC for a broken word as it stands in the text.
+ORIGINAL_KEY = "OriginalForm"
+SPACES = re.compile(r"\s+")
 
 
 class SentenceMaker:
@@ -29,6 +33,9 @@ class SentenceMaker:
         self.tags = tag_columns(text)
         self.misc = describe_spacing(text, is_exact)
         self.multiword_starts = {*text.pieces, *text.contractions}
+        self.broken = _broken_words(text)
+        for token, form in self.broken.items():
+            self.forms[token] = form
 
     def word_tokens(self, tokens: range) -> list[int]:
         """Return those of the tokens that are not whitespace."""
@@ -41,8 +48,44 @@ class SentenceMaker:
         rows = word_rows(tokens, heads, labels, self.forms, self.tags.values(), self.misc)
         comments = [f"# sent_id = {sent_id}", f"# text = {running_text(rows, NO_SPACE)}"]
         if self.multiword_starts.isdisjoint(tokens):
-            return Sentence([*comments, *rows], rows)
-        return _MultiwordRows(self.text, dict(zip(tokens, rows)), heads).sentence(comments)
+            sentence = Sentence([*comments, *rows], rows)
+        else:
+            sentence = _MultiwordRows(self.text, dict(zip(tokens, rows)), heads).sentence(comments)
+        if self.broken and not self.broken.keys().isdisjoint(tokens):
+            for row, own in self.token_rows(sentence, tokens):
+                if not self.broken.keys().isdisjoint(own):
+                    original = "".join(map(self.text.texts.__getitem__, own))
+                    add_to_misc(row, ORIGINAL_KEY, escape_spaces(original))
+        return sentence
+
+    def token_rows(self, sentence: Sentence, tokens: list[int]) -> Iterator[tuple[Row, list[int]]]:
+        """Yield each line of a new sentence that stands for a stretch of text, with its tokens.
+
+        For a multiword token that is its range line.
+        """
+        ranges = sentence.ranges()
+        word = 1
+        done = 0
+        while done < len(tokens):
+            last, row = ranges.get(word) or (word, sentence.words[word - 1])
+            count = 1 if tokens[done] in self.text.contractions else last - word + 1
+            yield row, tokens[done : done + count]
+            word = last + 1
+            done += count
+
+
+def add_to_misc(row: Row, key: str, value: str) -> None:
+    """Add an item to the MISC of a new sentence's row."""
+    row[MISC] = f"{row[MISC]}|{key}={value}".removeprefix("_|")
+
+
+def _broken_words(text: AnnotatedText) -> dict[int, str]:
+    """Return the FORM of each token that the end of a line has broken, which is the word whole."""
+    return {
+        token: one_field(read.text)
+        for token, read in text.read_as.items()
+        if read.text and SPACES.findall(read.text) != SPACES.findall(text.texts[token])
+    }
 
 
 class _MultiwordRows:
@@ -112,12 +155,13 @@ class _MultiwordRows:
         tokens = range(first, first + count)
         if not all(i in self.rows and i not in self.text.contractions for i in tokens):
             return False
-        return "".join(self.rows[i][FORM] for i in tokens) == whole
+        return "".join(self.text.texts[i] for i in tokens) == whole
 
     def _join_pieces(self, first: int) -> Row:
         """Return the range line of a multiword token, and move its pieces' spacing to that line."""
-        count, whole = self.text.pieces[first]
+        count, _ = self.text.pieces[first]
         pieces = [self.rows[i] for i in range(first, first + count)]
+        whole = "".join(row[FORM] for row in pieces)
         before = pieces[0][MISC].removeprefix(NO_SPACE).removeprefix("|")
         line = _range_line(self.numbers[first], count, whole, [pieces[-1][MISC], before])
         for row in pieces:

@@ -4,7 +4,7 @@ from functools import lru_cache
 from itertools import compress
 
 from ..annotated import AnnotatedText
-from .sentence import Sentence
+from .sentence import BAR_ESCAPE, Sentence
 
 NO_SPACE = "SpaceAfter=No"
 ESCAPES = {" ": r"\s", "\t": r"\t", "\n": r"\n", "\r": r"\r"}
@@ -48,6 +48,12 @@ def _describe_whitespace_tokens(text: AnnotatedText, passage: range, misc: list[
     first_word = next((token for token in passage if not text.is_space[token]), None)
     if before and first_word is not None:
         misc[first_word] = f"{misc[first_word]}|SpacesBefore={_escape(before)}".removeprefix("_|")
+
+
+def escape_spaces(text: str) -> str:
+    """Return a word as a value for MISC, with its whitespace escaped as in SpacesAfter."""
+    text = text.replace("\\", "\\\\").replace("|", BAR_ESCAPE)
+    return "".join(_escape(c) if c.isspace() else c for c in text)
 
 
 @lru_cache(maxsize=RUNS_CACHED)

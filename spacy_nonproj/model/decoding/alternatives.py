@@ -5,11 +5,19 @@ from typing import NamedTuple
 import numpy
 
 from ...syntax.search.beam import MAX_WIDTH, Beam
+from ...syntax.trees.labels import FALLBACK
 from ...syntax.trees.tree import renumber
 from ..batch import TokenBatch
 from ..parser import Parser
 from .encoding import Encoded, encode
-from .hidden import mark_label, neighbour_words, token_starts
+from .hidden import (
+    hidden_numbers,
+    mark_label,
+    marks_beside_apparatus,
+    neighbour_words,
+    past_marks,
+    token_starts,
+)
 from .prediction import TAG_VARIANTS, Group, finish_trees, make_groups
 
 # Several derivations can give one tree. So the first beam is this many times as wide as the number
@@ -67,20 +75,24 @@ def _with_marks(
 ) -> list[list[Alternative]]:
     """Put back into the trees the marks that were hidden from the model, each on its neighbour."""
     words = encoded.words
-    neighbours = neighbour_words(words, token_starts(words, encoded.lengths), words.marks)
+    starts = token_starts(words, encoded.lengths)
+    neighbours = neighbour_words(words, starts, words.marks)
+    is_passed = marks_beside_apparatus(words, starts)
+    numbers = set(hidden_numbers(words))
     filled: list[list[Alternative]] = []
     first = 0
     for trees, length in zip(found, encoded.lengths):
         end = first + length
-        own_marks = slice(*numpy.searchsorted(neighbours, [first, end]))
-        mark_heads = (neighbours[own_marks] - first + 1).tolist()
+        own = slice(*numpy.searchsorted(neighbours, [first, end]))
+        mark_labels = [FALLBACK if i in numbers else label for i in words.marks[own].tolist()]
         # The marks are added after the words, and `order` then puts all in the order of the text.
-        order = numpy.argsort([*words.tokens[first:end], *words.marks[own_marks]], kind="stable")
-        numbers = numpy.argsort(order) + 1
+        order = numpy.argsort([*words.tokens[first:end], *words.marks[own]], kind="stable")
+        new_numbers = numpy.argsort(order) + 1
         filled.append([])
         for score, heads, labels in trees:
-            heads = renumber(numpy.array(heads + mark_heads), numbers)[order].tolist()
-            labels = labels + [label] * len(mark_heads)
+            hosts = past_marks(neighbours[own] - first, is_passed[first:end], numpy.array(heads))
+            heads = renumber(numpy.append(heads, hosts + 1), new_numbers)[order].tolist()
+            labels = labels + mark_labels
             filled[-1].append(Alternative(score, heads, [labels[i] for i in order]))
         first = end
     return filled

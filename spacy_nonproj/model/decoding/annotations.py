@@ -16,11 +16,13 @@ from ..words import Words
 from .confidence import head_confidence
 from .contractions import describe_words, top_words
 from .encoding import Encoded, encode
-from .hidden import attach_hidden, mark_label, token_starts
+from .hidden import attach_hidden, hidden_numbers, mark_label, token_starts
 from .prediction import Prediction, predict_trees
 
 # A rule attaches the marks that the model does not see, so there is no doubt to report.
 MARK_CONFIDENCE = 1.0
+# A hidden number has the values of a hidden mark, except for these.
+NUMBER_VALUES = {"DEP": FALLBACK, "POS": "X"}
 
 
 @dataclass
@@ -65,9 +67,12 @@ def annotate(parser: Parser, batch: TokenBatch) -> Annotations:
     contractions, head_words = describe_words(words, heads, tops, [deps, *columns])
     token_heads = numpy.zeros(len(batch), dtype=int)
     token_heads[words.tokens[tops]] = renumber(heads[tops], words.tokens + 1)
-    deps, *columns = (_by_token(column, words, tops) for column in (deps, *columns))
+    numbers = hidden_numbers(words)
+    deps, *columns = (_by_token(column, words, tops, numbers) for column in (deps, *columns))
     if words.has_hidden:
-        hidden_roots = attach_hidden(words, token_heads, starts)
+        hidden_roots, on_contractions = attach_hidden(words, heads, token_heads, starts)
+        for token, word in on_contractions.items():
+            head_words[token] = word - words.contractions[int(words.tokens[word])][0]
         deps.which[hidden_roots] = len(deps.values)
         deps.values = [*deps.values, ROOT]
     is_top = set(tops.tolist()) if root_labels else ()
@@ -116,10 +121,18 @@ def _name_labels(
     return Column("DEP", names, numbers, whitespace=FALLBACK, mark=mark), root_labels
 
 
-def _by_token(column: Column, words: Words, tops: ndarray) -> Column:
-    """Turn a column with an item for each word into one with an item for each token."""
+def _by_token(column: Column, words: Words, tops: ndarray, numbers: list[int]) -> Column:
+    """Turn a column with an item for each word into one with an item for each token.
+
+    numbers: the indices of the hidden tokens that are numbers.
+    """
     n_values = len(column.values)
     which = numpy.full(len(words.batch), n_values, dtype=numpy.intc)
     which[words.marks] = n_values + 1
+    if numbers:
+        which[numbers] = n_values + 2
     which[words.tokens[tops]] = column.which[tops]
-    return Column(column.attribute, [*column.values, column.whitespace, column.mark], which)
+    of_number = NUMBER_VALUES.get(column.attribute, column.mark)
+    return Column(
+        column.attribute, [*column.values, column.whitespace, column.mark, of_number], which
+    )

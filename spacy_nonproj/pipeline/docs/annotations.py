@@ -17,10 +17,10 @@ from .attributes import key_maker, unset_keys
 from .batch import DocBatch
 from .contractions import set_words
 from .lookup import write_keys
-from .user_data import HEAD_WORD, ROOT_LABEL, data_key, remove_token_data
+from .user_data import HEAD_WORD, ROOT_LABEL, UNSEEN, data_key, remove_token_data
 
 # The extensions whose old values go when a Doc is parsed again.
-REPLACED = (ROOT_LABEL, CONFIDENCE, HEAD_WORD)
+REPLACED = (ROOT_LABEL, CONFIDENCE, HEAD_WORD, UNSEEN)
 
 
 def write_annotations(docs: Sequence[Doc], annotations: Annotations, overwrite: bool) -> None:
@@ -72,6 +72,7 @@ def _write_extensions(docs: Sequence[Doc], annotations: Annotations, batch: DocB
     data: dict[str, dict[int, Any]] = {
         ROOT_LABEL: annotations.root_labels,
         HEAD_WORD: annotations.head_words,
+        UNSEEN: {i: batch.texts[batch.types[i]] for i in annotations.words.marks.tolist()},
     }
     for column in annotations.columns:
         if column.attribute not in IDS:

@@ -14,6 +14,7 @@ from .arcs import read_arcs
 from .arrays import string_finder, token_array, vocabs_of
 from .contractions import read_contractions
 from .lookup import distinct_keys
+from .read_as import read_as_notes
 
 # All that parsing usually reads of a Doc. It is taken at once, since each call to a Doc is slow.
 READ_AT_ONCE = ("ORTH", "IS_SPACE", "SPACY", "SENT_START", *TAG_ATTRIBUTES)
@@ -36,12 +37,14 @@ class DocBatch(TokenBatch):
         self.orths = self._array[:, COLUMNS["ORTH"]]
         keys, types = distinct_keys(self.orths)
         passage_starts = list(accumulate(map(len, docs), initial=0))
-        contractions = {
-            start + i: [word["form"] for word in words]
-            for doc, start in zip(docs, passage_starts)
-            if doc.user_data
-            for i, words in read_contractions(doc).items()
-        }
+        contractions = {}
+        read_as = {}
+        for doc, start in zip(docs, passage_starts):
+            if doc.user_data:
+                for i, words in read_contractions(doc).items():
+                    contractions[start + i] = [word["form"] for word in words]
+                for i, read in read_as_notes(doc).items():
+                    read_as[start + i] = read
         super().__init__(
             texts=list(map(self._find_string, keys)),
             types=types,
@@ -50,6 +53,7 @@ class DocBatch(TokenBatch):
             presets=self._array[:, COLUMNS["SENT_START"]].view("int64"),
             passage_starts=passage_starts,
             contractions=contractions,
+            read_as=read_as,
         )
 
     def attributes(self, names: Sequence[str]) -> ndarray:

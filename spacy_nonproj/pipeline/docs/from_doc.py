@@ -16,6 +16,7 @@ from .arcs import read_arcs
 from .arrays import token_array
 from .attributes import read_values
 from .contractions import read_contractions
+from .read_as import read_as_notes
 from .source import stored_sentences
 from .to_doc import tag_keys
 from .user_data import HEAD_WORD, PIECES, token_data
@@ -35,6 +36,7 @@ def annotated_text(doc: Doc) -> AnnotatedText:
         pieces=token_data(doc, PIECES),
         contractions=read_contractions(doc),
         head_words=token_data(doc, HEAD_WORD),
+        read_as=read_as_notes(doc),
     )
 
 

@@ -16,6 +16,10 @@ WORDS = "words"
 WORDS_NOTE = "words_note"
 # On a token whose head is a contraction: which of its words, if not the top one.
 HEAD_WORD = "head_word"
+# On a token with layout or apparatus in it: its text, and the fields of a ReadAs.
+READ_AS = "read_as"
+# On a token that the model did not see, and that is not whitespace: its text.
+UNSEEN = "unseen"
 # On a reference's token: the offset of its anchor, or 0 for the root, and the anchor's label.
 ANCHOR = "anchor"
 

@@ -1,0 +1,114 @@
+"""spaCy's own tokenizer, made to read through layout and apparatus for our parser."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy
+from spacy.attrs import IDX, IS_SPACE, LENGTH
+from spacy.tokenizer import Tokenizer as SpacyTokenizer
+from spacy.tokens import Doc
+from spacy.vocab import Vocab
+
+from ..text.apparatus.edited_text import edit_passages
+from ..text.gaps import Gap
+from ..text.split_text import split_text
+from ..text.whole_tokens import keep_whole, may_have_whole_tokens
+from .batches import DOCS_PER_BATCH
+from .docs.read_as import doc_of
+from .parser import NonprojParser
+
+# spaCy's tokenizer takes quadratic time on an unbroken run of punctuation. So a run of 1,000
+# characters or more is given to it in parts.
+SHORTEST_LONG_RUN = 1000
+LONG_RUN = re.compile(rf"(?<!\S)\S{{{SHORTEST_LONG_RUN},}}")
+PART_LENGTH = 100
+
+
+class RulesTokenizer:
+    """Stands in for spaCy's tokenizer, which still does the splitting and is what gets saved.
+
+    All its other attributes are those of that tokenizer, and it passes for an instance of it. So a
+    program can still add special cases, or change the rules, through either of the two.
+    """
+
+    __slots__ = ("wrapped", "parser", "as_written")
+    wrapped: SpacyTokenizer
+    parser: NonprojParser
+    as_written: bool
+
+    def __init__(self, wrapped: SpacyTokenizer, parser: NonprojParser, as_written: bool) -> None:
+        """`parser` tells the treebank's habits."""
+        self.wrapped = wrapped
+        self.parser = parser
+        self.as_written = as_written
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        return SpacyTokenizer
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.wrapped, name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in self.__slots__:
+            object.__setattr__(self, name, value)
+        else:
+            setattr(self.wrapped, name, value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return RulesTokenizer, (self.wrapped, self.parser, self.as_written)
+
+    def __call__(self, text: str) -> Doc:
+        """Return a Doc of the text. For clean text it is the one that spaCy's tokenizer makes."""
+        return next(self.tokenize_passages([text]))
+
+    def pipe(self, texts: Iterable[str], batch_size: int = DOCS_PER_BATCH) -> Iterator[Doc]:
+        """Yield a Doc for each text. `batch_size` is there for spaCy, and has no effect."""
+        return map(self, texts)
+
+    def tokenize_passages(self, passages: Sequence[str]) -> Iterator[Doc]:
+        """Yield a Doc for each of a document's passages."""
+        rules: Any = self.wrapped
+        habits = self.parser.core.habits
+        for edited in edit_passages(passages, habits, rules.rules or (), self.as_written):
+            doc = tokenize_in_parts(rules, rules.vocab, edited.text)
+            if edited.rounds or may_have_whole_tokens(edited.text):
+                spans = _spans(doc)
+                kept = keep_whole(edited.text, list(spans), habits)
+                if edited.rounds or kept != spans:
+                    split = split_text(edited, kept, {})
+                    unseen = {*split.blanks, *(i for i, x in split.read_as.items() if not x.text)}
+                    doc = _with_norms(doc_of(rules.vocab, split), unseen, doc, kept)
+            yield doc
+
+
+def tokenize_in_parts(tokenizer: Callable[[str], Doc], vocab: Vocab, text: str) -> Doc:
+    """Run a tokenizer on a text, and cut any very long run of characters before it gets there."""
+    runs = LONG_RUN.finditer(text) if len(text) >= SHORTEST_LONG_RUN else ()
+    cuts = [cut for run in runs for cut in range(run.start(), run.end(), PART_LENGTH)]
+    if not cuts:
+        return tokenizer(text)
+    tokens = [t for a, b in zip([0, *cuts], [*cuts, len(text)]) for t in tokenizer(text[a:b])]
+    return Doc(vocab, [t.text for t in tokens], [bool(t.whitespace_) for t in tokens])
+
+
+def _spans(doc: Doc) -> list[int]:
+    """Return a Doc's tokens that are not whitespace, as `Splitter.split` would give them."""
+    starts, lengths, is_space = doc.to_array([IDX, LENGTH, IS_SPACE]).astype(int).T
+    spans = numpy.column_stack([starts, starts + lengths, numpy.full(len(doc), Gap.SPLIT)])
+    return spans[is_space == 0].ravel().tolist()
+
+
+def _with_norms(doc: Doc, unseen: set[int], edited: Doc, spans: list[int]) -> Doc:
+    """Give a Doc's words the NORM that spaCy's special cases set in the Doc of the edited text.
+
+    unseen: the tokens that are not among the words.
+    spans: where the words are in the edited text.
+    """
+    norms = {(t.idx, t.idx + len(t)): t.norm for t in edited if t.norm != t.lex.norm}
+    if norms:
+        words = (token for token in doc if token.i not in unseen)
+        for token, span in zip(words, zip(spans[0::3], spans[1::3])):
+            token.norm = norms.get(span, token.norm)
+    return doc

@@ -1,0 +1,43 @@
+"""Grapheme clusters (Unicode Standard Annex 29): what a reader sees as one character."""
+
+import regex
+
+# A cluster of several characters has one of these, as its first or as a later one.
+CLUSTER_PART = regex.compile(
+    r"[\p{GCB=Extend}\p{GCB=ZWJ}\p{GCB=SpacingMark}\p{GCB=Regional_Indicator}\p{GCB=Prepend}"
+    r"\p{GCB=L}\p{GCB=V}\p{GCB=T}]"
+)
+# None comes before the combining accents, and ruling those out first is quicker.
+MAY_CONTINUE_CLUSTER = regex.compile(rf"[^\0-\u02ff](?<={CLUSTER_PART.pattern})").search
+CLUSTER = regex.compile(r"\X")
+# In characters. A longer token is not added to, which keeps the time linear.
+LONGEST_TOKEN = 500
+LONGEST_CLUSTER = 64
+
+
+def join_clusters(text: str, spans: list[int]) -> list[int]:
+    """Return the spans of `Splitter.split`, with no word that ends inside a cluster."""
+    if not MAY_CONTINUE_CLUSTER(text):
+        return spans
+    parts = set(CLUSTER_PART.findall("".join(set(text))))
+    joined: list[int] = []
+    for start, end, gap in zip(spans[0::3], spans[1::3], spans[2::3]):
+        if joined and start < joined[-2]:
+            if end <= joined[-2]:
+                continue
+            start, _, gap = joined[-3:]
+            del joined[-3:]
+        following = text[end : end + 1]
+        if following in parts or (text[end - 1] in parts and following.strip()):
+            end = _cluster_end(text, start, end)
+        joined += (start, end, gap)
+    return joined
+
+
+def _cluster_end(text: str, start: int, end: int) -> int:
+    """Return the end of the cluster that has the last character of a word with these bounds."""
+    if end - start < LONGEST_TOKEN:
+        for cluster in CLUSTER.finditer(text[start : end + LONGEST_CLUSTER]):
+            if start + cluster.end() >= end:
+                return start + len(cluster.string[: cluster.end()].rstrip())
+    return end

@@ -1,0 +1,53 @@
+"""A text's tokens, which are in the user's own characters, and how the model reads them."""
+
+from itertools import filterfalse
+from typing import NamedTuple
+
+from ..formats.annotated import ReadAs
+from .apparatus.edited_text import EditedText
+from .apparatus.edits import Side
+from .spans import cut_tokens
+
+
+class SplitText(NamedTuple):
+    """The tokens of a string, from which it can be rebuilt. Numbers are indices of tokens.
+
+    has_space: whether one space follows the token.
+    blanks: the tokens that are any other whitespace, or invisible characters.
+    pieces: for the first token of a multiword token, how many tokens that has, and its text.
+    contractions: the words of each token that stands for several.
+    read_as: for each token with layout or apparatus in it, what the model reads.
+    """
+
+    texts: list[str]
+    has_space: list[bool]
+    blanks: list[int]
+    pieces: dict[int, tuple[int, str]]
+    contractions: dict[int, list[str]]
+    read_as: dict[int, ReadAs]
+
+
+def split_text(
+    edited: EditedText, spans: list[int], contractions: dict[int, list[str]]
+) -> SplitText:
+    """Return the tokens of the original text, given the words of the edited one.
+
+    spans: as `Splitter.split` gives them.
+    contractions: by the number of their span.
+    """
+    if not edited.rounds and not contractions:
+        return SplitText(*cut_tokens(edited.text, spans), {}, {})
+    restored, sides = edited.restore(spans)
+    split = SplitText(*cut_tokens(edited.original, restored), {}, {})
+    tokens = list(filterfalse(set(split.blanks).__contains__, range(len(split.texts))))
+    if sides:
+        for token, start in zip(tokens, restored[0::3]):
+            if start in sides:
+                split.read_as[token] = ReadAs("", sides[start] is Side.NEXT)
+        tokens = list(filterfalse(split.read_as.__contains__, tokens))
+    split.contractions.update((tokens[word], forms) for word, forms in contractions.items())
+    if edited.rounds:
+        for token, start, end in zip(tokens, spans[0::3], spans[1::3]):
+            if (word := edited.text[start:end]) != split.texts[token]:
+                split.read_as[token] = ReadAs(word)
+    return split

@@ -1,0 +1,161 @@
+"""Things that are one token whatever the treebank: addresses, emoji, and the like."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+
+import regex
+
+from .graphemes import MAY_CONTINUE_CLUSTER, join_clusters
+from .habits import Habits
+from .patterns import LETTER, SPACED_LETTER, UNSPACED
+from .splitter import impose
+
+# Any two small letters may be a country's domain or a kind of file. These are the longer ones.
+DOMAINS = "com org net edu gov mil int info biz name pro app dev xyz online site blog shop cat eus"
+FILE_KINDS = (
+    "pdf txt doc docx odt rtf xls xlsx ods csv tsv ppt pptx odp htm html xml json jsonl yaml yml"
+    " toml cfg ini log tex bib conll conllu epub jpg jpeg png gif svg webp tif tiff bmp mp3 mp4 wav"
+    " ogg avi mov mkv zip rar tar tgz bz2 zst exe dll msi dmg iso apk php asp aspx css cpp java sql"
+)
+ENDINGS = frozenset(f"{DOMAINS} {FILE_KINDS}".split())
+# A name is looked for among so many characters on each side of the mark that gives it away.
+REACH = 400
+# A quote's partner is looked for among so many characters on each side.
+QUOTE_REACH = 100
+
+CHARACTER = rf"[^\W{UNSPACED}]"
+PART = rf"{CHARACTER}(?:{CHARACTER}|-(?={CHARACTER}))*+"
+PATH = rf"[^\s<>\[\]\"“”«»’¹²³⁰-⁹{UNSPACED}\uff01-\uff60]{{1,{REACH}}}(?<=[\w/])"
+NAME = regex.compile(
+    rf"(?<!{CHARACTER}|[@#+])(?:"
+    rf"(?i:[a-z]{{2,8}}://|www\.){PATH}"
+    rf"|{CHARACTER}(?:{CHARACTER}|[.+-]){{0,63}}+@{PART}(?:\.{PART})++"  # a mail address
+    rf"|@{CHARACTER}++(?:\.{PART})*+(?:@{PART}(?:\.{PART})++)?"  # a handle
+    rf"|#(?=\d*+{LETTER}){CHARACTER}++"  # a hashtag
+    rf"|(?P<stem>{PART}(?:\.{PART})*)\.(?P<ending>[a-zA-Z][a-zA-Z\d]{{1,5}}+)(?!{CHARACTER})"
+    rf"(?::\d{{2,5}})?(?:/{PATH}|/)?"  # a domain with any path, or a file
+    rf")"
+)
+# Numbers may be longer than this, as where a treebank keeps a full stop on a date.
+NUMBER = regex.compile(
+    r"(?<![\w.:])(?:[vV]\d+(?:\.\d+)+|\d+(?:\.\d+){2,})(?:-?(?:alpha|beta|rc|dev|[ab])\.?\d*\b)?"
+    r"(?::\d{2,5})?"
+    r"|(?<![\w:])(?=[\da-f:]*(?:::|(?::[\da-f]+){7}))(?=[a-f:]*\d)[\da-f]{1,4}(?:::?[\da-f]{1,4})+\b"
+)
+EMOTICON = regex.compile(
+    r"(?:(?<![\d:;=])[:;=]['’]?-?(?:\)++|\(++)|(?<!\S)(?:[:;=]-?[DPpOo/\\|*]|[:;]-?[\[\]]|<3++"
+    r"|\^_*+\^|-_+-|>_<|[oO]_[oO]|T_T))(?=\s|$|[.,!?](?!\w))"
+)
+INNER_QUOTE = regex.compile(rf"(?<={SPACED_LETTER})[\"“”״](?P<rest>{SPACED_LETTER}+)")
+QUOTE = regex.compile(
+    rf"(?<!{SPACED_LETTER})[\"“”„]|[\"“”](?!{SPACED_LETTER})"  # one that is not within a word
+)
+# Each of the above has one of these marks. Looking for them first is much quicker.
+TELLTALE = re.compile(r'[.@#:;=<^_"“”״](?:(?<=\w\.)\w|(?<=[@#])\w|(?<=[:;=<^_])\S|(?<=\w["“”״])\w)')
+RUN_START = regex.compile(r"(?r)\S*$")
+RUN_END = regex.compile(r"\S*")
+
+
+def may_have_whole_tokens(text: str) -> bool:
+    """Whether `keep_whole` could change any spans of this text."""
+    return bool(TELLTALE.search(text) or (not text.isascii() and MAY_CONTINUE_CLUSTER(text)))
+
+
+def keep_whole(text: str, spans: list[int], habits: Habits) -> list[int]:
+    """Return the spans of `Splitter.split`, with no cut in anything that is one token."""
+    stretches = []
+    starts = ends = None
+    for run in _telltale_runs(text):
+        if starts is None or ends is None:
+            starts = spans[0::3]
+            ends = spans[1::3]
+        for start, end in _names_in(text, *run, habits):
+            # A case ending may follow a hyphen, and the splitter knows whether that is cut off.
+            has_ending = text[end : end + 1] == "-"
+            stretches.append((start, _word_end(ends, end) if has_ending else end))
+        for start, end in _uncut_in(text, *run):
+            first = max(0, bisect_right(starts, start) - 1)
+            stretches.append((min(start, starts[first]), _word_end(ends, end)))
+    if stretches:
+        spans = impose(spans, _merged(stretches))
+    return spans if text.isascii() else join_clusters(text, spans)
+
+
+def find_names(text: str, habits: Habits) -> Iterator[tuple[int, int]]:
+    """Yield the bounds of each address, file name, handle, hashtag and emoticon, in order."""
+    for run in _telltale_runs(text):
+        yield from sorted(_names_in(text, *run, habits))
+
+
+def is_name(word: str) -> bool:
+    """Whether a word is an address, a file name or the like, which is not inflected."""
+    if len(word) > REACH or not TELLTALE.search(word):
+        return False
+    match = NAME.fullmatch(word)
+    return bool(EMOTICON.fullmatch(word) or (match and (not match["stem"] or _has_ending(match))))
+
+
+def _telltale_runs(text: str) -> Iterator[tuple[int, int]]:
+    """Yield the bounds of each run of characters with no space that has a telltale mark."""
+    end = 0
+    while match := TELLTALE.search(text, end):
+        before = RUN_START.match(text, max(end, match.start() - REACH), match.start())
+        after = RUN_END.match(text, match.start(), match.start() + REACH)
+        assert before and after
+        end = after.end()
+        yield before.start(), end
+
+
+def _names_in(text: str, start: int, end: int, habits: Habits) -> Iterator[tuple[int, int]]:
+    for match in NAME.finditer(text, start, end):
+        if not match["stem"] or (_has_ending(match) and not _is_two_words(match, habits)):
+            yield match.span()
+    for match in EMOTICON.finditer(text, start, end):
+        # In "(as follows:)" the bracket closes another.
+        before = text[max(0, match.start() - REACH) : match.start()]
+        if match.start() == start or before.rfind("(") <= before.rfind(")"):
+            yield match.span()
+
+
+def _has_ending(match: regex.Match) -> bool:
+    """Whether what a match of NAME has after its last dot is a domain or a kind of file."""
+    ending = match["ending"]
+    if ending.lower() in ENDINGS:
+        return not ending.istitle()
+    # Abbreviations such as "z.B." and "i.sz." have short parts.
+    return len(ending) == 2 and ending.islower() and len(match["stem"].split(".")[-1]) > 2
+
+
+def _is_two_words(match: regex.Match, habits: Habits) -> bool:
+    """Whether what looks like a domain is two words with no space after a full stop."""
+    is_plain = len(match["ending"]) == 2 and match.end("ending") == match.end()
+    return is_plain and habits.has_word(match["ending"]) and habits.has_word(match["stem"])
+
+
+def _uncut_in(text: str, start: int, end: int) -> Iterator[tuple[int, int]]:
+    """Yield the bounds of what is not to be cut, though the token may be longer."""
+    yield from (match.span() for match in NUMBER.finditer(text, start, end))
+    for match in INNER_QUOTE.finditer(text, start, end):
+        # A Hebrew abbreviation has its quote before the last letter. A quotation has two quotes.
+        is_abbreviation = len(match["rest"]) == 1 and not match["rest"].islower()
+        may_be_quotation = QUOTE.search(text, match.end(), match.end() + QUOTE_REACH)
+        if is_abbreviation or not may_be_quotation:
+            yield match.start() - 1, match.start() + 2
+
+
+def _word_end(ends: list[int], offset: int) -> int:
+    """Return the first end of a word at or after an offset."""
+    i = bisect_left(ends, offset)
+    return ends[i] if i < len(ends) else offset
+
+
+def _merged(stretches: list[tuple[int, int]]) -> list[list[int]]:
+    """Return the stretches in order, with those that overlap made one."""
+    merged: list[list[int]] = []
+    for start, end in sorted(stretches):
+        if merged and start < merged[-1][1]:
+            merged[-1][1] = max(end, merged[-1][1])
+        else:
+            merged.append([start, end])
+    return merged
