@@ -421,7 +421,12 @@ cdef class LemmaLexicon:
         for i in range(N_FEATURES):
             rows[i] = combine(values[i], i) % N_ROWS
 
-    def candidates(self, list forms, list gold=None, list as_new=None):
+    def has_form(self, str lower):
+        """Whether the treebank has a form, which is given in lower case."""
+        cdef Text text
+        return read(&text, lower) and self.forms.get(ending(&text, text.n)) != 0
+
+    def candidates(self, list forms, list gold=None, list as_new=None, dict lowered=None):
         """Return the candidates of some forms, which are in the model's spelling, as three arrays.
 
         starts: shape (forms + 1,). Where each form's candidates begin, and last their number.
@@ -429,7 +434,7 @@ cdef class LemmaLexicon:
         choices: shape (candidates, 4). Its rule, lemma and case, and whether it is the gold one.
 
         In training, `gold` has each form's lemma, and `as_new` says which forms to treat as if the
-        treebank lacked them.
+        treebank lacked them. `lowered` has the lower case of any form for which `str.lower` is wrong.
         """
         starts = numpy.zeros(len(forms) + 1, dtype=numpy.intc)
         features = numpy.empty((len(forms) * MAX_CANDIDATES, N_FEATURES), dtype=numpy.intc)
@@ -448,7 +453,7 @@ cdef class LemmaLexicon:
         cdef bint is_own
         cdef str form, lower
         for i, form in enumerate(forms):
-            lower = form.lower()
+            lower = lowered[form] if lowered and form in lowered else form.lower()
             case = case_of(form, lower)
             if gold is not None:
                 gold_key = combine(whole(gold[i].lower()), gold[i] != gold[i].lower())
@@ -486,7 +491,8 @@ cdef class LemmaLexicon:
     ):
         """Return the distinct lemmas among the `best` candidates, and the place of each among them.
 
-        stems: each form as a new lemma is to be cut from it.
+        stems: each form as a new lemma is to be cut from it. That is a string if its letters are
+            those that the model read, and otherwise a Stem.
         folds: the letters to replace in a new lemma.
         starts, choices: as `candidates` returned them.
         """
@@ -507,24 +513,35 @@ cdef class LemmaLexicon:
             which[i] = places[best[i]]
         return lemmas, result
 
-    cdef spell_one(self, str stem, dict folds, const int* choice):
+    cdef spell_one(self, stem, dict folds, const int* choice):
         """Return a candidate's lemma, or None if that is the word as the user wrote it."""
         cdef int rule = choice[<int>CHOICE_RULE]
         cdef int lemma = choice[<int>CHOICE_LEMMA]
-        if rule == SAME and not stem[:1].isalpha() and stem.lower() == stem.upper():
+        cdef bint is_cased = choice[<int>CHOICE_IS_CASED]
+        cdef int cut_front = self.rules[rule].cut_front
+        cdef int cut_back = self.rules[rule].cut_back
+        cdef bint is_plain = isinstance(stem, str)
+        cdef str text = stem if is_plain else stem.written
+        if rule == SAME and not text[:1].isalpha() and text.lower() == text.upper():
             return None  # It has no letters.
+        if not is_plain and stem.is_fixed:
+            return text
         if lemma:
             return self.spellings[lemma]
+        cdef bint loses_capitals = len(text) > LONGEST_ACRONYM and text.isupper()
+        if not is_plain:
+            text = stem.cut(cut_front, cut_back, is_cased, loses_capitals)
+        else:
+            if not is_cased:
+                text = text.lower()
+            elif loses_capitals:
+                text = text.capitalize()
+            text = text[cut_front:len(text) - cut_back]
         for letter, folded in folds.items():
-            if letter in stem:
-                stem = stem.replace(letter, folded)
-        if not choice[<int>CHOICE_IS_CASED]:
-            stem = stem.lower()
-        elif len(stem) > LONGEST_ACRONYM and stem.isupper():
-            stem = stem.capitalize()
+            if letter in text:
+                text = text.replace(letter, folded)
         front, back = self.affixes[rule]
-        stem = stem[self.rules[rule].cut_front:len(stem) - self.rules[rule].cut_back]
-        return front + stem + back or None
+        return front + text + back or None
 
 
 def choose(

@@ -16,6 +16,7 @@ from ..layers.threads import random_generator
 from ..words import Words
 from .heads import Head
 from .lemma_lexicon import FEATURE_ROWS, GOLD_COLUMN, LemmaLexicon, choose
+from .stems import lower_case, stem_of
 from .task import Column, WordTask
 
 # The width of a query, and of a candidate's vector.
@@ -28,6 +29,8 @@ NEW_FORM_SHARE = 0.15
 GENDER = re.compile(r"Gender=\w+")
 # If fewer of the lemmas than this have a letter that the model folds, no new lemma gets it.
 WRITTEN_SHARE = 0.005
+# If more of the lemmas than this have ı, that is the small letter of I, as in Turkish.
+DOTLESS_SHARE = 0.01
 
 
 class LemmaHead(Head):
@@ -57,12 +60,14 @@ class Lemmas(WordTask):
         self.folds: dict[str, str] = state["folds"] if state else {}
         self.lexicon = LemmaLexicon()
         self._pairs = set[tuple[str, str]]()
+        self._n_dotless = 0
         for entry in state["entries"] if state else ():
             self._add(*entry)
 
     def _add(self, form: str, lemma: str, written: str, kind: str, count: int) -> None:
         self.entries.append([form, lemma, written, kind, count])
         self._pairs.add((form, lemma))
+        self._n_dotless += "ı" in lemma
         self.lexicon.add(form, lemma, written, kind, count)
 
     def state(self) -> Any:
@@ -131,13 +136,31 @@ class Lemmas(WordTask):
         return loss, backprop(d_queries)
 
     def predict(self, head: LemmaHead, rows: ndarray, words: Words) -> list[Column]:
-        starts, features, choices = self.lexicon.candidates(words.forms)
+        is_dotless = self._n_dotless > DOTLESS_SHARE * len(self.entries)
+        lowered = self._dotless_lookups(words.forms) if is_dotless else {}
+        starts, features, choices = self.lexicon.candidates(words.forms, lowered=lowered)
         best = choose(
             head.predict(rows), words.types, starts, sum_rows(head.weights("E"), features)
         )
-        stems = [reading.clean for reading in words.readings]
+        stems = [
+            text
+            if text == clean and text.isalpha() and "İ" not in text and not is_dotless
+            else stem_of(text, clean, lowered.get(form), words.spelling, is_dotless)
+            for text, (form, clean, _, _) in zip(words.texts, words.readings)
+        ]
         lemmas, which = self.lexicon.spell(stems, self.folds, starts, choices, best)
         return [Column("LEMMA", lemmas, which, None, None)]
+
+    def _dotless_lookups(self, forms: list[str]) -> dict[str, str]:
+        """Return the right lower case of the forms with I or İ that the lexicon does not have.
+
+        It keeps the others under `str.lower`, which is what its weights were trained on.
+        """
+        return {
+            form: lower_case(form, is_dotless=True)
+            for form in forms
+            if ("I" in form or "İ" in form) and not self.lexicon.has_form(form.lower())
+        }
 
 
 def _folds_for(lemmas: list[str], spelling: Spelling) -> dict[str, str]:
