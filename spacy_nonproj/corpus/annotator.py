@@ -10,7 +10,7 @@ from ..formats.annotated import CONFIDENCE, AnnotatedText
 from ..formats.conll.new_sentences import SentenceMaker
 from ..formats.conll.sentence import Dialect, Sentence
 from ..formats.conll.tags import TAG_COLUMNS, tag_columns
-from ..formats.plain_text import Passage
+from ..formats.running_text.plain_text import Passage
 from ..model.decoding.alternatives import Alternative
 from ..model.tasks import fields_in, task_fields
 from .alternatives import add_confidence, format_alternatives

@@ -11,7 +11,7 @@ from spacy.vocab import Vocab
 from ..formats.annotated import FINE_TAG, AnnotatedText
 from ..formats.conll.sentence import Sentence
 from ..formats.conll.tags import TAG_ATTRIBUTES, read_fine_tags
-from ..formats.plain_text import Passage
+from ..formats.running_text.plain_text import Passage
 from ..model.batch import CONTINUES, OPEN, TokenBatch, number_texts
 from ..model.decoding.alternatives import best_trees
 from ..pipeline.batches import DOCS_PER_BATCH, TOKENS_PER_BATCH, in_batches, look_ahead

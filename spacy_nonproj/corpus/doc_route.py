@@ -9,7 +9,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from ..formats.conll.sentence import Sentence
-from ..formats.plain_text import Passage
+from ..formats.running_text.plain_text import Passage
 from ..model.batch import TokenBatch
 from ..model.decoding.alternatives import Alternative
 from ..pipeline.docs.arcs import start_values

@@ -7,7 +7,7 @@ from ..errors import InputError
 from ..formats.chunks import Chunk
 from ..formats.conll.reader import read_chunk
 from ..formats.conll.sentence import SKIP_HINT, InvalidSentence, Sentence
-from ..formats.plain_text import read_passages
+from ..formats.running_text.plain_text import read_passages
 from ..model.decoding.fixed_arcs import ArcConflict
 from ..pipeline.loading import load_pipeline, use_gpu
 from .annotator import Annotator

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .chunks import LINE_END, PARAGRAPH_END, Chunk, ends_paragraph
+from ..chunks import LINE_END, PARAGRAPH_END, Chunk, ends_paragraph
 
 
 class Passage(NamedTuple):
