@@ -5,4 +5,4 @@ from importlib.metadata import requires
 
 for requirement in requires("spacy-nonproj") or ():
     if "extra ==" not in requirement:
-        print(re.sub(r"([\w-]+).*>=([\d.]+).*", r"\1==\2", requirement))
+        print(re.sub(r"([\w.-]+)[^;]*>=([\d.]+)[^;]*", r"\1==\2", requirement))

@@ -1,14 +1,15 @@
 """The options that several commands have."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 from ..display.tables import Table
-from ..formats.conll.reader import OnInvalid, warn_of_no_words
+from ..errors import InputError
+from ..formats.conll.reader import warn_of_no_words
 from ..formats.conll.sentence import Sentence
 from ..formats.output import open_output
 from ..formats.terminal import say
@@ -23,6 +24,7 @@ SkipInvalid = Annotated[
 AsWritten = Annotated[
     bool, Option("--as-written", help="Do not read through layout and apparatus.")
 ]
+TextKey = Annotated[str, Option(metavar="KEY", help="The field or column that holds the text.")]
 Output = Annotated[Path | None, Option("--output", "-o", help="Default: standard output.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]
 Html = Annotated[Path | None, Option(help="Also write a report with plots and trees to this file.")]
@@ -36,7 +38,7 @@ Which = Annotated[
 ]
 
 
-def reporter(skip_invalid: bool) -> OnInvalid:
+def reporter(skip_invalid: bool) -> Callable[[InputError], None] | None:
     """Return what a reader is to do with an invalid sentence: report it, or with None, fail."""
     return (lambda error: say(f"Skipped {error}")) if skip_invalid else None
 

@@ -17,11 +17,12 @@ from ..corpus.worker import Worker
 from ..errors import InputError
 from ..formats.charsets import for_several
 from ..formats.input import TextFile
-from ..formats.layout import FORMATS
 from ..formats.ownership import own_file, own_folder
+from ..formats.running_text.passages import DEFAULT_TEXT_KEY, TextOptions
+from ..formats.running_text.readers import FORMATS
 from ..formats.terminal import say
 from ..syntax.search.beam import MAX_WIDTH
-from .options import AsWritten, Encoding, GpuId, Output, SkipInvalid
+from .options import AsWritten, Encoding, GpuId, Output, SkipInvalid, TextKey, reporter
 
 
 def parse(
@@ -40,6 +41,8 @@ def parse(
     keep_arcs: Annotated[bool, Option("--keep-arcs", help="Parse around the arcs given.")] = False,
     n_best: Annotated[int, Option(min=0, max=MAX_WIDTH, help="Write this many trees each.")] = 0,
     input_format: Annotated[str, Option(help=f"One of: {', '.join(FORMATS)}.")] = "auto",
+    text_key: TextKey = DEFAULT_TEXT_KEY,
+    offsets: Annotated[bool, Option("--offsets", help="Write TokenRange in MISC.")] = False,
     as_written: AsWritten = False,
     encoding: Encoding = None,
     skip_invalid: SkipInvalid = False,
@@ -47,19 +50,29 @@ def parse(
     ray: Annotated[str | None, Option(metavar="ADDRESS", help="A Ray cluster, or local.")] = None,
     gpu_id: GpuId = -1,
 ) -> None:
-    """Parse CoNLL-U, CoNLL-X or plain text.
+    """Parse CoNLL, plain text, JSON Lines, TEI, HTML or Parquet.
 
     Several inputs are mirrored into a folder.
     """
     written = choose_columns(columns, tag)
     options = ParseOptions(
-        model, beam_width, written, confidence, keep_arcs, n_best, skip_invalid, gpu_id, as_written
+        model,
+        beam_width,
+        written,
+        confidence,
+        keep_arcs,
+        n_best,
+        skip_invalid,
+        gpu_id,
+        as_written,
+        offsets,
     )
     if input_format not in FORMATS:
         raise InputError(f"Unknown format {input_format!r}. Choose from: {', '.join(FORMATS)}.")
     TextFile(inputs[0], encoding)  # refuses an unknown encoding
     has_several = len(inputs) > 1 or inputs[0].is_dir()
-    job = Job(options, for_several(encoding) if has_several else encoding, input_format)
+    reading = TextOptions(input_format, text_key, reporter(skip_invalid))
+    job = Job(options, for_several(encoding) if has_several else encoding, reading)
     if has_several or (output and output.is_dir()):
         if output is None:
             raise InputError("Several files need an output folder. Name one with --output.")

@@ -50,5 +50,5 @@ def _rereadable(path: Path, stack: ExitStack) -> Path:
         return path
     copy = Path(stack.enter_context(TemporaryDirectory()), "treebank")
     with open(copy, "wb") as file:
-        file.writelines(TextFile(path).read_bytes())
+        file.writelines(TextFile(path).blocks())
     return copy

@@ -1,22 +1,21 @@
 """Writing a pipeline's parses as CoNLL: into the sentences of a file, or as new ones for text."""
 
-from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from collections.abc import Sequence
+from itertools import chain
 
 from spacy.language import Language
 
 from ..errors import InputError
 from ..formats.annotated import CONFIDENCE, AnnotatedText
-from ..formats.conll.new_sentences import SentenceMaker
 from ..formats.conll.sentence import Dialect, Sentence
 from ..formats.conll.tags import TAG_COLUMNS, tag_columns
-from ..formats.running_text.plain_text import Passage
+from ..formats.running_text.passages import Passage
 from ..model.decoding.alternatives import Alternative
 from ..model.tasks import fields_in, task_fields
 from .alternatives import add_confidence, format_alternatives
 from .options import ParseOptions
-from .route import Parsed
 from .routing import choose_routes
+from .text_sentences import TextSentences
 
 STALE_ARCS = (
     "The input's DEPS, or PHEAD and PDEPREL, are copied as they were, and do not match the new "
@@ -58,13 +57,12 @@ class Annotator:
 
     def parse_passages(self, passages: Sequence[Passage]) -> tuple[list[str], int]:
         """Return the sentences of plain text as CoNLL-U, and how many words they have."""
-        remaining = iter(passages)
+        sentences = TextSentences(passages, self.options.offsets)
         texts = []
         n_words = 0
         for parsed in self.routes.for_text.parse_passages(passages):
-            own = list(islice(remaining, len(parsed.text.passages)))
             trees = iter(parsed.alternatives)
-            for sentence, tokens in _new_sentences(parsed, own):
+            for sentence, tokens in sentences.of(parsed.text):
                 texts.append(self._format(sentence, parsed.text, tokens, next(trees, None)))
                 n_words += len(sentence.words)
         return texts, n_words
@@ -93,6 +91,8 @@ class Annotator:
             raise InputError(
                 "CoNLL-X has no column for --confidence. Make it CoNLL-U first, with `convert`."
             )
+        if self.options.offsets:
+            self._warn("--offsets is for running text. A CoNLL file keeps the MISC that it has.")
         others = {"DEPS", "PHEAD", "PDEPREL"}.intersection(sentences[0].columns)
         if any(set(sentence.column(name)) != {"_"} for name in others for sentence in sentences):
             self._warn(STALE_ARCS)
@@ -134,28 +134,3 @@ def _set_column(sentence: Sentence, name: str, values: list[str]) -> None:
     elif sentence.dialect is not Dialect.CONLLX:
         (field,) = (field for field in task_fields() if field.name.upper() == name)
         sentence.set_misc(field.misc_key, values)
-
-
-def _new_sentences(parsed: Parsed, passages: list[Passage]) -> Iterator[tuple[Sentence, list[int]]]:
-    """Yield the sentences of parsed plain text, each with the tokens that its words come from."""
-    text = parsed.text
-    arcs = text.arcs
-    # CoNLL-U allows one root, so a further one stays on the first.
-    arcs.root_labels = {i: label for i, label in arcs.root_labels.items() if arcs.heads[i] == 0}
-    maker = SentenceMaker(text, is_exact=True)
-    fields = fields_in(text)
-    starting = {tokens.start: passage for tokens, passage in zip(text.passages, passages) if tokens}
-    passage = passages[0]
-    count = 0
-    for span in arcs.sentences():
-        if span.start in starting:
-            passage = starting[span.start]
-            count = 0
-        if tokens := maker.word_tokens(span):
-            count += 1
-            sentence = maker.sentence(tokens, f"{passage.first_line}-{count}")
-            if count == 1 and passage.starts_paragraph:
-                sentence.lines.insert(0, "# newpar")
-            for field in fields:
-                sentence.set_misc(field.misc_key, text.word_values(field.attribute, tokens))
-            yield sentence, tokens

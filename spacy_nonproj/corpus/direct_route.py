@@ -11,7 +11,7 @@ from spacy.vocab import Vocab
 from ..formats.annotated import FINE_TAG, AnnotatedText
 from ..formats.conll.sentence import Sentence
 from ..formats.conll.tags import TAG_ATTRIBUTES, read_fine_tags
-from ..formats.running_text.plain_text import Passage
+from ..formats.running_text.passages import Passage, documents
 from ..model.batch import CONTINUES, OPEN, TokenBatch, number_texts
 from ..model.decoding.alternatives import best_trees
 from ..pipeline.batches import DOCS_PER_BATCH, TOKENS_PER_BATCH, in_batches, look_ahead
@@ -125,7 +125,8 @@ class DirectRoute:
 
     def parse_passages(self, passages: Sequence[Passage]) -> list[Parsed]:
         assert self.tokenizer
-        splits = zip(passages, self.tokenizer.split_passages([p.text for p in passages]))
+        by_document = map(self.tokenizer.split_passages, documents(passages))
+        splits = zip(passages, chain.from_iterable(by_document))
         n_threads = self.parser.settings.n_threads
         max_tokens = TOKENS_AT_ONCE if n_threads == 1 else TOKENS_PER_BATCH
         groups = in_batches(splits, DOCS_PER_BATCH, max_tokens, lambda pair: len(pair[1].texts))

@@ -1,7 +1,7 @@
 """The route through Docs, which suits any pipeline."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import takewhile
+from itertools import chain, takewhile
 from typing import Any
 
 import numpy
@@ -9,7 +9,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from ..formats.conll.sentence import Sentence
-from ..formats.running_text.plain_text import Passage
+from ..formats.running_text.passages import Passage, documents
 from ..model.batch import TokenBatch
 from ..model.decoding.alternatives import Alternative
 from ..pipeline.docs.arcs import start_values
@@ -76,7 +76,8 @@ class DocRoute:
         return doc
 
     def _passage_docs(self, passages: Sequence[Passage]) -> Iterator[Doc]:
-        for passage, doc in zip(passages, self._tokenize([p.text for p in passages])):
+        docs = chain.from_iterable(map(self._tokenize, documents(passages)))
+        for passage, doc in zip(passages, docs):
             if passage.is_one_sentence:
                 doc.from_array(["SENT_START"], start_values(numpy.arange(len(doc)) == 0))
             yield doc

@@ -19,7 +19,7 @@ ENDING = "conll_ending"
 
 def read_docbin(path: Path) -> Iterator[tuple[Sentence, Tree]]:
     """Yield the sentences of a `.spacy` file. Line numbers are those that CoNLL-U would have."""
-    data = b"".join(TextFile(path).read_bytes())
+    data = b"".join(TextFile(path).blocks())
     vocab = MultiLanguage().vocab
     count_invisible_as_space(vocab)
     line = 1

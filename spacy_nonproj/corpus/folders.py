@@ -5,8 +5,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import InputError
-from ..formats.folders import CONLL_SUFFIXES, HIDDEN, is_parsable, walk
+from ..formats.folders import CONLL_SUFFIXES, HIDDEN, walk
+from ..formats.input import TextFile
 from ..formats.output import PACKERS, plain_suffix
+from ..formats.running_text.readers import format_of
+
+# In a folder, files with these suffixes are parsed. The second kind may hold anything, such as a
+# corpus's metadata, so those are parsed only if their content shows a format.
+PARSED = (*CONLL_SUFFIXES, ".txt", "", ".jsonl", ".ndjson", ".parquet", ".tei")
+MAYBE_TEXT = (".xml", ".json", ".html", ".htm", ".xhtml")
 
 
 def mirror(inputs: Sequence[Path], folder: Path) -> tuple[dict[Path, Path], dict[Path, str]]:
@@ -31,14 +38,26 @@ def mirror(inputs: Sequence[Path], folder: Path) -> tuple[dict[Path, Path], dict
         for file in found:
             if _is_earlier_output(file, path, target):
                 continue
-            if file == path or is_parsable(file):
+            if file == path or _is_parsable(file):
                 files.setdefault(Path(os.path.abspath(file)).relative_to(base), file)
             else:
-                left_out[file] = "its name is not that of a CoNLL or text file"
+                what = "content" if plain_suffix(file) in MAYBE_TEXT else "name"
+                left_out[file] = f"its {what} is not that of a CoNLL or text file"
     if not files:
         raise InputError(f"{inputs[0]}: there is no CoNLL or .txt file here.")
     taken = set(files)
     return {file: folder / _output_name(name, taken) for name, file in files.items()}, left_out
+
+
+def _is_parsable(file: Path) -> bool:
+    """Whether `parse` takes a file that it finds in a folder."""
+    suffix = plain_suffix(file)
+    if suffix not in MAYBE_TEXT:
+        return suffix in PARSED
+    try:
+        return format_of(TextFile(file)) is not None
+    except InputError:  # Parsing it will report the fault.
+        return True
 
 
 def _is_earlier_output(file: Path, given: Path, output_folder: Path) -> bool:

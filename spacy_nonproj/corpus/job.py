@@ -12,12 +12,13 @@ from typing import Any, NamedTuple
 from ..errors import InputError
 from ..formats.bookmark import Bookmark
 from ..formats.checksums import content_checksum
-from ..formats.chunks import read_chunks
 from ..formats.conll.reader import ALL_SKIPPED, warn_of_no_words
 from ..formats.input import TextFile, display_name
 from ..formats.output import open_output
 from ..formats.ownership import hidden_beside
 from ..formats.progress import Progress
+from ..formats.running_text.passages import TextOptions
+from ..formats.running_text.readers import read_any_format
 from ..formats.terminal import say
 from ..pipeline.loading import pipeline_checksum
 from .options import ParseOptions
@@ -55,10 +56,10 @@ class Job:
     failed: the places in `files` of those that have failed.
     """
 
-    def __init__(self, options: ParseOptions, encoding: str | None, format: str) -> None:
+    def __init__(self, options: ParseOptions, encoding: str | None, reading: TextOptions) -> None:
         self.options = options
         self.encoding = encoding
-        self.format = format
+        self.reading = reading
         self.files: list[_File] = []
         self.failed: set[int] = set()
         self._resumable: dict[int, ResumableOutput] = {}
@@ -68,7 +69,12 @@ class Job:
     def _recipe(self) -> list[Any]:
         """All that an output depends on, apart from its input."""
         model = {"model": pipeline_checksum(self.options.model)}
-        return [asdict(self.options) | model, self.encoding, self.format]
+        return [
+            asdict(self.options) | model,
+            self.encoding,
+            self.reading.format,
+            self.reading.text_key,
+        ]
 
     def _bookmark(self, path: Path, source: Path) -> Bookmark | None:
         """Return a bookmark for parsing `source`, unless that cannot be known by its content."""
@@ -115,7 +121,7 @@ class Job:
             file = TextFile(source, self.encoding)
             error = None
             try:
-                for chunk in islice(read_chunks(file, self.format), n_done, None):
+                for chunk in islice(read_any_format(file, self.reading), n_done, None):
                     if number in self.failed:
                         break
                     yield Task(number, file.bytes_read, chunk)

@@ -23,6 +23,7 @@ class ParseOptions:
     skip_invalid: bool = False
     gpu_id: int = -1
     as_written: bool = False
+    offsets: bool = False
 
 
 def column_names() -> list[str]:

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 from ..formats.annotated import AnnotatedText
 from ..formats.conll.sentence import Sentence
-from ..formats.running_text.plain_text import Passage
+from ..formats.running_text.passages import Passage
 from ..model.batch import TokenBatch
 from ..model.decoding.alternatives import Alternative
 

@@ -7,7 +7,7 @@ from ..errors import InputError
 from ..formats.chunks import Chunk
 from ..formats.conll.reader import read_chunk
 from ..formats.conll.sentence import SKIP_HINT, InvalidSentence, Sentence
-from ..formats.running_text.plain_text import read_passages
+from ..formats.running_text.readers import TextChunk
 from ..model.decoding.fixed_arcs import ArcConflict
 from ..pipeline.loading import load_pipeline, use_gpu
 from .annotator import Annotator
@@ -23,7 +23,7 @@ class Task(NamedTuple):
 
     file: int
     bytes_read: int
-    chunk: Chunk | None
+    chunk: Chunk | TextChunk | None
     error: str | None = None
 
 
@@ -56,10 +56,10 @@ class Worker:
         if chunk is None:
             return result
         try:
-            if chunk.layout.format == "conll":
+            if isinstance(chunk, Chunk):
                 texts, n_words, skipped = self.parse_conll(chunk)
             else:
-                texts, n_words = self.annotator.parse_passages(list(read_passages(chunk)))
+                texts, n_words = self.annotator.parse_passages(chunk.passages)
                 skipped = []
         except InvalidSentence as error:
             return result._replace(error=str(error) + SKIP_HINT)

@@ -28,6 +28,10 @@ OTHER_NAMES = {
     r"^utf8(?:with)?bom$": "utf8",
 }
 ASCII = bytes(range(128))
+DECLARATION = re.compile(
+    rb"\s*<(?:\?xml[^>]*encoding|[!hH].{0,2000}?<meta[^>]*charset)\s*=\s*[\"']?([\w.:-]+)",
+    re.DOTALL | re.IGNORECASE,
+)
 
 
 def for_several(encoding: str | None) -> str | None:
@@ -47,6 +51,19 @@ def codec_name(name: str) -> str:
             continue
         return codecs.lookup(candidate).name
     raise InputError(f"Unknown encoding {name!r}. Try cp1252 or latin-2.")
+
+
+def declared_encoding(beginning: bytes) -> str | None:
+    """Return the old encoding that a file of XML or HTML declares, unless it is UTF-8 after all."""
+    match = DECLARATION.match(beginning)
+    if not match or _is_utf_8(beginning):
+        return None
+    try:
+        name = codec_name(match[1].decode())
+    except InputError:
+        return None
+    # The declaration was just read as ASCII, so it is wrong if it names UTF-16.
+    return name if "<".encode(name) == b"<" and name != "ascii" else None
 
 
 def _squeeze(name: str) -> str:

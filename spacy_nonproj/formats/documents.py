@@ -7,6 +7,7 @@ from ..errors import InputError
 EXPORT = "Save it as plain text"
 PANDOC = f"{EXPORT}, or convert it: pandoc FILE -t plain -o FILE.txt"
 ZIP = rb"PK\x03\x04"
+PARQUET = rb"PAR1[\x00-\x08\x15-\x19]"
 # What each kind begins with, its name, and what to do. The first that matches counts.
 KINDS = [
     (rb"\s*%PDF-\d", "a PDF file", "Take its text out first: pdftotext FILE"),
@@ -20,6 +21,7 @@ KINDS = [
     ),
     (ZIP + rb".*word/(document\.xml|_rels/)", "a Word document", PANDOC),
     (ZIP + rb"|PK\x05\x06", "a zip archive", "Unpack it, and give the folder"),
+    (PARQUET, "a Parquet file", "It is read only as running text, with no --input-format"),
     (rb"x\x9c", "a DocBin", "Make it CoNLL-U first, with `convert`"),
 ]
 

@@ -4,8 +4,6 @@ import os
 from collections import deque
 from pathlib import Path
 
-from .output import plain_suffix
-
 CONLL_SUFFIXES = (".conllu", ".conll", ".conllx", ".conllup")
 HIDDEN = "its name begins with a dot"
 
@@ -47,8 +45,3 @@ def walk(folder: Path) -> tuple[list[Path], dict[Path, str]]:
 def visible_files(folder: Path) -> list[Path]:
     """Return the files that `walk` finds."""
     return walk(folder)[0]
-
-
-def is_parsable(file: Path) -> bool:
-    """Whether `parse` takes a file that it finds in a folder, which goes by its name."""
-    return plain_suffix(file) in (*CONLL_SUFFIXES, ".txt", "")

@@ -9,13 +9,15 @@ import sys
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from functools import cached_property
 from itertools import chain, repeat
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..errors import InputError
-from .charsets import UTF_8_OR, codec_name, utf_8_or
+from .charsets import UTF_8_OR, codec_name, declared_encoding, utf_8_or
 from .documents import refuse_document
+from .zstandard import ZstdError, ZstdFile
 
 # These are in bytes. A longer line is refused, so that no input can fill the memory.
 MAX_LINE = 2**20
@@ -32,6 +34,7 @@ UNPACKERS: dict[tuple[bytes, ...], Callable[[Any], Any]] = {
     (b"\x1f\x8b",): gzip.open,
     tuple(b"BZh%d%s" % (n, tag) for n in range(1, 10) for tag in (b"1AY", b"\x17rE")): bz2.open,
     (b"\xfd7zXZ",): lzma.open,
+    (b"\x28\xb5\x2f\xfd", b"\x50\x2a\x4d\x18"): ZstdFile,
 }
 BOMS = {
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
@@ -79,26 +82,55 @@ class TextFile:
         self.bytes_read = 0
         self.line = 1
         self.unfinished = ""
+        self._unread = self._read_bytes()
+
+    @cached_property
+    def first_bytes(self) -> bytes:
+        """The first piece of the unpacked bytes. It is still there to be read afterwards."""
+        return next(self._unread)
+
+    @cached_property
+    def beginning(self) -> str:
+        """The text of the `first_bytes`, with U+FFFD for what is not text."""
+        encoding = _detect_encoding(self.first_bytes, self.encoding)
+        return self.first_bytes.decode(encoding, "replace").removeprefix("\ufeff")
+
+    @property
+    def has_more(self) -> bool:
+        """Whether the file may go on after its `beginning`."""
+        return len(self.first_bytes) == READ_SIZE
+
+    def blocks(self) -> Iterator[bytes]:
+        """Yield the unpacked bytes in pieces, and last an empty piece. This uses the file up."""
+        return chain([self.first_bytes], self._unread)
+
+    def pieces(self) -> Iterator[str]:
+        """Yield the text in pieces that may end anywhere, for formats whose lines have no limit."""
+        is_first = True
+        for piece in self._decode():
+            text = self.unfinished + (piece.removeprefix("\ufeff") if is_first else piece)
+            is_first = False
+            # A carriage return at the end may be half of a line end.
+            held = min(2, len(text) - len(text.rstrip("\r"))) if piece else 0
+            self.unfinished = text[len(text) - held :]
+            text = _unify_line_ends(text[: len(text) - held])
+            yield text
+            self.line += text.count("\n")
 
     def __iter__(self) -> Iterator[str]:
         rest = ""
-        for piece in self._decode():
+        for piece in self.pieces():
             text = rest + piece
-            # A carriage return at the end may be half of a line end.
-            held = min(2, len(text) - len(text.rstrip("\r"))) if piece else 0
-            rest = text[len(text) - held :]
-            text = _unify_line_ends(text[: len(text) - held])
             if self.is_lenient:
                 text = _cut_long_line(text.replace("\0", "\ufffd"))
             else:
                 self._check(text)
-            end = text.rfind("\n") + 1 if piece else len(text)
-            rest = text[end:] + rest
-            text = text[:end]
-            self.unfinished = rest
-            self.line += text.count("\n")
-            if text:
-                yield text.removeprefix("\ufeff").replace("\n\ufeff", "\n")
+            end = text.rfind("\n") + 1
+            rest = text[end:]
+            if end:
+                yield text[:end].removeprefix("\ufeff").replace("\n\ufeff", "\n")
+        if rest:
+            yield rest.removeprefix("\ufeff")
 
     def _check(self, text: str) -> None:
         """Refuse text whose first line is too long, or that has a NUL character in it."""
@@ -142,19 +174,17 @@ class TextFile:
                 yield text
 
     def _encoded_blocks(self) -> Iterator[tuple[bytes, str]]:
-        """Yield each piece from `read_bytes` with its encoding. A document is refused."""
-        rest = self.read_bytes()
-        first = next(rest)
+        """Yield each piece from `blocks` with its encoding. A document is refused."""
+        first = self.first_bytes
         refuse_document(first, self.name)
-        blocks = chain([first], rest)
+        blocks = self.blocks()
         encoding = _detect_encoding(first, None if self.prefers_utf_8 else self.encoding)
         is_in_doubt = encoding == "utf-8" and not first.startswith(codecs.BOM_UTF8)
         if self.encoding and self.prefers_utf_8 and is_in_doubt:
             return utf_8_or(self.encoding, blocks)
         return zip(blocks, repeat(encoding))
 
-    def read_bytes(self) -> Iterator[bytes]:
-        """Yield the unpacked bytes in pieces, and last an empty piece."""
+    def _read_bytes(self) -> Iterator[bytes]:
         try:
             with ExitStack() as stack:
                 is_stdin = str(self.path) == "-"
@@ -169,7 +199,7 @@ class TextFile:
                     self.bytes_read = raw.position
                     yield data
                 yield b""
-        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        except (OSError, EOFError, zlib.error, lzma.LZMAError, ZstdError) as error:
             if cause := getattr(error, "strerror", None):
                 raise InputError(f"{self.name}: cannot be read: {cause}.") from None
             raise InputError(
@@ -196,7 +226,7 @@ def _detect_encoding(data: bytes, named: str | None) -> str:
     """Return the encoding of a file that begins with `data`, given any that the user named.
 
     A byte-order mark prevails. UTF-16 without one shows in the zero bytes of its ASCII characters,
-    which all fall in even places or all in odd ones.
+    which all fall in even places or all in odd ones. XML and HTML may declare theirs.
     """
     for marks, encoding in BOMS.items():
         if data.startswith(marks):
@@ -207,4 +237,4 @@ def _detect_encoding(data: bytes, named: str | None) -> str:
         least = len(data[:UTF_16_SAMPLE]) * UTF_16_ZERO_SHARE
         if max(even, odd) > UTF_16_IMBALANCE * min(even, odd) + least:
             return "utf-16-be" if even > odd else "utf-16-le"
-    return named or "utf-8"
+    return named or declared_encoding(data) or "utf-8"

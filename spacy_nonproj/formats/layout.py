@@ -10,7 +10,6 @@ from .folders import CONLL_SUFFIXES
 from .input import display_name
 from .output import plain_suffix
 
-FORMATS = ("auto", "conll", "text", "lines")
 # A file is judged by so many characters at its beginning.
 HEAD_SIZE = 2**16
 # The patterns below look at no more of a line than this, which bounds their time.
@@ -55,7 +54,7 @@ class Layout(NamedTuple):
 
 
 def detect_layout(head: str, path: Path, format: str) -> Layout:
-    """Return the layout of a file that begins with `head`. `format` is one of FORMATS."""
+    """Return the layout of a file that begins with `head`. `format` is auto, or as in Layout."""
     if format in ("text", "lines"):
         return Layout(format)
     is_named = format == "conll" or plain_suffix(path) in CONLL_SUFFIXES

@@ -13,6 +13,7 @@ from typing import IO, Any
 
 from ..errors import cannot_write
 from .ownership import hidden_beside, is_stream, own_file
+from .zstandard import ZstdFile
 
 # The suffix of the hidden file or folder in which an output grows.
 PARTIAL = "partial"
@@ -26,6 +27,7 @@ PACKERS: dict[str, Callable[[IO[bytes]], Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", GZIP_LEVEL, file, mtime=0),
     ".bz2": lambda file: bz2.BZ2File(file, "wb"),
     ".xz": lambda file: lzma.LZMAFile(file, "wb", preset=XZ_LEVEL),  # noqa: SIM115
+    ".zst": lambda file: ZstdFile(file, "wb"),
 }
 
 

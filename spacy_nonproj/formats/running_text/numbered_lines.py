@@ -1,0 +1,44 @@
+"""A sentence a line, after a running number and a tab, as in the Leipzig corpora."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from ..chunks import read_chunks
+from ..input import TextFile
+from .passages import Passage, TextOptions
+from .plain_text import read_passages
+
+NUMBER = re.compile(r"\s*?([0-9]{1,15})\t")
+NUMBERED_LINE = re.compile(rf"{NUMBER.pattern}[^\t]*[^\W\d][^\t]*\s*")
+ENDS_SENTENCE = re.compile(r"[^\w\s,;:-]\s*$")
+# The numbers of so many lines must rise.
+LINES_TRIED = 200
+# So large a share of them must end as a sentence does. Numbered verse has fewer.
+SENTENCE_SHARE = 0.7
+
+
+def is_in_format(file: TextFile) -> bool:
+    """Whether the file's first lines have rising numbers, and look like whole sentences."""
+    lines = file.beginning.splitlines()
+    lines = [line for line in lines[: min(LINES_TRIED, len(lines) - file.has_more)] if line.strip()]
+    numbers = [int(match[1]) for line in lines if (match := NUMBERED_LINE.fullmatch(line))]
+    if not lines or len(numbers) < len(lines) or any(a >= b for a, b in pairwise(numbers)):
+        return False
+    return sum(bool(ENDS_SENTENCE.search(line)) for line in lines) >= SENTENCE_SHARE * len(lines)
+
+
+def read(file: TextFile, options: TextOptions) -> Iterator[Passage]:
+    """Yield each line without its number, which is its citation."""
+    offset = 0
+    for chunk in read_chunks(file, "lines"):
+        for passage in read_passages(chunk, offset):
+            if match := NUMBER.match(passage.text):
+                yield passage._replace(
+                    text=passage.text[match.end() :],
+                    offset=passage.offset + match.end(),
+                    citations=((0, match[1]),),
+                )
+            else:
+                yield passage
+        offset += len(chunk.text)

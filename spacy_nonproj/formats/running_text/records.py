@@ -1,0 +1,85 @@
+"""Files of records, each of which is a document with its text in one field."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
+
+from ...errors import InputError, quoted
+from ..chunks import CHUNK_SIZE
+from .passages import Passage, TextOptions, cut_place, stretches
+
+# The fields that may hold a record's id, the likeliest first.
+ID_KEYS = ("id", "_id", "doc_id")
+MOST_KEYS_LISTED = 12
+Stored = TypeVar("Stored")
+
+
+def read_records(
+    numbered: Iterable[tuple[int, Stored]],
+    decode: Callable[[Stored], dict[str, Any]],
+    place: str,
+    options: TextOptions,
+) -> Iterator[Passage]:
+    """Yield the paragraphs of each record. A file with no valid record is always an error.
+
+    numbered: the records as the file stores them, each with the number of its line or row.
+    decode: gives a record's fields, or raises an InputError with the cause.
+    place: what goes before such a number in a message.
+    """
+    first_error = None
+    has_valid = False
+    for number, stored in numbered:
+        try:
+            record = decode(stored)
+            text = _text_of(record, options.text_key)
+        except InputError as cause:
+            error = InputError(f"{place} {number}: {cause}")
+            if options.on_invalid is None:
+                raise error from None
+            first_error = first_error or error
+            options.on_invalid(error)
+        else:
+            has_valid = True
+            yield from _paragraphs(text, number, _id_of(record) or str(number))
+    if first_error and not has_valid:
+        raise first_error
+
+
+def missing_key(key: str, kind: str, others: Iterable[str]) -> InputError:
+    """Return the error for a field or column that is not there. `kind` is one of those words."""
+    listed = ", ".join(map(quoted, list(others)[:MOST_KEYS_LISTED])) or "none"
+    return InputError(
+        f"there is no {kind} {quoted(key)}. Name the one with the text by --text-key: {listed}."
+    )
+
+
+def _text_of(record: dict[str, Any], key: str) -> str:
+    if key not in record:
+        raise missing_key(key, "field", record)
+    text = "" if record[key] is None else record[key]
+    if not isinstance(text, str):
+        raise InputError(f"{quoted(key)} is not a string. Name another by --text-key.")
+    if "\0" in text:
+        raise InputError("the text has a NUL character.")
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        raise InputError("the text has half of a surrogate pair, which is no character.") from None
+    return text
+
+
+def _id_of(record: dict[str, Any]) -> str:
+    found = next((record[key] for key in ID_KEYS if record.get(key) is not None), "")
+    return str(found).encode(errors="replace").decode() if isinstance(found, str | int) else ""
+
+
+def _paragraphs(text: str, number: int, document: str) -> Iterator[Passage]:
+    count = 0
+    for first, end in stretches(text) if text else ():
+        start = first
+        while start < end:
+            stop = cut_place(text, start) if end - start > CHUNK_SIZE else end
+            count += 1
+            opened = document if count == 1 else None
+            name = f"{number}.{count}"
+            yield Passage(text[start:stop], number, name, start, start == first, document=opened)
+            start = stop
