@@ -7,13 +7,15 @@ from typer import Argument, Context, Option
 
 from ..errors import InputError
 from ..formats.ownership import own_folder
+from ..formats.running_text.passages import DEFAULT_TEXT_KEY
 from ..formats.terminal import say
 from ..training.config import new_config
 from ..training.estimate import describe_time
 from ..training.pretraining.stage import FEWEST_WORDS, Pretraining
+from ..training.raw_text.sentences import TextReading
 from ..training.raw_text.source import RawText
 from .config import Lang, Preset
-from .options import Encoding, SkipInvalid, write_text
+from .options import AsWritten, Encoding, SkipInvalid, TextKey, write_text
 from .overrides import parse_overrides
 from .treebanks import Dev, Exclude, checked_treebanks
 
@@ -27,6 +29,8 @@ def pretrain(
     exclude: Exclude = None,
     preset: Preset = "efficiency",
     lang: Lang = "xx",
+    text_key: TextKey = DEFAULT_TEXT_KEY,
+    as_written: AsWritten = False,
     encoding: Encoding = None,
     skip_invalid: SkipInvalid = False,
 ) -> None:
@@ -52,7 +56,9 @@ def pretrain(
     )
     with own_folder(output), opened as treebanks:
         paths = list(map(Path, arguments[:n_paths]))
-        text = RawText(paths, treebanks, lang, output, output / ".text")
+        text = RawText(
+            paths, treebanks, lang, output, output / ".text", TextReading(text_key, as_written)
+        )
         say(f"Pretrain the encoder on the text: {describe_time(pretraining.guess_seconds(text))}.")
         is_done = pretraining.run(text, output)
         text.remove_shards()

@@ -9,19 +9,21 @@ from typer import Argument, Context, Option
 
 from ..errors import InputError
 from ..formats.ownership import own_folder
+from ..formats.running_text.passages import DEFAULT_TEXT_KEY
 from ..formats.terminal import say
 from ..pipeline.loading import use_gpu
 from ..training import tokenizers
 from ..training.config import new_config, pretraining_passes
 from ..training.further import load_trained
-from ..training.presets import PRESETS, change
+from ..training.presets import PARSER, PRESETS, change
 from ..training.pretraining.encoder import adopt_encoder
+from ..training.raw_text.sentences import TextReading
 from ..training.raw_text.source import RawText
 from ..training.stages.loop import BEST
 from ..training.stages.plan import do_stages
 from ..training.stages.request import STAGES, Request
 from ..training.stages.teacher import load_teachers
-from .options import Encoding, GpuId, SkipInvalid, SystemName, write_text
+from .options import AsWritten, Encoding, GpuId, SkipInvalid, SystemName, TextKey, write_text
 from .overrides import parse_overrides
 from .treebanks import Dev, Exclude, checked_treebanks
 
@@ -48,6 +50,8 @@ def train(
     ] = None,
     lang: Annotated[str | None, Option(help="spaCy's code for the language. Default: xx.")] = None,
     tokenizer: Annotated[str, Option(help=f"One of: {', '.join(tokenizers.CHOICES)}.")] = "auto",
+    text_key: TextKey = DEFAULT_TEXT_KEY,
+    as_written: AsWritten = False,
     encoding: Encoding = None,
     skip_invalid: SkipInvalid = False,
     gpu_id: GpuId = -1,
@@ -57,6 +61,8 @@ def train(
     Further options override the config, as in --training.max_epochs 5.
     """
     overrides = parse_overrides(context.args)
+    if as_written:
+        overrides[f"{PARSER}.as_written"] = True
     nlp = None
     pretraining_passes(overrides)  # refuses a wrong number, even if there is no text
     tokenizers.check_choice(tokenizer)
@@ -94,7 +100,9 @@ def train(
                 has_text=bool(text),
             )
         )
-        raw = RawText(text, treebanks, lang, output, output / STAGES / "text") if text else None
+        reading = TextReading(text_key, as_written)
+        shards = output / STAGES / "text"
+        raw = RawText(text, treebanks, lang, output, shards, reading) if text else None
         change(config, treebanks.config_changes())
         if not start and not any(key.startswith("nlp.tokenizer") for key in overrides):
             config["nlp"]["tokenizer"] = tokenizers.choose_tokenizer(tokenizer, treebanks, lang)

@@ -21,6 +21,7 @@ from .batches import DOCS_PER_BATCH
 from .docs.multiword import surface_tokens
 from .docs.read_as import doc_of
 from .examples import main_examples
+from .exceptions import language_exceptions
 from .extensions import register_extensions
 from .invisible import count_invisible_as_space
 from .parser import NonprojParser
@@ -88,7 +89,9 @@ class Tokenizer:
         references = [example.reference for example in main_examples(get_examples())]
         if nlp is not None and not relearn and _has_fixed_parser(nlp, references):
             logger.warning(NOT_THE_PARSERS_TOKENIZER)
-        splitter = Splitter.learn(list(map(surface_tokens, references)), self.vocab.lang or "xx")
+        lang = self.vocab.lang or "xx"
+        texts = list(map(surface_tokens, references))
+        splitter = Splitter.learn(texts, lang, language_exceptions(lang))
         self._use(splitter, self.core.special_cases)
 
     def add_special_case(self, string: str, substrings: Iterable[Mapping[Any, str]]) -> None:

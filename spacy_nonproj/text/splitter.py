@@ -16,6 +16,7 @@ from .gaps import STRETCH_LIMIT, Gap, GapClassifier, Kind, character_code
 from .habits import Habits
 from .spelling import TreebankSpelling, is_invisible
 from .tokens import Token, text_of
+from .unseen_words import Exceptions, UnseenWords
 
 EPOCHS = 8
 # This share of the texts is learned in capitals as well.
@@ -33,6 +34,7 @@ class Splitter:
 
     inner_marks: the characters, other than letters and digits, that the treebank's words hold.
     words, split_words: its words, and the runs of letters that it splits at least once.
+    unseen: what is known about words that it lacks, which prevails over the classifier.
     """
 
     spelling: TreebankSpelling
@@ -45,6 +47,7 @@ class Splitter:
         self.classifier = self._classifier()
         self.classifier.add_words(self.words)
         self.habits = Habits(self.spelling, self.words)
+        self.unseen = UnseenWords.restore(self.habits, self.spelling.folds, {})
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self).restore, self.state()
@@ -56,8 +59,13 @@ class Splitter:
         return classifier
 
     @classmethod
-    def learn(cls, texts: Sequence[Sequence[Token]], lang: str) -> "Splitter":
-        """Learn from a treebank's texts. With none, it splits at spaces and around punctuation."""
+    def learn(
+        cls, texts: Sequence[Sequence[Token]], lang: str, listed: Exceptions | None = None
+    ) -> "Splitter":
+        """Learn from a treebank's texts. With none, it splits at spaces and around punctuation.
+
+        listed: the exceptions of spaCy's tokenizer for the language.
+        """
         counts = Counter(word for tokens in texts for token in tokens for word in token.words)
         counts.update(token.text for tokens in texts for token in tokens if token.is_contraction)
         spelling = TreebankSpelling.learn(counts, lang)
@@ -73,6 +81,7 @@ class Splitter:
             words,
             sorted({run for tokens in texts for run in _split_runs(tokens)}),
         )
+        splitter.unseen = UnseenWords.learn(splitter.habits, spelling.folds, texts, listed or {})
         if _is_spaced_out(texts):
             texts = [
                 _closed_up(tokens) if chance.random() < CLOSED_SHARE else tokens for tokens in texts
@@ -113,7 +122,7 @@ class Splitter:
 
         What lies between the words is whitespace or invisible.
         """
-        return self.classifier.split(text)
+        return self.unseen.correct(text, self.classifier.split(text))
 
     def state(self) -> tuple[dict[str, Any], dict[str, ndarray]]:
         """Return what `restore` needs: what JSON can hold, and the weights that are not 0."""
@@ -123,7 +132,8 @@ class Splitter:
         }
         places = numpy.flatnonzero(self.classifier.weights).astype("int32")
         arrays = {"places": places, "weights": self.classifier.weights.ravel()[places]}
-        return plain | {"spelling": self.spelling.state(), "contractions": tables}, arrays
+        parts = {"spelling": self.spelling.state(), "contractions": tables}
+        return plain | parts | {"unseen": self.unseen.state()}, arrays
 
     @classmethod
     def restore(cls, plain: dict[str, Any], arrays: dict[str, ndarray]) -> "Splitter":
@@ -133,32 +143,12 @@ class Splitter:
             "spelling": spelling,
             "contractions": Contractions(spelling, **plain["contractions"]),
         }
+        plain = dict(plain)
+        unseen = plain.pop("unseen", {})  # Before format 4 there was none.
         splitter = cls(**plain | parts)
+        splitter.unseen = UnseenWords.restore(splitter.habits, spelling.folds, unseen)
         splitter.classifier.weights.ravel()[arrays["places"]] = arrays["weights"]
         return splitter
-
-
-def impose(spans: list[int], cases: Iterable[list[int]]) -> list[int]:
-    """Return the spans of `Splitter.split`, changed so that some stretches are cut as given.
-
-    Each of the `cases`, in the order of the text, is a stretch's offsets: its start, cuts and end.
-    """
-    result: list[int] = []
-    i = 0
-    for cuts in cases:
-        while i < len(spans) and spans[i] < cuts[0]:
-            result += (spans[i], min(spans[i + 1], cuts[0]), spans[i + 2])
-            if spans[i + 1] > cuts[0]:
-                break
-            i += 3
-        for start, end in zip(cuts, cuts[1:]):
-            result += (start, end, Gap.SPLIT)
-        while i < len(spans) and spans[i + 1] <= cuts[-1]:
-            i += 3
-        if i < len(spans) and spans[i] <= cuts[-1]:
-            spans[i] = cuts[-1]
-            spans[i + 2] = Gap.SPLIT
-    return result + spans[i:]
 
 
 def _gold_gaps(tokens: Sequence[Token]) -> dict[int, Gap]:

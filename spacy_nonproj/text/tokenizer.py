@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from .apparatus.edited_text import EditedText, edit_passages
+from .cuts import impose
 from .split_text import SplitText, split_text
-from .splitter import Splitter, impose
+from .splitter import Splitter
 from .whole_tokens import keep_whole
 
 
@@ -43,6 +44,7 @@ class TextTokenizer:
     def find_words(self, text: str) -> tuple[list[int], dict[int, list[str]]]:
         """Return the spans of an edited text's words, and by their number those of contractions."""
         spans = keep_whole(text, self.splitter.split(text), self.splitter.habits)
+        spans, affixed = self.splitter.unseen.expand(text, spans)
         cases = self.find_special_cases(text)
         if cases:
             spans = impose(spans, (self._cuts(*case) for case in cases.items()))
@@ -51,6 +53,10 @@ class TextTokenizer:
         starts = spans[0::3]
         forms = [text[start:end] for start, end in zip(starts, spans[1::3])]
         contractions = self.splitter.contractions.expand(forms)
+        for span, words in affixed.items():
+            word = bisect_left(starts, span[0])
+            if tuple(spans[3 * word : 3 * word + 2]) == span:
+                contractions[word] = words
         for start, string in cases.items():
             word = bisect_left(starts, start)
             contractions.pop(word, None)

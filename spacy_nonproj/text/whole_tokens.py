@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import regex
 
+from .cuts import impose
 from .graphemes import MAY_CONTINUE_CLUSTER, join_clusters
 from .habits import Habits
 from .patterns import LETTER, SPACED_LETTER, UNSPACED
-from .splitter import impose
 
 # Any two small letters may be a country's domain or a kind of file. These are the longer ones.
 DOMAINS = "com org net edu gov mil int info biz name pro app dev xyz online site blog shop cat eus"

@@ -1,17 +1,21 @@
-"""Choosing between the learned tokenizer and spaCy's rules."""
+"""Choosing between the learned tokenizer and spaCy's rules, and teaching the learned one."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import spacy
+from spacy.language import Language
 from spacy.tokens import Doc
 
 from ..errors import InputError
 from ..formats.terminal import say
 from ..pipeline.docs.multiword import surface_tokens
+from ..pipeline.exceptions import language_exceptions
 from ..pipeline.tokenizer import Tokenizer
 from ..text.splitter import Splitter
+from ..text.tokenizer import TextTokenizer
 from ..text.tokens import Token, in_pairs, placed_words, text_of
+from ..text.word_counts import WordCounts
 from .presets import LEARNED_TOKENIZER, rules_tokenizer
 from .treebanks.data import Treebanks
 
@@ -33,12 +37,23 @@ def choose_tokenizer(choice: str, treebanks: Treebanks, lang: str) -> dict[str, 
         except ImportError:  # Some languages' rules need another package.
             return LEARNED_TOKENIZER
         learned = Tokenizer(rules.vocab)
-        learned.core.splitter = Splitter.learn(in_pairs(treebanks.train_tokens), lang)
+        learned.core = TextTokenizer(learn_splitter(treebanks, lang), as_written=True)
         ours = words_f(learned, treebanks.dev_tokens)
         theirs = words_f(rules.tokenizer, treebanks.dev_tokens)
         choice = "learned" if ours >= theirs else "rules"
         say(f"Words F on dev: {ours:.1%} learned, {theirs:.1%} by spaCy's rules. Using {choice}.")
     return LEARNED_TOKENIZER if choice == "learned" else rules_tokenizer(lang)
+
+
+def learn_splitter(treebanks: Treebanks, lang: str) -> Splitter:
+    """Return a splitter that has learned from the main treebank's training set."""
+    return Splitter.learn(in_pairs(treebanks.train_tokens), lang, language_exceptions(lang))
+
+
+def teach_tokenizer(nlp: Language, treebanks: Treebanks, counts: Callable[[], WordCounts]) -> None:
+    """Let a pipeline's tokenizer learn from the counts of raw text, if it is the learned one."""
+    if isinstance(nlp.tokenizer, Tokenizer):
+        nlp.tokenizer.core.splitter.unseen.learn_from_text(counts(), treebanks.train_tokens)
 
 
 def words_f(tokenizer: Callable[[str], Doc], sentences: Sequence[Sequence[Token]]) -> float:

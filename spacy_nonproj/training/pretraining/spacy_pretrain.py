@@ -1,4 +1,4 @@
-"""Our pretraining as parts for spaCy's `[pretraining]` block."""
+"""Our learning from raw text, as parts for a config: above all for its `[pretraining]` block."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, lru_cache
@@ -13,8 +13,11 @@ from spacy.vocab import Vocab
 from thinc.api import Model
 
 from ...formats.input import TextFile
+from ...formats.running_text.passages import DEFAULT_TEXT_KEY
+from ...text.word_counts import WordCounts
 from ..raw_text.files import text_files
-from ..raw_text.sentences import SentenceReader
+from ..raw_text.sentences import SentenceReader, TextReading
+from ..tokenizers import teach_tokenizer
 from ..treebanks.data import Treebanks
 from .encoder import check_encoder
 from .objective import Objective
@@ -22,12 +25,16 @@ from .objective import Objective
 SENTENCES_AT_ONCE = 20_000
 
 
+def _treebanks(treebank: Path, dev: Path | None, exclude: tuple[str, ...]) -> Treebanks:
+    return Treebanks(Path(treebank), dev and Path(dev), exclude=list(map(Path, exclude)))
+
+
 @lru_cache(maxsize=1)
 def _reader(
-    treebank: Path, dev: Path | None, exclude: tuple[str, ...], lang: str
+    treebank: Path, dev: Path | None, exclude: tuple[str, ...], lang: str, reading: TextReading
 ) -> SentenceReader:
     """Return the reader for a treebank. It is slow to make, so corpus and objective share it."""
-    return SentenceReader.of(Treebanks(treebank, dev, exclude=list(map(Path, exclude))), lang)
+    return SentenceReader(_treebanks(treebank, dev, exclude), lang, reading)
 
 
 def _sentences(files: list[Path], reader: SentenceReader) -> Iterator[list[str]]:
@@ -36,13 +43,20 @@ def _sentences(files: list[Path], reader: SentenceReader) -> Iterator[list[str]]
 
 
 def create_text_corpus(
-    path: Path, treebank: Path, dev: Path | None = None, exclude: Sequence[str] = ()
+    path: Path,
+    treebank: Path,
+    dev: Path | None = None,
+    exclude: Sequence[str] = (),
+    text_key: str = DEFAULT_TEXT_KEY,
+    as_written: bool = False,
 ) -> Callable[[Language], Iterator[Example]]:
     """Return a corpus of the text's usable sentences, split into words as the treebank is."""
     files = cache(lambda: text_files([Path(path)]))  # so that what is left out is listed once
 
     def read(nlp: Language) -> Iterator[Example]:
-        reader = _reader(Path(treebank), dev and Path(dev), tuple(exclude), nlp.lang or "xx")
+        reader = _reader(
+            treebank, dev, tuple(exclude), nlp.lang or "xx", TextReading(text_key, as_written)
+        )
         for words in _sentences(files(), reader):
             doc = Doc(nlp.vocab, words=words)
             yield Example(doc, doc)
@@ -51,12 +65,19 @@ def create_text_corpus(
 
 
 def create_objective(
-    path: Path, treebank: Path, dev: Path | None = None, exclude: Sequence[str] = ()
+    path: Path,
+    treebank: Path,
+    dev: Path | None = None,
+    exclude: Sequence[str] = (),
+    text_key: str = DEFAULT_TEXT_KEY,
+    as_written: bool = False,
 ) -> Callable[[Vocab, Model], Model]:
     """Return a maker of our objective, which first reads the text to choose its vocabulary."""
 
     def create(vocab: Vocab, tok2vec: Model) -> Model:
-        reader = _reader(Path(treebank), dev and Path(dev), tuple(exclude), vocab.lang or "xx")
+        reader = _reader(
+            treebank, dev, tuple(exclude), vocab.lang or "xx", TextReading(text_key, as_written)
+        )
         objective = Objective(check_encoder(tok2vec), reader.spelling)
         objective.encoder.spelling = reader.spelling
         objective.count(minibatch(_sentences(text_files([Path(path)]), reader), SENTENCES_AT_ONCE))
@@ -64,6 +85,31 @@ def create_objective(
         return objective
 
     return create
+
+
+def make_teach_tokenizer(
+    path: Path,
+    treebank: Path,
+    dev: Path | None = None,
+    exclude: Sequence[str] = (),
+    text_key: str = DEFAULT_TEXT_KEY,
+    as_written: bool = False,
+) -> Callable[[Language], Language]:
+    """Return a callback for `initialize.after_init`, which teaches the tokenizer from the text."""
+
+    def teach(nlp: Language) -> Language:
+        treebanks = _treebanks(treebank, dev, tuple(exclude))
+
+        def count_words() -> WordCounts:
+            reader = SentenceReader(treebanks, nlp.lang or "xx", TextReading(text_key, as_written))
+            for _ in _sentences(text_files([Path(path)]), reader):
+                pass
+            return reader.word_counts
+
+        teach_tokenizer(nlp, treebanks, count_words)
+        return nlp
+
+    return teach
 
 
 def _pass_on_loss(ops: Any, docs: list[Doc], loss: float) -> tuple[float, None]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from ...errors import InputError
 from ...formats.folders import walk
 from ...formats.input import TextFile
+from ...formats.running_text import parquet
 from ...formats.terminal import say
 
 # A file is not text if it begins with such a share of control characters, or of undecodable bytes.
@@ -65,7 +66,8 @@ def _is_our_output(file: Path, output: Path) -> bool:
 
 def _beginning(file: Path, encoding: str | None) -> str:
     """Return the first lines of a file, or raise an InputError if it is a document or damaged."""
-    return next(iter(TextFile(file, encoding, is_lenient=True)), "")
+    opened = TextFile(file, encoding, is_lenient=True)
+    return "" if parquet.is_in_format(opened) else next(iter(opened), "")
 
 
 def _check_is_text(file: Path, encoding: str | None) -> None:

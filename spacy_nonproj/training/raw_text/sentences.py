@@ -2,20 +2,25 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
-from ...formats.chunks import Chunk, read_chunks
+from ...errors import InputError
+from ...formats.chunks import Chunk
 from ...formats.conll.reader import read_chunk
 from ...formats.conll.sentence import Sentence
 from ...formats.input import TextFile
+from ...formats.running_text.passages import DEFAULT_TEXT_KEY, TextOptions, documents
+from ...formats.running_text.readers import TextChunk, read_any_format
+from ...formats.terminal import say
 from ...text.marks import SENTENCE_ENDS
 from ...text.spelling import is_mark
-from ...text.splitter import Splitter
-from ...text.tokens import Token, in_pairs
+from ...text.tokenizer import TextTokenizer
+from ...text.word_counts import WordCounts
+from ..tokenizers import learn_splitter
 from ..treebanks.data import Treebanks
-from ..treebanks.held_out import HeldOut, causes
+from ..treebanks.held_out import causes
 from .language import CommonWords, LetterModel
 
 # In words. A longer sentence is cut, and a shorter one is passed over.
@@ -24,15 +29,26 @@ FEWEST_WORDS = 2
 # So many words' descriptions are kept, and so many letters of each are scored.
 MAX_REMEMBERED = 300_000
 SCORED_LETTERS = 40
-DIRT = re.compile(
-    r"[\x00-\x08\x0e-\x1f\x7f\ufffd]"  # control characters, and bytes that were not text
-    r"|</?[a-zA-Z]+( [^<>]{0,200}=[^<>]{0,200}| ?/)?>(?!\w)|</\w+>|&\w+;"  # HTML
-    r"|\{\{|\[\[|://"  # wiki markup, and web addresses
+# These are replaced before the text is read, or their brackets would be taken for an editor's.
+MARKUP = re.compile(
+    r"<(?:/\w+|[a-zA-Z]+(?: [^<>]{0,200}=[^<>]{0,200}| ?/)|(?i:p|br|hr|li|ul|td|tr|div|span))>"
+    r"|&\w{1,20};|\{\{|\[\["  # HTML, and wiki markup
 )
+# Control characters, bytes that were not text, what stands for markup, and web addresses.
+DIRT = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\ufffd]|://")
 LINE_ENDS_SENTENCE = re.compile(r"[^\w\s,-] *$", re.MULTILINE)
+# Where a line begins, unless a word is broken there.
+LINE_START = re.compile(r"(?<=\n)(?<![-\xad]\n)")
 KEPT = "kept"
 DIRTY = "not running text"
 FOREIGN = "in another language"
+
+
+class TextReading(NamedTuple):
+    """What the user asks of the reading of raw text."""
+
+    text_key: str = DEFAULT_TEXT_KEY
+    as_written: bool = False
 
 
 class _Word(NamedTuple):
@@ -44,27 +60,47 @@ class _Word(NamedTuple):
     excess: float  # how much better its letters fit the language than they must
 
 
+class _Sentence(NamedTuple):
+    """A sentence's words, and unless it is from CoNLL, its bounds in its line or paragraph."""
+
+    forms: list[str]
+    is_dirty: bool
+    place: tuple[str, int, int] | None = None
+
+
+class _Damaged:
+    """The records of a file that cannot be read."""
+
+    count = 0
+    first: InputError | None = None
+
+    def note(self, error: InputError) -> None:
+        self.count += 1
+        self.first = self.first or error
+
+
 class SentenceReader:
     """Reads raw text as sentences of words, and passes over those not worth learning from.
 
     counts: the number of words that were kept, and that were passed over for each cause.
+    word_counts: of the sentences that were kept, for the tokenizer to learn from.
     """
 
-    def __init__(self, treebank: Sequence[Sequence[Token]], held_out: HeldOut, lang: str) -> None:
-        self.splitter = Splitter.learn(treebank, lang)
-        self.spelling = self.splitter.spelling
+    def __init__(self, treebanks: Treebanks, lang: str, reading: TextReading) -> None:
+        """It splits as the main treebank does, and keeps nothing that is held out."""
+        self.tokenizer = TextTokenizer(learn_splitter(treebanks, lang), {}, reading.as_written)
+        self.spelling = self.tokenizer.splitter.spelling
+        self.text_key = reading.text_key
         self.counts = Counter[str]()
-        words = (word for tokens in treebank for token in tokens for word in token.words)
+        self.word_counts = WordCounts()
+        words = (
+            word for tokens in treebanks.train_tokens for token in tokens for word in token.words
+        )
         forms = [self.spelling.read(word).form for word in words]
         self.letters = LetterModel(forms)
         self.common_words = CommonWords(forms)
         self._words: dict[str, _Word] = {}
-        self.held_out = held_out
-
-    @classmethod
-    def of(cls, treebanks: Treebanks, lang: str) -> "SentenceReader":
-        """Return a reader that splits as the main treebank does, and keeps nothing held out."""
-        return cls(in_pairs(treebanks.train_tokens), treebanks.held_out, lang)
+        self.held_out = treebanks.held_out
 
     def _word(self, text: str) -> _Word:
         """Describe a word, and remember the description."""
@@ -83,40 +119,45 @@ class SentenceReader:
 
     def read(self, file: TextFile) -> Iterator[list[str]]:
         """Yield the words of each sentence that is kept."""
-        for chunk in read_chunks(file, "auto"):
+        damaged = _Damaged()
+        for chunk in read_any_format(file, TextOptions("auto", self.text_key, damaged.note)):
             sentences = list(self._sentences(chunk))
             known = self._words
-            texts = list(chain.from_iterable(forms for forms, _ in sentences))
+            texts = list(chain.from_iterable(sentence.forms for sentence in sentences))
             keys = ((known.get(text) or self._word(text)).key for text in set(texts))
             is_foreign = self.common_words.are_lacking_in(keys, len(texts))
-            held_out = causes(self.held_out, [forms for forms, _ in sentences])
-            for (forms, is_dirty), cause in zip(sentences, held_out):
+            held_out = causes(self.held_out, [sentence.forms for sentence in sentences])
+            for (forms, is_dirty, place), cause in zip(sentences, held_out):
                 verdict = cause or (DIRTY if is_dirty else self._judge(forms))
                 verdict = FOREIGN if is_foreign and verdict == KEPT else verdict
                 self.counts[verdict] += len(forms)
                 if verdict == KEPT:
+                    if place:
+                        self.word_counts.add(*place)
                     yield forms
+        if damaged.count:
+            say(f"Passed over {damaged.count:,} records. The first: {damaged.first}")
 
-    def _sentences(self, chunk: Chunk) -> Iterator[tuple[list[str], bool]]:
-        """Yield the words of each sentence in a chunk, and whether it has markup or damage."""
-        if chunk.layout.format == "conll":
+    def _sentences(self, chunk: Chunk | TextChunk) -> Iterator[_Sentence]:
+        """Yield each sentence of a chunk."""
+        if isinstance(chunk, Chunk):
             for block in read_chunk(chunk):
-                is_valid = isinstance(block, Sentence)
-                yield (
-                    block.column("FORM") if isinstance(block, Sentence) else block.text.split(),
-                    not is_valid,
-                )
+                if isinstance(block, Sentence):
+                    yield _Sentence(block.column("FORM"), is_dirty=False)
+                else:
+                    yield _Sentence(block.text.split(), is_dirty=True)
             return
-        lines = [line for line in chunk.text.split("\n") if line.strip()]
-        # Where lines are not sentences, they are wrapped, or paragraphs, or have no punctuation.
-        is_by_line = 2 * len(LINE_ENDS_SENTENCE.findall(chunk.text)) > len(lines)
-        is_by_line |= SENTENCE_ENDS.isdisjoint(chunk.text)
-        for text in lines if is_by_line else re.split(r"\n\s*\n", chunk.text):
-            yield from self._divide(" ".join(text.split()), is_by_line)
+        for paragraphs in documents(chunk.passages):
+            texts = [MARKUP.sub(" \ufffd ", paragraph) for paragraph in paragraphs]
+            is_by_line = _has_sentence_lines("".join(texts))
+            if is_by_line:
+                texts = [line for text in texts for line in LINE_START.split(text) if line]
+            for edited in self.tokenizer.edit(texts):
+                yield from self._divide(" ".join(edited.text.split()), is_by_line)
 
-    def _divide(self, text: str, is_line: bool) -> Iterator[tuple[list[str], bool]]:
-        """Yield what `_sentences` does for a line or a paragraph. A short line is one sentence."""
-        spans = self.splitter.split(text)
+    def _divide(self, text: str, is_line: bool) -> Iterator[_Sentence]:
+        """Yield the sentences of a line or a paragraph. A short line is one sentence."""
+        spans, contractions = self.tokenizer.find_words(text)
         forms = [text[start:end] for start, end in zip(spans[0::3], spans[1::3])]
         ends = [len(forms)]
         if not is_line or len(forms) > LONGEST_SENTENCE // 2:
@@ -124,9 +165,10 @@ class SentenceReader:
         for first, end in zip([0, *ends], ends):
             if end > first:
                 own = forms[first:end]
-                for i, words in reversed(self.splitter.contractions.expand(own).items()):
-                    own[i : i + 1] = words
-                yield own, bool(DIRT.search(text, spans[3 * first], spans[3 * end - 2]))
+                if contractions:
+                    own = [w for i, x in enumerate(own, first) for w in contractions.get(i, [x])]
+                bounds = (spans[3 * first], spans[3 * end - 2])
+                yield _Sentence(own, bool(DIRT.search(text, *bounds)), (text, *bounds))
 
     def _sentence_ends(self, forms: list[str]) -> list[int]:
         """Return the index after each sentence's last word, going by punctuation."""
@@ -156,3 +198,12 @@ class SentenceReader:
         ):
             return DIRTY
         return FOREIGN if sum(excesses) < 0 else KEPT
+
+
+def _has_sentence_lines(text: str) -> bool:
+    """Whether each line is a sentence, and not a paragraph or a part of one that was wrapped.
+
+    With no punctuation at all, the lines are the best guess at the sentences.
+    """
+    n_lines = sum(map(bool, map(str.strip, text.split("\n"))))
+    return 2 * len(LINE_ENDS_SENTENCE.findall(text)) > n_lines or SENTENCE_ENDS.isdisjoint(text)

@@ -4,6 +4,7 @@ import json
 import math
 import random
 import shutil
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,12 +12,14 @@ from pathlib import Path
 from ...formats.input import TextFile
 from ...formats.progress import Progress
 from ...formats.terminal import say
+from ...text.word_counts import WordCounts
 from .sentences import FOREIGN, KEPT, SentenceReader
 
 SHARD_WORDS = 50_000
 # So many shards, from all over the text, are in memory at once and shuffled together.
 GROUP_SIZE = 10
 SUMMARY = "counts.json"
+WORD_COUNTS = "words.json"
 
 
 @dataclass
@@ -34,6 +37,11 @@ class Shards:
     def n_words(self) -> int:
         """The number of words in the shards."""
         return self.counts.get(KEPT, 0)
+
+    def word_counts(self) -> WordCounts:
+        """Return the counts of the strings in the text, as it was before it was split."""
+        stored = json.loads((self.folder / WORD_COUNTS).read_bytes())
+        return WordCounts(**{name: Counter(counts) for name, counts in stored.items()})
 
     def write(self, files: Sequence[Path], encoding: str | None, reader: SentenceReader) -> None:
         """Replace the folder with the sentences that the reader keeps from the files."""
@@ -56,6 +64,7 @@ class Shards:
                         n_shards += 1
         if lines:
             self._write_shard(n_shards, lines)
+        (self.folder / WORD_COUNTS).write_text(json.dumps(vars(reader.word_counts)), "utf-8")
         (self.folder / SUMMARY).write_text(json.dumps(reader.counts), encoding="utf-8")
 
     def _write_shard(self, number: int, lines: list[str]) -> None:

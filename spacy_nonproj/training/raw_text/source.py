@@ -12,7 +12,7 @@ from ...formats.output import PACKERS, discard_folder
 from ...formats.terminal import say
 from ..treebanks.data import Treebanks
 from .files import text_files
-from .sentences import SentenceReader
+from .sentences import SentenceReader, TextReading
 from .shards import Shards
 
 # For guessing a text's length from its files' sizes: a word with its space, and what packing saves.
@@ -33,6 +33,7 @@ class RawText:
     lang: str
     output: Path
     folder: Path
+    reading: TextReading
 
     def __post_init__(self) -> None:
         self.files = text_files(self.paths, self.treebanks.encoding, self.output)
@@ -42,7 +43,7 @@ class RawText:
         """A checksum of all that the shards depend on."""
         # A pipe cannot be told from the last one, so it always counts as new.
         contents = [content_checksum(file) or uuid.uuid4().hex for file in self.files]
-        return checksum_of(contents, self.treebanks.checksum, self.lang)
+        return checksum_of(contents, self.treebanks.checksum, self.lang, self.reading)
 
     def guess_words(self) -> int:
         """Guess the number of words, without reading the text."""
@@ -56,7 +57,7 @@ class RawText:
     @cached_property
     def reader(self) -> SentenceReader:
         """What splits and sifts the text."""
-        return SentenceReader.of(self.treebanks, self.lang)
+        return SentenceReader(self.treebanks, self.lang, self.reading)
 
     @cached_property
     def shards(self) -> Shards:

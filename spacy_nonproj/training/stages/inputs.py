@@ -13,7 +13,7 @@ NOT_READ = "training.logger"
 
 
 def describe_inputs(request: Request) -> list[Any]:
-    """Return checksums of the treebanks, the pipeline to go on from, and the config's files.
+    """Return checksums of the treebanks, the text, the pipeline to go on from, and other files.
 
     A preset names no file. So any that the config reads, such as vectors, a transformer or a
     sourced component, is a path or a package among the user's overrides.
@@ -22,6 +22,7 @@ def describe_inputs(request: Request) -> list[Any]:
     return [
         request.treebanks.checksum,
         [treebank_checksum(path) for path in request.treebanks.also],
+        request.text and request.text.checksum,
         request.start and sha256(request.start.to_bytes()).hexdigest(),
         {name: checksum for name in _strings(overrides) if (checksum := pipeline_checksum(name))},
     ]

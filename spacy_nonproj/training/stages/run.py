@@ -21,6 +21,7 @@ from ..estimate import words_read
 from ..further import parsers_in, ready_for_stage
 from ..presets import change
 from ..pretraining.encoder import WEIGHTS, load_weights
+from ..tokenizers import teach_tokenizer
 from ..treebanks.paths import for_config
 from . import schedule
 from .inputs import describe_inputs
@@ -103,7 +104,7 @@ class Run:
         # Whatever there is to warn of will be said when training starts.
         was_disabled, logger.disabled = logger.disabled, True
         try:
-            self._first_pipeline(config)
+            self._first_pipeline(config, is_rehearsal=True)
         finally:
             logger.disabled = was_disabled
 
@@ -136,7 +137,7 @@ class Run:
         ready_for_stage(nlp, config, learns_inventory=False)
         return nlp
 
-    def _first_pipeline(self, config: Config) -> Language:
+    def _first_pipeline(self, config: Config, is_rehearsal: bool = False) -> Language:
         """Return the pipeline to go on from, or else a new one with any pretrained encoder."""
         request = self.request
         if request.start:
@@ -146,6 +147,8 @@ class Run:
             nlp = init_nlp(config, use_gpu=request.gpu_id)
         if request.pretrained:
             load_weights(request.pretrained, parsers_in(nlp)[0].model.part("tok2vec"))
+        if (text := request.text) and not is_rehearsal:
+            teach_tokenizer(nlp, request.treebanks, lambda: text.shards.word_counts())
         return nlp
 
 

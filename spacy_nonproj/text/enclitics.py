@@ -1,0 +1,235 @@
+"""Enclitics on words that a treebank lacks, such as Latin *-que*: when they are cut off.
+
+The splitter learns little from the few examples that a treebank may have of one. But an enclitic
+goes on any word, so how often a word should have it follows from how common the word is.
+"""
+
+import math
+import re
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from .gaps import Gap
+from .habits import Habits
+from .spelling import MAX_REMEMBERED
+from .tokens import Token
+
+# In letters: the shortest enclitic, and the shortest word that has one.
+SHORTEST = 2
+# An enclitic goes on any word if so many distinct words show it, if their last letters are those
+# of this share of all words, and if it is cut from this share of the words that end like it.
+# A treebank with no such enclitic has only suffixes, of which the splitter is the better judge.
+FEWEST_HOSTS = 10
+LAST_LETTER_SHARE = 0.9
+CUT_SHARE = 0.5
+# A word's ending is its enclitic and up to so many letters before that.
+LONGEST_ENDING = 2
+# An ending is cut if that is so many times as likely as not. It may always be that of some whole
+# word that has not been seen, which counts for so much.
+MAJORITY = 4
+DOUBT = 0.02
+# In raw text, a string is a word by itself if it is so many times as common as its enclitic would
+# make it, less so many standard deviations.
+WHOLE_RATIO = 12
+DEVIATIONS = 3
+# How often a word has an enclitic is taken from so many of the commonest words. This share of
+# them, with the highest rates, is left out, since those may make words of their own.
+N_RATE_HOSTS = 2000
+OUTLIER_SHARE = 0.05
+
+
+@dataclass
+class Enclitics:
+    """How many letters to cut from the end of a word that the treebank lacks. That may be 0.
+
+    Strings are keys, as `Habits.key` gives them.
+
+    folds: the letters that the spelling reads as others.
+    clitics: the treebank's enclitics, and the shorter forms that they may have.
+    words: the words for which there is evidence of their own, against that of their ending.
+        None leaves a word to the splitter, which has seen it.
+    endings: those that are cut in any other word. With none that fits, the splitter decides.
+    """
+
+    habits: Habits
+    folds: dict[str, str]
+    clitics: list[str] = field(default_factory=list)
+    words: dict[str, int | None] = field(default_factory=dict)
+    endings: dict[str, int] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._remembered: dict[str, int | None] = {}
+
+    @classmethod
+    def learn(
+        cls,
+        habits: Habits,
+        folds: dict[str, str],
+        texts: Sequence[Sequence[Token]],
+        listed: Mapping[str, Sequence[str]],
+    ) -> "Enclitics":
+        """Learn from a treebank. `listed` has the language's own exceptions, with their pieces."""
+        tokens = {token for tokens in texts for token in tokens if token.text.isalpha()}
+        cuts = {habits.key(token.text): _last_piece(token.pieces) for token in tokens}
+        n_hosts = Counter(key[-n:] for key, n in cuts.items() if n >= SHORTEST)
+        productive = [x for x, n in n_hosts.items() if n >= FEWEST_HOSTS and _is_free(x, cuts)]
+        if not productive:
+            return cls(habits, folds)
+        shortened = {clitic[i:] for clitic in productive for i in range(len(clitic) - SHORTEST + 1)}
+        learned = cls(habits, folds, sorted({*n_hosts, *shortened}, key=lambda x: (-len(x), x)))
+        # A word that is met once is the best guide to those that have not been met.
+        counts = Counter(habits.key(token.text) for tokens in texts for token in tokens)
+        hosts = [key[: len(key) - n] for key, n in cuts.items()]
+        rates = {clitic: max(1, n_hosts[clitic]) / len(hosts) for clitic in learned.clitics}
+        rare = {key: n for key, n in cuts.items() if counts[key] == 1 or not n}
+        learned.endings = learned._vote(rare, hosts, rates)
+        for word, pieces in listed.items():
+            if word.isalpha() and len(pieces) == 2 and habits.key(pieces[1]) in n_hosts:
+                learned.words[habits.key(word)] = len(pieces[1])
+        learned.words |= {key: None for key, n in sorted(cuts.items()) if n}
+        return learned
+
+    def learn_from_text(self, counts: Mapping[str, int]) -> None:
+        """Decide each word of some raw text, by how common it is beside the word less its end."""
+        self._remembered = {}
+        keys = Counter[str]()
+        for word, count in counts.items() if self.clitics else ():
+            keys[self.habits.key(word)] += count
+        rates = self._rates(keys)
+        # For each word that ends like an enclitic, how often it would occur if it had one.
+        expected = {
+            key: rates[clitic] * keys[key[: -len(clitic)]]
+            for key in keys
+            if (clitic := self._clitic_of(key))
+        }
+        may_cut = {
+            key: len(self._clitic_of(key)) * _is_within(keys[key], count)
+            for key, count in expected.items()
+        }
+        # A word that occurs once, and never without its end, tells nothing.
+        votes = {
+            key: n * (expected[key] > 0)
+            for key, n in may_cut.items()
+            if expected[key] or keys[key] > 1
+        }
+        self.endings = self._vote(votes, (), rates)
+        for key, cut in may_cut.items():
+            by_ending = self._by_ending(key)
+            # Only a common word shows that it has an enclitic where its ending does not.
+            cut *= bool(by_ending) or expected[key] >= 1
+            if cut != by_ending and not self.habits.has_word(key):
+                self.words.setdefault(key, cut)
+
+    def _rates(self, keys: Counter[str]) -> dict[str, float]:
+        """Return how often a word has each enclitic, less the pairs that are words of their own."""
+        hosts = keys.most_common(N_RATE_HOSTS)
+        rates = {}
+        for clitic in self.clitics:
+            shares = sorted(keys[host + clitic] / count for host, count in hosts)
+            usual = shares[: round(len(shares) * (1 - OUTLIER_SHARE))]
+            rates[clitic] = sum(usual) / max(1, len(usual))
+        return rates
+
+    def _vote(
+        self, cuts: Mapping[str, int], hosts: Iterable[str], rates: Mapping[str, float]
+    ) -> dict[str, int]:
+        """Return the cut for each ending, by the words that have it and the `hosts` that could."""
+        for_cut = defaultdict[str, float](float)
+        against = defaultdict[str, float](lambda: DOUBT)
+        for key, n in cuts.items():
+            for ending in self._endings(key):
+                (for_cut if n else against)[ending] += 1
+        last_letters = Counter(host[-n:] for host in hosts for n in range(1, LONGEST_ENDING + 1))
+        for letters, count in last_letters.items():
+            for clitic in self.clitics:
+                if self._clitic_of(f"  {letters}{clitic}") == clitic:
+                    for_cut[letters + clitic] += count * rates[clitic]
+        return {
+            ending: len(self._clitic_of(f"  {ending}"))
+            for ending in sorted(for_cut)
+            if for_cut[ending] > MAJORITY * against[ending]
+        }
+
+    def _clitic_of(self, key: str) -> str:
+        """Return the longest enclitic that a word may have, or else the empty string."""
+        fitting = (clitic for clitic in self.clitics if key.endswith(clitic, SHORTEST))
+        return next(fitting, "")
+
+    def _endings(self, key: str) -> list[str]:
+        """Return a word's endings, the longest first."""
+        n = len(self._clitic_of(key))
+        return [key[-n - more :] for more in range(LONGEST_ENDING, 0, -1)] if n else []
+
+    def _by_ending(self, key: str) -> int | None:
+        cut = next((self.endings[e] for e in self._endings(key) if e in self.endings), None)
+        # An ending tells nothing about a word that is no more than that ending.
+        return cut if cut and len(key) > cut + LONGEST_ENDING else None
+
+    @cached_property
+    def _pattern(self) -> re.Pattern[str]:
+        """What finds the enclitics at the ends of words, in any case and with any folded letter."""
+        letters = defaultdict(set)
+        for letter, folded in self.folds.items():
+            letters[folded.lower()].add(letter)
+        choices = (
+            "".join(f"[{''.join({c, c.upper(), *letters[c]})}]" for c in clitic)
+            for clitic in self.clitics
+        )
+        return re.compile(rf"(?:{'|'.join(choices)})\b")
+
+    def recut(self, text: str, spans: list[int]) -> list[int]:
+        """Return the spans of `Splitter.split`, with the enclitics of new words decided anew."""
+        changes = []
+        ends: list[int] = []
+        for match in self._pattern.finditer(text) if self.clitics else ():
+            end = match.end()
+            ends = ends or spans[1::3]
+            last = bisect_left(ends, end)
+            if last == len(ends) or ends[last] != end:
+                continue
+            first = last - (spans[3 * last + 2] == Gap.PIECE)
+            start = spans[3 * first]
+            cut = self._cut(text[start:end]) if spans[3 * first + 2] != Gap.PIECE else None
+            if cut is not None and cut != (end - spans[3 * last]) * (first < last):
+                pieces = [end - cut, end - cut, end, Gap.PIECE] if cut else [end]
+                changes.append((first, last, [start, pieces[0], spans[3 * first + 2], *pieces[1:]]))
+        result: list[int] = []
+        done = 0
+        for first, last, new in changes:
+            result += spans[3 * done : 3 * first] + new
+            done = last + 1
+        return result + spans[3 * done :] if changes else spans
+
+    def _cut(self, word: str) -> int | None:
+        """Return how many letters to cut from a word, or None to leave that to the splitter."""
+        if word not in self._remembered:
+            if len(self._remembered) > MAX_REMEMBERED:
+                self._remembered = {}
+            key = self.habits.key(word)
+            is_new = key.isalpha() and not self.habits.has_word(word)
+            cut = self.words.get(key, self._by_ending(key)) if is_new else None
+            self._remembered[word] = cut
+            return cut
+        return self._remembered.get(word)
+
+
+def _last_piece(pieces: Sequence[str]) -> int:
+    """Return the length of a multiword token's last piece, or 0 for a token of one piece."""
+    return len(pieces[-1]) if len(pieces) > 1 else 0
+
+
+def _is_free(clitic: str, cuts: Mapping[str, int]) -> bool:
+    """Whether an enclitic goes on words of any kind, given where a treebank cuts each word."""
+    alike = [key for key in cuts if key.endswith(clitic, SHORTEST)]
+    last_letters = [key[-len(clitic) - 1] for key in alike if cuts[key] == len(clitic)]
+    n_fitting = sum(map(set(last_letters).__contains__, (key[-1:] for key in cuts)))
+    is_mostly_cut = len(last_letters) >= CUT_SHARE * len(alike)
+    return is_mostly_cut and n_fitting >= LAST_LETTER_SHARE * len(cuts)
+
+
+def _is_within(count: int, expected: float) -> bool:
+    """Whether a string is no commoner than an enclitic on a common phrase could make it."""
+    return count - DEVIATIONS * math.sqrt(count) < max(1, WHOLE_RATIO * expected)

@@ -1,0 +1,103 @@
+"""What is known about words that a treebank lacks, which overrules the splitter's classifier."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from itertools import pairwise
+from typing import Any
+
+from . import abbreviations
+from .affixed_contractions import AffixedContractions
+from .cuts import impose
+from .enclitics import Enclitics
+from .gaps import Gap
+from .habits import Habits
+from .tokens import Token
+from .word_counts import WordCounts
+
+# A language's own special cases: for each string, its pieces.
+Exceptions = Mapping[str, Sequence[str]]
+
+
+@dataclass
+class UnseenWords:
+    """Abbreviations with their stops, enclitics, and contractions of any stem."""
+
+    abbreviations: set[str]
+    enclitics: Enclitics
+    affixed: AffixedContractions
+
+    @classmethod
+    def learn(
+        cls,
+        habits: Habits,
+        folds: dict[str, str],
+        texts: Sequence[Sequence[Token]],
+        listed: Exceptions,
+    ) -> "UnseenWords":
+        """Learn from a treebank's texts, and from the exceptions that it does not speak against."""
+        whole = (word for word, pieces in listed.items() if len(pieces) == 1)
+        affixed = AffixedContractions.learn(habits, texts)
+        return cls(
+            abbreviations.allowed_by(texts, habits, whole),
+            Enclitics.learn(habits, folds, () if affixed.weights else texts, listed),
+            affixed,
+        )
+
+    def learn_from_text(self, counts: WordCounts, texts: Sequence[Sequence[Token]]) -> None:
+        """Add what raw text shows. `texts` are the treebank's."""
+        found = abbreviations.from_raw_text(counts)
+        self.abbreviations |= abbreviations.allowed_by(texts, self.enclitics.habits, found)
+        self.enclitics.learn_from_text(counts.totals())
+
+    def correct(self, text: str, spans: list[int]) -> list[int]:
+        """Return the classifier's spans, with abbreviations and enclitics put right."""
+        if self.abbreviations:
+            spans = impose(spans, abbreviations.find_abbreviations(text, self.abbreviations))
+        return self.enclitics.recut(text, spans)
+
+    def expand(
+        self, text: str, spans: list[int]
+    ) -> tuple[list[int], dict[tuple[int, int], list[str]]]:
+        """Return the spans with unknown affixed tokens cut anew, and the contractions among those.
+
+        The words of each contraction are given by its start and end.
+        """
+        if not self.affixed.weights:
+            return spans, {}
+        firsts = [i for i in range(0, len(spans), 3) if spans[i + 2] != Gap.PIECE]
+        tokens = [spans[first:end] for first, end in pairwise([*firsts, len(spans)])]
+        contractions = {}
+        for i, words in self.affixed.analyse([text[own[0] : own[-2]] for own in tokens]):
+            start = tokens[i][0]
+            end = tokens[i][-2]
+            token = Token(text[start:end], False, tuple(words))
+            if token.is_contraction:
+                contractions[start, end] = words
+            tokens[i] = []
+            for piece in token.pieces:
+                tokens[i] += (start, start + len(piece), Gap.PIECE if tokens[i] else Gap.SPLIT)
+                start += len(piece)
+        return [number for own in tokens for number in own], contractions
+
+    def state(self) -> dict[str, Any]:
+        """Return what `restore` needs, as JSON can hold it."""
+        return {
+            "abbreviations": sorted(self.abbreviations),
+            "enclitics": _tables(self.enclitics),
+            "affixed": _tables(self.affixed),
+        }
+
+    @classmethod
+    def restore(cls, habits: Habits, folds: dict[str, str], state: dict[str, Any]) -> "UnseenWords":
+        """Return what has this `state`. With an empty one, it knows nothing."""
+        return cls(
+            set(state.get("abbreviations", ())),
+            Enclitics(habits, folds, **state.get("enclitics", {})),
+            AffixedContractions(habits, **state.get("affixed", {})),
+        )
+
+
+def _tables(part: Enclitics | AffixedContractions) -> dict[str, Any]:
+    """Return the fields that a part has learned."""
+    names = (field.name for field in fields(part) if field.name not in ("habits", "folds"))
+    return {name: getattr(part, name) for name in names}
