@@ -27,6 +27,7 @@ PARAGRAPH_SENTENCES = 10
 LONG_WORD = 6
 LINE_LENGTH = 45
 CLAUSE_ENDS = frozenset(",.，。،।")
+OTHER_MARKS = {",": "،", ";": "·", ":": "·", "?": "؟", ".": "।"}
 Paragraphs = list[list[Token]]
 
 
@@ -112,6 +113,9 @@ LAYOUTS: dict[str, Callable[[Paragraphs], str]] = {
     "raised numbers": every(12, is_word, lambda word, n: word + str(n % 9 + 1).translate(RAISED)),
     "line numbers": numbered_lines("    "),
     "line numbers after one space": numbered_lines(" "),
+    "the marks of other scripts": every(
+        1, lambda token: token.text in OTHER_MARKS, lambda mark, _: OTHER_MARKS[mark]
+    ),
     "JSON Lines": as_json_lines,
     "TEI": as_tei,
 }

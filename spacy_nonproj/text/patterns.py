@@ -7,6 +7,8 @@ LETTER = r"[\p{L}\p{M}]"
 LETTER_OR_DIGIT = r"[\p{L}\p{M}\d]"
 # What goes in a character class for the scripts that put no spaces between their words.
 UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}\p{Line_Break=Complex_Context}\u3001-\u303f\u30fc"
+# A letter of such a script, or its full-width punctuation.
+WIDE = rf"[{UNSPACED}\uff01-\uff60]"
 SPACED_LETTER = rf"[^\W\d\p{{Pc}}{UNSPACED}]"
 # Whitespace within a line, and the end of a line.
 BLANK = r"[^\S\n\r\u2028\u2029]"

@@ -26,7 +26,7 @@ EXPANSION = regex.compile(
     rf"|\({SPACED_LETTER}{{1,40}}\)(?={SPACED_LETTER})"
 )
 EMPHASIS = regex.compile(
-    rf"(?<![^\W{UNSPACED}]|[*`~])(\*{{1,3}}+|_{{1,3}}+|`|~~)(?=\S)"
+    rf"(?<![^\W{UNSPACED}]|[*`~])(\*{{1,3}}+|_{{1,3}}+|`|~~)(?=[^\s.])"
     rf"[^*_`~]{{1,{REACH}}}+(?<=\S)(\1)(?![^\W{UNSPACED}]|[*`~])"
 )
 IN_WORD = regex.compile(rf"(?<={SPACED_LETTER}).{SPACED_LETTER}")
@@ -35,7 +35,7 @@ INTERPUNCT = regex.compile(rf"(?<={SPACED_LETTER})·{SPACED_LETTER}")
 # In Chinese and Japanese these angle brackets go around a title.
 TITLE_MARK = regex.compile(rf"\u3008[{UNSPACED}]|(?<=[{UNSPACED}])\u3009")
 WORD = regex.compile(rf"{LETTER}+")
-ONE_WORD = regex.compile(r"\S*")
+ONE_WORD = regex.compile(r".[^\s/@]*.")
 
 
 def find_brackets(text: str, habits: Habits) -> Iterator[Edit]:

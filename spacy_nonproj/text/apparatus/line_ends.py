@@ -6,7 +6,7 @@ from functools import cached_property
 import regex
 
 from ..habits import Habits
-from ..patterns import BLANK, LETTER, LETTER_OR_DIGIT, LINE_END, UNSPACED
+from ..patterns import BLANK, LETTER, LETTER_OR_DIGIT, LINE_END, WIDE
 from .edits import Edit, Side
 
 HYPHENS = "-‐‑"
@@ -24,8 +24,7 @@ HYPHENATED = regex.compile(
     rf"[{HYPHENS}{BREAK_HYPHENS}{MAQAF}](?<=(?P<first>{LETTER_OR_DIGIT}{{1,{CONTEXT}}}).)"
     rf"{BREAK}(?P<repeated>[{HYPHENS}]?)(?=(?P<second>{LETTER_OR_DIGIT}{{1,{CONTEXT}}}))"
 )
-# A line may end anywhere in a script with no spaces, and beside its full-width punctuation.
-WIDE = rf"[{UNSPACED}\uff01-\uff60]"
+# A line may end anywhere in a script with no spaces.
 UNSPACED_BREAK = regex.compile(rf"(?=\s)(?:(?<={WIDE}){BREAK}(?=\S)|(?<=\S){BREAK}(?={WIDE}))")
 HAS_UNSPACED = regex.compile(WIDE).search
 SPACED_BREAK = regex.compile(rf"(?=\s)(?<={LETTER}){BREAK}(?={LETTER})")
@@ -80,6 +79,8 @@ def _is_true_hyphen(match: regex.Match, own_words: OwnWords, habits: Habits) -> 
     start = match.start()
     if match[0][0] == MAQAF or ADDRESS_BEFORE.match(match.string, max(0, start - CONTEXT), start):
         return True
+    if HAS_UNSPACED(first[-1]) and HAS_UNSPACED(second[0]):
+        return False
     if habits.has_word(f"{first}-{second}"):
         return True
     if (first.lower(), second.lower()) in own_words.hyphenated:

@@ -6,7 +6,7 @@ import regex
 
 from ..habits import Habits
 from ..marks import SENTENCE_ENDS
-from ..patterns import BLANK, HAS_BLANK_LINE, LETTER, LINE_END, UNSPACED
+from ..patterns import BLANK, HAS_BLANK_LINE, LETTER, LINE_END, UNSPACED, WIDE
 from .edits import Edit, Side
 from .sequences import Number, Place, in_sequence
 
@@ -38,6 +38,8 @@ FIGURES = regex.compile(
 # Scripts with no spaces may have none before the number at the end of a line either.
 FIGURES_AFTER_UNSPACED = regex.compile(rf"\d(?<=[{UNSPACED}]\d)\d{{0,3}}+(?={BLANK}*+{LINE_END})")
 NUMERAL = regex.compile(r"\.(?<=(?<!\S)(?P<numeral>[IVXLCDM]{1,12})\.)(?=\s)")
+SPACES_AFTER_WIDE = regex.compile(rf"(?r){WIDE}(?P<spaces> +)$")
+SPACES_BEFORE_WIDE = regex.compile(rf" ++(?={WIDE})")
 IS_ROMAN = regex.compile(ROMAN).fullmatch
 BEFORE = regex.compile(
     rf"(?r)(?P<word>{LETTER}*+)(?P<marks>[^\w\s]*+)(?P<gap>\s*+)$"  # matched from the right
@@ -81,25 +83,39 @@ class _Surroundings:
 
 def find_numbers(text: str, habits: Habits) -> Iterator[Edit]:
     """Yield an edit for each number that the model is not to see. They are not in order."""
+    numbers = [*_bracketed_numbers(text), *_bare_numbers(text, habits)]
+    hidden = [number for number in numbers if number.place is Place.APART]
+    if len(numbers) > 1:
+        hidden += in_sequence(numbers, text, habits.has_figures)
+    yield from (_with_spaces(number.edit, text) for number in hidden)
     yield from _raised_numbers(text, habits)
     yield from _roman_numerals(text, habits)
-    numbers = [*_bracketed_numbers(text), *_bare_numbers(text, habits)]
-    yield from (number.edit for number in numbers if number.place is Place.APART)
-    if len(numbers) > 1:
-        yield from (number.edit for number in in_sequence(numbers, text, habits.has_figures))
+
+
+def _with_spaces(edit: Edit, text: str) -> Edit:
+    """Widen a number's edit over the spaces that only it has put into a script with none."""
+    before = SPACES_AFTER_WIDE.match(text, max(0, edit.start - CONTEXT), edit.start)
+    after = SPACES_BEFORE_WIDE.match(text, edit.end)
+    return edit._replace(
+        start=before.start("spaces") if before else edit.start,
+        end=after.end() if after else edit.end,
+    )
 
 
 def _raised_numbers(text: str, habits: Habits) -> Iterator[Edit]:
     for match in RAISED.finditer(text):
         start, end = match.span()
-        base = match[0] in "²³" and BASE.match(text, max(0, start - CONTEXT), start)
-        if base and habits.has_figures:
-            unit = base["unit"]
-            if not unit or base["amount"] and len(unit) == 1 or not habits.has_word(unit):
-                continue
-            if habits.has_word(unit + match[0]) or (base["amount"] and unit.endswith("m")):
-                continue
-        yield Edit(start, end, _Surroundings(text, start, end).side)
+        if not (match[0] in "²³" and habits.has_figures and _is_power(match, habits)):
+            yield Edit(start, end, _Surroundings(text, start, end).side)
+
+
+def _is_power(match: regex.Match, habits: Habits) -> bool:
+    """Whether a raised number is a power of what stands before it, as in "10²" or "50 km²"."""
+    base = BASE.match(match.string, max(0, match.start() - CONTEXT), match.start())
+    if not base or not (unit := base["unit"]):
+        return bool(base)
+    is_metres = bool(base["amount"]) and unit.endswith("m")
+    return is_metres or habits.has_word(unit + match[0]) or not habits.has_word(unit)
 
 
 def _roman_numerals(text: str, habits: Habits) -> Iterator[Edit]:
@@ -178,9 +194,11 @@ def _sentence_place(around: _Surroundings, value: int, ending: str, habits: Habi
         is_ordinal = ending == "." and habits.has_dotted_ordinals
         if value >= FIRST_YEAR or (is_ordinal and is_before_small):
             return None
-        is_apart = _opens_sentence(around, habits) or (
-            around.opens_paragraph and bool(ending) and not is_ordinal
-        )
+        # Treebanks of modern prose have the numbers of lists in their sentences.
+        if around.opens_paragraph:
+            is_apart = _opens_sentence(around, habits) or (bool(ending) and not is_ordinal)
+        else:
+            is_apart = _opens_sentence(around, habits) and not ending
     else:
         is_apart = bool(ending) or not is_before_small
     if around.follows_sentence and is_apart and not around.is_last:
