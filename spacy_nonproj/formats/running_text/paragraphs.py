@@ -39,6 +39,8 @@ class Paragraphs:
         # The whitespace that is due before any more text, and whether any is to be ignored.
         self._gap = ""
         self._is_joining = False
+        # Whether the paragraph is over, unless what comes next is in lower case.
+        self._may_go_on = False
 
     def take(self) -> list[Passage]:
         """Return the passages that have been finished since the last call."""
@@ -58,6 +60,9 @@ class Paragraphs:
         self._add_space(text[: len(text) - len(text.lstrip(SPACES))])
         if not core:
             return
+        if self._may_go_on and not core[0].islower():
+            self.end_paragraph()
+        self._may_go_on = False
         if self.n_raised and core.isdecimal():
             core = core.translate(RAISED)
         if not self._parts:
@@ -86,6 +91,15 @@ class Paragraphs:
             self._length -= len(last)
             self._append(last[:-1])
 
+    def end_part(self, is_verse: bool) -> None:
+        """End a section or a stanza. That ends the paragraph, unless a sentence plainly runs on."""
+        last = self._parts[-1][-1] if self._parts else ""
+        if last == "," or (last.isalpha() and (is_verse or self._may_go_on)):
+            self._may_go_on = True
+            self.end_line()
+        else:
+            self.end_paragraph()
+
     def end_paragraph(self) -> None:
         """Finish the paragraph, if it has any text."""
         if self._parts:
@@ -95,6 +109,7 @@ class Paragraphs:
         self._citations = []
         self._starts_paragraph = True
         self._gap = ""
+        self._may_go_on = False
 
     def _append(self, text: str) -> None:
         if text:

@@ -16,11 +16,13 @@ from .tei_choices import HAVE_CHOICES, choose
 DOCUMENTS = ("TEI", "TEI.2")
 ROOTS = (*DOCUMENTS, "teiCorpus", "teiCorpus.2")
 DIVISIONS = {"div", *(f"div{level}" for level in range(8))}
-PARAGRAPHS = DIVISIONS | {
-    *("p", "ab", "head", "lg", "sp", "speaker", "stage", "label", "item", "cell", "body"),
-    *("opener", "closer", "dateline", "salute", "signed", "byline", "trailer", "epigraph", "u"),
+# Editions also cut these in the middle of a sentence.
+PARTS = DIVISIONS | {"p", "ab", "lg"}
+PARAGRAPHS = {
+    *("head", "sp", "speaker", "stage", "label", "item", "cell", "body", "u", "epigraph"),
+    *("opener", "closer", "dateline", "salute", "signed", "byline", "trailer"),
 }
-CITED = DIVISIONS | {"p", "ab", "lg", "l", "seg", "s"}
+CITED = PARTS | {"l", "seg", "s"}
 BREAKS = ("lb", "pb", "cb", "milestone")
 # What the editor says about the text, and what the editor rejects.
 NOT_TEXT = {
@@ -212,6 +214,8 @@ class _Reader:
             self._has_edition = False
         elif tag in PARAGRAPHS:
             paragraphs.end_paragraph()
+        elif tag in PARTS:
+            paragraphs.end_part(is_verse=False)
         elif tag in BREAKS and attributes.get("break") == "no":
             paragraphs.join(drops_hyphen=True)
         elif tag in ("lb", "l"):
@@ -235,6 +239,8 @@ class _Reader:
         self._n_bodies -= tag == "body"
         if tag in PARAGRAPHS:
             paragraphs.end_paragraph()
+        elif tag in PARTS:
+            paragraphs.end_part(is_verse=tag == "lg")
         elif tag == "l":
             paragraphs.end_line()
         elif attributes.get("join") in ("right", "both"):
