@@ -106,9 +106,10 @@ def _with_norms(doc: Doc, unseen: set[int], edited: Doc, spans: list[int]) -> Do
     unseen: the tokens that are not among the words.
     spans: where the words are in the edited text.
     """
-    norms = {(t.idx, t.idx + len(t)): t.norm for t in edited if t.norm != t.lex.norm}
+    norms = {(t.idx, t.idx + len(t)): t.norm_ for t in edited if t.norm != t.lex.norm}
     if norms:
         words = (token for token in doc if token.i not in unseen)
         for token, span in zip(words, zip(spans[0::3], spans[1::3])):
-            token.norm = norms.get(span, token.norm)
+            if span in norms:
+                token.norm_ = norms[span]
     return doc

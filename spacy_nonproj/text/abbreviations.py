@@ -21,7 +21,8 @@ INNER_SHARE = 0.5
 # A treebank that has cut so many listed abbreviations from their stops may do that to all.
 FEWEST_CUT = 3
 
-INNER_STOP = re.compile(r"\.(?=[,;:]|(?:[^\S\n]+\n?|\n)[^\S\n]*[^\s])")
+# A full stop after which its paragraph goes on.
+INNER_STOP = re.compile(r"\.(?=[,;:]|[^\S\n]{1,80}\S|[^\S\n]{0,80}\n[^\S\n]{0,80}\S)")
 
 
 def from_raw_text(counts: WordCounts) -> Iterator[str]:

@@ -80,12 +80,12 @@ class Enclitics:
             return cls(habits, folds)
         shortened = {clitic[i:] for clitic in productive for i in range(len(clitic) - SHORTEST + 1)}
         learned = cls(habits, folds, sorted({*n_hosts, *shortened}, key=lambda x: (-len(x), x)))
-        # A word that is met once is the best guide to those that have not been met.
-        counts = Counter(habits.key(token.text) for tokens in texts for token in tokens)
         hosts = [key[: len(key) - n] for key, n in cuts.items()]
         rates = {clitic: max(1, n_hosts[clitic]) / len(hosts) for clitic in learned.clitics}
-        rare = {key: n for key, n in cuts.items() if counts[key] == 1 or not n}
-        learned.endings = learned._vote(rare, hosts, rates)
+        # A whole word that is another word and an enclitic may be a slip, so it tells nothing.
+        known = set(hosts)
+        votes = {key: n for key, n in cuts.items() if n or learned._host(key) not in known}
+        learned.endings = learned._vote(votes, hosts, rates)
         for word, pieces in listed.items():
             if word.isalpha() and len(pieces) == 2 and habits.key(pieces[1]) in n_hosts:
                 learned.words[habits.key(word)] = len(pieces[1])
@@ -99,29 +99,24 @@ class Enclitics:
         for word, count in counts.items() if self.clitics else ():
             keys[self.habits.key(word)] += count
         rates = self._rates(keys)
-        # For each word that ends like an enclitic, how often it would occur if it had one.
-        expected = {
-            key: rates[clitic] * keys[key[: -len(clitic)]]
-            for key in keys
-            if (clitic := self._clitic_of(key))
-        }
-        may_cut = {
-            key: len(self._clitic_of(key)) * _is_within(keys[key], count)
-            for key, count in expected.items()
-        }
-        # A word that occurs once, and never without its end, tells nothing.
+        highest_rate = max(rates.values(), default=0)
+        # For each word that ends like an enclitic: that enclitic, and how common the rest is.
+        found = {key: (x, keys[self._host(key)]) for key in keys if (x := self._clitic_of(key))}
         votes = {
-            key: n * (expected[key] > 0)
-            for key, n in may_cut.items()
-            if expected[key] or keys[key] > 1
+            key: len(clitic) * (n_bare > 0 and _is_within(keys[key], rates[clitic] * n_bare))
+            for key, (clitic, n_bare) in found.items()
+            if n_bare or keys[key] > 1  # A string that occurs once may be either.
         }
         self.endings = self._vote(votes, (), rates)
-        for key, cut in may_cut.items():
-            by_ending = self._by_ending(key)
-            # Only a common word shows that it has an enclitic where its ending does not.
-            cut *= bool(by_ending) or expected[key] >= 1
-            if cut != by_ending and not self.habits.has_word(key):
-                self.words.setdefault(key, cut)
+        for key, (clitic, n_bare) in found.items():
+            if by_ending := self._by_ending(key):
+                # A rare enclitic may be as common as any in a set phrase.
+                is_cut = _is_within(keys[key], highest_rate * n_bare)
+            else:
+                # Only a common word can show that it has an enclitic, where its ending does not.
+                is_cut = rates[clitic] * n_bare >= 1 and bool(votes[key])
+            if len(clitic) * is_cut != by_ending and not self.habits.has_word(key):
+                self.words.setdefault(key, len(clitic) * is_cut)
 
     def _rates(self, keys: Counter[str]) -> dict[str, float]:
         """Return how often a word has each enclitic, less the pairs that are words of their own."""
@@ -157,6 +152,10 @@ class Enclitics:
         """Return the longest enclitic that a word may have, or else the empty string."""
         fitting = (clitic for clitic in self.clitics if key.endswith(clitic, SHORTEST))
         return next(fitting, "")
+
+    def _host(self, key: str) -> str:
+        """Return a word less the enclitic that it may have."""
+        return key.removesuffix(self._clitic_of(key))
 
     def _endings(self, key: str) -> list[str]:
         """Return a word's endings, the longest first."""
@@ -225,7 +224,7 @@ def _is_free(clitic: str, cuts: Mapping[str, int]) -> bool:
     """Whether an enclitic goes on words of any kind, given where a treebank cuts each word."""
     alike = [key for key in cuts if key.endswith(clitic, SHORTEST)]
     last_letters = [key[-len(clitic) - 1] for key in alike if cuts[key] == len(clitic)]
-    n_fitting = sum(map(set(last_letters).__contains__, (key[-1:] for key in cuts)))
+    n_fitting = sum(map(set(last_letters).__contains__, (key[-n - 1] for key, n in cuts.items())))
     is_mostly_cut = len(last_letters) >= CUT_SHARE * len(alike)
     return is_mostly_cut and n_fitting >= LAST_LETTER_SHARE * len(cuts)
 

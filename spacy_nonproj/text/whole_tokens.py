@@ -124,7 +124,7 @@ def _has_ending(match: regex.Match) -> bool:
     if ending.lower() in ENDINGS:
         return not ending.istitle()
     # Abbreviations such as "z.B." and "i.sz." have short parts.
-    return len(ending) == 2 and ending.islower() and len(match["stem"].split(".")[-1]) > 2
+    return len(ending) == 2 and ending.islower() and max(map(len, match["stem"].split("."))) > 2
 
 
 def _is_two_words(match: regex.Match, habits: Habits) -> bool:

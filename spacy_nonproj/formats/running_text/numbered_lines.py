@@ -10,11 +10,12 @@ from .passages import Passage, TextOptions
 from .plain_text import read_passages
 
 NUMBER = re.compile(r"\s*?([0-9]{1,15})\t")
-NUMBERED_LINE = re.compile(rf"{NUMBER.pattern}[^\t]*[^\W\d][^\t]*\s*")
+NUMBERED_LINE = re.compile(rf"{NUMBER.pattern}(?=.*[^\W\d])[^\t]*")
 ENDS_SENTENCE = re.compile(r"[^\w\s,;:-]\s*$")
+HAS_TWO_SENTENCES = re.compile(r"[^\W\d]{4}[.!?] +\w|[。！？]\w")
 # The numbers of so many lines must rise.
 LINES_TRIED = 200
-# So large a share of them must end as a sentence does. Numbered verse has fewer.
+# So large a share of them must be one sentence. Numbered verse has less, and sections have more.
 SENTENCE_SHARE = 0.7
 
 
@@ -25,7 +26,8 @@ def is_in_format(file: TextFile) -> bool:
     numbers = [int(match[1]) for line in lines if (match := NUMBERED_LINE.fullmatch(line))]
     if not lines or len(numbers) < len(lines) or any(a >= b for a, b in pairwise(numbers)):
         return False
-    return sum(bool(ENDS_SENTENCE.search(line)) for line in lines) >= SENTENCE_SHARE * len(lines)
+    sentences = [x for x in lines if ENDS_SENTENCE.search(x) and not HAS_TWO_SENTENCES.search(x)]
+    return len(sentences) >= SENTENCE_SHARE * len(lines)
 
 
 def read(file: TextFile, options: TextOptions) -> Iterator[Passage]:

@@ -73,6 +73,8 @@ def _id_of(record: dict[str, Any]) -> str:
 
 
 def _paragraphs(text: str, number: int, document: str) -> Iterator[Passage]:
+    # In CoNLL-U a document must end with a space.
+    text += " " * bool(text[-1:].strip())
     count = 0
     for first, end in stretches(text) if text else ():
         start = first
