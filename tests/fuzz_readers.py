@@ -13,19 +13,28 @@ with atheris.instrument_imports(include=["spacy_nonproj"]):
     from spacy_nonproj.errors import InputError
     from spacy_nonproj.formats.conll.multiword import merge_multiword_tokens
     from spacy_nonproj.formats.conll.reader import read_trees
+    from spacy_nonproj.formats.input import TextFile
+    from spacy_nonproj.formats.running_text.passages import TextOptions
+    from spacy_nonproj.formats.running_text.readers import read_any_format
     from spacy_nonproj.pipeline.docs.from_doc import from_doc
     from spacy_nonproj.pipeline.docs.to_doc import to_doc
     from spacy_nonproj.pipeline.tokenizer import Tokenizer
     from spacy_nonproj.text.splitter import Splitter
     from spacy_nonproj.text.tokens import Token
 
-PATH = Path(tempfile.mkdtemp(), "input.conllu")
+PATH = Path(tempfile.mkdtemp(), "input")
 SEED = (
     "# sent_id = 1\n# text = ab c\n1-2\tab\t_\t_\t_\t_\t_\t_\t_\t_\n"
     "1\ta\ta\tX\tx\tA=b|C=d\t3\tx\t_\t_\n"
     "2\tb\t_\tNN\t_\tP|Q\t0\tPred\t0\ty\n2.1\te\t_\t_\t_\t_\t_\t_\t1:x\t_\n3\tc\t_\t_\t_\t_\t2\t_\t_\t_\n\n"
 )
 SEEDS = [SEED, "# global.columns = FORM HEAD DEPREL\na\t0\troot\n\n", '"1"\t"a"\t_\t_\t_\t_\r\n']
+SEEDS += [
+    '{"id": 1, "text": "[1] a-\\nb <c>\\n\\n2 D² e.org :)"}\n',
+    '<TEI><body><l n="1">a<lb break="no"/>b<app><lem>c</lem></app>&mdash;</l></body></TEI>',
+    '<html><meta charset="latin-2"><p>a<sup>1</sup><script>b</script>',
+    "1\tA b.\n2\tC d.\n",
+]
 
 
 TOKENS = [
@@ -48,6 +57,8 @@ def tokenize(text):
 def read(data):
     tokenize(data.decode(errors="ignore"))
     PATH.write_bytes(data)
+    with suppress(InputError):
+        list(read_any_format(TextFile(PATH), TextOptions()))
     with suppress(InputError):
         for pair in read_trees(PATH, on_invalid=lambda error: None):
             if pair[0].words:

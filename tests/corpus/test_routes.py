@@ -19,6 +19,7 @@ from ..treebanks import raw_text, with_multiword_tokens
 TEXT = (
     f"\n  {HEARING} The price ofthe boat\nis planned nurda harbour.\u00a0“Nurda  †house”!\t\n\n"
     "Tom \u200b left; see www.example.org/a?b=1, or wrīte to x@y.z\n\n\n?!\n\n"
+    "[1] The bo-\nat of[the] <man>² is    5\nnur-\nda harbour.[2] XIV. Tom left.\n\n[3]\n\n"
 ) + raw_text(1)[:6000]
 OPTIONS = [
     (),

@@ -65,3 +65,16 @@ def test_marks_that_the_treebank_lacks_and_other_scripts_are_told():
         0,
     ]
     assert [own.read(text).is_foreign for text in ("é", "λ", "漢", "3")] == [0, 1, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("treebank", "marks", "expected"),
+    [
+        ("a , . :", ";·!?—、।", "::..,,."),
+        ("α , . · ;", ":?∙", "·;·"),
+        ("a · ，", ";:", ",,"),
+        ("ب ، ؛ ؟ .", ",;?", "،؛؟"),
+    ],
+)
+def test_a_mark_is_read_as_the_one_that_plays_its_part(treebank, marks, expected):
+    assert "".join(spelling(treebank).read(mark).form for mark in marks) == expected

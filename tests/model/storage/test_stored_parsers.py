@@ -72,3 +72,7 @@ def test_a_released_config_still_trains(name, tmp_path):
     overrides = {"paths.train": str(TRAIN), "paths.dev": str(DEV), "training.max_steps": 100}
     train(STORED / "format-1" / name / "config.cfg", tmp_path, overrides=overrides)
     assert las(spacy.load(tmp_path / "model-last")) > 0.6
+
+
+def test_format_4_still_knows_the_abbreviations_that_its_treebank_lacks():
+    assert load(STORED / "format-4/neural")("Prof. Tom left.")[0].text == "Prof."

@@ -1,0 +1,137 @@
+"""The reading text of TEI and HTML."""
+
+import pytest
+
+from spacy_nonproj.api import InputError
+from spacy_nonproj.formats.chunks import CHUNK_SIZE
+from spacy_nonproj.formats.input import TextFile
+from spacy_nonproj.formats.running_text.passages import TextOptions
+from spacy_nonproj.formats.running_text.readers import read_any_format
+
+
+def tei(body, prologue=""):
+    return (
+        f'{prologue}<TEI xmlns="http://www.tei-c.org/ns/1.0"><teiHeader><p>Header</p></teiHeader>'
+        f"<text><front><p>Preface</p></front><body>{body}</body></text></TEI>"
+    )
+
+
+@pytest.fixture
+def passages(write):
+    def read(content):
+        chunks = read_any_format(TextFile(write(content, "input.txt")), TextOptions())
+        return [passage for chunk in chunks for passage in chunk.passages]
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        ("<p>a <note>b <hi>c</hi></note>d<note>e</note>,\n   f</p>", ["a d, f"]),
+        ("<head>A</head><p>b</p><p>c</p>", ["A", "b", "c"]),
+        (
+            "<p>se-\n <lb break='no'/> na<pb/>tus<lb/>et sena-\n  tum</p>",
+            ["senatus\net sena-\ntum"],
+        ),
+        ("<p>a <choice> <sic>b</sic> <corr>c</corr> </choice>, <sic>d</sic></p>", ["a c, d"]),
+        ("<p><choice><orig>b</orig><reg>c</reg></choice> <supplied>d</supplied></p>", ["c d"]),
+        ("<p>a <app><rdg>b</rdg><lem>c <note>x</note>d</lem></app></p>", ["a c d"]),
+        ("<p>a <app><rdg>b</rdg><rdg>c</rdg></app> <app loc='1'><lem>a</lem></app></p>", ["a b"]),
+        ("<p>a<subst> <del>b</del> <add>c</add> </subst> <surplus>d</surplus></p>", ["ac"]),
+        ("<p>a <del>b</del> <del rend='erasure'>c</del><gap><desc>x</desc></gap>d</p>", ["a c d"]),
+        ("<ab><expan><abbr>Im<am>p</am>p</abbr><ex>erator</ex></expan></ab>", ["Imperator"]),
+        ("<p><expan><abbr>P.</abbr><ex>Publius</ex></expan></p>", ["Publius"]),
+        ("<p><abbr><expan><ex>Marcus</ex></expan>M.</abbr> <abbr>Q.</abbr></p>", ["Marcus Q."]),
+        ("<p>a<ref target='#n1'>1</ref> <ref target='#x'>Roma</ref></p>", ["a Roma"]),
+        ("<p>a<hi rend='sup'>12</hi> <w join='right'>b</w>\n<pc>.</pc></p>", ["a¹² b."]),
+        ("<sp><speaker>A</speaker><l>b</l> <l>c</l></sp>", ["A", "b\nc"]),
+        ("<div><p>a,</p></div><div><p>b.</p><p>c,</p><p>D</p></div>", ["a,\nb.", "c,", "D"]),
+        ("<lg><l>a</l></lg><lg><l>b.</l></lg><lg><l>c</l></lg>", ["a\nb.", "c"]),
+        ("<div type='translation'><p>a</p></div>", ["a"]),
+        (
+            "<div type='edition'><ab>a</ab></div><div type='apparatus'><p>b</p></div>"
+            "<div type='translation'><p>c</p></div>",
+            ["a"],
+        ),
+        ("<p>a&mdash;b &amp; &#99; <![CDATA[<d>]]><!-- e --></p>", ["a—b & c <d>"]),
+    ],
+)
+def test_the_reading_text(passages, body, expected):
+    assert [passage.text for passage in passages(tei(body))] == [f"{x}\n\n" for x in expected]
+
+
+def test_citations_come_from_the_enclosing_elements_and_offsets_run_on(passages):
+    lines = "<l n='14'>a b</l><l n='15'>c.</l>"
+    body = (
+        f"<div type='edition' n='urn:cts:x'><div n='1'><div n='2'>{lines}</div><p>D</p></div></div>"
+    )
+    found = passages(tei(body))
+    assert [passage.citations for passage in found] == [((0, "1.2.14"), (4, "1.2.15")), ((0, "1"),)]
+    assert [passage.offset for passage in found] == [0, len(found[0].text)]
+
+
+def test_each_text_of_a_corpus_is_a_document(passages):
+    texts = "".join(tei("<p>a</p><p>b</p>").replace("<TEI", f"<TEI xml:id='{x}'") for x in "xy")
+    found = passages(f"<teiCorpus>{texts}</teiCorpus>")
+    assert [(x.document, x.offset) for x in found] == [("x", 0), (None, 3), ("y", 0), (None, 3)]
+    assert len({passage.name for passage in found}) == 4
+
+
+def test_a_declared_encoding_and_blank_lines_before_it_make_no_difference(passages):
+    text = tei("<p>tűz</p>", '\r\n\r\n<?xml version="1.0" encoding="ISO-8859-2"?>')
+    for encoding in ("iso-8859-2", "utf-8", "utf-16"):
+        assert passages(text.encode(encoding))[0].text == "tűz\n\n"
+
+
+def test_a_huge_paragraph_on_one_line_comes_in_parts(passages):
+    found = passages(tei("".join(f"<l n='{n}'>arma virumque {n}</l>" for n in range(60_000))))
+    assert len(found) > 3 and max(len(passage.text) for passage in found) <= CHUNK_SIZE + 2
+    assert [passage.starts_paragraph for passage in found] == [True] + [False] * (len(found) - 1)
+    for passage in found:
+        assert [name for offset, name in passage.citations if offset == 0][-1] == (
+            passage.text.split()[2]
+        )
+
+
+def test_no_external_entity_is_read(passages, write):
+    secret = write("secret", "secret.txt").as_uri()
+    prologue = f'<!DOCTYPE TEI SYSTEM "{secret}" [<!ENTITY x SYSTEM "{secret}"><!ENTITY y "b">]>'
+    assert passages(tei("<p>a &y;<note>&x;</note></p>", prologue))[0].text == "a b\n\n"
+    with pytest.raises(InputError, match="line 1: .*external entity, which is never fetched"):
+        passages(tei("<p>&x;</p>", prologue))
+
+
+LAUGHS = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(10))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (tei("<p>&e10;</p>", f'<!DOCTYPE TEI [<!ENTITY e0 "{"ha " * 30}">{LAUGHS}]>'), "expand"),
+        (tei("<p>\n\n<hi>a</p>"), "line 3: this XML cannot be read: mismatched tag"),
+        (tei("<p>a</p>")[:-9], "line 1: this XML cannot be read"),
+        (tei("<p>&unheardof;</p>"), "&unheardof; is not declared"),
+        (tei("<app><lem>" * 200), "nested more than"),
+        ("<TEI><teiHeader/></TEI>", "no TEI <body>"),
+        ('<?xml version="1.0"?>\n<mediawiki><page>a</page></mediawiki>', "root <mediawiki>"),
+        ('[\n  {\n    "text": "a"}]', "JSON, but not JSON Lines"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_fault_is_named(passages, content, message):
+    with pytest.raises(InputError, match=f"input.txt.*{message}"):
+        passages(content)
+
+
+def test_html_is_read_as_its_text(passages):
+    page = (
+        "<!doctype html><html><title>T</title><style>p {}</style><nav><ul><li>Home</ul></nav>"
+        "<h1>A &amp; b</h1><p>c <b>d</b>e<sup>1</sup><br>f<script>if (a<b) x()</script><p>g &eacute"
+    )
+    assert [x.text for x in passages(page)] == ["A & b\n\n", "c de¹\nf\n\n", "g é\n\n"]
+
+
+@pytest.mark.parametrize("text", ["<castra> capit.", "<P.> Rex <et> dux.", '{"Rex" dixit} hoc.'])
+def test_an_editors_brackets_are_not_markup(passages, text):
+    assert [passage.text for passage in passages(text)] == [text]
