@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
 
 from ..errors import InputError
@@ -55,7 +56,8 @@ def _is_parsable(file: Path) -> bool:
     if suffix not in MAYBE_TEXT:
         return suffix in PARSED
     try:
-        return format_of(TextFile(file)) is not None
+        with closing(TextFile(file)) as opened:
+            return format_of(opened) is not None
     except InputError:  # Parsing it will report the fault.
         return True
 

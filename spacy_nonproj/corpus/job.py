@@ -127,6 +127,7 @@ class Job:
                     yield Task(number, file.bytes_read, chunk)
             except InputError as fault:
                 error = str(fault)
+            file.close()
             yield Task(number, file.bytes_read, None, error)
 
     def _write(self, number: int, results: Iterator[Result], progress: Progress) -> None:

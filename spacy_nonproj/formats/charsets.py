@@ -60,7 +60,8 @@ def declared_encoding(beginning: bytes) -> str | None:
         return None
     try:
         name = codec_name(match[1].decode())
-    except InputError:
+        beginning.decode(name, "replace").encode()
+    except (InputError, UnicodeError):  # It is unknown, or is no encoding of files, as IDNA is not.
         return None
     # The declaration was just read as ASCII, so it is wrong if it names UTF-16.
     return name if "<".encode(name) == b"<" and name != "ascii" else None

@@ -7,7 +7,7 @@ import io
 import lzma
 import sys
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack
 from functools import cached_property
 from itertools import chain, repeat
@@ -93,12 +93,19 @@ class TextFile:
     def beginning(self) -> str:
         """The text of the `first_bytes`, with U+FFFD for what is not text."""
         encoding = _detect_encoding(self.first_bytes, self.encoding)
-        return self.first_bytes.decode(encoding, "replace").removeprefix("\ufeff")
+        try:
+            return self.first_bytes.decode(encoding, "replace").removeprefix("\ufeff")
+        except UnicodeError:  # A few codecs cannot replace. Reading the file will report any fault.
+            return ""
 
     @property
     def has_more(self) -> bool:
         """Whether the file may go on after its `beginning`."""
         return len(self.first_bytes) == READ_SIZE
+
+    def close(self) -> None:
+        """Close a file that has not been read to its end."""
+        self._unread.close()
 
     def blocks(self) -> Iterator[bytes]:
         """Yield the unpacked bytes in pieces, and last an empty piece. This uses the file up."""
@@ -184,7 +191,7 @@ class TextFile:
             return utf_8_or(self.encoding, blocks)
         return zip(blocks, repeat(encoding))
 
-    def _read_bytes(self) -> Iterator[bytes]:
+    def _read_bytes(self) -> Generator[bytes, None, None]:
         try:
             with ExitStack() as stack:
                 is_stdin = str(self.path) == "-"

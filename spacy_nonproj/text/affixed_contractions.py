@@ -18,10 +18,10 @@ from .tokens import Token
 SHORTEST_STEM = 2
 LONGEST_AFFIX = 5
 LONGEST_TOKEN = 30
-# An affix counts if so many stems show it. A treebank needs so many contractions with a prefix,
-# or else the endings that `Contractions` has are all that it needs.
+# An affix counts if so many stems show it. Some prefix must make a contraction with so many, or
+# else the whole tokens and endings that `Contractions` has are all that the treebank needs.
 FEWEST_STEMS = 3
-FEWEST_PREFIXED = 30
+FEWEST_PREFIXED = 40
 EPOCHS = 8
 LEARN_RATE = 0.2
 DECIMALS = 3
@@ -67,8 +67,9 @@ class AffixedContractions:
         """Learn from a treebank. The result has no weights if it has no such contractions."""
         learned = cls(habits)
         types = {(habits.key(t.text), t.words) for ts in texts for t in ts if t.is_contraction}
-        found = [analysis for key, words in types if (analysis := _analyse(key, words))]
-        if sum(len(x.words) > 1 and x.prefix[0] != "\t" for x in found) < FEWEST_PREFIXED:
+        found = {analysis for key, words in types if (analysis := _analyse(key, words))}
+        n_stems = Counter(x.prefix for x in found if not x.prefix.startswith("\t"))
+        if max(n_stems.values(), default=0) < FEWEST_PREFIXED:
             return learned
         every = Counter((habits.key(t.text), t.words) for ts in texts for t in ts)
         analyses = {pair: _analyse(*pair) for pair in every}
@@ -149,7 +150,7 @@ class AffixedContractions:
 
     def analyse(self, forms: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
         """Yield the index and the words of each unknown token that is a contraction."""
-        keys = list(map(self.habits.key, forms))
+        keys = [reading.form.lower() for reading in self.habits.spelling.read_all(forms)]
         for i, key in enumerate(keys):
             if key in self.tokens:
                 continue

@@ -10,10 +10,10 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 from .gaps import Gap
 from .habits import Habits
+from .lazy import lazy_property
 from .spelling import MAX_REMEMBERED
 from .tokens import Token
 
@@ -167,7 +167,7 @@ class Enclitics:
         # An ending tells nothing about a word that is no more than that ending.
         return cut if cut and len(key) > cut + LONGEST_ENDING else None
 
-    @cached_property
+    @lazy_property
     def _pattern(self) -> re.Pattern[str]:
         """What finds the enclitics at the ends of words, in any case and with any folded letter."""
         letters = defaultdict(set)
@@ -204,15 +204,14 @@ class Enclitics:
 
     def _cut(self, word: str) -> int | None:
         """Return how many letters to cut from a word, or None to leave that to the splitter."""
-        if word not in self._remembered:
-            if len(self._remembered) > MAX_REMEMBERED:
-                self._remembered = {}
+        if len(self._remembered) > MAX_REMEMBERED:
+            self._remembered = {}
+        remembered = self._remembered
+        if word not in remembered:
             key = self.habits.key(word)
             is_new = key.isalpha() and not self.habits.has_word(word)
-            cut = self.words.get(key, self._by_ending(key)) if is_new else None
-            self._remembered[word] = cut
-            return cut
-        return self._remembered.get(word)
+            remembered[word] = self.words.get(key, self._by_ending(key)) if is_new else None
+        return remembered[word]
 
 
 def _last_piece(pieces: Sequence[str]) -> int:

@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from functools import cached_property
 
 import regex
 
+from .lazy import lazy_property
 from .spelling import ELISION, Spelling
 
 # Something is a habit if this share of the treebank's distinct words show it.
@@ -26,11 +26,11 @@ class Habits:
         self.spelling = spelling
         self._written = frozenset(words)
 
-    @cached_property
+    @lazy_property
     def _keys(self) -> frozenset[str]:
         return frozenset(map(self.key, self._written))
 
-    @cached_property
+    @lazy_property
     def _small_keys(self) -> frozenset[str]:
         return frozenset(self.key(word) for word in self._written if word.islower())
 
@@ -50,43 +50,43 @@ class Habits:
         """Return the number of distinct words in which a pattern is found."""
         return sum(map(bool, map(regex.compile(pattern).search, self._written)))
 
-    @cached_property
+    @lazy_property
     def characters(self) -> frozenset[str]:
         """The characters that its words are written with."""
         return frozenset("".join(self._written))
 
-    @cached_property
+    @lazy_property
     def has_figures(self) -> bool:
         """Whether it writes numbers in figures. Editions of ancient texts do not."""
         return self._count(r"^\d") >= HABIT_SHARE * len(self._written)
 
-    @cached_property
+    @lazy_property
     def has_dotted_ordinals(self) -> bool:
         """Whether a number with a full stop is a word, as in German and Hungarian."""
         return self._count(r"^\d+\.$") >= HABIT_SHARE / 2 * len(self._written)
 
-    @cached_property
+    @lazy_property
     def has_inner_brackets(self) -> bool:
         """Whether it leaves an editor's brackets in its words, so that the model knows them."""
         return self._count(r"\p{L}[(\[<]\p{L}") > HABIT_SHARE * len(self._written)
 
-    @cached_property
+    @lazy_property
     def has_spaced_words(self) -> bool:
         """Whether many of its words have a space in them, as in Vietnamese."""
         return self._count(r"\p{L} \p{L}") > SPACED_SHARE * len(self._written)
 
-    @cached_property
+    @lazy_property
     def has_apostrophes(self) -> bool:
         """Whether it keeps apostrophes in its words."""
         return any("'" in key and key.strip("'") for key in self._keys)
 
-    @cached_property
+    @lazy_property
     def elides_with_breathing(self) -> bool:
         """Whether it writes an elision as a Greek breathing more often than as an apostrophe."""
         n_breathings = self._count(ELISION.pattern) if "\u0313" in self.characters else 0
         return n_breathings > 0 and 2 * n_breathings > sum(key[-1:] == "'" for key in self._keys)
 
-    @cached_property
+    @lazy_property
     def hyphen_affixes(self) -> frozenset[str]:
         """The keys of what often goes before or after a hyphen, with it: *ex-*, or *-lhe*."""
         counts = Counter[str]()

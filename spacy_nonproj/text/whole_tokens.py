@@ -139,7 +139,9 @@ def _uncut_in(text: str, start: int, end: int) -> Iterator[tuple[int, int]]:
     for match in INNER_QUOTE.finditer(text, start, end):
         # A Hebrew abbreviation has its quote before the last letter. A quotation has two quotes.
         is_abbreviation = len(match["rest"]) == 1 and not match["rest"].islower()
-        may_be_quotation = QUOTE.search(text, match.end(), match.end() + QUOTE_REACH)
+        may_be_quotation = QUOTE.search(
+            text, max(0, match.start() - QUOTE_REACH), match.end() + QUOTE_REACH
+        )
         if is_abbreviation or not may_be_quotation:
             yield match.start() - 1, match.start() + 2
 

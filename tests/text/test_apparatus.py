@@ -140,6 +140,11 @@ def test_other_scripts(tokenizer, text, clean):
     )
 
 
+def test_an_underdot_is_not_read():
+    assert EDITION.splitter.spelling.read("ur\u0323bẹm").form == "urbem"
+    assert tokens(EDITION, "Rex ur\u0323[bẹm]") == ["Rex", "ur\u0323[bẹm]"]
+
+
 def test_a_special_case_is_left_alone():
     tokenizer = tokenizer_of("Rex urbem cepit~.")
     tokenizer.add_special_case("[UNK]", ["[UNK]"])

@@ -26,7 +26,7 @@ ROOTS = ("html", "head", "body", "p", "div", "h1", "h2", "article", "section", "
 
 def is_in_format(file: TextFile) -> bool:
     """Whether the file's first element is one of HTML's."""
-    return (root_name(file.beginning) or "").lower() in ROOTS
+    return (root_name(file) or "").lower() in ROOTS
 
 
 def read(file: TextFile, options: TextOptions) -> Iterator[Passage]:

@@ -73,7 +73,7 @@ def read_any_format(file: TextFile, options: TextOptions) -> Iterator[Chunk | Te
 
 def _refuse_other_formats(file: TextFile) -> None:
     json_lines.refuse_one_value(file)
-    if root := root_name(file.beginning):
+    if root := root_name(file):
         raise InputError(
             f"{file.name}: this is XML with the root <{root}>, and of XML only TEI and XHTML can "
             "be read. Take its text out first, or pass --input-format text."

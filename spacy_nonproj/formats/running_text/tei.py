@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from html.entities import html5
+from itertools import chain
 from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
@@ -42,29 +43,28 @@ SAFE_EXPAT = (2, 4)
 
 def is_in_format(file: TextFile) -> bool:
     """Whether the file's root element is one of TEI's."""
-    return root_name(file.beginning) in ROOTS
+    return root_name(file) in ROOTS
 
 
 def read(file: TextFile, options: TextOptions) -> Iterator[Passage]:
     """Yield the paragraphs of the reading text. Nothing outside the file is ever opened."""
-    paragraphs = Paragraphs()
-    reader = _Reader(paragraphs)
+    reader = _Reader(Paragraphs())
     parser = _parser(reader)
-    try:
-        is_first = True
-        for piece in file.pieces():
-            if is_first:  # Expat allows nothing before the declaration.
-                reader.n_blank_lines += piece.count("\n", 0, len(piece) - len(piece.lstrip()))
-                piece = piece.lstrip()
-                is_first = not piece
-            _feed(parser, reader, piece, file.name)
-            yield from paragraphs.take()
-        _feed(parser, reader, None, file.name)
-    finally:
-        del reader.parser  # The two refer to each other.
-    if not reader.has_body:
-        raise InputError(f"{file.name}: there is no TEI <body> here.")
-    yield from paragraphs.take()
+    is_first = True
+    for piece in chain(file.pieces(), [None]):
+        if is_first and piece:  # Expat allows nothing before the declaration.
+            reader.n_blank_lines += piece.count("\n", 0, len(piece) - len(piece.lstrip()))
+            piece = piece.lstrip()
+            is_first = not piece
+        cause = _feed(parser, reader, piece)
+        yield from reader.paragraphs.take()
+        if cause:
+            error = InputError(f"{file.name}, line {reader.line}: {cause}")
+            # Training goes on with what it could read, as it does with any damaged text.
+            if not file.is_lenient or options.on_invalid is None:
+                raise error
+            options.on_invalid(error)
+            return
 
 
 def _parser(reader: "_Reader") -> Any:
@@ -86,16 +86,17 @@ def _refuse_entities(*_: Any) -> None:
     raise InputError("it declares entities, which this Python's Expat is too old to expand safely.")
 
 
-def _feed(parser: Any, reader: "_Reader", piece: str | None, name: str) -> None:
-    """Parse the next piece of a file, or with None finish it."""
+def _feed(parser: Any, reader: "_Reader", piece: str | None) -> str | None:
+    """Parse the next piece of a file, or with None finish it. Return the cause of any failure."""
     try:
         parser.Parse(piece or "", piece is None)
     except expat.ExpatError as error:
         cause = expat.ErrorString(error.code)
         cause = "its entities expand too far" if "amplification" in cause else cause
-        raise InputError(f"{name}, line {reader.line}: this XML cannot be read: {cause}.") from None
+        return f"this XML cannot be read: {cause}."
     except InputError as error:
-        raise InputError(f"{name}, line {reader.line}: {error}") from None
+        return str(error)
+    return "there is no TEI <body> here." if piece is None and not reader.has_body else None
 
 
 class _Reader:

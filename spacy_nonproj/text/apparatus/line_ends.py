@@ -1,11 +1,11 @@
 """Words that the end of a line has broken, with a hyphen or without."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import regex
 
 from ..habits import Habits
+from ..lazy import lazy_property
 from ..patterns import BLANK, LETTER, LETTER_OR_DIGIT, LINE_END, WIDE
 from .edits import Edit, Side
 
@@ -39,12 +39,12 @@ class OwnWords:
     def __init__(self, text: str) -> None:
         self.text = text
 
-    @cached_property
+    @lazy_property
     def whole(self) -> frozenset[str]:
         """Its runs of letters."""
         return frozenset(WORD.findall(self.text.lower()))
 
-    @cached_property
+    @lazy_property
     def hyphenated(self) -> frozenset[tuple[str, str]]:
         """The runs of letters on the two sides of each hyphen within a line."""
         return frozenset(COMPOUND.findall(self.text.lower()))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
 
 from ...errors import InputError
@@ -66,8 +67,8 @@ def _is_our_output(file: Path, output: Path) -> bool:
 
 def _beginning(file: Path, encoding: str | None) -> str:
     """Return the first lines of a file, or raise an InputError if it is a document or damaged."""
-    opened = TextFile(file, encoding, is_lenient=True)
-    return "" if parquet.is_in_format(opened) else next(iter(opened), "")
+    with closing(TextFile(file, encoding, is_lenient=True)) as opened:
+        return "" if parquet.is_in_format(opened) else next(iter(opened), "")
 
 
 def _check_is_text(file: Path, encoding: str | None) -> None:

@@ -69,7 +69,7 @@ class _Sentence(NamedTuple):
 
 
 class _Damaged:
-    """The records of a file that cannot be read."""
+    """The records or other parts of a file that cannot be read."""
 
     count = 0
     first: InputError | None = None
@@ -136,7 +136,8 @@ class SentenceReader:
                         self.word_counts.add(*place)
                     yield forms
         if damaged.count:
-            say(f"Passed over {damaged.count:,} records. The first: {damaged.first}")
+            more = f" So were {damaged.count - 1:,} more records." * (damaged.count > 1)
+            say(f"Passed over {damaged.first}{more}")
 
     def _sentences(self, chunk: Chunk | TextChunk) -> Iterator[_Sentence]:
         """Yield each sentence of a chunk."""

@@ -132,6 +132,15 @@ def test_html_is_read_as_its_text(passages):
     assert [x.text for x in passages(page)] == ["A & b\n\n", "c de¹\nf\n\n", "g é\n\n"]
 
 
-@pytest.mark.parametrize("text", ["<castra> capit.", "<P.> Rex <et> dux.", '{"Rex" dixit} hoc.'])
-def test_an_editors_brackets_are_not_markup(passages, text):
+@pytest.mark.parametrize(
+    "text",
+    [
+        '<p align="center">A</p>\nRex venit.',
+        "<b>Rex</b> venit.",
+        "<castra> capit.",
+        "<P.> Rex <et> dux.",
+        '{"Rex" dixit} hoc.',
+    ],
+)
+def test_text_that_only_begins_like_markup_is_plain(passages, text):
     assert [passage.text for passage in passages(text)] == [text]

@@ -43,6 +43,11 @@ def test_only_the_words_are_learned_from(write, content):
     assert sentences(write(content, "raw.txt")) == WORDS
 
 
+def test_a_damaged_file_of_tei_gives_what_it_can(write, capsys):
+    assert sentences(write(tei(f"<p>{LINES[0]}</p><p><hi></p>"), "a.xml")) == WORDS[:1]
+    assert "a.xml, line 1: this XML cannot be read" in capsys.readouterr().err
+
+
 def test_as_written_keeps_the_numbers(write):
     path = write(f"[1] {LINES[0]}", "raw.txt")
     assert sentences(path) == WORDS[:1] and "1" in sentences(path, as_written=True)[0]
