@@ -63,7 +63,7 @@ class Parser:
         if self._habits is None or self._habits[0] != made_from:
             # An entry's form is in lower case, so its lemma tells whether it is a name.
             words = [form if lemma.islower() else form.title() for form, lemma, *_ in entries]
-            self._habits = (made_from, Habits(self.spelling, words))
+            self._habits = (made_from, Habits(self.spelling, words, are_read=True))
         return self._habits[1]
 
     @property

@@ -5,11 +5,10 @@ goes on any word, so how often a word should have it follows from how common the
 """
 
 import math
-import re
-from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 
 from .gaps import Gap
 from .habits import Habits
@@ -168,30 +167,37 @@ class Enclitics:
         return cut if cut and len(key) > cut + LONGEST_ENDING else None
 
     @lazy_property
-    def _pattern(self) -> re.Pattern[str]:
-        """What finds the enclitics at the ends of words, in any case and with any folded letter."""
-        letters = defaultdict(set)
+    def _spellings(self) -> tuple[str, ...]:
+        """The enclitics in lower case and in capitals, and with any letter that is folded."""
+        letters = defaultdict(list)
         for letter, folded in self.folds.items():
-            letters[folded.lower()].add(letter)
-        choices = (
-            "".join(f"[{''.join({c, c.upper(), *letters[c]})}]" for c in clitic)
-            for clitic in self.clitics
+            letters[folded].append(letter)
+        cased = (spelled for clitic in self.clitics for spelled in (clitic, clitic.upper()))
+        return tuple(
+            "".join(x) for clitic in cased for x in product(*([c, *letters[c]] for c in clitic))
         )
-        return re.compile(rf"(?:{'|'.join(choices)})\b")
+
+    @lazy_property
+    def _tails(self) -> frozenset[str]:
+        """The last letters of the `_spellings`, by which most words are ruled out quickly."""
+        return frozenset(spelled[-SHORTEST:] for spelled in self._spellings)
 
     def recut(self, text: str, spans: list[int]) -> list[int]:
         """Return the spans of `Splitter.split`, with the enclitics of new words decided anew."""
+        if not self.clitics:
+            return spans
+        tails = self._tails
         changes = []
-        ends: list[int] = []
-        for match in self._pattern.finditer(text) if self.clitics else ():
-            end = match.end()
-            ends = ends or spans[1::3]
-            last = bisect_left(ends, end)
-            if last == len(ends) or ends[last] != end:
+        for last, end in enumerate(spans[1::3]):
+            if text[end - SHORTEST : end] not in tails or not text.endswith(
+                self._spellings, 0, end
+            ):
                 continue
             first = last - (spans[3 * last + 2] == Gap.PIECE)
             start = spans[3 * first]
-            cut = self._cut(text[start:end]) if spans[3 * first + 2] != Gap.PIECE else None
+            is_last_piece = spans[3 * last + 5 : 3 * last + 6] != [Gap.PIECE]
+            is_token = is_last_piece and spans[3 * first + 2] != Gap.PIECE
+            cut = self._cut(text[start:end]) if is_token else None
             if cut is not None and cut != (end - spans[3 * last]) * (first < last):
                 pieces = [end - cut, end - cut, end, Gap.PIECE] if cut else [end]
                 changes.append((first, last, [start, pieces[0], spans[3 * first + 2], *pieces[1:]]))
@@ -209,7 +215,7 @@ class Enclitics:
         remembered = self._remembered
         if word not in remembered:
             key = self.habits.key(word)
-            is_new = key.isalpha() and not self.habits.has_word(word)
+            is_new = key.isalpha() and not self.habits.has_word(key)
             remembered[word] = self.words.get(key, self._by_ending(key)) if is_new else None
         return remembered[word]
 

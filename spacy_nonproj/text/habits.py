@@ -1,7 +1,8 @@
 """What a treebank's own words show about how its text is written."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from itertools import filterfalse
 
 import regex
 
@@ -22,17 +23,26 @@ class Habits:
     With no words to go by, it answers as for modern prose, of which the least is hidden.
     """
 
-    def __init__(self, spelling: Spelling, words: Iterable[str]) -> None:
+    def __init__(self, spelling: Spelling, words: Iterable[str], are_read: bool = False) -> None:
+        """If the words `are_read`, they are in the model's spelling already."""
         self.spelling = spelling
+        self._are_read = are_read
         self._written = frozenset(words)
 
     @lazy_property
     def _keys(self) -> frozenset[str]:
-        return frozenset(map(self.key, self._written))
+        return self._keys_of(self._written)
 
     @lazy_property
     def _small_keys(self) -> frozenset[str]:
-        return frozenset(self.key(word) for word in self._written if word.islower())
+        return self._keys_of(list(filter(str.islower, self._written)))
+
+    def _keys_of(self, words: Collection[str]) -> frozenset[str]:
+        """Return the keys of some words. Those that are all letters are read at once, for speed."""
+        if self._are_read:
+            return frozenset(map(str.lower, words))
+        letters = self.key(" ".join(filter(str.isalpha, words))).split()
+        return frozenset([*letters, *map(self.key, filterfalse(str.isalpha, words))])
 
     def key(self, text: str) -> str:
         """Return the form under which a word is looked up: as it is read, and in lower case."""
@@ -47,8 +57,12 @@ class Habits:
         return self.key(text) in self._small_keys
 
     def _count(self, pattern: str) -> int:
-        """Return the number of distinct words in which a pattern is found."""
-        return sum(map(bool, map(regex.compile(pattern).search, self._written)))
+        """Return the number of distinct words with a pattern. It must not be all letters."""
+        return sum(map(bool, map(regex.compile(pattern).search, self._not_all_letters)))
+
+    @lazy_property
+    def _not_all_letters(self) -> list[str]:
+        return list(filterfalse(str.isalpha, self._written))
 
     @lazy_property
     def characters(self) -> frozenset[str]:
@@ -83,14 +97,14 @@ class Habits:
     @lazy_property
     def elides_with_breathing(self) -> bool:
         """Whether it writes an elision as a Greek breathing more often than as an apostrophe."""
-        n_breathings = self._count(ELISION.pattern) if "\u0313" in self.characters else 0
+        n_breathings = self._count(ELISION.pattern)
         return n_breathings > 0 and 2 * n_breathings > sum(key[-1:] == "'" for key in self._keys)
 
     @lazy_property
     def hyphen_affixes(self) -> frozenset[str]:
         """The keys of what often goes before or after a hyphen, with it: *ex-*, or *-lhe*."""
         counts = Counter[str]()
-        for word in self._written:
+        for word in self._not_all_letters:
             first, _, last = word.partition("-")
             if first.isalpha() and last.isalpha() and word.islower():
                 counts.update((self.key(f"{first}-"), self.key(f"-{last}")))

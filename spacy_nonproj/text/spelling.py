@@ -152,8 +152,9 @@ class TreebankSpelling(Spelling):
         """Return a word with only the treebank's accents, and one mark of each kind."""
         if self._plain.issuperset(text):
             return text
+        new = set(text) - self._plain
         self._plain.update(
-            c for c in text if c.isalnum() and self._clean(c) == c and c < FIRST_COMPOSING
+            c for c in new if c.isalnum() and c < FIRST_COMPOSING and self._clean(c) == c
         )
         return self._clean(text)
 

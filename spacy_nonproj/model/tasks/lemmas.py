@@ -142,12 +142,12 @@ class Lemmas(WordTask):
         best = choose(
             head.predict(rows), words.types, starts, sum_rows(head.weights("E"), features)
         )
-        stems = [
-            text
-            if text == clean and text.isalpha() and "İ" not in text and not is_dotless
-            else stem_of(text, clean, lowered.get(form), words.spelling, is_dotless)
-            for text, (form, clean, _, _) in zip(words.texts, words.readings)
-        ]
+        stems: list[Any] = list(words.texts)
+        for i, (text, reading) in enumerate(zip(stems, words.readings)):
+            # Most words are all letters, and are read as they are written.
+            if text != reading.clean or not text.isalpha() or "İ" in text or is_dotless:
+                own = lowered.get(reading.form)
+                stems[i] = stem_of(text, reading.clean, own, words.spelling, is_dotless)
         lemmas, which = self.lexicon.spell(stems, self.folds, starts, choices, best)
         return [Column("LEMMA", lemmas, which, None, None)]
 

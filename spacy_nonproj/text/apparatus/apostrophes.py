@@ -1,6 +1,6 @@
 """Apostrophes and quotes in words, typed as another character than the treebank has for them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 
 import regex
 
@@ -25,12 +25,17 @@ OPEN_QUOTE = regex.compile(rf"(?r)(?<!{LETTER})[‘']{LETTER}[^‘’']*$")
 GREEK_ENDING = regex.compile(r"[αεηιουωνρςξψ\u1f00-\u1ffcάέήίόύώ]\p{M}*$", regex.IGNORECASE)
 
 
-def find_apostrophes(text: str, habits: Habits) -> Iterator[Edit]:
-    """Yield edits that write them as the treebank does. They are not in order."""
+def find_apostrophes(text: str, notable: Set[str], habits: Habits) -> Iterator[Edit]:
+    """Yield edits that write them as the treebank does. They are not in order.
+
+    notable: has any of CHARACTERS that the text has.
+    """
     if habits.elides_with_breathing:
         for match in AFTER_GREEK.finditer(text):
             if not _closes_quote(match, habits):
                 yield Edit(*match.span(), Side.WITHIN, BREATHING)
+    if notable.isdisjoint(OTHER_APOSTROPHES + GERSHAYIM):
+        return
     for match in UNUSUAL.finditer(text):
         if match[0] not in habits.characters:
             if match[0] == GERSHAYIM:

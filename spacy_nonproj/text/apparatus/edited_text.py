@@ -3,7 +3,6 @@
 import re
 from bisect import bisect_left
 from collections.abc import Callable, Container, Iterator, Sequence
-from itertools import chain
 from typing import NamedTuple
 
 from ..habits import Habits
@@ -13,12 +12,11 @@ from .edits import Edit, Side, apply, in_order, undo
 from .line_ends import OwnWords, find_breaks
 from .numbers import RAISED_DIGITS, find_numbers
 
-# Text with none of these has nothing to read through. Most sentences have none, so this saves time.
-MAY_HAVE_MARKS = re.compile(
-    rf"[\d{RAISED_DIGITS}{re.escape(brackets.CHARACTERS)}.](?:(?<!\.)|(?<=[IVXLCDM]\.))"
-).search
-HAS_LINE_END = re.compile(r"[\n\r\u2028](?!$)").search
-HAS_APOSTROPHE = re.compile(f"[{apostrophes.CHARACTERS}]").search
+LINE_ENDS = "\n\r\u2028"
+# Each kind of edit needs one of a few characters. Finding them all at once saves many searches.
+NOTABLE = re.compile(
+    rf"[\d{re.escape(RAISED_DIGITS + brackets.CHARACTERS + apostrophes.CHARACTERS + LINE_ENDS)}]"
+)
 # A user's special case is looked for in so many characters on each side of an edit.
 LONGEST_CASE = 40
 TRAILING_MARKS = ".,;:!?"
@@ -54,15 +52,29 @@ class EditedText(NamedTuple):
 def edit_passages(
     passages: Sequence[str], habits: Habits, special_cases: Container[str], as_written: bool
 ) -> Iterator[EditedText]:
-    """Yield each of a document's passages as the model reads it. They are each other's evidence.
+    """Return each of a document's passages as the model reads it. They are each other's evidence.
 
     special_cases: strings that are left as they are.
     as_written: whether to leave layout and apparatus in.
     """
     whole = "".join(passages)
-    marks = [] if as_written else _find_marks(whole, habits, special_cases)
+    notable = set(NOTABLE.findall(whole))
+    marks = [] if as_written else _find_marks(whole, notable, habits, special_cases)
+    if not marks and not notable:
+        return map(EditedText, passages, passages)
+    return _edit_each(passages, whole, marks, notable, habits, as_written)
+
+
+def _edit_each(
+    passages: Sequence[str],
+    whole: str,
+    marks: list[Edit],
+    notable: set[str],
+    habits: Habits,
+    as_written: bool,
+) -> Iterator[EditedText]:
     starts = [edit.start for edit in marks]
-    own_words = OwnWords(whole)
+    own_words = None if as_written or notable.isdisjoint(LINE_ENDS) else OwnWords(whole)
     offset = 0
     for passage in passages:
         edited = EditedText(passage, passage)
@@ -70,21 +82,29 @@ def edit_passages(
             own = marks[bisect_left(starts, offset) : bisect_left(starts, offset + len(passage))]
             edited = edited.with_round([edit.moved(-offset) for edit in own])
             offset += len(passage)
-        if not as_written and HAS_LINE_END(edited.text):
+        if own_words and _has_inner_line_end(edited.text):
             edited = edited.with_round(in_order(find_breaks(edited.text, own_words, habits)))
-        if HAS_APOSTROPHE(edited.text):
-            edited = edited.with_round(in_order(apostrophes.find_apostrophes(edited.text, habits)))
+        if not notable.isdisjoint(apostrophes.CHARACTERS):
+            found = apostrophes.find_apostrophes(edited.text, notable, habits)
+            edited = edited.with_round(in_order(found))
         yield edited
 
 
-def _find_marks(text: str, habits: Habits, special_cases: Container[str]) -> list[Edit]:
+def _has_inner_line_end(text: str) -> bool:
+    return any(map(text.strip().__contains__, LINE_ENDS))
+
+
+def _find_marks(
+    text: str, notable: set[str], habits: Habits, special_cases: Container[str]
+) -> list[Edit]:
     """Return the edits for the numbers and brackets that are not part of a name or special case."""
-    if not MAY_HAVE_MARKS(text):
-        return []
-    edits = in_order(chain(find_numbers(text, habits), brackets.find_brackets(text, habits)))
-    if not edits:
+    found = find_numbers(text, notable, habits)
+    if not notable.isdisjoint(brackets.CHARACTERS):
+        found += brackets.find_brackets(text, habits)
+    if not found:
         return []
     is_in_name = _inside(list(find_names(text, habits)))
+    edits = in_order(found)
     return [e for e in edits if not is_in_name(e) and not _is_special(text, e, special_cases)]
 
 

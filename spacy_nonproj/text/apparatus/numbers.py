@@ -1,6 +1,7 @@
 """Numbers that are no part of a sentence: those of footnotes, lines, verses and sections."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Set
 
 import regex
 
@@ -37,6 +38,7 @@ FIGURES = regex.compile(
 )
 # Scripts with no spaces may have none before the number at the end of a line either.
 FIGURES_AFTER_UNSPACED = regex.compile(rf"\d(?<=[{UNSPACED}]\d)\d{{0,3}}+(?={BLANK}*+{LINE_END})")
+MAY_HAVE_NUMERAL = re.compile(r"\.(?<=[IVXLCDM]\.)").search
 NUMERAL = regex.compile(r"\.(?<=(?<!\S)(?P<numeral>[IVXLCDM]{1,12})\.)(?=\s)")
 SPACES_AFTER_WIDE = regex.compile(rf"(?r){WIDE}(?P<spaces> +)$")
 SPACES_BEFORE_WIDE = regex.compile(rf" ++(?={WIDE})")
@@ -81,15 +83,23 @@ class _Surroundings:
         return Side.NEXT if is_next else Side.PREVIOUS
 
 
-def find_numbers(text: str, habits: Habits) -> Iterator[Edit]:
-    """Yield an edit for each number that the model is not to see. They are not in order."""
-    numbers = [*_bracketed_numbers(text), *_bare_numbers(text, habits)]
+def find_numbers(text: str, notable: Set[str], habits: Habits) -> list[Edit]:
+    """Return an edit for each number that the model is not to see. They are not in order.
+
+    notable: has any digit, raised digit and bracket that the text has.
+    """
+    edits = list(_roman_numerals(text, habits)) if MAY_HAVE_NUMERAL(text) else []
+    if not notable:
+        return edits
+    if not notable.isdisjoint(RAISED_DIGITS):
+        edits += _raised_numbers(text, habits)
+    numbers = [] if notable.isdisjoint("[{") else list(_bracketed_numbers(text))
+    if any(map(str.isdecimal, notable)):
+        numbers += _bare_numbers(text, habits)
     hidden = [number for number in numbers if number.place is Place.APART]
     if len(numbers) > 1:
         hidden += in_sequence(numbers, text, habits.has_figures)
-    yield from (_with_spaces(number.edit, text) for number in hidden)
-    yield from _raised_numbers(text, habits)
-    yield from _roman_numerals(text, habits)
+    return edits + [_with_spaces(number.edit, text) for number in hidden]
 
 
 def _with_spaces(edit: Edit, text: str) -> Edit:
@@ -151,6 +161,11 @@ def _bare_numbers(text: str, habits: Habits) -> Iterator[Number]:
         if match["opening"] and ending != ")":
             continue
         value = int(match["last"] or match[0].removesuffix(ending))
+        if _is_amid_words(text, start, match.end()):  # the usual case, quickly
+            if ending != "." and (value < FIRST_YEAR or not habits.has_figures):
+                word = text[max(0, start - CONTEXT) : start].rsplit(None, 1)[-1]
+                yield Number(Edit(start, match.end(), Side.NEXT), value, Place.AMID_WORDS, word)
+            continue
         around = _Surroundings(text, start, match.end())
         is_plain = not ending and not match["last"]
         place = _line_place(around, value, habits) if is_plain else None
@@ -161,9 +176,15 @@ def _bare_numbers(text: str, habits: Habits) -> Iterator[Number]:
         if place is not None:
             edit = Edit(start, match.end(), Side.PREVIOUS if around.ends_line else Side.NEXT)
             yield Number(edit, value, place, around.word_before * (not around.marks_before))
-    if not text.isascii():
+    if "\n" in text and not text.isascii():
         for match in FIGURES_AFTER_UNSPACED.finditer(text):
             yield Number(Edit(*match.span(), Side.PREVIOUS), int(match[0]), Place.LINE_END)
+
+
+def _is_amid_words(text: str, start: int, end: int) -> bool:
+    """Whether a stretch comes after a letter and a space, and before a space and more text."""
+    is_after_word = start > 1 and text[start - 1] == " " and text[start - 2].isalpha()
+    return is_after_word and text[end : end + 1] == " " and text[end + 1 : end + 2].isalnum()
 
 
 def _line_place(around: _Surroundings, value: int, habits: Habits) -> Place | None:
