@@ -47,7 +47,9 @@ class TokenBatch:
 
     def __post_init__(self) -> None:
         n_tokens = len(self.types)
-        self.presets[[start for start in self.passage_starts if start < n_tokens]] = STARTS
+        for start in self.passage_starts:
+            if start < n_tokens:
+                self.presets[start] = STARTS
 
     def __len__(self) -> int:
         return len(self.types)

@@ -6,7 +6,7 @@ from numpy import ndarray
 from ...errors import InputError, quoted
 from ...syntax.trees.arcs import lengths_of
 from ...syntax.trees.tree import MAX_WORDS
-from ..batch import CONTINUES, OPEN, STARTS
+from ..batch import CONTINUES, OPEN
 from ..words import Words
 
 TOKENS_QUOTED = 8
@@ -36,7 +36,7 @@ def choose_starts(presets: ndarray, log_odds: ndarray) -> ndarray:
     A sentence over the limit is cut at the likeliest open place in the later half of those that
     are within the limit.
     """
-    starts = (presets == STARTS) | ((presets == OPEN) & (log_odds > 0))
+    starts = numpy.where(presets, presets, log_odds) > 0  # OPEN is 0, and only STARTS is above it.
     if len(starts) > MAX_WORDS:
         for first, length in zip(numpy.flatnonzero(starts), lengths_of(starts)):
             end = first + length

@@ -35,7 +35,8 @@ def token_starts(words: Words, lengths: list[int]) -> ndarray:
     starts = batch.presets == STARTS
     firsts = [0, *accumulate(lengths)][:-1]
     if not words.has_hidden:
-        starts[words.tokens[firsts]] = True
+        if len(firsts) > 1:  # The first word has a preset.
+            starts[words.tokens[firsts]] = True
         return starts
     # The first tokens of the sentences that no preset on a hidden token has started already.
     tokens = words.tokens[firsts][~words.follow(starts)[firsts]]

@@ -54,6 +54,8 @@ def _keep_old_values(new: ndarray, columns: list[Column], batch: DocBatch, overw
     """Copy into `new`, of shape (tokens, columns), the Docs' own values that are to stay."""
     names = [column.attribute for column in columns]
     old = batch.attributes(names)
+    if not numpy.count_nonzero(old):  # the usual case, quickly
+        return
     if overwrite:
         numpy.copyto(new, old, where=new == 0)
         return
@@ -72,8 +74,9 @@ def _write_extensions(docs: Sequence[Doc], annotations: Annotations, batch: DocB
     data: dict[str, dict[int, Any]] = {
         ROOT_LABEL: annotations.root_labels,
         HEAD_WORD: annotations.head_words,
-        UNSEEN: {i: batch.texts[batch.types[i]] for i in annotations.words.marks.tolist()},
     }
+    if len(marks := annotations.words.marks):
+        data[UNSEEN] = {i: batch.texts[batch.types[i]] for i in marks.tolist()}
     for column in annotations.columns:
         if column.attribute not in IDS:
             values = enumerate(column.to_list(batch))

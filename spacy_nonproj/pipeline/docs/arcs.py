@@ -32,7 +32,7 @@ def heads_of_offsets(offsets: ndarray) -> ndarray:
 def offsets_of_heads(heads: ndarray) -> ndarray:
     """Turn heads that count through some tokens into spaCy's HEAD."""
     offsets = heads - numpy.arange(1, len(heads) + 1, dtype="int64")
-    offsets[heads <= 0] = 0
+    offsets *= heads > 0
     return offsets.view("uint64")
 
 
