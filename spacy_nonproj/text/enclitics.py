@@ -6,7 +6,7 @@ goes on any word, so how often a word should have it follows from how common the
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from itertools import product
 
@@ -26,10 +26,11 @@ LAST_LETTER_SHARE = 0.9
 CUT_SHARE = 0.5
 # A word's ending is its enclitic and up to so many letters before that.
 LONGEST_ENDING = 2
-# An ending is cut if that is so many times as likely as not. It may always be that of some whole
-# word that has not been seen, which counts for so much.
+# Going by the treebank, an ending is cut if that is so many times as likely as not, and if more
+# than this fraction of a word should have it. Going by raw text, it needs this majority of words.
+LEAD = 1.5
+DOUBT = 0.1
 MAJORITY = 4
-DOUBT = 0.02
 # In raw text, a string is a word by itself if it is so many times as common as its enclitic would
 # make it, less so many standard deviations.
 WHOLE_RATIO = 12
@@ -79,12 +80,8 @@ class Enclitics:
             return cls(habits, folds)
         shortened = {clitic[i:] for clitic in productive for i in range(len(clitic) - SHORTEST + 1)}
         learned = cls(habits, folds, sorted({*n_hosts, *shortened}, key=lambda x: (-len(x), x)))
-        hosts = [key[: len(key) - n] for key, n in cuts.items()]
-        rates = {clitic: max(1, n_hosts[clitic]) / len(hosts) for clitic in learned.clitics}
-        # A whole word that is another word and an enclitic may be a slip, so it tells nothing.
-        known = set(hosts)
-        votes = {key: n for key, n in cuts.items() if n or learned._host(key) not in known}
-        learned.endings = learned._vote(votes, hosts, rates)
+        hosts = {token.pieces[0].lower() for token in tokens}
+        learned.endings = learned._unlikely_in_whole_words(hosts, n_hosts)
         for word, pieces in listed.items():
             if word.isalpha() and len(pieces) == 2 and habits.key(pieces[1]) in n_hosts:
                 learned.words[habits.key(word)] = len(pieces[1])
@@ -106,16 +103,16 @@ class Enclitics:
             for key, (clitic, n_bare) in found.items()
             if n_bare or keys[key] > 1  # A string that occurs once may be either.
         }
-        self.endings = self._vote(votes, (), rates)
+        self.endings |= self._mostly_cut(votes)
         for key, (clitic, n_bare) in found.items():
-            if by_ending := self._by_ending(key):
-                # A rare enclitic may be as common as any in a set phrase.
-                is_cut = _is_within(keys[key], highest_rate * n_bare)
-            else:
-                # Only a common word can show that it has an enclitic, where its ending does not.
-                is_cut = rates[clitic] * n_bare >= 1 and bool(votes[key])
-            if len(clitic) * is_cut != by_ending and not self.habits.has_word(key):
-                self.words.setdefault(key, len(clitic) * is_cut)
+            if self.habits.has_word(key):
+                continue
+            # A rare enclitic may be as common as any in a set phrase.
+            if not _is_within(keys[key], highest_rate * n_bare):
+                self.words.setdefault(key, 0)
+            # Only a common word can show that it has an enclitic, where its ending does not.
+            elif not self._by_ending(key) and rates[clitic] * n_bare >= 1 and votes[key]:
+                self.words.setdefault(key, len(clitic))
 
     def _rates(self, keys: Counter[str]) -> dict[str, float]:
         """Return how often a word has each enclitic, less the pairs that are words of their own."""
@@ -127,24 +124,47 @@ class Enclitics:
             rates[clitic] = sum(usual) / max(1, len(usual))
         return rates
 
-    def _vote(
-        self, cuts: Mapping[str, int], hosts: Iterable[str], rates: Mapping[str, float]
+    def _unlikely_in_whole_words(
+        self, hosts: Set[str], n_hosts: Mapping[str, int]
     ) -> dict[str, int]:
-        """Return the cut for each ending, by the words that have it and the `hosts` that could."""
-        for_cut = defaultdict[str, float](float)
-        against = defaultdict[str, float](lambda: DOUBT)
-        for key, n in cuts.items():
-            for ending in self._endings(key):
-                (for_cut if n else against)[ending] += 1
-        last_letters = Counter(host[-n:] for host in hosts for n in range(1, LONGEST_ENDING + 1))
-        for letters, count in last_letters.items():
-            for clitic in self.clitics:
-                if self._clitic_of(f"  {letters}{clitic}") == clitic:
-                    for_cut[letters + clitic] += count * rates[clitic]
+        """Return the endings, each a letter and an enclitic, that few whole words should have.
+
+        A treebank shows too few words with each, so both numbers are estimated:
+
+            cut   = words with the enclitic * P(a word ends in the letter)
+            whole = whole words that end like it * P(the letter comes before it within a word)
+
+        hosts: its words less their enclitics. They and the endings are not folded, since *sve* is
+        telling where *sue* is not.
+        """
+        last_letters = Counter(host[-1] for host in hosts)
+        endings = {}
+        for spelled in filter(str.islower, self._spellings):
+            clitic = self.habits.key(spelled)
+            alike = (x for x in hosts if x.endswith(spelled, SHORTEST))
+            stems = (
+                x[: -len(spelled)] for x in alike if self._clitic_of(self.habits.key(x)) == clitic
+            )
+            # A whole word that is another word and an enclitic may be a slip, so it tells nothing.
+            whole = Counter(stem[-1] for stem in stems if stem not in hosts)
+            start = spelled[:SHORTEST]
+            inner = Counter(x[i - 1] for x in hosts if (i := x.find(start, SHORTEST, -1)) > 0)
+            for letter, count in last_letters.items():
+                n_cut = max(1, n_hosts[clitic]) * count / len(hosts)
+                n_whole = whole[letter] + whole.total() * inner[letter] / max(1, inner.total())
+                is_longest = self._clitic_of(f"  {letter}{clitic}") == clitic
+                if is_longest and n_cut > LEAD * n_whole + DOUBT:
+                    endings[letter + spelled] = len(clitic)
+        return dict(sorted(endings.items()))
+
+    def _mostly_cut(self, cuts: Mapping[str, int]) -> dict[str, int]:
+        """Return the endings that are cut in most of the words that have them."""
+        cut = Counter(ending for key, n in cuts.items() if n for ending in self._endings(key))
+        whole = Counter(ending for key, n in cuts.items() if not n for ending in self._endings(key))
         return {
             ending: len(self._clitic_of(f"  {ending}"))
-            for ending in sorted(for_cut)
-            if for_cut[ending] > MAJORITY * against[ending]
+            for ending in sorted(cut)
+            if cut[ending] > MAJORITY * whole[ending]
         }
 
     def _clitic_of(self, key: str) -> str:
@@ -161,8 +181,10 @@ class Enclitics:
         n = len(self._clitic_of(key))
         return [key[-n - more :] for more in range(LONGEST_ENDING, 0, -1)] if n else []
 
-    def _by_ending(self, key: str) -> int | None:
-        cut = next((self.endings[e] for e in self._endings(key) if e in self.endings), None)
+    def _by_ending(self, key: str, endings: Sequence[str] = ()) -> int | None:
+        """Return a word's cut by the first of its endings that is known: those given, or all."""
+        known = (self.endings[x] for x in endings or self._endings(key) if x in self.endings)
+        cut = next(known, None)
         # An ending tells nothing about a word that is no more than that ending.
         return cut if cut and len(key) > cut + LONGEST_ENDING else None
 
@@ -216,7 +238,9 @@ class Enclitics:
         if word not in remembered:
             key = self.habits.key(word)
             is_new = key.isalpha() and not self.habits.has_word(key)
-            remembered[word] = self.words.get(key, self._by_ending(key)) if is_new else None
+            as_written = word.lower()[-len(self._clitic_of(key)) - 1 :]
+            by_ending = self._by_ending(key) or self._by_ending(key, [as_written])
+            remembered[word] = self.words.get(key, by_ending) if is_new else None
         return remembered[word]
 
 
