@@ -61,7 +61,8 @@ class RulesTokenizer:
 
     def __call__(self, text: str) -> Doc:
         """Return a Doc of the text. For clean text it is the one that spaCy's tokenizer makes."""
-        return next(self.tokenize_passages([text]))
+        (doc,) = self.tokenize_passages([text])
+        return doc
 
     def pipe(self, texts: Iterable[str], batch_size: int = DOCS_PER_BATCH) -> Iterator[Doc]:
         """Yield a Doc for each text. `batch_size` is there for spaCy, and has no effect."""

@@ -122,7 +122,8 @@ class Tokenizer:
 
     def __call__(self, text: str) -> Doc:
         """Return a Doc of the text, with notes in user data on how its tokens are to be read."""
-        return next(self.tokenize_passages([text]))
+        (doc,) = self.tokenize_passages([text])
+        return doc
 
     def tokenize_passages(self, passages: Sequence[str]) -> Iterator[Doc]:
         """Yield a Doc for each of a document's passages."""

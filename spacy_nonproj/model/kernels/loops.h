@@ -150,7 +150,8 @@ static void multiply(const Matrix *matrix, float *out, const float *start, int s
     const Matrix own = *matrix;
     const int whole_rows = own.bits == 8 ? count - count % TILE : 0;
     const int whole_columns = own.n_out - own.n_out % PANEL;
-    multiply_whole_tiles(matrix, out, start, start_stride, rows, whole_rows, whole_columns);
+    if (whole_rows)
+        multiply_whole_tiles(matrix, out, start, start_stride, rows, whole_rows, whole_columns);
     for (int column = 0; column < own.n_out; column += PANEL)
         for (ptrdiff_t i = column < whole_columns ? whole_rows : 0; i < count; i += TILE) {
             if (count - i >= 4) TILE_OF(4, own.n_out - column);

@@ -144,8 +144,9 @@ class Lemmas(WordTask):
         )
         stems: list[Any] = list(words.texts)
         for i, (text, reading) in enumerate(zip(stems, words.readings)):
-            # Most words are all letters, and are read as they are written.
-            if text != reading.clean or not text.isalpha() or "İ" in text or is_dotless:
+            # Most words are all letters or one mark, and are read as they are written.
+            is_plain = text == reading.clean and (text.isalpha() or len(text) == 1)
+            if not is_plain or "İ" in text or is_dotless:
                 own = lowered.get(reading.form)
                 stems[i] = stem_of(text, reading.clean, own, words.spelling, is_dotless)
         lemmas, which = self.lexicon.spell(stems, self.folds, starts, choices, best)

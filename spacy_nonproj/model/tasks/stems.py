@@ -67,7 +67,7 @@ def stem_of(
     clean: the word as `spelling` cleans it.
     lowered: its form as it was looked up, if that was not by `str.lower`.
     """
-    if len(written) > 1 and not written.isalpha() and is_name(written):
+    if not written.isalpha() and is_name(written):
         return Stem(written, [], is_fixed=True)
     if written == clean and "İ" not in clean and not (is_dotless and "I" in clean):
         return clean
