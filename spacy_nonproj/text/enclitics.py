@@ -72,7 +72,9 @@ class Enclitics:
         listed: Mapping[str, Sequence[str]],
     ) -> "Enclitics":
         """Learn from a treebank. `listed` has the language's own exceptions, with their pieces."""
-        tokens = {token for tokens in texts for token in tokens if token.text.isalpha()}
+        counts = Counter(token for tokens in texts for token in tokens if token.text.isalpha())
+        # Where the treebank has a word both ways, the commoner comes last, and so counts.
+        tokens = [token for token, _ in reversed(counts.most_common())]
         cuts = {habits.key(token.text): _last_piece(token.pieces) for token in tokens}
         n_hosts = Counter(key[-n:] for key, n in cuts.items() if n >= SHORTEST)
         productive = [x for x, n in n_hosts.items() if n >= FEWEST_HOSTS and _is_free(x, cuts)]
@@ -253,7 +255,7 @@ def _is_free(clitic: str, cuts: Mapping[str, int]) -> bool:
     """Whether an enclitic goes on words of any kind, given where a treebank cuts each word."""
     alike = [key for key in cuts if key.endswith(clitic, SHORTEST)]
     last_letters = [key[-len(clitic) - 1] for key in alike if cuts[key] == len(clitic)]
-    n_fitting = sum(map(set(last_letters).__contains__, (key[-n - 1] for key, n in cuts.items())))
+    n_fitting = sum(map(set(last_letters).__contains__, (key[: len(key) - n][-1:] for key, n in cuts.items())))
     is_mostly_cut = len(last_letters) >= CUT_SHARE * len(alike)
     return is_mostly_cut and n_fitting >= LAST_LETTER_SHARE * len(cuts)
 

@@ -434,7 +434,9 @@ cdef class LemmaLexicon:
         choices: shape (candidates, 4). Its rule, lemma and case, and whether it is the gold one.
 
         In training, `gold` has each form's lemma, and `as_new` says which forms to treat as if the
-        treebank lacked them. `lowered` has the lower case of any form for which `str.lower` is wrong.
+        treebank lacked them.
+
+        `lowered` has the lower case of each form that `str.lower` gets wrong.
         """
         starts = numpy.zeros(len(forms) + 1, dtype=numpy.intc)
         features = numpy.empty((len(forms) * MAX_CANDIDATES, N_FEATURES), dtype=numpy.intc)
