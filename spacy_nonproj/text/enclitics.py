@@ -255,7 +255,9 @@ def _is_free(clitic: str, cuts: Mapping[str, int]) -> bool:
     """Whether an enclitic goes on words of any kind, given where a treebank cuts each word."""
     alike = [key for key in cuts if key.endswith(clitic, SHORTEST)]
     last_letters = [key[-len(clitic) - 1] for key in alike if cuts[key] == len(clitic)]
-    n_fitting = sum(map(set(last_letters).__contains__, (key[: len(key) - n][-1:] for key, n in cuts.items())))
+    n_fitting = sum(
+        map(set(last_letters).__contains__, (key[: len(key) - n][-1:] for key, n in cuts.items()))
+    )
     is_mostly_cut = len(last_letters) >= CUT_SHARE * len(alike)
     return is_mostly_cut and n_fitting >= LAST_LETTER_SHARE * len(cuts)
 

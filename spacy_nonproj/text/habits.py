@@ -7,6 +7,7 @@ from itertools import filterfalse
 import regex
 
 from .lazy import lazy_property
+from .patterns import WIDE
 from .spelling import ELISION, Spelling
 
 # Something is a habit if this share of the treebank's distinct words show it.
@@ -88,6 +89,12 @@ class Habits:
     def has_spaced_words(self) -> bool:
         """Whether many of its words have a space in them, as in Vietnamese."""
         return self._count(r"\p{L} \p{L}") > SPACED_SHARE * len(self._written)
+
+    @lazy_property
+    def is_unspaced(self) -> bool:
+        """Whether it is in a script that puts no spaces between words."""
+        n_unspaced = len(regex.findall(WIDE, "".join(word[:1] for word in self._written)))
+        return 2 * n_unspaced > len(self._written)
 
     @lazy_property
     def has_apostrophes(self) -> bool:

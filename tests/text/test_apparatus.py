@@ -89,6 +89,7 @@ def test_a_true_hyphen_is_kept(text, expected):
         (EDITION, "Rex 300 milites misit. 200 equites fugiunt."),
         (EDITION, "Rex cepit. C. Iulius venit a. d. VIII. Kal."),
         (EDITION, "Rex urbem-\n\ncepit"),
+        (EDITION, "Rex 北京\ncepit"),
         (MODERN, "A cég (MNB) 12 embert küldött. 3 gépet nem."),
         (MODERN, "A cég [ez volt az] küldött."),
         (MODERN, "XIV. Lajos küldött."),

@@ -60,7 +60,7 @@ def find_breaks(text: str, own_words: OwnWords, habits: Habits) -> Iterator[Edit
             yield Edit(start, end - 1, Side.WITHIN)
         elif not _is_left_open(match["first"], match["second"], habits):
             yield Edit(start + _is_true_hyphen(match, own_words, habits), end, Side.WITHIN)
-    if not text.isascii() and HAS_UNSPACED(text):
+    if habits.is_unspaced:
         yield from (Edit(*match.span(), Side.WITHIN) for match in UNSPACED_BREAK.finditer(text))
     if habits.has_spaced_words:
         yield from (Edit(*m.span(), Side.WITHIN, " ") for m in SPACED_BREAK.finditer(text))

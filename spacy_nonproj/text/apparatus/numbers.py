@@ -99,7 +99,9 @@ def find_numbers(text: str, notable: Set[str], habits: Habits) -> list[Edit]:
     hidden = [number for number in numbers if number.place is Place.APART]
     if len(numbers) > 1:
         hidden += in_sequence(numbers, text, habits.has_figures)
-    return edits + [_with_spaces(number.edit, text) for number in hidden]
+    if hidden and habits.is_unspaced:
+        return edits + [_with_spaces(number.edit, text) for number in hidden]
+    return edits + [number.edit for number in hidden]
 
 
 def _with_spaces(edit: Edit, text: str) -> Edit:
