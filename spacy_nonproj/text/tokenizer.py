@@ -47,7 +47,7 @@ class TextTokenizer:
         spans, affixed = self.splitter.unseen.expand(text, spans)
         cases = self.find_special_cases(text)
         if cases:
-            spans = impose(spans, (self._cuts(*case) for case in cases.items()))
+            spans = impose(text, spans, (self._cuts(*case) for case in cases.items()))
         elif not self.splitter.contractions.whole:
             return spans, {}
         starts = spans[0::3]

@@ -52,7 +52,7 @@ class UnseenWords:
     def correct(self, text: str, spans: list[int]) -> list[int]:
         """Return the classifier's spans, with abbreviations and enclitics put right."""
         if self.abbreviations:
-            spans = impose(spans, abbreviations.find_abbreviations(text, self.abbreviations))
+            spans = impose(text, spans, abbreviations.find_abbreviations(text, self.abbreviations))
         return self.enclitics.recut(text, spans)
 
     def expand(

@@ -78,7 +78,7 @@ def keep_whole(text: str, spans: list[int], habits: Habits) -> list[int]:
             first = max(0, bisect_right(starts, start) - 1)
             stretches.append((min(start, starts[first]), _word_end(ends, end)))
     if stretches:
-        spans = impose(spans, _merged(stretches))
+        spans = impose(text, spans, _merged(stretches))
     return spans if text.isascii() else join_clusters(text, spans)
 
 

@@ -8,6 +8,9 @@ import pytest
 import regex
 import spacy
 
+from spacy_nonproj.text.cuts import impose
+from spacy_nonproj.text.gaps import Gap
+
 from .languages import seen, tokenizer_of, tokens
 
 PLAIN = tokenizer_of("He saw it~, de~: (~the end~)~.")
@@ -79,3 +82,10 @@ def test_an_elision_stays_with_its_word_however_it_is_typed(apostrophe):
 
 def test_a_gershayim_is_read_as_the_quote_that_the_treebank_has():
     assert seen(tokenizer_of('צה"ל אמר~.'), "צה״ל אמר") == 'צה"ל אמר'
+
+
+def test_a_word_with_spaces_that_is_cut_for_a_name_loses_those_at_its_ends():
+    text = "a b.org c"
+    assert impose(text, [0, len(text), Gap.SPLIT], [[2, 7]]) == [
+        number for span in ((0, 1), (2, 7), (8, 9)) for number in (*span, Gap.SPLIT)
+    ]
