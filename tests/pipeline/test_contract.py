@@ -79,12 +79,14 @@ def test_broken_weights_still_give_trees(system, scale):
         check_contract(doc, [], nlp.get_pipe("nonproj_parser").labels)
 
 
-def test_whitespace_does_not_change_the_parse():
+def test_whitespace_does_not_change_the_parse_except_that_a_blank_line_starts_a_sentence():
     nlp = untrained(scale=0.5)
     for doc in random_docs(nlp, seed=1):
         words = [token.text for token in doc]
         spaced = [token for token in nlp(Doc(nlp.vocab, words=words)) if not token.is_space]
-        plain = nlp(Doc(nlp.vocab, words=[token.text for token in spaced]))
+        gaps = [words[a.i : b.i] for a, b in zip(spaced[:1] + spaced, spaced)]
+        starts = ["\n\n\n" in gap or None for gap in gaps]
+        plain = nlp(Doc(nlp.vocab, words=[token.text for token in spaced], sent_starts=starts))
         assert [(spaced.index(t.head), t.dep_) for t in spaced] == [
             (t.head.i, t.dep_) for t in plain
         ]
