@@ -9,13 +9,11 @@ import random
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from difflib import SequenceMatcher
-from typing import NamedTuple
 
+from .affixes import SHORTEST_STEM, Analysis, analysis_of, company_of
 from .habits import Habits
 from .tokens import Token
 
-SHORTEST_STEM = 2
 LONGEST_AFFIX = 5
 LONGEST_TOKEN = 30
 # An affix counts if so many stems show it. Some prefix must make a contraction with so many, or
@@ -25,25 +23,6 @@ FEWEST_PREFIXED = 40
 EPOCHS = 8
 LEARN_RATE = 0.2
 DECIMALS = 3
-
-
-class Analysis(NamedTuple):
-    """A token as a stem with what stands before and after it. Each affix is joined by tabs.
-
-    prefix: its letters, then its words. The last of those goes on the stem, and may be empty.
-    suffix: its letters, then its words. The first of those goes on the stem, and may be empty.
-    """
-
-    prefix: str
-    stem: str
-    suffix: str
-
-    @property
-    def words(self) -> list[str]:
-        """The words that the token stands for."""
-        _, *before, front = self.prefix.split("\t")
-        _, back, *after = self.suffix.split("\t")
-        return [*before, front + self.stem + back, *after]
 
 
 @dataclass
@@ -67,12 +46,12 @@ class AffixedContractions:
         """Learn from a treebank. The result has no weights if it has no such contractions."""
         learned = cls(habits)
         types = {(habits.key(t.text), t.words) for ts in texts for t in ts if t.is_contraction}
-        found = {analysis for key, words in types if (analysis := _analyse(key, words))}
+        found = {analysis for key, words in types if (analysis := analysis_of(key, words))}
         n_stems = Counter(x.prefix for x in found if not x.prefix.startswith("\t"))
         if max(n_stems.values(), default=0) < FEWEST_PREFIXED:
             return learned
         every = Counter((habits.key(t.text), t.words) for ts in texts for t in ts)
-        analyses = {pair: _analyse(*pair) for pair in every}
+        analyses = {pair: analysis_of(*pair) for pair in every}
         prefixes = Counter(x.prefix for x in analyses.values() if x)
         suffixes = Counter(x.suffix for x in analyses.values() if x)
         for counts, table in ((prefixes, learned.prefixes), (suffixes, learned.suffixes)):
@@ -82,7 +61,7 @@ class AffixedContractions:
         for (key, words), count in every.items():
             learned.tokens[key] = learned.tokens.get(key, 0) + count
             if analysis := analyses[key, words]:
-                stems[analysis.stem][_company(analysis)] += count
+                stems[analysis.stem][company_of(analysis)] += count
         learned.stems = {stem: dict(counts) for stem, counts in stems.items()}
         learned._learn_weights(texts)
         return learned
@@ -93,7 +72,7 @@ class AffixedContractions:
         for tokens in texts:
             keys = [self.habits.key(token.text) for token in tokens]
             for i, token in enumerate(tokens):
-                gold = _analyse(keys[i], token.words)
+                gold = analysis_of(keys[i], token.words)
                 if self.tokens[keys[i]] == 1 and (candidates := list(self._candidates(keys[i]))):
                     features = [self._features(x, keys, i, left_out=gold) for x in candidates]
                     cases.append((features, [x == gold for x in candidates]))
@@ -127,10 +106,10 @@ class AffixedContractions:
         """Return the names of a candidate's features, for token i among some tokens' keys."""
         prefix, stem, suffix = analysis
         seen = self.stems.get(stem, {})
-        own = _company(left_out) if left_out and left_out.stem == stem else None
+        own = company_of(left_out) if left_out and left_out.stem == stem else None
         company = [name for name, count in seen.items() if count > (name == own)]
         following = keys[i + 1] if i + 1 < len(keys) else ""
-        kind = _company(analysis)
+        kind = company_of(analysis)
         is_known = bool(company)
         return [
             f"<{prefix}",
@@ -163,24 +142,3 @@ class AffixedContractions:
                     top = score
             if best:
                 yield i, best.words
-
-
-def _company(analysis: Analysis) -> str:
-    """Return what stands next to a stem: the word before it, and whether any come after."""
-    before = analysis.prefix.split("\t")[1:-1]
-    return f"{''.join(before[-1:])}|{analysis.suffix.count(chr(9)) > 1}"
-
-
-def _analyse(key: str, words: Sequence[str]) -> Analysis | None:
-    """Return a token's analysis, by the longest stretch that it shares with one of its words."""
-    words = [word.lower() for word in words]
-    if len(words) == 1:
-        return Analysis("\t", key, "\t")
-    matches = [SequenceMatcher(None, key, word).find_longest_match() for word in words]
-    i = max(range(len(words)), key=lambda i: matches[i].size)
-    start, inner, size = matches[i]
-    if size < SHORTEST_STEM:
-        return None
-    prefix = [key[:start], *words[:i], words[i][:inner]]
-    suffix = [key[start + size :], words[i][inner + size :], *words[i + 1 :]]
-    return Analysis("\t".join(prefix), key[start : start + size], "\t".join(suffix))
