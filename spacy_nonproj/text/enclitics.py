@@ -93,9 +93,7 @@ class Enclitics:
     def learn_from_text(self, counts: Mapping[str, int]) -> None:
         """Decide each word of some raw text, by how common it is beside the word less its end."""
         self._remembered = {}
-        keys = Counter[str]()
-        for word, count in counts.items() if self.clitics else ():
-            keys[self.habits.key(word)] += count
+        keys = self.habits.count_keys(counts if self.clitics else {})
         rates = self._rates(keys)
         highest_rate = max(rates.values(), default=0)
         # For each word that ends like an enclitic: that enclitic, and how common the rest is.

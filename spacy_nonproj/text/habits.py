@@ -1,7 +1,7 @@
 """What a treebank's own words show about how its text is written."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from itertools import filterfalse
 
 import regex
@@ -48,6 +48,13 @@ class Habits:
     def key(self, text: str) -> str:
         """Return the form under which a word is looked up: as it is read, and in lower case."""
         return self.spelling.read(text).form.lower()
+
+    def count_keys(self, counts: Mapping[str, int]) -> Counter[str]:
+        """Return how often each key occurs, given how often each string does."""
+        keys = Counter[str]()
+        for text, count in counts.items():
+            keys[self.key(text)] += count
+        return keys
 
     def has_word(self, text: str) -> bool:
         """Whether the treebank has this word, in any case."""

@@ -36,7 +36,7 @@ class UnseenWords:
     ) -> "UnseenWords":
         """Learn from a treebank's texts, and from the exceptions that it does not speak against."""
         whole = (word for word, pieces in listed.items() if len(pieces) == 1)
-        affixed = AffixedContractions.learn(habits, texts)
+        affixed = AffixedContractions.learn(habits, texts, {})
         return cls(
             abbreviations.allowed_by(texts, habits, whole),
             Enclitics.learn(habits, folds, () if affixed.weights else texts, listed),
@@ -45,9 +45,12 @@ class UnseenWords:
 
     def learn_from_text(self, counts: WordCounts, texts: Sequence[Sequence[Token]]) -> None:
         """Add what raw text shows. `texts` are the treebank's."""
+        habits = self.enclitics.habits
         found = abbreviations.from_raw_text(counts)
-        self.abbreviations |= abbreviations.allowed_by(texts, self.enclitics.habits, found)
-        self.enclitics.learn_from_text(counts.totals())
+        self.abbreviations |= abbreviations.allowed_by(texts, habits, found)
+        totals = counts.totals()
+        self.enclitics.learn_from_text(totals)
+        self.affixed = AffixedContractions.learn(habits, texts, totals)
 
     def correct(self, text: str, spans: list[int]) -> list[int]:
         """Return the classifier's spans, with abbreviations and enclitics put right."""
@@ -64,20 +67,29 @@ class UnseenWords:
         """
         if not self.affixed.weights:
             return spans, {}
-        firsts = [i for i in range(0, len(spans), 3) if spans[i + 2] != Gap.PIECE]
-        tokens = [spans[first:end] for first, end in pairwise([*firsts, len(spans)])]
+        # Where each token's numbers begin among the spans, and last of all where they end.
+        firsts = [3 * i for i, gap in enumerate(spans[2::3]) if gap != Gap.PIECE] + [len(spans)]
+        forms = [text[spans[first] : spans[last - 2]] for first, last in pairwise(firsts)]
+        result: list[int] = []
+        done = 0
         contractions = {}
-        for i, words in self.affixed.analyse([text[own[0] : own[-2]] for own in tokens]):
-            start = tokens[i][0]
-            end = tokens[i][-2]
-            token = Token(text[start:end], False, tuple(words))
+        for i, words, candidates in self.affixed.analyse(forms):
+            own = spans[firsts[i] : firsts[i + 1]]
+            if len(own) > 3:
+                # The classifier's cut stands if it is one that the affixes could not have made.
+                pieces = {self.affixed.habits.key(text[a:b]) for a, b in zip(own[0::3], own[1::3])}
+                if not any(candidate.stem in pieces for candidate in candidates):
+                    continue
+            token = Token(forms[i], False, tuple(words))
+            start = own[0]
             if token.is_contraction:
-                contractions[start, end] = words
-            tokens[i] = []
+                contractions[start, own[-2]] = words
+            result += spans[done : firsts[i]]
             for piece in token.pieces:
-                tokens[i] += (start, start + len(piece), Gap.PIECE if tokens[i] else Gap.SPLIT)
+                result += (start, start + len(piece), Gap.PIECE if start > own[0] else own[2])
                 start += len(piece)
-        return [number for own in tokens for number in own], contractions
+            done = firsts[i + 1]
+        return result + spans[done:], contractions
 
     def state(self) -> dict[str, Any]:
         """Return what `restore` needs, as JSON can hold it."""

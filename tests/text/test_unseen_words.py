@@ -3,6 +3,8 @@
 import pickle
 from itertools import product
 
+import pytest
+
 from spacy_nonproj.text.splitter import Splitter
 from spacy_nonproj.text.tokenizer import TextTokenizer
 from spacy_nonproj.text.tokens import Token
@@ -18,6 +20,10 @@ def counts_of(text):
     for line in text.split("\n"):
         counts.add(line, 0, len(line))
     return counts
+
+
+def token(text, *words):
+    return Token(text, True, words or (text,))
 
 
 def stored(tokenizer):
@@ -72,9 +78,6 @@ def test_suffixes_that_go_on_few_kinds_of_word_are_left_to_the_classifier():
 
 
 def test_a_contraction_with_a_prefix_or_a_suffix_is_expanded_for_any_stem():
-    def token(text, *words):
-        return Token(text, True, words or (text,))
-
     texts = [
         [token(stem), token(f"ve{stem}", "va", "el_", stem), token(f"{stem}uk", stem, "_of_", "it")]
         for stem in STEMS[::5]
@@ -82,3 +85,29 @@ def test_a_contraction_with_a_prefix_or_a_suffix_is_expanded_for_any_stem():
     tokenizer = stored(TextTokenizer(Splitter.learn([*texts, [token("zenit")]], "xx")))
     found = split(tokenizer, "vezenit zenituk zenit")
     assert found.contractions == {0: ["va", "el_", "zenit"], 1: ["zenit", "_of_", "it"]}
+
+
+def with_prefix(*words):
+    """A language where *ve* stands for these words before any stem, and as many words begin so."""
+    pairs = zip(STEMS[::7], STEMS[3::7])
+    return [[token(f"ve{stem}", *words, stem), token(f"ve{other}")] for stem, other in pairs]
+
+
+@pytest.mark.parametrize("prefix", [["ve"], ["va", "el_"]])
+@pytest.mark.parametrize(("stem", "other"), [("zenit", "nadir"), ("nadir", "zenit")])
+def test_raw_text_shows_which_tokens_are_a_prefix_and_a_word(prefix, stem, other):
+    texts = with_prefix(*prefix)
+    tokenizer = TextTokenizer(Splitter.learn(texts, "xx"))
+    words = [*STEMS[::7], stem, *(f"ve{x}" for x in [*STEMS[3::7], other])]
+    tokenizer.splitter.unseen.learn_from_text(counts_of(f"{' '.join(words)}\n" * 5), texts)
+    found = split(stored(tokenizer), f"ve{stem} ve{other}")
+    words = [x for i, text in enumerate(found.texts) for x in found.contractions.get(i, [text])]
+    assert words == [*prefix, stem, f"ve{other}"]
+
+
+def test_chains_of_words_that_affixes_do_not_explain_are_left_to_the_classifier():
+    texts = with_prefix("ve")
+    texts += [[token(a + b + c, a, b, c)] for a, b, c in zip(STEMS[:40], STEMS[99:], STEMS[200:])]
+    unseen = Splitter.learn(texts, "xx").unseen
+    unseen.learn_from_text(counts_of(" ".join(STEMS)), texts)
+    assert not unseen.affixed.weights
