@@ -42,6 +42,11 @@ class Paragraphs:
         # Whether the paragraph is over, unless what comes next is in lower case.
         self._may_go_on = False
 
+    @property
+    def is_document_empty(self) -> bool:
+        """Whether the document has had no text so far."""
+        return not self._offset and not self._parts
+
     def take(self) -> list[Passage]:
         """Return the passages that have been finished since the last call."""
         finished = self._finished

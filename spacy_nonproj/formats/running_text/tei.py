@@ -35,6 +35,9 @@ NOT_TEXT_TYPES = ("apparatus", "bibliography", "notes")
 BESIDE_EDITION = ("translation", "commentary")
 # The `n` of a division of these types names the whole work.
 WORK_TYPES = ("edition", *BESIDE_EDITION)
+# A corpus may give an inscription again, letter by letter or as a list of words. Such a version
+# has one of these in its subtype, and is read only if the document has no other text.
+OTHER_VERSIONS = ("diplomatic", "segmented", "lemmati", "tokeni", "transliterat")
 RAISING = ("sup", "superscript")
 DEEPEST = 256
 # From this version on, Expat itself refuses entities that expand out of all proportion.
@@ -99,6 +102,11 @@ def _feed(parser: Any, reader: "_Reader", piece: str | None) -> str | None:
     return "there is no TEI <body> here." if piece is None and not reader.has_body else None
 
 
+def _is_other_version(tag: str, attributes: dict[str, str]) -> bool:
+    subtype = attributes.get("subtype", "") if tag in DIVISIONS else ""
+    return bool(subtype) and any(map(subtype.__contains__, OTHER_VERSIONS))
+
+
 class _Reader:
     """Takes an XML parser's events, and passes the reading text on."""
 
@@ -111,10 +119,11 @@ class _Reader:
         self._has_edition = False
         self._n_bodies = 0
         self._depth = 0
-        # The depth of the element that is being passed over, or gathered for a choice.
+        # The depth of the element that is being passed over, or gathered for a later choice.
         self._skipped_at: int | None = None
         self._gathered_at: int | None = None
         self._gathered = TreeBuilder()
+        self._other_versions: list[Element] = []
         # Each open element of the reading text: its attributes, and the citation before it.
         self._open: list[tuple[dict[str, str], str]] = []
 
@@ -131,7 +140,8 @@ class _Reader:
             raise InputError(f"elements are nested more than {DEEPEST} deep.")
         if self._skipped_at is not None:
             return
-        if self._gathered_at is None and tag in HAVE_CHOICES and self._n_bodies:
+        is_chosen_later = tag in HAVE_CHOICES or _is_other_version(tag, attributes)
+        if self._gathered_at is None and is_chosen_later and self._n_bodies:
             self._gathered_at = self._depth
             self._gathered = TreeBuilder()
         if self._gathered_at is not None:
@@ -148,7 +158,11 @@ class _Reader:
             element = self._gathered.end(tag)
             if self._gathered_at == self._depth:
                 self._gathered_at = None
-                self._read_element(element)
+                if _is_other_version(tag, element.attrib):
+                    self._has_edition = True
+                    self._other_versions.append(element)
+                else:
+                    self._read_element(element)
         elif self._skipped_at is None:
             self._leave(tag)
         self._depth -= 1
@@ -235,6 +249,10 @@ class _Reader:
     def _leave(self, tag: str) -> None:
         """Do what the end of an element calls for."""
         paragraphs = self.paragraphs
+        while tag == "body" and self._other_versions:
+            version = self._other_versions.pop(0)
+            if paragraphs.is_document_empty:
+                self._read_element(version)
         attributes, paragraphs.citation = self._open.pop()
         paragraphs.n_raised -= attributes.get("rend") in RAISING
         self._n_bodies -= tag == "body"

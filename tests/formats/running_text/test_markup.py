@@ -144,3 +144,22 @@ def test_html_is_read_as_its_text(passages):
 )
 def test_text_that_only_begins_like_markup_is_plain(passages, text):
     assert [passage.text for passage in passages(text)] == [text]
+
+
+@pytest.mark.parametrize(
+    ("versions", "expected"),
+    [
+        ({"primary": "Dis Manibus", "simple-lemmatized": "Dis"}, "Dis Manibus"),
+        ({"diplomatic": "DM", "transcription": "Dis", "transcription_segmented": "D"}, "Dis"),
+        ({"transcription": "", "diplomatic": "DM", "transcription_segmented": "D"}, "DM"),
+        ({"diplomatic": "DM"}, "DM"),
+        ({"shield": "Dis", "base": "Manibus"}, "Dis Manibus"),
+    ],
+)
+def test_an_inscription_in_several_versions_is_read_once(passages, versions, expected):
+    body = "".join(
+        f'<div type="edition" subtype="{subtype}"><ab>{text}</ab></div>'
+        for subtype, text in versions.items()
+    )
+    found = passages(tei(f'{body}<div type="translation"><p>To the shades</p></div>'))
+    assert " ".join(passage.text.strip() for passage in found) == expected
