@@ -34,6 +34,7 @@ VIETNAMESE = tokenizer_of("Học_sinh đi_học hôm_nay .", "Giáo_viên đến
         ("**Rex urbem** _cepit_", ["**", "Rex", "urbem", "**", "_", "cepit", "_"]),
         ("Rex [...] urbem cepit", ["Rex", "[...]", "urbem", "cepit"]),
         ("Rex·urbem·cepit", ["Rex", "·", "urbem", "·", "cepit"]),
+        ("· Rex · urbem ·\ncepit", ["·", "Rex", "·", "urbem", "·", "cepit"]),
         ("Rex¹² urbem[3] cepit", ["Rex", "¹²", "urbem", "[3]", "cepit"]),
         ("[ 12 ] Rex urbem cepit", ["[", "12", "]", "Rex", "urbem", "cepit"]),
         ("XIV. Rex urbem cepit", ["XIV.", "Rex", "urbem", "cepit"]),

@@ -30,7 +30,8 @@ EMPHASIS = regex.compile(
     rf"[^*_`~]{{1,{REACH}}}+(?<=\S)(\1)(?![^\W{UNSPACED}]|[*`~])"
 )
 IN_WORD = regex.compile(rf"(?<={SPACED_LETTER}).{SPACED_LETTER}")
-# Inscriptions part their words with dots.
+# Inscriptions part their words with dots, with a space on each side or with none.
+SPACED_INTERPUNCT = regex.compile(r"(?<!\S)·(?!\S)")
 INTERPUNCT = regex.compile(rf"(?<={SPACED_LETTER})·{SPACED_LETTER}")
 # In Chinese and Japanese these angle brackets go around a title.
 TITLE_MARK = regex.compile(rf"\u3008[{UNSPACED}]|(?<=[{UNSPACED}])\u3009")
@@ -59,6 +60,8 @@ def find_brackets(text: str, habits: Habits) -> Iterator[Edit]:
         elif mark == "·":
             if INTERPUNCT.match(text, offset) and mark not in habits.characters:
                 yield Edit(offset, offset + 1, Side.PREVIOUS, " ")
+            elif SPACED_INTERPUNCT.match(text, offset) and not habits.spelling.has_mark(mark):
+                yield Edit(offset, offset + 1, Side.PREVIOUS)
         elif mark in CRUCES:
             is_opening = WORD.match(text, offset + 1, offset + 2)
             yield Edit(offset, offset + 1, Side.NEXT if is_opening else Side.PREVIOUS)
