@@ -5,13 +5,14 @@ import unicodedata
 from bisect import bisect_right
 
 from ..chunks import CHUNK_SIZE
+from ..typography import BREAK_HYPHENS, HYPHENS, RAISED_DIGITS
 from .passages import Passage, cut_place
 
 # Other whitespace, such as a no-break space, was put there on purpose.
 SPACES = " \t\n\r\f"
 SPACE_RUN = re.compile(rf"[{SPACES}]{{2,}}|[\t\n\r\f]")
-HYPHENS = "-‐\xad¬"
-RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+ANY_HYPHEN = HYPHENS + BREAK_HYPHENS
+RAISED = str.maketrans("0123456789", RAISED_DIGITS)
 
 
 class Paragraphs:
@@ -91,7 +92,7 @@ class Paragraphs:
         """Put nothing between the text so far and what comes next, since a word goes on."""
         self._gap = ""
         self._is_joining = True
-        if drops_hyphen and self._length > 1 and self._parts[-1][-1] in HYPHENS:
+        if drops_hyphen and self._length > 1 and self._parts[-1][-1] in ANY_HYPHEN:
             last = self._parts.pop()
             self._length -= len(last)
             self._append(last[:-1])
@@ -156,5 +157,5 @@ class Paragraphs:
 
 def _space_for(run: str, before: str) -> str:
     """Return a space, or a line end if a word may go on: after a hyphen, or as in Chinese."""
-    may_go_on = before in HYPHENS or unicodedata.east_asian_width(before) in "WF"
+    may_go_on = before in ANY_HYPHEN or unicodedata.east_asian_width(before) in "WF"
     return "\n" if may_go_on and "\n" in run else " "

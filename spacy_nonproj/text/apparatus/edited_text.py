@@ -5,12 +5,13 @@ from bisect import bisect_left
 from collections.abc import Callable, Container, Iterator, Sequence
 from typing import NamedTuple
 
+from ...formats.typography import RAISED_DIGITS
 from ..habits import Habits
 from ..whole_tokens import find_names
 from . import apostrophes, brackets
 from .edits import Edit, Side, apply, in_order, undo
 from .line_ends import OwnWords, find_breaks
-from .numbers import RAISED_DIGITS, find_numbers
+from .numbers import find_numbers
 
 LINE_ENDS = "\n\r\u2028"
 # Each kind of edit needs one of a few characters. Finding them all at once saves many searches.

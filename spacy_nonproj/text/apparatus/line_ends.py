@@ -4,14 +4,12 @@ from collections.abc import Iterator
 
 import regex
 
+from ...formats.typography import BREAK_HYPHENS, HYPHENS
 from ..habits import Habits
 from ..lazy import lazy_property
 from ..patterns import BLANK, LETTER, LETTER_OR_DIGIT, LINE_END, WIDE
 from .edits import Edit, Side
 
-HYPHENS = "-‐‑"
-# These are only ever printed at a break. Scans have the second for a hyphen.
-BREAK_HYPHENS = "\xad¬⸗֊"
 MAQAF = "־"
 # So many characters on each side of a break are looked at.
 CONTEXT = 80

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Set
 
 import regex
 
+from ...formats.typography import RAISED_DIGITS
 from ..habits import Habits
 from ..marks import SENTENCE_ENDS
 from ..patterns import BLANK, HAS_BLANK_LINE, LETTER, LINE_END, UNSPACED, WIDE
 from .edits import Edit, Side
 from .sequences import Number, Place, in_sequence
 
-RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 # So many characters on each side of a number are looked at.
 CONTEXT = 120
 # In a text with figures, a number from here on is likely to be a year.

@@ -14,6 +14,7 @@ from ...formats.input import TextFile
 from ...formats.running_text.passages import DEFAULT_TEXT_KEY, TextOptions, documents
 from ...formats.running_text.readers import TextChunk, read_any_format
 from ...formats.terminal import say
+from ...formats.typography import BREAK_HYPHENS, HYPHENS
 from ...text.marks import SENTENCE_ENDS
 from ...text.spelling import is_mark
 from ...text.tokenizer import TextTokenizer
@@ -38,7 +39,7 @@ MARKUP = re.compile(
 DIRT = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\ufffd]|://")
 LINE_ENDS_SENTENCE = re.compile(r"[^\w\s,-] *$", re.MULTILINE)
 # Where a line begins, unless a word is broken there.
-LINE_START = re.compile(r"(?<=\n)(?<![-\xad]\n)")
+LINE_START = re.compile(rf"(?<=\n)(?<![{HYPHENS}{BREAK_HYPHENS}]\n)")
 KEPT = "kept"
 DIRTY = "not running text"
 FOREIGN = "in another language"

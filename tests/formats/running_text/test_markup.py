@@ -29,6 +29,7 @@ def passages(write):
     ("body", "expected"),
     [
         ("<p>a <note>b <hi>c</hi></note>d<note>e</note>,\n   f</p>", ["a d, f"]),
+        ("<p>Se⸗\n nat und Se⸗<lb break='no'/>nat</p>", ["Se⸗\nnat und Senat"]),
         ("<head>A</head><p>b</p><p>c</p>", ["A", "b", "c"]),
         (
             "<p>se-\n <lb break='no'/> na<pb/>tus<lb/>et sena-\n  tum</p>",
