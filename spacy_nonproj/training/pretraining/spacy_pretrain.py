@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -25,21 +25,32 @@ from .objective import Objective
 SENTENCES_AT_ONCE = 20_000
 
 
-def _treebanks(treebank: Path, dev: Path | None, exclude: tuple[str, ...]) -> Treebanks:
-    return Treebanks(Path(treebank), dev and Path(dev), exclude=list(map(Path, exclude)))
+class _Settings(NamedTuple):
+    """What a config says about a text, apart from where it is."""
+
+    treebank: Path
+    dev: Path | None
+    exclude: tuple[str, ...]
+    text_key: str
+    as_written: bool
+
+    def treebanks(self) -> Treebanks:
+        dev = self.dev and Path(self.dev)
+        return Treebanks(Path(self.treebank), dev, exclude=list(map(Path, self.exclude)))
 
 
 @lru_cache(maxsize=1)
-def _reader(
-    treebank: Path, dev: Path | None, exclude: tuple[str, ...], lang: str, reading: TextReading
-) -> SentenceReader:
-    """Return the reader for a treebank. It is slow to make, so corpus and objective share it."""
-    return SentenceReader(_treebanks(treebank, dev, exclude), lang, reading)
+def _reader(settings: _Settings, lang: str | None) -> SentenceReader:
+    """Return the reader for a treebank. It is slow to make, so the parts of a config share it."""
+    reading = TextReading(settings.text_key, settings.as_written)
+    return SentenceReader(settings.treebanks(), lang or "xx", reading)
 
 
-def _sentences(files: list[Path], reader: SentenceReader) -> Iterator[list[str]]:
+def _sentences(
+    files: list[Path], reader: SentenceReader, counts: WordCounts | None = None
+) -> Iterator[list[str]]:
     for file in files:
-        yield from reader.read(TextFile(file, is_lenient=True))
+        yield from reader.read(TextFile(file, is_lenient=True), counts)
 
 
 def create_text_corpus(
@@ -51,13 +62,11 @@ def create_text_corpus(
     as_written: bool = False,
 ) -> Callable[[Language], Iterator[Example]]:
     """Return a corpus of the text's usable sentences, split into words as the treebank is."""
+    settings = _Settings(treebank, dev, tuple(exclude), text_key, as_written)
     files = cache(lambda: text_files([Path(path)]))  # so that what is left out is listed once
 
     def read(nlp: Language) -> Iterator[Example]:
-        reader = _reader(
-            treebank, dev, tuple(exclude), nlp.lang or "xx", TextReading(text_key, as_written)
-        )
-        for words in _sentences(files(), reader):
+        for words in _sentences(files(), _reader(settings, nlp.lang)):
             doc = Doc(nlp.vocab, words=words)
             yield Example(doc, doc)
 
@@ -73,11 +82,10 @@ def create_objective(
     as_written: bool = False,
 ) -> Callable[[Vocab, Model], Model]:
     """Return a maker of our objective, which first reads the text to choose its vocabulary."""
+    settings = _Settings(treebank, dev, tuple(exclude), text_key, as_written)
 
     def create(vocab: Vocab, tok2vec: Model) -> Model:
-        reader = _reader(
-            treebank, dev, tuple(exclude), vocab.lang or "xx", TextReading(text_key, as_written)
-        )
+        reader = _reader(settings, vocab.lang)
         objective = Objective(check_encoder(tok2vec), reader.spelling)
         objective.encoder.spelling = reader.spelling
         objective.count(minibatch(_sentences(text_files([Path(path)]), reader), SENTENCES_AT_ONCE))
@@ -96,17 +104,16 @@ def make_teach_tokenizer(
     as_written: bool = False,
 ) -> Callable[[Language], Language]:
     """Return a callback for `initialize.after_init`, which teaches the tokenizer from the text."""
+    settings = _Settings(treebank, dev, tuple(exclude), text_key, as_written)
+
+    def count_words(lang: str | None) -> WordCounts:
+        counts = WordCounts()
+        for _ in _sentences(text_files([Path(path)]), _reader(settings, lang), counts):
+            pass
+        return counts
 
     def teach(nlp: Language) -> Language:
-        treebanks = _treebanks(treebank, dev, tuple(exclude))
-
-        def count_words() -> WordCounts:
-            reader = SentenceReader(treebanks, nlp.lang or "xx", TextReading(text_key, as_written))
-            for _ in _sentences(text_files([Path(path)]), reader):
-                pass
-            return reader.word_counts
-
-        teach_tokenizer(nlp, treebanks, count_words)
+        teach_tokenizer(nlp, settings.treebanks(), lambda: count_words(nlp.lang))
         return nlp
 
     return teach

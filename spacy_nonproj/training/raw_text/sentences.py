@@ -84,7 +84,6 @@ class SentenceReader:
     """Reads raw text as sentences of words, and passes over those not worth learning from.
 
     counts: the number of words that were kept, and that were passed over for each cause.
-    word_counts: of the sentences that were kept, for the tokenizer to learn from.
     """
 
     def __init__(self, treebanks: Treebanks, lang: str, reading: TextReading) -> None:
@@ -93,7 +92,6 @@ class SentenceReader:
         self.spelling = self.tokenizer.splitter.spelling
         self.text_key = reading.text_key
         self.counts = Counter[str]()
-        self.word_counts = WordCounts()
         words = (
             word for tokens in treebanks.train_tokens for token in tokens for word in token.words
         )
@@ -118,8 +116,8 @@ class SentenceReader:
         word = _Word(key, mark, mark and not SENTENCE_ENDS.isdisjoint(form), excess)
         return self._words.setdefault(text, word)
 
-    def read(self, file: TextFile) -> Iterator[list[str]]:
-        """Yield the words of each sentence that is kept."""
+    def read(self, file: TextFile, word_counts: WordCounts | None = None) -> Iterator[list[str]]:
+        """Yield the words of each sentence that is kept, and add its strings to any counts."""
         damaged = _Damaged()
         for chunk in read_any_format(file, TextOptions("auto", self.text_key, damaged.note)):
             sentences = list(self._sentences(chunk))
@@ -133,8 +131,8 @@ class SentenceReader:
                 verdict = FOREIGN if is_foreign and verdict == KEPT else verdict
                 self.counts[verdict] += len(forms)
                 if verdict == KEPT:
-                    if place:
-                        self.word_counts.add(*place)
+                    if place and word_counts is not None:
+                        word_counts.add(*place)
                     yield forms
         if damaged.count:
             more = f" So were {damaged.count - 1:,} more records." * (damaged.count > 1)

@@ -50,10 +50,11 @@ class Shards:
         lines = list[str]()
         n_words = 0
         n_shards = 0
+        word_counts = WordCounts()
         with Progress(files) as progress:
             for number, path in enumerate(files):
                 file = TextFile(path, encoding, is_lenient=True)
-                for forms in reader.read(file):
+                for forms in reader.read(file, word_counts):
                     lines.append("\t".join(forms))
                     n_words += len(forms)
                     if n_words >= SHARD_WORDS:
@@ -64,7 +65,7 @@ class Shards:
                         n_shards += 1
         if lines:
             self._write_shard(n_shards, lines)
-        (self.folder / WORD_COUNTS).write_text(json.dumps(vars(reader.word_counts)), "utf-8")
+        (self.folder / WORD_COUNTS).write_text(json.dumps(vars(word_counts)), "utf-8")
         (self.folder / SUMMARY).write_text(json.dumps(reader.counts), encoding="utf-8")
 
     def _write_shard(self, number: int, lines: list[str]) -> None:
