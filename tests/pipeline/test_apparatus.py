@@ -80,6 +80,9 @@ def test_a_pipeline_of_format_2_reads_through():
     nlp = load(STORED / "format-2/neural")
     assert analysis(nlp(EDITED)) == analysis(nlp(CLEAN))
     assert [token.text for token in nlp("See a-shop.hu 🇭🇺")] == ["See", "a-shop.hu", "🇭🇺"]
+    assert len(list(nlp("The man sold\na boat").sents)) == 1
+    sentences = nlp("The man sold\n\na boat").sents
+    assert [sentence.text.strip() for sentence in sentences] == ["The man sold", "a boat"]
 
 
 def test_one_switch_turns_it_off(trained, run):
