@@ -7,19 +7,14 @@ known affixes off a token is a candidate. A softmax chooses among them and leavi
 import math
 import random
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import repeat
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
-from .affixes import SHORTEST_STEM, Analysis, analysis_of, company_of
+from .affix_scorer import AffixScorer
+from .affixes import analysis_of, company_of
 from .habits import Habits
-from .lazy import lazy_property
-from .spelling import MAX_REMEMBERED
 from .tokens import Token
 
-LONGEST_AFFIX = 5
-LONGEST_TOKEN = 30
 # An affix counts if so many stems show it. Some prefix must make a contraction with so many, or
 # else the whole tokens and endings that `Contractions` has are all that the treebank needs.
 FEWEST_STEMS = 3
@@ -27,25 +22,15 @@ FEWEST_PREFIXED = 40
 # The affixes must explain this share of the rare multiword tokens. In Coptic, where a token may be
 # a chain of many words, they do not, and the splitter is the better judge.
 EXPLAINED_SHARE = 0.8
-# So many of the raw text's commonest strings are kept. Their magnitudes, and the differences
-# between those, are told apart up to these bounds.
+# So many of the raw text's commonest strings are kept.
 MOST_STRINGS = 100_000
-TOP_MAGNITUDE = 6
-TOP_DIFFERENCE = 4
 EPOCHS = 8
 LEARN_RATE = 0.2
-DECIMALS = 3
+# A weight is stored as a whole number of these.
+WEIGHT_UNIT = 0.001
 
-# A token to learn from: the names of each candidate's features, and whether it is the right one.
-_Case = tuple[list[list[str]], list[bool]]
-
-
-class _Scored(NamedTuple):
-    """A candidate, with its `company_of` and the part of its score that needs no context."""
-
-    analysis: Analysis
-    company: str
-    score: float
+# A token to learn from: each candidate's features, and whether it is the right one.
+_Case = tuple[list[list[int]], list[bool]]
 
 
 @dataclass
@@ -55,6 +40,7 @@ class AffixedContractions:
     prefixes, suffixes: by their letters, each as an Analysis has it.
     stems: for each, the words that it was seen next to within a token, and how often.
     tokens: the keys of the treebank's tokens, which are left to `Contractions`.
+    weights: pairs of a feature's hash and its weight.
     magnitudes: for the key of each string in the raw text, the binary digits in its count.
     """
 
@@ -63,11 +49,13 @@ class AffixedContractions:
     suffixes: dict[str, list[str]] = field(default_factory=dict)
     stems: dict[str, dict[str, int]] = field(default_factory=dict)
     tokens: dict[str, int] = field(default_factory=dict)
-    weights: dict[str, float] = field(default_factory=dict)
+    weights: list[tuple[int, int]] = field(default_factory=list)
     magnitudes: dict[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self._remembered: dict[str, list[_Scored]] = {}
+        self.scorer = AffixScorer(
+            self.prefixes, self.suffixes, self.stems, self.magnitudes, self.weights
+        )
 
     @classmethod
     def learn(
@@ -85,29 +73,36 @@ class AffixedContractions:
         n_stems = Counter(x.prefix for x in found if not x.prefix.startswith("\t"))
         if max(n_stems.values(), default=0) < FEWEST_PREFIXED:
             return cls(habits)
-        learned = cls(habits, magnitudes=_magnitudes(habits, counts))
-        learned._learn_tables(every)
-        cases, n_unexplained = learned._cases(texts)
+        untrained = cls._with_tables(habits, every, _magnitudes(habits, counts))
+        cases, n_unexplained = untrained._cases(texts)
         n_explained = sum(any(truths) for _, truths in cases)
         if n_explained < EXPLAINED_SHARE * (n_explained + n_unexplained):
             return cls(habits)
-        learned.weights = _fit_softmax(cases)
-        return learned
+        return replace(untrained, weights=_fit_softmax(cases))
 
-    def _learn_tables(self, counts: Mapping[tuple[str, tuple[str, ...]], int]) -> None:
-        """Fill in the affixes, stems and tokens, given how often each key has each analysis."""
-        analyses = {pair: analysis_of(*pair) for pair in counts}
-        prefixes = Counter(x.prefix for x in analyses.values() if x)
-        suffixes = Counter(x.suffix for x in analyses.values() if x)
-        for n_stems, table in ((prefixes, self.prefixes), (suffixes, self.suffixes)):
-            for affix in sorted(affix for affix, n in n_stems.items() if n >= FEWEST_STEMS):
-                table.setdefault(affix.partition("\t")[0], []).append(affix)
+    @classmethod
+    def _with_tables(
+        cls,
+        habits: Habits,
+        counts: Mapping[tuple[str, tuple[str, ...]], int],
+        magnitudes: dict[str, int],
+    ) -> "AffixedContractions":
+        """Return one that lacks only weights, given how often each key stands for which words."""
+        analyses = {pair: found for pair in counts if (found := analysis_of(*pair))}
+        tokens = Counter[str]()
         stems = defaultdict[str, Counter[str]](Counter)
         for (key, words), count in counts.items():
-            self.tokens[key] = self.tokens.get(key, 0) + count
-            if analysis := analyses[key, words]:
+            tokens[key] += count
+            if analysis := analyses.get((key, words)):
                 stems[analysis.stem][company_of(analysis)] += count
-        self.stems = {stem: dict(companies) for stem, companies in stems.items()}
+        return cls(
+            habits,
+            prefixes=_by_letters(x.prefix for x in analyses.values()),
+            suffixes=_by_letters(x.suffix for x in analyses.values()),
+            stems={stem: dict(companies) for stem, companies in stems.items()},
+            tokens=dict(tokens),
+            magnitudes=magnitudes,
+        )
 
     def _cases(self, texts: Sequence[Sequence[Token]]) -> tuple[list[_Case], int]:
         """Return the tokens that occur once, each as if the treebank lacked it.
@@ -122,110 +117,22 @@ class AffixedContractions:
                 if self.tokens[key] > 1:
                     continue
                 gold = analysis_of(key, token.words)
-                candidates = list(self._candidates(key))
+                candidates = self.scorer.analyses(key)
                 if len(token.words) > 1 and gold not in candidates:
                     n_unexplained += 1
                 elif candidates:
-                    features = [
-                        self._features(x, key, gold) + _context_features(company_of(x), following)
-                        for x in candidates
-                    ]
+                    features = self.scorer.features(key, following, gold)
                     cases.append((features, [x == gold for x in candidates]))
         return cases, n_unexplained
 
-    def _candidates(self, key: str) -> Iterator[Analysis]:
-        """Yield each way of taking some of the affixes off a token."""
-        if len(key) > LONGEST_TOKEN or not key[:1].isalpha():
-            return
-        for start in range(min(LONGEST_AFFIX, len(key) - SHORTEST_STEM) + 1):
-            for prefix in self.prefixes.get(key[:start], ()):
-                for end in range(
-                    max(start + SHORTEST_STEM, len(key) - LONGEST_AFFIX), len(key) + 1
-                ):
-                    for suffix in self.suffixes.get(key[end:], ()):
-                        if start or end < len(key):
-                            yield Analysis(prefix, key[start:end], suffix)
 
-    def _features(
-        self, analysis: Analysis, key: str, left_out: Analysis | None = None
-    ) -> list[str]:
-        """Return the names of a candidate's own features. `key` is that of its token."""
-        prefix, stem, suffix = analysis
-        seen = self.stems.get(stem, {})
-        own = company_of(left_out) if left_out and left_out.stem == stem else None
-        company = [name for name, count in seen.items() if count > (name == own)]
-        kind = company_of(analysis)
-        is_known = bool(company)
-        return [
-            f"<{prefix}",
-            f">{suffix}",
-            f"<{prefix} {is_known}",
-            f">{suffix} {is_known}",
-            f"{is_known} {min(len(stem), LONGEST_AFFIX)}",
-            f"{kind} ={is_known} {len(stem)}",
-            f"{kind} ^{stem[:1]}",
-            f"{kind} ^{stem[:2]}",
-            f"{kind} ${stem[-1:]}",
-            f"{kind} ${stem[-2:]}",
-            *(f"{kind} with {name}" for name in company),
-            *(self._text_features(stem, key, kind) if self.magnitudes else ()),
-        ]
-
-    def _text_features(self, stem: str, key: str, kind: str) -> list[str]:
-        """Return the names of what raw text shows about a stem and its token.
-
-        A word by itself is common beside its parts, and takes prefixes of its own.
-        """
-        magnitudes = self.magnitudes
-        of_stem = magnitudes.get(stem, 0)
-        of_token = magnitudes.get(key, 0)
-        lead = max(-TOP_DIFFERENCE, min(TOP_DIFFERENCE, of_stem - of_token))
-        letters = self._letter_prefixes
-        return [
-            f"stem {min(of_stem, TOP_MAGNITUDE)}",
-            f"token {min(of_token, TOP_MAGNITUDE)}",
-            f"lead {lead}",
-            f"{kind} stem {of_stem > 0} {of_stem > 1}",
-            f"{kind} lead {lead > 0} {lead < 0}",
-            *(f"{kind} {x}+stem" for x in letters if x + stem in magnitudes and x + stem != key),
-            *(f"{x}+token" for x in letters if x + key in magnitudes),
-        ]
-
-    @lazy_property
-    def _letter_prefixes(self) -> list[str]:
-        return [letters for letters in self.prefixes if len(letters) == 1]
-
-    def _score(self, features: Sequence[str]) -> float:
-        return sum(map(self.weights.get, features, repeat(0)))
-
-    def _scored(self, form: str) -> list[_Scored]:
-        """Return the candidates for a token. One that the treebank has gets none."""
-        key = self.habits.key(form)
-        candidates = () if key in self.tokens else self._candidates(key)
-        return [_Scored(x, company_of(x), self._score(self._features(x, key))) for x in candidates]
-
-    def analyse(self, forms: Sequence[str]) -> Iterator[tuple[int, list[str], list[Analysis]]]:
-        """Yield the index, the words and the candidates of each unknown token that has any."""
-        if len(self._remembered) > MAX_REMEMBERED:
-            self._remembered = {}
-        remembered = self._remembered
-        for i, form in enumerate(forms):
-            if form not in remembered:
-                remembered[form] = self._scored(form)
-            if candidates := remembered[form]:
-                following = self.habits.key(forms[i + 1]) if i + 1 < len(forms) else ""
-                scores = [
-                    x.score + self._score(_context_features(x.company, following))
-                    for x in candidates
-                ]
-                analyses = [x.analysis for x in candidates]
-                top = max(scores)
-                yield i, analyses[scores.index(top)].words if top > 0 else [form], analyses
-
-
-def _context_features(company: str, following: str) -> list[str]:
-    """Return the names of the features that a candidate has from the key of the next token."""
-    return [f"{company} +{following[:1]}", f"{company} ++{following}"]
+def _by_letters(affixes: Iterable[str]) -> dict[str, list[str]]:
+    """Return the affixes that come often enough, by their letters."""
+    table: dict[str, list[str]] = {}
+    for affix, n_stems in sorted(Counter(affixes).items()):
+        if n_stems >= FEWEST_STEMS:
+            table.setdefault(affix.partition("\t")[0], []).append(affix)
+    return table
 
 
 def _magnitudes(habits: Habits, counts: Mapping[str, int]) -> dict[str, int]:
@@ -234,15 +141,16 @@ def _magnitudes(habits: Habits, counts: Mapping[str, int]) -> dict[str, int]:
     return {key: count.bit_length() for key, count in keys}
 
 
-def _fit_softmax(cases: Sequence[_Case]) -> dict[str, float]:
+def _fit_softmax(cases: Sequence[_Case]) -> list[tuple[int, int]]:
     """Return each feature's weight, by stochastic gradient descent. A whole token scores 0."""
-    weights = defaultdict[str, float](float)
+    weights = defaultdict[int, float](float)
     chance = random.Random(0)
     for epoch in range(1, EPOCHS + 1):
-        for features, truths in chance.sample(cases, len(cases)):
-            odds = [math.exp(sum(weights[name] for name in names)) for names in features]
+        for candidates, truths in chance.sample(cases, len(cases)):
+            odds = [math.exp(sum(weights[x] for x in features)) for features in candidates]
             total = sum(odds) + 1
-            for names, own, truth in zip(features, odds, truths):
-                for name in names:
-                    weights[name] -= LEARN_RATE / epoch * (own / total - truth)
-    return {name: round(weight, DECIMALS) for name, weight in weights.items()}
+            for features, own, truth in zip(candidates, odds, truths):
+                for feature in features:
+                    weights[feature] -= LEARN_RATE / epoch * (own / total - truth)
+    rounded = ((feature, round(weight / WEIGHT_UNIT)) for feature, weight in weights.items())
+    return [(feature, weight) for feature, weight in rounded if weight]

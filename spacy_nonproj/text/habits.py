@@ -1,7 +1,7 @@
 """What a treebank's own words show about how its text is written."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import filterfalse
 
 import regex
@@ -48,6 +48,10 @@ class Habits:
     def key(self, text: str) -> str:
         """Return the form under which a word is looked up: as it is read, and in lower case."""
         return self.spelling.read(text).form.lower()
+
+    def keys(self, texts: Sequence[str]) -> list[str]:
+        """Return the `key` of each of a text's words. It is quicker where words come again."""
+        return [reading.form.lower() for reading in self.spelling.read_all(texts)]
 
     def count_keys(self, counts: Mapping[str, int]) -> Counter[str]:
         """Return how often each key occurs, given how often each string does."""

@@ -73,13 +73,18 @@ class UnseenWords:
         result: list[int] = []
         done = 0
         contractions = {}
-        for i, words, candidates in self.affixed.analyse(forms):
+        scorer = self.affixed.scorer
+        habits = self.affixed.habits
+        keys = habits.keys(forms)
+        for i, analysis in scorer.choose(keys, self.affixed.tokens):
             own = spans[firsts[i] : firsts[i + 1]]
-            if len(own) > 3:
-                # The classifier's cut stands if it is one that the affixes could not have made.
-                pieces = {self.affixed.habits.key(text[a:b]) for a, b in zip(own[0::3], own[1::3])}
-                if not any(candidate.stem in pieces for candidate in candidates):
-                    continue
+            pieces = [text[start:end] for start, end in zip(own[0::3], own[1::3])]
+            words = analysis.words if analysis else [forms[i]]
+            if words == pieces:
+                continue
+            # The classifier's cut stands if it is one that the affixes could not have made.
+            if len(pieces) > 1 and scorer.stems_of(keys[i]).isdisjoint(habits.keys(pieces)):
+                continue
             token = Token(forms[i], False, tuple(words))
             start = own[0]
             if token.is_contraction:
