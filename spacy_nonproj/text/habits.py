@@ -16,6 +16,8 @@ HABIT_SHARE = 1 / 1000
 SPACED_SHARE = 1 / 100
 # A word's part is an affix that takes a hyphen if so many of the treebank's words show it.
 FEWEST_COMPOUNDS = 3
+# Words are read in groups of this size. One rare accent slows the reading of its whole group.
+READ_AT_ONCE = 50
 
 
 class Habits:
@@ -39,11 +41,13 @@ class Habits:
         return self._keys_of(list(filter(str.islower, self._written)))
 
     def _keys_of(self, words: Collection[str]) -> frozenset[str]:
-        """Return the keys of some words. Those that are all letters are read at once, for speed."""
+        """Return the keys of some words. For speed, those of letters alone are read in groups."""
         if self._are_read:
             return frozenset(map(str.lower, words))
-        letters = self.key(" ".join(filter(str.isalpha, words))).split()
-        return frozenset([*letters, *map(self.key, filterfalse(str.isalpha, words))])
+        letters = list(filter(str.isalpha, words))
+        groups = (letters[i : i + READ_AT_ONCE] for i in range(0, len(letters), READ_AT_ONCE))
+        keys = " ".join(map(self.key, map(" ".join, groups))).split()
+        return frozenset([*keys, *map(self.key, filterfalse(str.isalpha, words))])
 
     def key(self, text: str) -> str:
         """Return the form under which a word is looked up: as it is read, and in lower case."""

@@ -24,12 +24,11 @@ LIGATURES = {"æ": "ae", "Æ": "Ae", "œ": "oe", "Œ": "Oe"}
 # For each language, the letters that editions write either way.
 FOLDS = {"la": {"v": "u", "V": "U", "j": "i", "J": "I"}}
 # Some Greek editions write an elision as a breathing on the last consonant.
-ELISION = re.compile("(?<=[βγδζθκλμνξπρσςτφχψΒΓΔΖΘΚΛΜΝΞΠΡΣΤΦΧΨ]) ?\u0313$")
+BREATHING = "\u0313"
+ELISION = re.compile(f"(?<=[βγδζθκλμνξπρσςτφχψΒΓΔΖΘΚΛΜΝΞΠΡΣΤΦΧΨ]) ?{BREATHING}$")
 # An accent on fewer of the treebank's words than this is a stray, and a rarer script is foreign.
 ACCENT_SHARE = 1 / 2000
 SCRIPT_SHARE = 1 / 100
-# From here on, some letters join with their neighbours when they are normalized.
-FIRST_COMPOSING = "\u0800"
 # A cache of words is emptied at this size, which bounds its memory.
 MAX_REMEMBERED = 50_000
 LETTERS_CACHED = 20_000
@@ -107,7 +106,8 @@ class TreebankSpelling(Spelling):
         super().__init__()
         self.stand_ins = stand_ins(self.marks, self.scripts)
         self._characters = _CharacterTable(frozenset(self.written))
-        # Letters met so far that need no change, whatever their neighbours.
+        # The characters met so far, and those of them that need no change in a word.
+        self._met: set[str] = set()
         self._plain: set[str] = set()
 
     @classmethod
@@ -150,13 +150,18 @@ class TreebankSpelling(Spelling):
 
     def clean(self, text: str) -> str:
         """Return a word with only the treebank's accents, and one mark of each kind."""
-        if self._plain.issuperset(text):
-            return text
-        new = set(text) - self._plain
-        self._plain.update(
-            c for c in new if c.isalnum() and c < FIRST_COMPOSING and self._clean(c) == c
-        )
-        return self._clean(text)
+        if not self._plain.issuperset(text):
+            if new := set(text) - self._met:
+                self._plain.update(filter(self._is_plain, new))
+                self._met |= new
+            if not self._plain.issuperset(text):
+                return self._clean(text)
+        return unicodedata.normalize("NFC", text)
+
+    def _is_plain(self, character: str) -> bool:
+        """Whether a character is kept as it is, whatever its neighbours, unless it composes."""
+        is_in_words = unicodedata.category(character)[0] in "LMN" or character == " "
+        return is_in_words and character != BREATHING and self._clean(character) == character
 
     def _clean(self, text: str) -> str:
         text = self.decompose(ELISION.sub("'", unicodedata.normalize("NFD", text)))
@@ -170,7 +175,7 @@ class TreebankSpelling(Spelling):
         clean = self.clean(text)
         if clean[:1].isalnum() or not (is_mark(clean) or clean in self.stand_ins):
             is_foreign = bool(self.scripts) and _script(clean) not in (None, *self.scripts)
-            return Reading(self.fold(clean), clean, False, is_foreign)
+            return tuple.__new__(Reading, (self.fold(clean), clean, False, is_foreign))
         clean = self.stand_ins.get(clean, clean)
         return Reading(clean, clean, clean not in self.marks)
 

@@ -6,12 +6,12 @@ import regex
 
 from ..habits import Habits
 from ..patterns import LETTER
+from ..spelling import BREATHING
 from .edits import Edit, Side
 
 USUAL_APOSTROPHES = "'’"
 OTHER_APOSTROPHES = "ʼʻʽʹ´`′᾽᾿΄ꞌ՚׳＇\u0315"
 GERSHAYIM = "״"
-BREATHING = "\u0313"
 CHARACTERS = USUAL_APOSTROPHES + OTHER_APOSTROPHES + GERSHAYIM
 # An opening quote is looked for among so many characters before an apostrophe.
 REACH = 300
