@@ -3,12 +3,16 @@
 import regex
 
 # A cluster of several characters has one of these, as its first or as a later one.
-CLUSTER_PART = regex.compile(
+CLUSTER_PART = (
     r"[\p{GCB=Extend}\p{GCB=ZWJ}\p{GCB=SpacingMark}\p{GCB=Regional_Indicator}\p{GCB=Prepend}"
     r"\p{GCB=L}\p{GCB=V}\p{GCB=T}]"
 )
 # None comes before the combining accents, and ruling those out first is quicker.
-MAY_CONTINUE_CLUSTER = regex.compile(rf"[^\0-\u02ff](?<={CLUSTER_PART.pattern})").search
+MAY_CONTINUE_CLUSTER = regex.compile(rf"[^\0-\u02ff](?<={CLUSTER_PART})").search
+# Whether a place may lie within a cluster. After a vowel sign or the like, a comma never does.
+MAY_BE_IN_CLUSTER = regex.compile(
+    rf"{CLUSTER_PART}|(?<={CLUSTER_PART})(?:[^\s\p{{P}}]|\p{{ExtPict}}|(?<=\p{{GCB=Prepend}})\S)"
+).match
 CLUSTER = regex.compile(r"\X")
 # In characters. A longer token is not added to, which keeps the time linear.
 LONGEST_TOKEN = 500
@@ -19,7 +23,9 @@ def join_clusters(text: str, spans: list[int]) -> list[int]:
     """Return the spans of `Splitter.split`, with no word that ends inside a cluster."""
     if not MAY_CONTINUE_CLUSTER(text):
         return spans
-    parts = set(CLUSTER_PART.findall("".join(set(text))))
+    doubtful = {x for x in spans[1::3] if text[x : x + 1] != " " and MAY_BE_IN_CLUSTER(text, x)}
+    if not doubtful:
+        return spans
     joined: list[int] = []
     for start, end, gap in zip(spans[0::3], spans[1::3], spans[2::3]):
         if joined and start < joined[-2]:
@@ -27,8 +33,7 @@ def join_clusters(text: str, spans: list[int]) -> list[int]:
                 continue
             start, _, gap = joined[-3:]
             del joined[-3:]
-        following = text[end : end + 1]
-        if following in parts or (text[end - 1] in parts and following.strip()):
+        if end in doubtful:
             end = _cluster_end(text, start, end)
         joined += (start, end, gap)
     return joined

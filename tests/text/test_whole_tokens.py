@@ -2,7 +2,7 @@
 
 import random
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, product
 
 import pytest
 import regex
@@ -10,6 +10,7 @@ import spacy
 
 from spacy_nonproj.text.cuts import impose
 from spacy_nonproj.text.gaps import Gap
+from spacy_nonproj.text.graphemes import join_clusters
 
 from .languages import seen, tokenizer_of, tokens
 
@@ -89,3 +90,10 @@ def test_a_word_with_spaces_that_is_cut_for_a_name_loses_those_at_its_ends():
     assert impose(text, [0, len(text), Gap.SPLIT], [[2, 7]]) == [
         number for span in ((0, 1), (2, 7), (8, 9)) for number in (*span, Gap.SPLIT)
     ]
+
+
+def test_single_characters_are_joined_into_the_clusters_of_the_standard():
+    alphabet = "a.‼\u200d👩🏽🇭🇺क्ा।\u0600\u1100\u1161각\u0301ำก"
+    for text in map("".join, product(alphabet, repeat=3)):
+        spans = join_clusters(text, [x for i in range(3) for x in (i, i + 1, Gap.SPLIT)])
+        assert [text[a:b] for a, b in zip(spans[::3], spans[1::3])] == regex.findall(r"\X", text)
