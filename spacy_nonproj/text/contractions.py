@@ -5,7 +5,9 @@ import random
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import filterfalse, repeat
 
+from .lazy import lazy_property
 from .spelling import MAX_REMEMBERED, Spelling
 from .tokens import Token, common_prefix
 
@@ -35,7 +37,8 @@ class Contractions:
     weights: dict[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self._matches: dict[str, str | None] = {}
+        # For each token that has been met, its key and its `_match`.
+        self._known: dict[str, tuple[str, str | None]] = {}
 
     @classmethod
     def learn(cls, spelling: Spelling, texts: Sequence[Sequence[Token]]) -> "Contractions":
@@ -64,9 +67,8 @@ class Contractions:
         """Fit the logistic regression, by stochastic gradient descent."""
         cases = []
         for tokens in texts:
-            forms = [token.text for token in tokens]
-            for i, match in self._candidates(forms):
-                cases.append((self._features(forms, i, match), tokens[i].is_contraction))
+            for i, _, features in self._candidates([token.text for token in tokens]):
+                cases.append((features, tokens[i].is_contraction))
         weights = defaultdict[str, float](float)
         chance = random.Random(0)
         for epoch in range(1, EPOCHS + 1):
@@ -80,38 +82,39 @@ class Contractions:
         """Return the form under which a token is looked up: as read, and in lower case."""
         return self.spelling.read(text).form.lower()
 
-    def _match(self, text: str) -> str | None:
-        """Return the key in `whole` that fits a token, or else the longest in `endings`."""
-        key = self.key(text)
-        starts = range(max(SHORTEST_STEM, len(key) - LONGEST_ENDING), len(key))
-        fitting = (key[start:] for start in starts if key[start:] in self.endings)
-        return key if key in self.whole else next(fitting, None)
+    @lazy_property
+    def _last_letters(self) -> frozenset[str]:
+        return frozenset(ending[-1] for ending in self.endings)
 
-    def _candidates(self, forms: Sequence[str]) -> Iterator[tuple[int, str]]:
-        """Yield the index and the match of each form that may be a contraction."""
-        if len(self._matches) > MAX_REMEMBERED:
-            self._matches = {}
-        matches = self._matches
-        for i, form in enumerate(forms):
-            if form not in matches:
-                matches[form] = self._match(form)
-            if match := matches[form]:
-                yield i, match
+    def _match(self, key: str) -> str | None:
+        """Return a token's key if `whole` has it, or else the longest in `endings` that fits."""
+        if key in self.whole:
+            return key
+        if key[-1:] in self._last_letters:
+            for start in range(max(SHORTEST_STEM, len(key) - LONGEST_ENDING), len(key)):
+                if key[start:] in self.endings:
+                    return key[start:]
+        return None
 
-    def _features(self, forms: Sequence[str], i: int, match: str) -> list[str]:
-        """Return the names of the features of form i, from itself and its neighbours."""
-        own, before, after = (
-            self.key(forms[j]) if 0 <= j < len(forms) else "" for j in (i, i - 1, i + 1)
-        )
-        contexts = ["", f"<{before}", f">{after}", f">-{after[-1:]}", f">-{after[-2:]}"]
-        shared = ["any", f"-{own[-3:]}", f"-{own[-4:]}"]
-        return shared + [f"{match} {context}" for context in contexts]
+    def _candidates(self, forms: Sequence[str]) -> Iterator[tuple[int, str, list[str]]]:
+        """Yield the index, the match and the features of each form that may be a contraction."""
+        if len(self._known) > MAX_REMEMBERED:
+            self._known = {}
+        known = self._known
+        for form in filterfalse(known.__contains__, forms):
+            key = self.key(form)
+            known[form] = (key, self._match(key))
+        for i, (key, match) in enumerate(map(known.__getitem__, forms)):
+            if match:
+                before = known[forms[i - 1]][0] if i else ""
+                after = known[forms[i + 1]][0] if i + 1 < len(forms) else ""
+                yield i, match, _features(match, key, before, after)
 
     def expand(self, forms: Sequence[str]) -> dict[int, list[str]]:
         """Return the words of each form that is a contraction, by the form's index."""
         found = {}
-        for i, match in self._candidates(forms) if self.whole else ():
-            if sum(self.weights.get(name, 0) for name in self._features(forms, i, match)) > 0:
+        for i, match, features in self._candidates(forms) if self.whole else ():
+            if sum(map(self.weights.get, features, repeat(0))) > 0:
                 found[i] = self._words(forms[i], match)
         return found
 
@@ -126,3 +129,17 @@ class Contractions:
         if clean.isupper() and len(clean) > 1:
             return [word.upper() for word in (first, *others)]
         return [first[:1].upper() + first[1:] if clean[:1].isupper() else first, *others]
+
+
+def _features(match: str, key: str, before: str, after: str) -> list[str]:
+    """Return the names of a token's features, from its key and those of its neighbours."""
+    return [
+        "any",
+        f"-{key[-3:]}",
+        f"-{key[-4:]}",
+        f"{match} ",
+        f"{match} <{before}",
+        f"{match} >{after}",
+        f"{match} >-{after[-1:]}",
+        f"{match} >-{after[-2:]}",
+    ]
