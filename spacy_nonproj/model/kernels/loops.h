@@ -144,15 +144,26 @@ NOT_INLINE void multiply_whole_tiles(const Matrix *matrix, float *out, const flo
         for (ptrdiff_t i = 0; i < count; i += TILE) TILE_OF(TILE, PANEL);
 }
 
+/* The same for a single row, which is each step of an LSTM when one sentence is parsed alone. */
+NOT_INLINE void multiply_one_row(const Matrix *matrix, float *out, const float *start,
+                                 const char *row, int n_columns) {
+    Matrix own = *matrix;
+    own.bits = 8;
+    for (int column = 0; column < n_columns; column += PANEL)
+        multiply_tile(&own, out, start, 0, row, column, PANEL, 1);
+}
+
 /* out = start + rows * matrix, for `count` packed rows. */
 static void multiply(const Matrix *matrix, float *out, const float *start, int start_stride,
                      const char *rows, int count) {
     const Matrix own = *matrix;
-    const int whole_rows = own.bits == 8 ? count - count % TILE : 0;
+    const int whole_rows = own.bits != 8 ? 0 : count == 1 ? 1 : count - count % TILE;
     const int whole_columns = own.n_out - own.n_out % PANEL;
-    if (whole_rows)
+    if (whole_rows == 1)
+        multiply_one_row(matrix, out, start, rows, whole_columns);
+    else if (whole_rows)
         multiply_whole_tiles(matrix, out, start, start_stride, rows, whole_rows, whole_columns);
-    for (int column = 0; column < own.n_out; column += PANEL)
+    for (int column = whole_rows == count ? whole_columns : 0; column < own.n_out; column += PANEL)
         for (ptrdiff_t i = column < whole_columns ? whole_rows : 0; i < count; i += TILE) {
             if (count - i >= 4) TILE_OF(4, own.n_out - column);
             else if (count - i == 3) TILE_OF(3, own.n_out - column);
