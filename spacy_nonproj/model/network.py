@@ -57,7 +57,7 @@ class Network(Layer):
 
     def part(self, name: str) -> Any:
         """Return the layer of this name, or None if the network has none."""
-        return self.maybe_get_ref(name)
+        return self._refs.get(name)
 
     def named_layers(self) -> dict[str, Model]:
         return {name: self.get_ref(name) for name in self.ref_names if self.has_ref(name)}

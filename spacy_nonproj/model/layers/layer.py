@@ -40,6 +40,7 @@ class Layer(Model):
     """A thinc layer whose `forward` is a method, and whose weights are stored by name.
 
     thinc saves only `attrs` when one is the model of another component, so all state is there.
+    What parsing asks for dozens of times in a call reads thinc's slots, and not its properties.
     """
 
     __slots__ = ()
@@ -83,12 +84,12 @@ class Layer(Model):
     @property
     def settings(self) -> dict[str, Any]:
         """The config's values, which stored weights must have been trained with."""
-        return self.attrs.get("settings", {})
+        return self._attrs.get("settings", {})
 
     @property
     def bits(self) -> int:
         """The width of the integers in which it multiplies when parsing."""
-        return self.attrs["bits"]
+        return self._attrs["bits"]
 
     @property
     def attributes_read(self) -> Sequence[str]:
@@ -98,7 +99,7 @@ class Layer(Model):
     @property
     def children(self) -> list[Any]:
         """`layers`, whose own types a subclass knows."""
-        return self.layers
+        return self._layers
 
     def named_layers(self) -> dict[str, Model]:
         """Return the layers inside it, by the names that they are stored under."""
@@ -106,7 +107,7 @@ class Layer(Model):
 
     def weights(self, name: str) -> ndarray:
         """Return one parameter, which the caller must not change."""
-        values = self.attrs["derived"].values
+        values = self._attrs["derived"].values
         key = (name,)  # The name alone is the key of the packed weights.
         if key not in values:
             values[key] = super().get_param(name)
@@ -129,16 +130,16 @@ class Layer(Model):
     @property
     def derived(self) -> Derived:
         """What has been worked out from the weights. It is a new object after any change."""
-        return self.attrs["derived"]
+        return self._attrs["derived"]
 
     def derive(self, name: str, work_out: Callable[[], T]) -> T:
         """Return something that depends on the weights, working it out once for each change."""
-        derived = self.derived.values
+        derived = self._attrs["derived"].values
         return derived[name] if name in derived else derived.setdefault(name, work_out())
 
     def packed(self, name: str) -> PackedMatrix:
         """Return one matrix of weights in the integers that parsing multiplies by."""
-        values = self.attrs["derived"].values
+        values = self._attrs["derived"].values
         if name not in values:
             values[name] = PackedMatrix(self.weights(name), self.bits)
         return values[name]
