@@ -20,6 +20,7 @@ def count_invisible_as_space(vocab: Vocab, written: Container[str] = ()) -> None
 
 
 def _shows_nothing(written: Container[str], text: str) -> bool:
-    if text.isprintable() and text.isascii():  # the usual case, quickly
-        return text.isspace()
-    return all(c.isspace() or (is_invisible(c) and c not in written) for c in text)
+    if text[:1].isalnum():  # the usual case, quickly
+        return False
+    shows_nothing = (c.isspace() or (is_invisible(c) and c not in written) for c in text)
+    return bool(text) and all(shows_nothing)
