@@ -167,13 +167,13 @@ cdef class AffixScorer:
         cdef Candidate candidate
         if not 0 < n <= LONGEST_TOKEN or not key[0].isalpha():
             return found
+        cdef Py_ssize_t first_end = max(self.shortest_stem, n - LONGEST_AFFIX)
+        cdef list suffixes = [self.suffixes.get(key[end:], ()) for end in range(first_end, n + 1)]
         for start in range(min(<Py_ssize_t>LONGEST_AFFIX, n - self.shortest_stem) + 1):
             for prefix in self.prefixes.get(key[:start], ()):
                 # With no prefix, the stem must end before the token does.
-                for end in range(
-                    max(start + self.shortest_stem, n - LONGEST_AFFIX), n + (start > 0)
-                ):
-                    for suffix in self.suffixes.get(key[end:], ()):
+                for end in range(max(start + self.shortest_stem, first_end), n + (start > 0)):
+                    for suffix in suffixes[end - first_end]:
                         candidate = Candidate.__new__(Candidate)
                         candidate.prefix = prefix
                         candidate.suffix = suffix
