@@ -35,8 +35,10 @@ def split_text(
     spans: as `Splitter.split` gives them.
     contractions: by the number of their span.
     """
-    if not edited.rounds and not contractions:
-        return SplitText(*cut_tokens(edited.text, spans), {}, {})
+    if not edited.rounds:
+        split = SplitText(*cut_tokens(edited.text, spans), contractions, {})
+        if not contractions or not split.blanks:  # the usual case, quickly
+            return split
     restored, sides = edited.restore(spans)
     split = SplitText(*cut_tokens(edited.original, restored), {}, {})
     tokens = list(filterfalse(set(split.blanks).__contains__, range(len(split.texts))))

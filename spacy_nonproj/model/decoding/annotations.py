@@ -126,6 +126,8 @@ def _by_token(column: Column, words: Words, tops: ndarray, numbers: list[int]) -
 
     numbers: the indices of the hidden tokens that are numbers.
     """
+    if not words.has_hidden:
+        return Column(column.attribute, column.values, column.which[tops])
     n_values = len(column.values)
     which = numpy.full(len(words.batch), n_values, dtype=numpy.intc)
     which[words.marks] = n_values + 1

@@ -18,9 +18,10 @@ HeadPlace = tuple[int, int, int] | None
 def set_words(token: Token, words: list[WordRecord] | None) -> None:
     """Make the token a contraction of these words, or with None an ordinary token."""
     data = token.doc.user_data
-    data[data_key(WORDS, token.idx)] = words
-    places = [_head_place(token, word) for word in words or ()]
-    data[data_key(WORDS_NOTE, token.idx)] = (token.text, places)
+    offset = token.idx
+    data[data_key(WORDS, offset)] = words
+    places = [_head_place(token, word) if "head" in word else None for word in words or ()]
+    data[data_key(WORDS_NOTE, offset)] = (token.text, places)
 
 
 def get_words(token: Token) -> list[WordRecord] | None:
@@ -35,6 +36,8 @@ def get_words(token: Token) -> list[WordRecord] | None:
     text, places = note
     if text != token.text:
         return None
+    if not any(places):  # The tokenizer has found the words, and they have no heads yet.
+        return words
     followed = [_follow_head(token, words, *pair) for pair in zip(words, places)]
     is_unchanged = len(places) != len(words) or followed == list(words)
     return words if is_unchanged else followed
@@ -46,10 +49,12 @@ def read_contractions(doc: Doc) -> dict[int, list[WordRecord]]:
 
 
 def _head_place(token: Token, word: WordRecord) -> HeadPlace:
-    if "head" not in word or not 0 <= token.i + word["head"][0] < len(token.doc):
+    doc = token.doc
+    distance = word["head"][0]
+    if not 0 <= (i := token.i + distance) < len(doc):
         return None
-    head = token.doc[token.i + word["head"][0]]
-    return head.i - token.i, head.idx - token.idx, len(head)
+    head = doc[i]
+    return distance, head.idx - token.idx, len(head)
 
 
 def _follow_head(
