@@ -45,7 +45,7 @@ class Contractions:
         """Learn the contractions of some texts, and when a token that looks like one is one."""
         learned = cls(spelling)
         found = Counter(
-            (learned.key(token.text), tuple(map(str.lower, token.words)))
+            (spelling.key(token.text), tuple(map(str.lower, token.words)))
             for tokens in texts
             for token in tokens
             if token.is_contraction
@@ -53,7 +53,7 @@ class Contractions:
         stems = defaultdict(set)
         for (key, words), _ in found.most_common():
             learned.whole.setdefault(key, list(words))
-            n = len(common_prefix(key, learned.key(words[0])))
+            n = len(common_prefix(key, spelling.key(words[0])))
             if n >= SHORTEST_STEM and 0 < len(key) - n <= LONGEST_ENDING:
                 stems[key[n:], (words[0][n:], *words[1:])].add(key[:n])
         for (ending, words), seen in sorted(stems.items(), key=lambda item: -len(item[1])):
@@ -78,10 +78,6 @@ class Contractions:
                     weights[name] -= LEARN_RATE / epoch * error
         self.weights = {name: round(weight, DECIMALS) for name, weight in weights.items() if weight}
 
-    def key(self, text: str) -> str:
-        """Return the form under which a token is looked up: as read, and in lower case."""
-        return self.spelling.read(text).form.lower()
-
     @lazy_property
     def _last_letters(self) -> frozenset[str]:
         return frozenset(ending[-1] for ending in self.endings)
@@ -102,7 +98,7 @@ class Contractions:
             self._known = {}
         known = self._known
         for form in filterfalse(known.__contains__, forms):
-            key = self.key(form)
+            key = self.spelling.key(form)
             known[form] = (key, self._match(key))
         for i, (key, match) in enumerate(map(known.__getitem__, forms)):
             if match:

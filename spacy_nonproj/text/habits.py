@@ -1,7 +1,7 @@
 """What a treebank's own words show about how its text is written."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from itertools import filterfalse
 
 import regex
@@ -29,6 +29,7 @@ class Habits:
     def __init__(self, spelling: Spelling, words: Iterable[str], are_read: bool = False) -> None:
         """If the words `are_read`, they are in the model's spelling already."""
         self.spelling = spelling
+        self.key = spelling.key
         self._are_read = are_read
         self._written = frozenset(words)
 
@@ -48,14 +49,6 @@ class Habits:
         groups = (letters[i : i + READ_AT_ONCE] for i in range(0, len(letters), READ_AT_ONCE))
         keys = " ".join(map(self.key, map(" ".join, groups))).split()
         return frozenset([*keys, *map(self.key, filterfalse(str.isalpha, words))])
-
-    def key(self, text: str) -> str:
-        """Return the form under which a word is looked up: as it is read, and in lower case."""
-        return self.spelling.read(text).form.lower()
-
-    def keys(self, texts: Sequence[str]) -> list[str]:
-        """Return the `key` of each of a text's words. It is quicker where words come again."""
-        return [reading.form.lower() for reading in self.spelling.read_all(texts)]
 
     def count_keys(self, counts: Mapping[str, int]) -> Counter[str]:
         """Return how often each key occurs, given how often each string does."""

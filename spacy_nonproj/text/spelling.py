@@ -66,6 +66,10 @@ class Spelling:
         """Return how the model reads one word."""
         return Reading(text, text)
 
+    def key(self, text: str) -> str:
+        """Return the form under which a word is looked up: as it is read, and in lower case."""
+        return self.read(text).form.lower()
+
     def read_all(self, texts: Sequence[str]) -> list[Reading]:
         """Return the reading of each text. Readings are remembered from call to call."""
         if len(self._remembered) >= MAX_REMEMBERED:
@@ -178,6 +182,11 @@ class TreebankSpelling(Spelling):
             return tuple.__new__(Reading, (self.fold(clean), clean, False, is_foreign))
         clean = self.stand_ins.get(clean, clean)
         return Reading(clean, clean, clean not in self.marks)
+
+    def key(self, text: str) -> str:
+        if text.isalpha() and (text.isascii() or self._plain.issuperset(text)):  # usual, and quick
+            return self.fold(unicodedata.normalize("NFC", text)).lower()
+        return super().key(text)
 
 
 def restore_spelling(state: dict[str, Any] | None) -> Spelling:

@@ -74,8 +74,8 @@ class UnseenWords:
         done = 0
         contractions = {}
         scorer = self.affixed.scorer
-        habits = self.affixed.habits
-        keys = habits.keys(forms)
+        key_of = self.affixed.habits.key
+        keys = list(map(key_of, forms))
         for i, analysis in scorer.choose(keys, self.affixed.tokens):
             own = spans[firsts[i] : firsts[i + 1]]
             pieces = [text[start:end] for start, end in zip(own[0::3], own[1::3])]
@@ -83,7 +83,7 @@ class UnseenWords:
             if words == pieces:
                 continue
             # The classifier's cut stands if it is one that the affixes could not have made.
-            if len(pieces) > 1 and scorer.stems_of(keys[i]).isdisjoint(habits.keys(pieces)):
+            if len(pieces) > 1 and scorer.stems_of(keys[i]).isdisjoint(map(key_of, pieces)):
                 continue
             token = Token(forms[i], False, tuple(words))
             start = own[0]

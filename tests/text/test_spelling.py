@@ -82,7 +82,7 @@ def test_a_mark_is_read_as_the_one_that_plays_its_part(treebank, marks, expected
 
 
 @pytest.mark.parametrize("written", ["", "\u0301", "\u0301\u0302\u0313\u0323\u093c\u05bcæ"])
-def test_the_quick_way_of_cleaning_a_word_agrees_with_the_full_one(written):
+def test_the_quick_ways_of_reading_a_word_agree_with_the_full_ones(written):
     known = TreebankSpelling(list(written), [], {}, [])
     alphabet = (
         "ae ρῥῤδἀάéệæ²\u0313\u0343\u0301\u0323\u093cका\u0bc6\u0bbe각\u1100\u1161\u11a8ﬁ—.ש\u05bc"
@@ -91,3 +91,4 @@ def test_the_quick_way_of_cleaning_a_word_agrees_with_the_full_one(written):
     for _ in range(5000):
         word = "".join(chance.choices(alphabet, k=chance.randint(0, 4)))
         assert known.clean(word) == known._clean(word)
+        assert known.key(word) == known.read(word).form.lower()

@@ -103,7 +103,7 @@ class SentenceReader:
 
     def _word(self, text: str) -> _Word:
         """Describe a word, and remember the description."""
-        form = self.spelling.read(text).form.lower()
+        form = self.spelling.key(text)
         key = form if any(map(str.isalpha, form)) else ""
         mark = is_mark(form)
         excess = sum(

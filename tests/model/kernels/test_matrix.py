@@ -12,7 +12,9 @@ from ...pipelines import TRAIN
 
 
 @pytest.mark.parametrize(("bits", "error"), [(16, 1e-3), (8, 3e-2)])
-@pytest.mark.parametrize("shape", [(1, 1, 1), (1, 192, 100), (3, 7, 5), (61, 192, 100), (5, 768, 33)])
+@pytest.mark.parametrize(
+    "shape", [(1, 1, 1), (1, 192, 100), (3, 7, 5), (61, 192, 100), (5, 768, 33)]
+)
 def test_integer_products_match_numpy_and_do_not_depend_on_the_batch(shape, bits, error):
     m, k, n = shape
     random = numpy.random.default_rng(0)
