@@ -12,7 +12,7 @@ from spacy.vocab import Vocab
 
 from ..text.apparatus.edited_text import edit_passages
 from ..text.gaps import Gap
-from ..text.split_text import split_text
+from ..text.split_text import SplitText, split_text
 from ..text.whole_tokens import keep_whole, may_have_whole_tokens
 from .batches import DOCS_PER_BATCH
 from .docs.read_as import doc_of
@@ -78,9 +78,7 @@ class RulesTokenizer:
                 spans = _spans(doc)
                 kept = keep_whole(edited.text, list(spans), habits)
                 if edited.rounds or kept != spans:
-                    split = split_text(edited, kept, {})
-                    unseen = {*split.blanks, *(i for i, x in split.read_as.items() if not x.text)}
-                    doc = _with_norms(doc_of(rules.vocab, split), unseen, doc, kept)
+                    doc = _recut(doc, kept, split_text(edited, kept, {}))
             yield doc
 
 
@@ -101,16 +99,16 @@ def _spans(doc: Doc) -> list[int]:
     return spans[is_space == 0].ravel().tolist()
 
 
-def _with_norms(doc: Doc, unseen: set[int], edited: Doc, spans: list[int]) -> Doc:
-    """Give a Doc's words the NORM that spaCy's special cases set in the Doc of the edited text.
+def _recut(edited: Doc, spans: list[int], split: SplitText) -> Doc:
+    """Return a Doc of the `split` text, with any NORM that spaCy's special cases have set.
 
-    unseen: the tokens that are not among the words.
-    spans: where the words are in the edited text.
+    edited: spaCy's Doc of the edited text.
+    spans: where the words are in that text.
     """
+    doc = doc_of(edited.vocab, split)
     norms = {(t.idx, t.idx + len(t)): t.norm_ for t in edited if t.norm != t.lex.norm}
     if norms:
-        words = (token for token in doc if token.i not in unseen)
-        for token, span in zip(words, zip(spans[0::3], spans[1::3])):
+        for i, span in zip(split.words(), zip(spans[0::3], spans[1::3])):
             if span in norms:
-                token.norm_ = norms[span]
+                doc[i].norm_ = norms[span]
     return doc

@@ -26,6 +26,11 @@ class SplitText(NamedTuple):
     contractions: dict[int, list[str]]
     read_as: dict[int, ReadAs]
 
+    def words(self) -> list[int]:
+        """Return the indices of the tokens that are neither blanks nor apparatus."""
+        unseen = {*self.blanks, *(i for i, read in self.read_as.items() if not read.text)}
+        return list(filterfalse(unseen.__contains__, range(len(self.texts))))
+
 
 def split_text(
     edited: EditedText, spans: list[int], contractions: dict[int, list[str]]
@@ -41,12 +46,10 @@ def split_text(
             return split
     restored, sides = edited.restore(spans)
     split = SplitText(*cut_tokens(edited.original, restored), {}, {})
-    tokens = list(filterfalse(set(split.blanks).__contains__, range(len(split.texts))))
-    if sides:
-        for token, start in zip(tokens, restored[0::3]):
-            if start in sides:
-                split.read_as[token] = ReadAs("", sides[start] is Side.NEXT)
-        tokens = list(filterfalse(split.read_as.__contains__, tokens))
+    for token, start in zip(split.words(), restored[0::3]) if sides else ():
+        if start in sides:
+            split.read_as[token] = ReadAs("", sides[start] is Side.NEXT)
+    tokens = split.words()
     split.contractions.update((tokens[word], forms) for word, forms in contractions.items())
     if edited.rounds:
         for token, start, end in zip(tokens, spans[0::3], spans[1::3]):

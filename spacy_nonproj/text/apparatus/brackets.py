@@ -6,7 +6,7 @@ import regex
 
 from ..habits import Habits
 from ..patterns import LETTER, SPACED_LETTER, UNSPACED
-from .edits import NO_PARTNER, Edit, Side
+from .edits import Edit, Side
 
 # An opening bracket's partner is looked for among so many characters.
 REACH = 400
@@ -93,7 +93,7 @@ def _pair(opening: int, closing: int, length: int = 1) -> tuple[Edit, Edit]:
 def _alone(text: str, offset: int, side: Side, habits: Habits) -> Iterator[Edit]:
     """Yield the edit for a bracket whose partner is missing or far off, unless it counts."""
     if IN_WORD.match(text, offset) or not habits.spelling.has_mark(text[offset]):
-        yield Edit(offset, offset + 1, side, partner=NO_PARTNER)
+        yield Edit(offset, offset + 1, side)
 
 
 def _counts(text: str, start: int, end: int, habits: Habits) -> bool:

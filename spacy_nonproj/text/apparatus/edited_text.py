@@ -30,17 +30,19 @@ class EditedText(NamedTuple):
     rounds: for each, the text as it was before it, and its edits. Only the first hides tokens.
     """
 
-    original: str
     text: str
     rounds: tuple[tuple[str, list[Edit]], ...] = ()
+
+    @property
+    def original(self) -> str:
+        """The user's text."""
+        return self.rounds[0][0] if self.rounds else self.text
 
     def with_round(self, edits: list[Edit]) -> "EditedText":
         """Return the text with some more edits made, which are in order."""
         if not edits:
             return self
-        return EditedText(
-            self.original, apply(self.text, edits), (*self.rounds, (self.text, edits))
-        )
+        return EditedText(apply(self.text, edits), (*self.rounds, (self.text, edits)))
 
     def restore(self, spans: list[int]) -> tuple[list[int], dict[int, Side]]:
         """Turn the spans of words in `text` into those in the original, as `undo` does."""
@@ -62,7 +64,7 @@ def edit_passages(
     notable = set(NOTABLE.findall(whole))
     marks = [] if as_written else _find_marks(whole, notable, habits, special_cases)
     if not marks and not notable:
-        return map(EditedText, passages, passages)
+        return map(EditedText, passages)
     return _edit_each(passages, whole, marks, notable, habits, as_written)
 
 
@@ -78,7 +80,7 @@ def _edit_each(
     own_words = None if as_written or notable.isdisjoint(LINE_ENDS) else OwnWords(whole)
     offset = 0
     for passage in passages:
-        edited = EditedText(passage, passage)
+        edited = EditedText(passage)
         if marks:
             own = marks[bisect_left(starts, offset) : bisect_left(starts, offset + len(passage))]
             edited = edited.with_round([edit.moved(-offset) for edit in own])

@@ -38,8 +38,7 @@ FIGURES = regex.compile(
 )
 # Scripts with no spaces may have none before the number at the end of a line either.
 FIGURES_AFTER_UNSPACED = regex.compile(rf"\d(?<=[{UNSPACED}]\d)\d{{0,3}}+(?={BLANK}*+{LINE_END})")
-MAY_HAVE_NUMERAL = re.compile(r"\.(?<=[IVXLCDM]\.)").search
-NUMERAL = regex.compile(r"\.(?<=(?<!\S)(?P<numeral>[IVXLCDM]{1,12})\.)(?=\s)")
+NUMERAL_STOP = re.compile(r"\.(?<=[IVXLCDM]\.)(?=\s)")
 SPACES_AFTER_WIDE = regex.compile(rf"(?r){WIDE}(?P<spaces> +)$")
 SPACES_BEFORE_WIDE = regex.compile(rf" ++(?={WIDE})")
 IS_ROMAN = regex.compile(ROMAN).fullmatch
@@ -88,7 +87,7 @@ def find_numbers(text: str, notable: Set[str], habits: Habits) -> list[Edit]:
 
     notable: has any digit, raised digit and bracket that the text has.
     """
-    edits = list(_roman_numerals(text, habits)) if MAY_HAVE_NUMERAL(text) else []
+    edits = list(_roman_numerals(text, habits))
     if not notable:
         return edits
     if not notable.isdisjoint(RAISED_DIGITS):
@@ -132,9 +131,9 @@ def _is_power(match: regex.Match, habits: Habits) -> bool:
 
 def _roman_numerals(text: str, habits: Habits) -> Iterator[Edit]:
     """Yield the numerals, such as "XIV.", that stand before a sentence."""
-    for match in NUMERAL.finditer(text):
-        numeral = match["numeral"]
-        start = match.start("numeral")
+    for match in NUMERAL_STOP.finditer(text):
+        numeral = text[max(0, match.start() - CONTEXT) : match.start()].rsplit(None, 1)[-1]
+        start = match.start() - len(numeral)
         if not IS_ROMAN(numeral):
             continue
         around = _Surroundings(text, start, match.end())
@@ -163,11 +162,6 @@ def _bare_numbers(text: str, habits: Habits) -> Iterator[Number]:
         if match["opening"] and ending != ")":
             continue
         value = int(match["last"] or match[0].removesuffix(ending))
-        if _is_amid_words(text, start, match.end()):  # the usual case, quickly
-            if ending != "." and (value < FIRST_YEAR or not habits.has_figures):
-                word = text[max(0, start - CONTEXT) : start].rsplit(None, 1)[-1]
-                yield Number(Edit(start, match.end(), Side.NEXT), value, Place.AMID_WORDS, word)
-            continue
         around = _Surroundings(text, start, match.end())
         is_plain = not ending and not match["last"]
         place = _line_place(around, value, habits) if is_plain else None
@@ -181,12 +175,6 @@ def _bare_numbers(text: str, habits: Habits) -> Iterator[Number]:
     if "\n" in text and not text.isascii():
         for match in FIGURES_AFTER_UNSPACED.finditer(text):
             yield Number(Edit(*match.span(), Side.PREVIOUS), int(match[0]), Place.LINE_END)
-
-
-def _is_amid_words(text: str, start: int, end: int) -> bool:
-    """Whether a stretch comes after a letter and a space, and before a space and more text."""
-    is_after_word = start > 1 and text[start - 1] == " " and text[start - 2].isalpha()
-    return is_after_word and text[end : end + 1] == " " and text[end + 1 : end + 2].isalnum()
 
 
 def _line_place(around: _Surroundings, value: int, habits: Habits) -> Place | None:
