@@ -35,6 +35,7 @@ VIETNAMESE = tokenizer_of("Học_sinh đi_học hôm_nay .", "Giáo_viên đến
         ("Rex [...] urbem cepit", ["Rex", "[...]", "urbem", "cepit"]),
         ("Rex·urbem·cepit", ["Rex", "·", "urbem", "·", "cepit"]),
         ("· Rex · urbem ·\ncepit", ["·", "Rex", "·", "urbem", "·", "cepit"]),
+        ("❦ Rex❦urbem ❦ cepit", ["❦", "Rex", "❦", "urbem", "❦", "cepit"]),
         ("Rex¹² urbem[3] cepit", ["Rex", "¹²", "urbem", "[3]", "cepit"]),
         ("[ 12 ] Rex urbem cepit", ["[", "12", "]", "Rex", "urbem", "cepit"]),
         ("XIV. Rex urbem cepit", ["XIV.", "Rex", "urbem", "cepit"]),
@@ -153,7 +154,7 @@ def test_a_special_case_is_left_alone():
     assert seen(tokenizer, "Rex [UNK], [urbem]") == "Rex [UNK] , urbem"
 
 
-PARTS = [*"[]<>()†*_·-.,²5 \n\n\t\xad\u200b\u0301漢，’", "[12]", "XIV. ", "que", "virum", "    "]
+PARTS = [*"[]<>()†*_·-.,²5 \n\n\t\xad\u200b\u0301漢，’❦", "[12]", "XIV. ", "que", "virum", "    "]
 
 
 @pytest.mark.parametrize("tokenizer", [EDITION, MODERN, CHINESE, VIETNAMESE])

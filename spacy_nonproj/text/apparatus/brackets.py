@@ -13,7 +13,9 @@ REACH = 400
 OPENING = "[{⟨\u2329\u3008⟦〚⌈⌊⸢⸤"
 CLOSING = "]}⟩\u232a\u3009⟧〛⌉⌋⸣⸥"
 CRUCES = "†‡"
-CHARACTERS = OPENING + CLOSING + CRUCES + "(<*_`~·"
+# Leaves that part an inscription's words, or a book's sections.
+ORNAMENTS = "❦❧☙"
+CHARACTERS = OPENING + CLOSING + CRUCES + ORNAMENTS + "(<*_`~·"
 
 ANY = regex.compile(f"[{regex.escape(CHARACTERS)}]")
 # Text that is lost or left out: [...], <***>, [- - -].
@@ -62,6 +64,8 @@ def find_brackets(text: str, habits: Habits) -> Iterator[Edit]:
                 yield Edit(offset, offset + 1, Side.PREVIOUS, " ")
             elif SPACED_INTERPUNCT.match(text, offset) and not habits.spelling.has_mark(mark):
                 yield Edit(offset, offset + 1, Side.PREVIOUS)
+        elif mark in ORNAMENTS:
+            yield Edit(offset, offset + 1, Side.PREVIOUS, " ")
         elif mark in CRUCES:
             is_opening = WORD.match(text, offset + 1, offset + 2)
             yield Edit(offset, offset + 1, Side.NEXT if is_opening else Side.PREVIOUS)
