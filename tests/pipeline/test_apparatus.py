@@ -130,6 +130,11 @@ def test_what_is_not_seen_heads_nothing_and_makes_no_arc_cross(trained):
     assert n_unseen > 1000
 
 
+def test_a_lemma_has_no_layout_in_it_even_where_it_is_the_word_itself(trained):
+    doc = spacy.load(trained)("Tom sold 12\xad\n345 boats in 19\xad\n99.")
+    assert [token.lemma_ for token in doc if "\n" in token.text] == ["12345", "1999"]
+
+
 def test_conllu_has_a_broken_word_whole_and_the_original_in_misc(full_model, run, write, tmp_path):
     text = "The bo-\nat of-\nthe far[mer] is nur-\nda <harbour>.\n"
     parsed = run("parse", full_model, "-", input=text).stdout
