@@ -133,6 +133,8 @@ def test_what_is_not_seen_heads_nothing_and_makes_no_arc_cross(trained):
 def test_a_lemma_has_no_layout_in_it_even_where_it_is_the_word_itself(trained):
     doc = spacy.load(trained)("Tom sold 12\xad\n345 boats in 19\xad\n99.")
     assert [token.lemma_ for token in doc if "\n" in token.text] == ["12345", "1999"]
+    doc = spacy.load(trained)("Tom ʼ\xad\nʼ left.")
+    assert not any("\n" in token.lemma_ for token in doc if not token.is_space)
 
 
 def test_conllu_has_a_broken_word_whole_and_the_original_in_misc(full_model, run, write, tmp_path):

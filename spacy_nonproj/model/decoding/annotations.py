@@ -60,6 +60,7 @@ def annotate(parser: Parser, batch: TokenBatch) -> Annotations:
     columns = _predict_columns(parser, encoded, prediction) if len(batch) else []
     starts = token_starts(words, encoded.lengths)
     if words.is_tokens:
+        _keep_layout_out(columns, batch)
         return Annotations(words, heads, deps, root_labels, starts, columns, {}, {})
 
     # A token that the model saw stands for one word: its only one, or a contraction's top one.
@@ -69,6 +70,7 @@ def annotate(parser: Parser, batch: TokenBatch) -> Annotations:
     token_heads[words.tokens[tops]] = renumber(heads[tops], words.tokens + 1)
     numbers = hidden_numbers(words)
     deps, *columns = (_by_token(column, words, tops, numbers) for column in (deps, *columns))
+    _keep_layout_out(columns, batch)
     if words.has_hidden:
         hidden_roots, on_contractions = attach_hidden(words, heads, token_heads, starts)
         for token, word in on_contractions.items():
@@ -138,3 +140,13 @@ def _by_token(column: Column, words: Words, tops: ndarray, numbers: list[int]) -
     return Column(
         column.attribute, [*column.values, column.whitespace, column.mark, of_number], which
     )
+
+
+def _keep_layout_out(columns: list[Column], batch: TokenBatch) -> None:
+    """Where a value is its token's own text, as a lemma may be, make it the text that was read."""
+    for column in columns if batch.read_as else ():
+        values = column.values = list(column.values)
+        for token, read in batch.read_as.items():
+            if read.text and values[column.which[token]] is None:
+                column.which[token] = len(values)
+                values.append(read.text)

@@ -150,9 +150,6 @@ class Lemmas(WordTask):
                 own = lowered.get(reading.form)
                 stems[i] = stem_of(text, reading.clean, own, words.spelling, is_dotless)
         lemmas, which = self.lexicon.spell(stems, self.folds, starts, choices, best)
-        if words.batch.read_as:  # None would stand for the token's text, with its layout in it.
-            for word in numpy.flatnonzero(words.types >= len(words.batch.texts)).tolist():
-                lemmas[which[word]] = lemmas[which[word]] or words.texts[words.types[word]]
         return [Column("LEMMA", lemmas, which, None, None)]
 
     def _dotless_lookups(self, forms: list[str]) -> dict[str, str]:
