@@ -26,6 +26,7 @@ cdef inline uint64_t hash_of(str text) noexcept:
 
 
 @cython.final
+@cython.internal
 cdef class Affix:
     """A prefix or a suffix, with its own hash and that of its part in `company_of`."""
 
@@ -40,6 +41,7 @@ cdef class Affix:
 
 
 @cython.final
+@cython.internal
 cdef class Candidate:
     """The stem from `start` up to `end` of a token's key, between a prefix and a suffix."""
 
@@ -53,6 +55,7 @@ cdef class Candidate:
 
 
 @cython.final
+@cython.internal
 cdef class Tally:
     """Adds up the weights of some features. For training, it lists their hashes too."""
 

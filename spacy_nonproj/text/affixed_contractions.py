@@ -15,8 +15,8 @@ from .affixes import analysis_of, company_of
 from .habits import Habits
 from .tokens import Token
 
-# An affix counts if so many stems show it. Some prefix must make a contraction with so many, or
-# else the whole tokens and endings that `Contractions` has are all that the treebank needs.
+# An affix counts if so many stems show it. Some prefix must go on so many, or else the splitter
+# and the whole tokens and endings of `Contractions` are all that the treebank needs.
 FEWEST_STEMS = 3
 FEWEST_PREFIXED = 40
 # The affixes must explain this share of the rare multiword tokens. In Coptic, where a token may be
