@@ -12,6 +12,7 @@ from .enclitics import Enclitics
 from .gaps import Gap
 from .habits import Habits
 from .tokens import Token
+from .whole_tokens import may_cut
 from .word_counts import WordCounts
 
 # A language's own special cases: for each string, its pieces.
@@ -86,6 +87,8 @@ class UnseenWords:
             if len(pieces) > 1 and scorer.stems_of(keys[i]).isdisjoint(map(key_of, pieces)):
                 continue
             token = Token(forms[i], False, tuple(words))
+            if not may_cut(token.text, token.pieces):
+                continue
             start = own[0]
             if token.is_contraction:
                 contractions[start, own[-2]] = words

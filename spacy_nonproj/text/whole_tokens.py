@@ -2,12 +2,12 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import regex
 
 from .cuts import impose
-from .graphemes import MAY_CONTINUE_CLUSTER, join_clusters
+from .graphemes import CLUSTER, MAY_CONTINUE_CLUSTER, join_clusters
 from .habits import Habits
 from .patterns import LETTER, SPACED_LETTER, UNSPACED
 
@@ -94,6 +94,14 @@ def is_name(word: str) -> bool:
         return False
     match = NAME.fullmatch(word)
     return bool(EMOTICON.fullmatch(word) or (match and (not match["stem"] or _has_ending(match))))
+
+
+def may_cut(word: str, pieces: Sequence[str]) -> bool:
+    """Whether a word may be cut into these pieces: it is no name, and its clusters stay whole."""
+    if word.isalpha():  # the usual case, quickly
+        return True
+    n_clusters = sum(len(CLUSTER.findall(piece)) for piece in pieces)
+    return n_clusters == len(CLUSTER.findall(word)) and not is_name(word)
 
 
 def _telltale_runs(text: str) -> Iterator[tuple[int, int]]:

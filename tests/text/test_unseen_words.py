@@ -111,3 +111,13 @@ def test_chains_of_words_that_affixes_do_not_explain_are_left_to_the_classifier(
     unseen = Splitter.learn(texts, "xx").unseen
     unseen.learn_from_text(counts_of(" ".join(STEMS)), texts)
     assert not unseen.affixed.weights
+
+
+@pytest.mark.parametrize("word", ["vezenit.com", "ve\u05b8zenit"])
+def test_affixes_cut_no_name_and_no_grapheme_cluster(word):
+    texts = [[token(f"ve{stem}", "ve", stem), token(f"{stem}\u05b8")] for stem in STEMS[::7]]
+    tokenizer = TextTokenizer(Splitter.learn(texts, "xx"))
+    tokenizer.splitter.unseen.learn_from_text(counts_of(" ".join(STEMS)), texts)
+    assert tokens(tokenizer, "vezenit") == ["ve", "zenit"]
+    found = split(tokenizer, word)
+    assert found.texts[0] != "ve" and not found.contractions
