@@ -19,10 +19,44 @@ cdef enum:
     # Magnitudes in the raw text, and the differences between them, are told apart up to these.
     TOP_MAGNITUDE = 6
     TOP_DIFFERENCE = 4
+    # So many prefixes of one letter are looked for in the raw text. Each has a bit of a C int.
+    MOST_LETTERS = 31
 
 
 cdef inline uint64_t hash_of(str text) noexcept:
     return hash_span(text, 0, len(text), 0)
+
+
+@cython.final
+@cython.internal
+cdef class SpanTable:
+    """A list for each of some strings. It is looked up by a span, with no need to slice that."""
+
+    cdef Index numbers
+    cdef list lists
+
+    def __init__(self, dict lists):
+        self.numbers = Index()
+        self.lists = [[], *lists.values()]
+        for number, text in enumerate(lists, 1):
+            self.numbers.put(hash_of(text), number)
+
+    cdef inline list get(self, str text, Py_ssize_t start, Py_ssize_t end):
+        """Return the list for `text[start:end]`, which is empty if the table lacks that."""
+        return <list>self.lists[self.numbers.get(hash_span(text, start, end, 0))]
+
+
+@cython.final
+@cython.internal
+cdef class Company:
+    """The hash of a `company_of`, and how often the treebank has some stem in it."""
+
+    cdef uint64_t key
+    cdef int count
+
+    def __init__(self, str name, int count):
+        self.key = hash_of(name)
+        self.count = count
 
 
 @cython.final
@@ -42,6 +76,7 @@ cdef class Affix:
 
 @cython.final
 @cython.internal
+@cython.no_gc
 cdef class Candidate:
     """The stem from `start` up to `end` of a token's key, between a prefix and a suffix."""
 
@@ -75,33 +110,50 @@ cdef class Tally:
 cdef class AffixScorer:
     """Finds and scores candidates. The arguments are the fields of an `AffixedContractions`."""
 
-    cdef dict prefixes
-    cdef dict suffixes
-    cdef dict stems
-    cdef list letter_prefixes
+    cdef SpanTable prefixes
+    cdef SpanTable suffixes
+    cdef SpanTable stems
+    cdef uint64_t letter_prefixes[MOST_LETTERS]
     cdef Index magnitudes
+    # For a string, bit i says that the raw text has it after `letter_prefixes[i]`.
+    cdef Index prefixed
     cdef Index weights
     cdef Py_ssize_t shortest_stem
 
     def __init__(self, dict prefixes, dict suffixes, dict stems, dict magnitudes, weights):
-        self.prefixes = {
+        self.prefixes = SpanTable({
             letters: [Affix(x, company_of(Analysis(x, "", "\t"))) for x in names]
             for letters, names in prefixes.items()
-        }
-        self.suffixes = {
+        })
+        self.suffixes = SpanTable({
             letters: [Affix(x, company_of(Analysis("\t", "", x))) for x in names]
             for letters, names in suffixes.items()
-        }
-        self.stems = stems
-        self.letter_prefixes = [hash_of(letters) for letters in prefixes if len(letters) == 1]
+        })
+        self.stems = SpanTable({
+            stem: [Company(name, count) for name, count in counts.items()]
+            for stem, counts in stems.items()
+        })
         self.shortest_stem = SHORTEST_STEM
-        self.magnitudes = Index()
-        for key, magnitude in magnitudes.items():
-            self.magnitudes.put(hash_of(key), magnitude)
+        self.index_text(magnitudes, [x for x in prefixes if len(x) == 1][:MOST_LETTERS])
         self.weights = Index()
         for feature, weight in weights:
             if weight:
                 self.weights.put(feature, weight)
+
+    cdef int index_text(self, dict magnitudes, list letters) except -1:
+        """Fill the tables of what the raw text shows. `letters` are the prefixes of one letter."""
+        cdef uint64_t rest
+        cdef str key
+        for i, letter in enumerate(letters):
+            self.letter_prefixes[i] = hash_of(letter)
+        self.magnitudes = Index()
+        self.prefixed = Index()
+        for key, magnitude in magnitudes.items():
+            self.magnitudes.put(hash_of(key), magnitude)
+            if key[:1] in letters:
+                rest = hash_span(key, 1, len(key), 0)
+                self.prefixed.put(rest, self.prefixed.get(rest) | 1 << letters.index(key[0]))
+        return 0
 
     def analyses(self, str key):
         """Return each way of taking some of the affixes off a token."""
@@ -171,12 +223,11 @@ cdef class AffixScorer:
         if not 0 < n <= LONGEST_TOKEN or not key[0].isalpha():
             return found
         cdef Py_ssize_t first_end = max(self.shortest_stem, n - LONGEST_AFFIX)
-        cdef list suffixes = [self.suffixes.get(key[end:], ()) for end in range(first_end, n + 1)]
         for start in range(min(<Py_ssize_t>LONGEST_AFFIX, n - self.shortest_stem) + 1):
-            for prefix in self.prefixes.get(key[:start], ()):
+            for prefix in self.prefixes.get(key, 0, start):
                 # With no prefix, the stem must end before the token does.
                 for end in range(max(start + self.shortest_stem, first_end), n + (start > 0)):
-                    for suffix in suffixes[end - first_end]:
+                    for suffix in self.suffixes.get(key, end, n):
                         candidate = Candidate.__new__(Candidate)
                         candidate.prefix = prefix
                         candidate.suffix = suffix
@@ -193,12 +244,11 @@ cdef class AffixScorer:
         cdef Py_ssize_t end = candidate.end
         cdef uint64_t company = combine(candidate.prefix.company, candidate.suffix.company)
         cdef bint is_known = False
-        cdef dict seen = self.stems.get(key[start:end])
-        if seen is not None:
-            for name, count in seen.items():
-                if count > (name == left_out):
-                    is_known = True
-                    tally.add(1, company, hash_of(name))
+        cdef Company seen
+        for seen in self.stems.get(key, start, end):
+            if seen.count > (left_out is not None and seen.key == hash_of(left_out)):
+                is_known = True
+                tally.add(1, company, seen.key)
         # The affixes, and whether the treebank has the stem.
         tally.add(2, candidate.prefix.key, 0)
         tally.add(3, candidate.suffix.key, 0)
@@ -223,19 +273,24 @@ cdef class AffixScorer:
     ) except -1:
         """Add what raw text shows. A word by itself is common, and takes prefixes of its own."""
         cdef uint64_t token = hash_of(key)
+        cdef uint64_t stem = hash_span(key, start, end, 0)
         cdef int of_token = self.magnitudes.get(token)
-        cdef int of_stem = self.magnitudes.get(hash_span(key, start, end, 0))
+        cdef int of_stem = self.magnitudes.get(stem)
         cdef int lead = max(<int>-TOP_DIFFERENCE, min(<int>TOP_DIFFERENCE, of_stem - of_token))
-        cdef uint64_t letter, prefixed
+        cdef int before_stem = self.prefixed.get(stem)
+        cdef int before_token = self.prefixed.get(token)
+        cdef uint64_t letter
+        cdef int i = 0
         tally.add(14, min(of_stem, <int>TOP_MAGNITUDE), 0)
         tally.add(15, min(of_token, <int>TOP_MAGNITUDE), 0)
         tally.add(16, lead + TOP_DIFFERENCE, 0)
         tally.add(17, company, min(of_stem, 2))
         tally.add(18, company, (lead > 0) + (lead >= 0))
-        for letter in self.letter_prefixes:
-            prefixed = hash_span(key, start, end, letter)
-            if prefixed != token and self.magnitudes.get(prefixed):
+        while (before_stem | before_token) >> i:
+            letter = self.letter_prefixes[i]
+            if before_stem >> i & 1 and hash_span(key, start, end, letter) != token:
                 tally.add(19, company, letter)
-            if self.magnitudes.get(hash_span(key, 0, len(key), letter)):
+            if before_token >> i & 1:
                 tally.add(20, letter, 0)
+            i += 1
         return 0

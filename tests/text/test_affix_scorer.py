@@ -44,3 +44,20 @@ def test_the_choice_is_the_candidate_whose_features_weigh_most():
 def test_the_features_are_those_that_stored_tokenizers_have_weights_for():
     features = scorer().features("abbb", "a", None) + scorer().features("abb", "", None)
     assert sum(map(sum, features)) % 2**32 == 1974960485
+
+
+def test_each_prefix_that_raw_text_has_before_the_stem_or_the_token_is_a_feature():
+    letters = [chr(ord("а") + i) for i in range(40)]
+    prefixes = {letter: [f"{letter}\t{letter}\t"] for letter in letters}
+
+    def n_features(*strings):
+        magnitudes = dict.fromkeys(["other", *strings], 1)
+        (features,) = AffixScorer(prefixes, {"": ["\t"]}, {}, magnitudes, ()).features(
+            "аxy", "", None
+        )
+        return len(set(features))
+
+    assert n_features("аxy") == n_features()
+    assert n_features("бxy", "вxy", "вxz") == n_features() + 2
+    assert n_features("бxy", "баxy") == n_features() + 2
+    assert n_features(*(letter + "аxy" for letter in letters)) == n_features() + 31
