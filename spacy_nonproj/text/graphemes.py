@@ -7,8 +7,10 @@ CLUSTER_PART = (
     r"[\p{GCB=Extend}\p{GCB=ZWJ}\p{GCB=SpacingMark}\p{GCB=Regional_Indicator}\p{GCB=Prepend}"
     r"\p{GCB=L}\p{GCB=V}\p{GCB=T}]"
 )
-# None comes before the combining accents, and ruling those out first is quicker.
-MAY_CONTINUE_CLUSTER = regex.compile(rf"[^\0-\u02ff](?<={CLUSTER_PART})").search
+# None is among the plain letters of Latin, Greek, Cyrillic, Hebrew, Arabic or Chinese. Ruling those
+# out first is quicker.
+PLAIN = r"\0-\u02ff\u0370-\u0482\u05d0-\u05f4\u0620-\u064a\u4e00-\u9fff"
+MAY_CONTINUE_CLUSTER = regex.compile(rf"[^{PLAIN}](?<={CLUSTER_PART})").search
 # Whether a place may lie within a cluster. After a vowel sign or the like, a comma never does.
 MAY_BE_IN_CLUSTER = regex.compile(
     rf"{CLUSTER_PART}|(?<={CLUSTER_PART})(?:[^\s\p{{P}}]|\p{{ExtPict}}|(?<=\p{{GCB=Prepend}})\S)"

@@ -1,6 +1,7 @@
 """Things that are one token, whichever tokenizer splits the text."""
 
 import random
+import sys
 from functools import partial
 from itertools import accumulate, product
 
@@ -10,7 +11,7 @@ import spacy
 
 from spacy_nonproj.text.cuts import impose
 from spacy_nonproj.text.gaps import Gap
-from spacy_nonproj.text.graphemes import join_clusters
+from spacy_nonproj.text.graphemes import CLUSTER_PART, MAY_CONTINUE_CLUSTER, join_clusters
 
 from .languages import seen, tokenizer_of, tokens
 
@@ -97,3 +98,8 @@ def test_single_characters_are_joined_into_the_clusters_of_the_standard():
     for text in map("".join, product(alphabet, repeat=3)):
         spans = join_clusters(text, [x for i in range(3) for x in (i, i + 1, Gap.SPLIT)])
         assert [text[a:b] for a, b in zip(spans[::3], spans[1::3])] == regex.findall(r"\X", text)
+
+
+def test_no_part_of_a_cluster_is_passed_over_as_a_plain_letter():
+    parts = regex.findall(CLUSTER_PART, "".join(map(chr, range(sys.maxunicode + 1))))
+    assert parts and all(map(MAY_CONTINUE_CLUSTER, parts))
