@@ -9,10 +9,12 @@ import random
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from .affix_scorer import AffixScorer
 from .affixes import analysis_of, company_of
 from .habits import Habits
+from .spelling import MAX_REMEMBERED
 from .tokens import Token
 
 # An affix counts if so many stems show it. Some prefix must go on so many, or else the splitter
@@ -56,6 +58,7 @@ class AffixedContractions:
         self.scorer = AffixScorer(
             self.prefixes, self.suffixes, self.stems, self.magnitudes, self.weights
         )
+        self.key = lru_cache(MAX_REMEMBERED)(self.habits.key)
 
     @classmethod
     def learn(

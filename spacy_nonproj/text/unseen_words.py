@@ -2,17 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from itertools import pairwise
 from typing import Any
 
 from . import abbreviations
 from .affixed_contractions import AffixedContractions
+from .affixed_spans import recut_by_affixes
 from .cuts import impose
 from .enclitics import Enclitics
-from .gaps import Gap
 from .habits import Habits
 from .tokens import Token
-from .whole_tokens import may_cut
 from .word_counts import WordCounts
 
 # A language's own special cases: for each string, its pieces.
@@ -62,42 +60,8 @@ class UnseenWords:
     def expand(
         self, text: str, spans: list[int]
     ) -> tuple[list[int], dict[tuple[int, int], list[str]]]:
-        """Return the spans with unknown affixed tokens cut anew, and the contractions among those.
-
-        The words of each contraction are given by its start and end.
-        """
-        if not self.affixed.weights:
-            return spans, {}
-        # Where each token's numbers begin among the spans, and last of all where they end.
-        firsts = [3 * i for i, gap in enumerate(spans[2::3]) if gap != Gap.PIECE] + [len(spans)]
-        forms = [text[spans[first] : spans[last - 2]] for first, last in pairwise(firsts)]
-        result: list[int] = []
-        done = 0
-        contractions = {}
-        scorer = self.affixed.scorer
-        key_of = self.affixed.habits.key
-        keys = list(map(key_of, forms))
-        for i, analysis in scorer.choose(keys, self.affixed.tokens):
-            own = spans[firsts[i] : firsts[i + 1]]
-            pieces = [text[start:end] for start, end in zip(own[0::3], own[1::3])]
-            words = analysis.words if analysis else [forms[i]]
-            if words == pieces:
-                continue
-            # The classifier's cut stands if it is one that the affixes could not have made.
-            if len(pieces) > 1 and scorer.stems_of(keys[i]).isdisjoint(map(key_of, pieces)):
-                continue
-            token = Token(forms[i], False, tuple(words))
-            if not may_cut(token.text, token.pieces):
-                continue
-            start = own[0]
-            if token.is_contraction:
-                contractions[start, own[-2]] = words
-            result += spans[done : firsts[i]]
-            for piece in token.pieces:
-                result += (start, start + len(piece), Gap.PIECE if start > own[0] else own[2])
-                start += len(piece)
-            done = firsts[i + 1]
-        return result + spans[done:], contractions
+        """Return what `recut_by_affixes` does, if the treebank has such affixes."""
+        return recut_by_affixes(self.affixed, text, spans) if self.affixed.weights else (spans, {})
 
     def state(self) -> dict[str, Any]:
         """Return what `restore` needs, as JSON can hold it."""
