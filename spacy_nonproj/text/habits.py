@@ -1,7 +1,7 @@
 """What a treebank's own words show about how its text is written."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from itertools import filterfalse
 
 import regex
@@ -16,8 +16,6 @@ HABIT_SHARE = 1 / 1000
 SPACED_SHARE = 1 / 100
 # A word's part is an affix that takes a hyphen if so many of the treebank's words show it.
 FEWEST_COMPOUNDS = 3
-# Words are read in groups of this size. One rare accent slows the reading of its whole group.
-READ_AT_ONCE = 50
 
 
 class Habits:
@@ -39,16 +37,10 @@ class Habits:
 
     @lazy_property
     def _small_keys(self) -> frozenset[str]:
-        return self._keys_of(list(filter(str.islower, self._written)))
+        return self._keys_of(filter(str.islower, self._written))
 
-    def _keys_of(self, words: Collection[str]) -> frozenset[str]:
-        """Return the keys of some words. For speed, those of letters alone are read in groups."""
-        if self._are_read:
-            return frozenset(map(str.lower, words))
-        letters = list(filter(str.isalpha, words))
-        groups = (letters[i : i + READ_AT_ONCE] for i in range(0, len(letters), READ_AT_ONCE))
-        keys = " ".join(map(self.key, map(" ".join, groups))).split()
-        return frozenset([*keys, *map(self.key, filterfalse(str.isalpha, words))])
+    def _keys_of(self, words: Iterable[str]) -> frozenset[str]:
+        return frozenset(map(str.lower if self._are_read else self.key, words))
 
     def count_keys(self, counts: Mapping[str, int]) -> Counter[str]:
         """Return how often each key occurs, given how often each string does."""
