@@ -40,15 +40,15 @@ def split_text(
     spans: as `Splitter.split` gives them.
     contractions: by the number of their span.
     """
-    if not edited.rounds:
-        split = SplitText(*cut_tokens(edited.text, spans), contractions, {})
-        if not contractions or not split.blanks:  # the usual case, quickly
-            return split
     restored, sides = edited.restore(spans)
     split = SplitText(*cut_tokens(edited.original, restored), {}, {})
-    for token, start in zip(split.words(), restored[0::3]) if sides else ():
-        if start in sides:
-            split.read_as[token] = ReadAs("", sides[start] is Side.NEXT)
+    if not edited.rounds and not (contractions and split.blanks):  # the usual case, quickly
+        split.contractions.update(contractions)
+        return split
+    if sides:
+        for token, start in zip(split.words(), restored[0::3]):
+            if start in sides:
+                split.read_as[token] = ReadAs("", sides[start] is Side.NEXT)
     tokens = split.words()
     split.contractions.update((tokens[word], forms) for word, forms in contractions.items())
     if edited.rounds:
