@@ -69,13 +69,13 @@ class AffixedContractions:
         The result has no weights if the treebank has no such tokens. Without raw text, only
         contractions count as such, since the splitter cuts the others about as well.
         """
-        every = Counter((habits.key(t.text), t.words) for ts in texts for t in ts)
         multiword = (t for ts in texts for t in ts if len(t.words) > 1)
         wanted = {(habits.key(t.text), t.words) for t in multiword if counts or t.is_contraction}
         found = {analysis for pair in wanted if (analysis := analysis_of(*pair))}
         n_stems = Counter(x.prefix for x in found if not x.prefix.startswith("\t"))
         if max(n_stems.values(), default=0) < FEWEST_PREFIXED:
             return cls(habits)
+        every = Counter((habits.key(t.text), t.words) for ts in texts for t in ts)
         untrained = cls._with_tables(habits, every, _magnitudes(habits, counts))
         cases, n_unexplained = untrained._cases(texts)
         n_explained = sum(any(truths) for _, truths in cases)
