@@ -38,12 +38,14 @@ class _Settings(NamedTuple):
         dev = self.dev and Path(self.dev)
         return Treebanks(Path(self.treebank), dev, exclude=list(map(Path, self.exclude)))
 
+    def reader(self, treebanks: Treebanks, lang: str | None) -> SentenceReader:
+        return SentenceReader(treebanks, lang or "xx", TextReading(self.text_key, self.as_written))
+
 
 @lru_cache(maxsize=1)
 def _reader(settings: _Settings, lang: str | None) -> SentenceReader:
-    """Return the reader for a treebank. It is slow to make, so the parts of a config share it."""
-    reading = TextReading(settings.text_key, settings.as_written)
-    return SentenceReader(settings.treebanks(), lang or "xx", reading)
+    """Return the reader for a treebank. It is slow to make, so corpus and objective share it."""
+    return settings.reader(settings.treebanks(), lang)
 
 
 def _sentences(
@@ -106,14 +108,15 @@ def make_teach_tokenizer(
     """Return a callback for `initialize.after_init`, which teaches the tokenizer from the text."""
     settings = _Settings(treebank, dev, tuple(exclude), text_key, as_written)
 
-    def count_words(lang: str | None) -> WordCounts:
+    def count_words(reader: SentenceReader) -> WordCounts:
         counts = WordCounts()
-        for _ in _sentences(text_files([Path(path)]), _reader(settings, lang), counts):
+        for _ in _sentences(text_files([Path(path)]), reader, counts):
             pass
         return counts
 
     def teach(nlp: Language) -> Language:
-        teach_tokenizer(nlp, settings.treebanks(), lambda: count_words(nlp.lang))
+        treebanks = settings.treebanks()
+        teach_tokenizer(nlp, treebanks, lambda: count_words(settings.reader(treebanks, nlp.lang)))
         return nlp
 
     return teach
