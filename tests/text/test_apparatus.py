@@ -92,6 +92,7 @@ def test_a_true_hyphen_is_kept(text, expected):
         (EDITION, "Rex cepit. C. Iulius venit a. d. VIII. Kal."),
         (EDITION, "Rex urbem-\n\ncepit"),
         (EDITION, "Rex 北京\ncepit"),
+        (EDITION, "Rex urbem cepit · cives arma canunt · fugiunt."),
         (MODERN, "A cég (MNB) 12 embert küldött. 3 gépet nem."),
         (MODERN, "A cég [ez volt az] küldött."),
         (MODERN, "XIV. Lajos küldött."),

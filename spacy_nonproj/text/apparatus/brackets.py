@@ -32,8 +32,12 @@ EMPHASIS = regex.compile(
     rf"[^*_`~]{{1,{REACH}}}+(?<=\S)(\1)(?![^\W{UNSPACED}]|[*`~])"
 )
 IN_WORD = regex.compile(rf"(?<={SPACED_LETTER}).{SPACED_LETTER}")
-# Inscriptions part their words with dots, with a space on each side or with none.
-SPACED_INTERPUNCT = regex.compile(r"(?<!\S)·(?!\S)")
+# Inscriptions part their words with dots, with a space on each side or with none. A spaced dot with
+# no other within two words is punctuation, such as the end of a Greek clause.
+FEW_WORDS = r"\s{1,40}(?:\S{1,40}\s{1,40}){0,2}"
+SPACED_INTERPUNCT = regex.compile(
+    rf"(?<!\S)(?:·{FEW_WORDS}·|(?<=(?<!\S)·{FEW_WORDS})·)(?!\S)"
+)
 INTERPUNCT = regex.compile(rf"(?<={SPACED_LETTER})·{SPACED_LETTER}")
 # In Chinese and Japanese these angle brackets go around a title.
 TITLE_MARK = regex.compile(rf"\u3008[{UNSPACED}]|(?<=[{UNSPACED}])\u3009")
