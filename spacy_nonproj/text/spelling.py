@@ -121,7 +121,7 @@ class TreebankSpelling(Spelling):
         scripts = Counter[str | None]()
         n_words = sum(counts.values())
         for word, count in counts.items():
-            scripts[_script(word)] += count
+            scripts[script_of(word)] += count
             if not word.isascii():
                 for character in filter(_is_optional, set(unicodedata.normalize("NFD", word))):
                     optional[character.lower()] += count
@@ -178,7 +178,7 @@ class TreebankSpelling(Spelling):
             return tuple.__new__(Reading, (self.fold(text), text, False, False))
         clean = self.clean(text)
         if clean[:1].isalnum() or not (is_mark(clean) or clean in self.stand_ins):
-            is_foreign = bool(self.scripts) and _script(clean) not in (None, *self.scripts)
+            is_foreign = bool(self.scripts) and script_of(clean) not in (None, *self.scripts)
             return tuple.__new__(Reading, (self.fold(clean), clean, False, is_foreign))
         clean = self.stand_ins.get(clean, clean)
         return Reading(clean, clean, clean not in self.marks)
@@ -234,7 +234,7 @@ class _CharacterTable(dict[int, str]):
         return self[code]
 
 
-def _script(word: str) -> str | None:
+def script_of(word: str) -> str | None:
     """Return the script of a word's first letter, such as LATIN, or None if that is no letter."""
     return _script_of_letter(word[0]) if word[:1].isalpha() else None
 

@@ -6,6 +6,7 @@ import regex
 
 from ..habits import Habits
 from ..patterns import LETTER, SPACED_LETTER, UNSPACED
+from ..spelling import script_of
 from .edits import Edit, Side
 
 # An opening bracket's partner is looked for among so many characters.
@@ -35,12 +36,11 @@ IN_WORD = regex.compile(rf"(?<={SPACED_LETTER}).{SPACED_LETTER}")
 # Inscriptions part their words with dots, with a space on each side or with none. A spaced dot with
 # no other within two words is punctuation, such as the end of a Greek clause.
 FEW_WORDS = r"\s{1,40}(?:\S{1,40}\s{1,40}){0,2}"
-SPACED_INTERPUNCT = regex.compile(
-    rf"(?<!\S)(?:·{FEW_WORDS}·|(?<=(?<!\S)·{FEW_WORDS})·)(?!\S)"
-)
+SPACED_INTERPUNCT = regex.compile(rf"(?<!\S)(?:·{FEW_WORDS}·|(?<=(?<!\S)·{FEW_WORDS})·)(?!\S)")
 INTERPUNCT = regex.compile(rf"(?<={SPACED_LETTER})·{SPACED_LETTER}")
-# In Chinese and Japanese these angle brackets go around a title.
-TITLE_MARK = regex.compile(rf"\u3008[{UNSPACED}]|(?<=[{UNSPACED}])\u3009")
+# In Chinese, Japanese and Korean these angle brackets go around a title.
+IN_TITLE = rf"[{UNSPACED}\p{{Hangul}}]"
+TITLE_MARK = regex.compile(rf"\u3008{IN_TITLE}|(?<={IN_TITLE})\u3009")
 WORD = regex.compile(rf"{LETTER}+")
 ONE_WORD = regex.compile(r".[^\s/@]*.")
 
@@ -121,7 +121,11 @@ def _is_expansion(match: regex.Match, habits: Habits) -> bool:
     """Whether letters in round brackets go on with the word that they touch, and are no aside."""
     letters = match[0][1:-1]
     before = match.string[match.start() - 1 : match.start()]
+    after = match.string[match.end() : match.end() + 1]
     if habits.has_inner_brackets and "(" in habits.characters:
+        return False
+    # Letters of another script translate the word.
+    if {script_of(before), script_of(after)} - {None, script_of(letters)}:
         return False
     if letters.islower() or not before.isalpha():
         return letters.lower() != letters.upper() or not habits.spelling.has_mark("(")
