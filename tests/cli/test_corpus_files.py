@@ -99,6 +99,11 @@ def test_tei_sentences_have_citations(run, full_model, write):
     validate(write(parsed))
 
 
+def test_tei_in_another_normal_form_gives_valid_conllu(run, full_model, write):
+    path = write(tei("<p>Tom le\u0301ft \u2329t\u1f77\u232a.</p>"), "a.xml")
+    validate(write(run("parse", full_model, path).stdout))
+
+
 def test_the_made_up_edition(run, latin_model, data):
     path = data / "text-cases/edition.xml"
     if not path.exists():

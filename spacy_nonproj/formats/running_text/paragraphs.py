@@ -3,6 +3,9 @@
 import re
 import unicodedata
 from bisect import bisect_right
+from itertools import accumulate, pairwise
+
+import regex
 
 from ..chunks import CHUNK_SIZE
 from ..typography import BREAK_HYPHENS, HYPHENS, RAISED_DIGITS
@@ -13,10 +16,14 @@ SPACES = " \t\n\r\f"
 SPACE_RUN = re.compile(rf"[{SPACES}]{{2,}}|[\t\n\r\f]")
 ANY_HYPHEN = HYPHENS + BREAK_HYPHENS
 RAISED = str.maketrans("0123456789", RAISED_DIGITS)
+# No language puts so many accents on one letter. Normalizing a longer run takes quadratic time.
+MARK_RUN = regex.compile(r"(\p{M}{30})")
 
 
 class Paragraphs:
     """Takes a document's text piece by piece. A blank line follows each paragraph.
+
+    The text comes out in Unicode's normal form NFC, which CoNLL-U requires.
 
     line: the line of the file that is being read.
     citation: what holds for the text that comes next.
@@ -140,6 +147,11 @@ class Paragraphs:
         self._length = len(text)
 
     def _finish(self, text: str) -> None:
+        # Normalizing can change a text's length, and so moves the citations.
+        edges = [0, *(start for start, _ in self._citations), len(text)]
+        stretches = [_in_nfc(text[start:end]) for start, end in pairwise(edges)]
+        starts = accumulate(map(len, stretches))
+        text = "".join(stretches)
         self._count += 1
         passage = Passage(
             text,
@@ -148,11 +160,15 @@ class Paragraphs:
             self._offset,
             self._starts_paragraph,
             document=self._document,
-            citations=tuple(self._citations),
+            citations=tuple(zip(starts, (name for _, name in self._citations))),
         )
         self._finished.append(passage)
         self._offset += len(text)
         self._document = None
+
+
+def _in_nfc(text: str) -> str:
+    return "".join(unicodedata.normalize("NFC", part) for part in MARK_RUN.split(text))
 
 
 def _space_for(run: str, before: str) -> str:

@@ -72,6 +72,14 @@ def test_citations_come_from_the_enclosing_elements_and_offsets_run_on(passages)
     assert [passage.offset for passage in found] == [0, len(found[0].text)]
 
 
+def test_the_text_is_in_nfc_and_citations_keep_their_places(passages):
+    lines = "<l n='1'>e\u0301 a<hi>&#x304;</hi></l><l n='2'>\u1f77 \u0958</l><l n='3'>b</l>"
+    first, second = passages(tei(f"<lg>{lines}</lg><p>C</p>"))
+    assert first.text == "\xe9 \u0101\n\u03af \u0915\u093c\nb\n\n"
+    assert first.citations == ((0, "1"), (4, "2"), (9, "3")) and second.offset == len(first.text)
+    assert [p.text for p in passages("<html><body><p>e&#x301;</p></body></html>")] == ["\xe9\n\n"]
+
+
 def test_each_text_of_a_corpus_is_a_document(passages):
     texts = "".join(tei("<p>a</p><p>b</p>").replace("<TEI", f"<TEI xml:id='{x}'") for x in "xy")
     found = passages(f"<teiCorpus>{texts}</teiCorpus>")
