@@ -93,8 +93,8 @@ class Habits:
     @lazy_property
     def is_unspaced(self) -> bool:
         """Whether it is in a script that puts no spaces between words."""
-        n_unspaced = len(regex.findall(WIDE, "".join(word[:1] for word in self._written)))
-        return 2 * n_unspaced > len(self._written)
+        initials = "".join(word[0] for word in filterfalse(str.isascii, self._written))
+        return 2 * len(regex.findall(WIDE, initials)) > len(self._written)
 
     @lazy_property
     def has_apostrophes(self) -> bool:

@@ -201,24 +201,27 @@ def _is_own_line_number(text: str, start: int, value: int) -> bool:
 def _sentence_place(around: _Surroundings, value: int, ending: str, habits: Habits) -> Place | None:
     """Return a number's Place by the words around it, or None if it must be a word itself."""
     is_before_small = around.word_after[:1].islower()
-    if habits.has_figures:
-        is_ordinal = ending == "." and habits.has_dotted_ordinals
-        if value >= FIRST_YEAR or (is_ordinal and is_before_small):
-            return None
-        # Treebanks of modern prose have the numbers of lists in their sentences.
-        if around.opens_paragraph:
-            is_apart = _opens_sentence(around, habits) or (bool(ending) and not is_ordinal)
-        else:
-            is_apart = _opens_sentence(around, habits) and not ending
-    else:
-        is_apart = bool(ending) or not is_before_small
-    if around.follows_sentence and is_apart and not around.is_last:
+    is_ordinal = ending == "." and habits.has_dotted_ordinals
+    if habits.has_figures and (value >= FIRST_YEAR or (is_ordinal and is_before_small)):
+        return None
+    if around.follows_sentence and not around.is_last and _is_apart(around, ending, habits):
         return Place.APART
     if around.marks_before or around.opens_line:
         is_between = not is_before_small and (around.follows_sentence or around.opens_line)
         return Place.BETWEEN_SENTENCES if is_between else Place.BETWEEN_CLAUSES
     # Otherwise a full stop after it ends the sentence.
     return None if ending == "." else Place.AMID_WORDS
+
+
+def _is_apart(around: _Surroundings, ending: str, habits: Habits) -> bool:
+    """Whether a number that follows one sentence is no part of the next."""
+    if not habits.has_figures:
+        return bool(ending) or not around.word_after[:1].islower()
+    # Treebanks of modern prose have the numbers of lists in their sentences.
+    if not around.opens_paragraph:
+        return not ending and _opens_sentence(around, habits)
+    is_ordinal = ending == "." and habits.has_dotted_ordinals
+    return (bool(ending) and not is_ordinal) or _opens_sentence(around, habits)
 
 
 def _opens_sentence(around: _Surroundings, habits: Habits) -> bool:
