@@ -204,7 +204,8 @@ def _sentence_place(around: _Surroundings, value: int, ending: str, habits: Habi
     is_ordinal = ending == "." and habits.has_dotted_ordinals
     if habits.has_figures and (value >= FIRST_YEAR or (is_ordinal and is_before_small)):
         return None
-    if around.follows_sentence and not around.is_last and _is_apart(around, ending, habits):
+    is_at_boundary = around.follows_sentence and not around.is_last
+    if is_at_boundary and _is_apart(around, ending, is_ordinal, habits):
         return Place.APART
     if around.marks_before or around.opens_line:
         is_between = not is_before_small and (around.follows_sentence or around.opens_line)
@@ -213,14 +214,13 @@ def _sentence_place(around: _Surroundings, value: int, ending: str, habits: Habi
     return None if ending == "." else Place.AMID_WORDS
 
 
-def _is_apart(around: _Surroundings, ending: str, habits: Habits) -> bool:
+def _is_apart(around: _Surroundings, ending: str, is_ordinal: bool, habits: Habits) -> bool:
     """Whether a number that follows one sentence is no part of the next."""
     if not habits.has_figures:
         return bool(ending) or not around.word_after[:1].islower()
     # Treebanks of modern prose have the numbers of lists in their sentences.
     if not around.opens_paragraph:
         return not ending and _opens_sentence(around, habits)
-    is_ordinal = ending == "." and habits.has_dotted_ordinals
     return (bool(ending) and not is_ordinal) or _opens_sentence(around, habits)
 
 
