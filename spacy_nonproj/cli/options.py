@@ -33,6 +33,11 @@ Subtypes = Annotated[bool, Option("--subtypes", help="Tell nmod:poss from nmod, 
 SystemName = Annotated[str | None, Option(help=f"One of: {', '.join(SYSTEMS)}.")]
 Scheme = Annotated[str, Option(help=f"One of: {', '.join(SCHEMES)}.")]
 GpuId = Annotated[int, Option(help="The GPU for a transformer, or -1 for none.")]
+Dev = Annotated[Path | None, Option(help="Default: a tenth of the treebank, held out.")]
+Exclude = Annotated[
+    list[Path] | None,
+    Option(help="A treebank, such as the test set, whose sentences are not learned. Repeatable."),
+]
 Which = Annotated[
     str | None, Option("--sentence", help="A sent_id, or a number from 1. Default: the first.")
 ]

@@ -14,10 +14,10 @@ from ..training.estimate import describe_time
 from ..training.pretraining.stage import FEWEST_WORDS, Pretraining
 from ..training.raw_text.sentences import TextReading
 from ..training.raw_text.source import RawText
+from ..training.treebanks.checking import checked_treebanks
 from .config import Lang, Preset
-from .options import AsWritten, Encoding, SkipInvalid, TextKey, write_text
+from .options import AsWritten, Dev, Encoding, Exclude, SkipInvalid, TextKey, write_text
 from .overrides import parse_overrides
-from .treebanks import Dev, Exclude, checked_treebanks
 
 
 def pretrain(

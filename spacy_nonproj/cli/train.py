@@ -23,9 +23,19 @@ from ..training.stages.loop import BEST
 from ..training.stages.plan import do_stages
 from ..training.stages.request import STAGES, Request
 from ..training.stages.teacher import load_teachers
-from .options import AsWritten, Encoding, GpuId, SkipInvalid, SystemName, TextKey, write_text
+from ..training.treebanks.checking import checked_treebanks
+from .options import (
+    AsWritten,
+    Dev,
+    Encoding,
+    Exclude,
+    GpuId,
+    SkipInvalid,
+    SystemName,
+    TextKey,
+    write_text,
+)
 from .overrides import parse_overrides
-from .treebanks import Dev, Exclude, checked_treebanks
 
 Paths = list[Path] | None
 

@@ -1,22 +1,13 @@
-"""The options for treebanks that `train` and `pretrain` share."""
+"""Opening the treebanks that the user has named, for `train` and `pretrain`."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated
 
-from typer import Option
-
-from ..formats.charsets import for_several
-from ..formats.input import TextFile
-from ..training.treebanks.data import Treebanks
-
-Dev = Annotated[Path | None, Option(help="Default: a tenth of the treebank, held out.")]
-Exclude = Annotated[
-    list[Path] | None,
-    Option(help="A treebank, such as the test set, whose sentences are not learned. Repeatable."),
-]
+from ...formats.charsets import for_several
+from ...formats.input import TextFile
+from .data import Treebanks
 
 
 @contextmanager
