@@ -1,11 +1,10 @@
 """The command `convert`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
 from spacy.tokens import Doc, DocBin
-from spacy.util import minibatch
 from spacy.vocab import Vocab
 from typer import Argument
 
@@ -20,10 +19,9 @@ from ..formats.progress import progress_bar
 from ..formats.terminal import say
 from ..pipeline.docs.to_doc import to_doc
 from ..syntax.trees.tree import Tree
-from ..text.tokens import sentence_tokens, text_of
+from ..text.tokens import paragraphs_of
 from .options import Encoding, SkipInvalid, reporter, warn_if_empty
 
-PARAGRAPH_SENTENCES = 10
 CONLLX_LACKS = "CoNLL-X has no comments, ranges, empty nodes, DEPS, MISC or spaces in words."
 CONLLU_LACKS = "CoNLL-U has no PHEAD or PDEPREL."
 
@@ -48,7 +46,9 @@ def convert(
         if suffix == DOCBIN_SUFFIX:
             file.write(_as_docbin(counted))
         elif suffix == ".txt":
-            file.writelines(text.encode() for text in _paragraphs(s for s, _ in counted if s.words))
+            file.writelines(
+                text.encode() for text in paragraphs_of(s for s, _ in counted if s.words)
+            )
         else:
             writer = Writer(file)
             for number, (sentence, _) in enumerate(counted, 1):
@@ -73,9 +73,3 @@ def _as_docbin(pairs: Iterable[tuple[Sentence, Tree]]) -> bytes:
         else:
             docs.add(Doc(vocab, user_data={ENDING: sentence.lines}))
     return docs.to_bytes()
-
-
-def _paragraphs(sentences: Iterable[Sentence]) -> Iterator[str]:
-    """Yield the sentences' text in paragraphs, each followed by a blank line."""
-    for batch in minibatch(sentences, PARAGRAPH_SENTENCES):
-        yield "".join(text_of(sentence_tokens(sentence)) for sentence in batch).rstrip() + "\n\n"

@@ -1,11 +1,13 @@
 """A treebank's tokens, which is what the tokenizer learns from and is scored on."""
 
-from collections.abc import Iterable, Sequence
-from itertools import chain
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import NamedTuple
 
 from ..formats.conll.sentence import Sentence
 from ..formats.conll.spacing import spaces_after
+
+PARAGRAPH_SENTENCES = 10
 
 
 class Token(NamedTuple):
@@ -54,6 +56,13 @@ def sentence_tokens(sentence: Sentence) -> list[Token]:
 def text_of(tokens: Iterable[Token]) -> str:
     """Return the text that the tokens were split from."""
     return "".join(token.text + " " * token.has_space for token in tokens)
+
+
+def paragraphs_of(sentences: Iterable[Sentence]) -> Iterator[str]:
+    """Yield the sentences' text in paragraphs, each followed by a blank line."""
+    remaining = iter(sentences)
+    while batch := list(islice(remaining, PARAGRAPH_SENTENCES)):
+        yield "".join(text_of(sentence_tokens(sentence)) for sentence in batch).rstrip() + "\n\n"
 
 
 def in_pairs(sentences: Sequence[Sequence[Token]]) -> list[list[Token]]:
