@@ -20,11 +20,13 @@ class Bookmark:
 
     `made_from` is all that the result depends on: settings, and checksums of files. A bookmark that
     is damaged, or was left by work on anything else or by another release, is ignored.
+    A download does not depend on the release, so its bookmark `is_for_any_release`.
     """
 
-    def __init__(self, path: Path, *made_from: Any) -> None:
+    def __init__(self, path: Path, *made_from: Any, is_for_any_release: bool = False) -> None:
         self.path = path
-        self.made_from = checksum_of(version("spacy-nonproj"), *made_from)
+        release = None if is_for_any_release else version("spacy-nonproj")
+        self.made_from = checksum_of(release, *made_from)
 
     def read(self) -> dict[str, Any] | None:
         """Return what this work last gave to `write`, or None if it has not begun."""

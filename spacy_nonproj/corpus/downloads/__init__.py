@@ -1,0 +1,1 @@
+"""Downloads: retried, resumed, checked and cached."""
