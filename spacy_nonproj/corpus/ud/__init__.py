@@ -1,0 +1,1 @@
+"""The treebanks of Universal Dependencies: which there are, and getting their files."""
