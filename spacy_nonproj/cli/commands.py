@@ -12,6 +12,8 @@ from .guard import guarded
 
 # Each command, in the order of --help, with the module that has a function of the same name.
 COMMANDS = {
+    "treebanks": "treebanks",
+    "build": "build",
     "train": "train",
     "pretrain": "pretrain",
     "config": "config",
@@ -26,7 +28,7 @@ COMMANDS = {
     "deprojectivize": "projectivize",
 }
 # These commands take any option that they do not know for an override of the config.
-TAKE_OVERRIDES = ("train", "pretrain")
+TAKE_OVERRIDES = ("build", "train", "pretrain")
 PASS_ON_UNKNOWN_OPTIONS = {"allow_extra_args": True, "ignore_unknown_options": True}
 
 

@@ -13,7 +13,7 @@ from ..training.config import new_config
 from ..training.estimate import describe_time
 from ..training.pretraining.stage import FEWEST_WORDS, Pretraining
 from ..training.raw_text.sentences import TextReading
-from ..training.raw_text.source import RawText
+from ..training.raw_text.source import RawText, guess_words
 from ..training.treebanks.checking import checked_treebanks
 from .config import Lang, Preset
 from .options import AsWritten, Dev, Encoding, Exclude, SkipInvalid, TextKey, write_text
@@ -59,7 +59,8 @@ def pretrain(
         text = RawText(
             paths, treebanks, lang, output, output / ".text", TextReading(text_key, as_written)
         )
-        say(f"Pretrain the encoder on the text: {describe_time(pretraining.guess_seconds(text))}.")
+        seconds = pretraining.guess_seconds(guess_words(text.files))
+        say(f"Pretrain the encoder on the text: {describe_time(seconds)}.")
         is_done = pretraining.run(text, output)
         text.remove_shards()
     if not is_done:

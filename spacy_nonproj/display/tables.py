@@ -58,6 +58,11 @@ class Table(NamedTuple):
         return "\n".join(lines) + "\n"
 
 
+def rounded(estimate: int) -> int:
+    """Return an estimate with two significant digits, so that it looks no more exact than it is."""
+    return round(estimate, 2 - len(str(estimate)))
+
+
 def _cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.2f}"

@@ -18,6 +18,7 @@ MODEL = f"{PARSER}.model"
 LEARNED_TOKENIZER = {"@tokenizers": "spacy_nonproj.Tokenizer.v1"}
 Changes = dict[str, Any]
 
+READS_TAGS = ("linear", "memory")
 # What the linear and memory presets share. They read gold tags, and have no encoder.
 _SYMBOLIC: Changes = {
     f"{PARSER}.factory": SYMBOLIC_FACTORY,

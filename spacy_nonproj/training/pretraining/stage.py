@@ -40,9 +40,8 @@ class Pretraining:
             return int(n_words * self.passes)
         return max(n_words, min(WORDS, MOST_PASSES * n_words))
 
-    def guess_seconds(self, text: RawText) -> float:
-        """Guess the time for reading the text and pretraining on it."""
-        n_words = text.guess_words()
+    def guess_seconds(self, n_words: int) -> float:
+        """Guess the time for reading a text of so many words, and pretraining on it."""
         cost = seconds_per_word(self.config, is_pretraining=True)
         return n_words * READING_SECONDS_PER_WORD + self._words_to_read(n_words) * cost
 

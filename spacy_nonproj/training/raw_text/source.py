@@ -20,6 +20,16 @@ BYTES_PER_WORD = 6
 PACKING_RATIO = 3
 
 
+def guess_words(files: Sequence[Path]) -> int:
+    """Guess the number of words in some files of text, without reading them."""
+    n_bytes = sum(
+        file.stat().st_size * (PACKING_RATIO if file.suffix.lower() in PACKERS else 1)
+        for file in files
+        if file.is_file()
+    )
+    return n_bytes // BYTES_PER_WORD
+
+
 @dataclass
 class RawText:
     """Files and folders of text, to be split as the `treebanks` are.
@@ -44,15 +54,6 @@ class RawText:
         # A pipe cannot be told from the last one, so it always counts as new.
         contents = [content_checksum(file) or uuid.uuid4().hex for file in self.files]
         return checksum_of(contents, self.treebanks.checksum, self.lang, self.reading)
-
-    def guess_words(self) -> int:
-        """Guess the number of words, without reading the text."""
-        n_bytes = sum(
-            file.stat().st_size * (PACKING_RATIO if file.suffix.lower() in PACKERS else 1)
-            for file in self.files
-            if file.is_file()
-        )
-        return n_bytes // BYTES_PER_WORD
 
     @cached_property
     def reader(self) -> SentenceReader:

@@ -4,13 +4,15 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+from thinc.api import Config
+
 from ...formats.terminal import say
 from ...model.scorers.memory_scorer import SLOW_WORDS
 from ..config import encoder_block
 from ..estimate import describe_time, seconds_per_word, words_read
 from ..pretraining.encoder import adopt_encoder
 from ..pretraining.stage import Pretraining
-from ..raw_text.source import RawText
+from ..raw_text.source import RawText, guess_words
 from . import schedule, teacher
 from .metadata import teacher_sources
 from .request import Request
@@ -59,11 +61,10 @@ def plan_stages(run: Run) -> list[Stage]:
     if text and _has_pretraining(request):
         pretraining = Pretraining(request.config, request.overrides)
         do = partial(_pretrain, request, pretraining, text)
-        stages.append(
-            Stage("Pretrain the encoder on the text", pretraining.guess_seconds(text), do)
-        )
+        seconds = pretraining.guess_seconds(guess_words(text.files))
+        stages.append(Stage("Pretrain the encoder on the text", seconds, do))
     if text and request.teachers:
-        seconds = TEACHING_COST * min(text.guess_words(), teacher.WORDS) * cost
+        seconds = teaching_seconds(request.config, guess_words(text.files))
         do = partial(_learn_from_teachers, run, text)
         stages.append(Stage("Learn from the teacher's model-labelled trees", seconds, do))
     if treebanks.also:
@@ -76,6 +77,11 @@ def plan_stages(run: Run) -> list[Stage]:
         *stages,
         Stage(f"Train on {treebanks.train.name}", seconds, partial(_train_on_main, run)),
     ]
+
+
+def teaching_seconds(config: Config, n_words: int) -> float:
+    """Guess the time for learning from a teacher's trees for a text of so many words."""
+    return TEACHING_COST * min(n_words, teacher.WORDS) * seconds_per_word(config)
 
 
 def _has_pretraining(request: Request) -> bool:

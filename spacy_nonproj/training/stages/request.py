@@ -24,6 +24,7 @@ class Request:
     teachers: the folders or package names of pipelines that parse the `text`.
     pretrained: the folder of a pretrained encoder. The pretraining stage sets it too.
     start: the pipeline to go on from.
+    keeps_finished: whether even a run of one stage is skipped, if it has been done.
     """
 
     config: Config
@@ -36,6 +37,7 @@ class Request:
     teachers: Sequence[str]
     pretrained: Path | None
     start: Language | None
+    keeps_finished: bool = False
 
     def stage_folder(self, name: str) -> Path:
         """Return the folder for what one stage leaves."""

@@ -84,15 +84,16 @@ class Run:
         """Do the last stage, which leaves model-best and model-last in the output folder."""
         request = self.request
         output = Output(request.output, config["nlp"]["pipeline"], self._begin_stage(config))
-        # A run that has no stage but this one is simply done again.
-        if self.has_weights and output.is_finished():
+        # Otherwise a run that has no stage but this one is simply done again.
+        is_skippable = self.has_weights or request.keeps_finished
+        if is_skippable and output.is_finished():
             say(f"This was already done, in {request.output / BEST}.")
             return
         nlp = self._pipeline(config, is_streamed=False)
         describe_pipeline(nlp, request, self._sources)
         with output.unfinished() as folder:
             run_loop(nlp, folder, request.gpu_id, words_read(config, request.treebanks.n_words))
-        if self.has_weights:
+        if is_skippable:
             output.finish()
 
     def rehearse(self) -> None:

@@ -90,7 +90,9 @@ def first_config(options: TrainOptions) -> tuple[Language | None, Config]:
     return nlp, config
 
 
-def train_pipeline(treebank: Path, output: Path, options: TrainOptions) -> None:
+def train_pipeline(
+    treebank: Path, output: Path, options: TrainOptions, keeps_finished: bool = False
+) -> None:
     """Check the inputs, do the stages, and leave model-best and model-last in the output folder."""
     options.check(has_text=bool(options.text))
     with own_folder(output), ExitStack() as stack:
@@ -133,5 +135,6 @@ def train_pipeline(treebank: Path, output: Path, options: TrainOptions) -> None:
             teachers=options.teachers,
             pretrained=options.pretrained,
             start=start,
+            keeps_finished=keeps_finished,
         )
         do_stages(request)

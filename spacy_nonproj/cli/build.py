@@ -1,0 +1,108 @@
+"""The command `build`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Context, Option
+
+from ..corpus.ud.choice import open_source
+from ..display.build_plan import describe_plan
+from ..display.tables import Table
+from ..errors import InputError
+from ..formats.running_text.passages import DEFAULT_TEXT_KEY
+from ..formats.terminal import say
+from ..training.building.plan import make_plan
+from ..training.building.run import CARD, build_pipeline
+from ..training.building.scoring import SCORE_NAMES
+from ..training.stages.loop import BEST
+from ..training.stages.start import TrainOptions
+from .options import (
+    AsWritten,
+    Encoding,
+    Exclude,
+    GpuId,
+    SkipInvalid,
+    SystemName,
+    TextKey,
+    write_text,
+)
+from .overrides import parse_overrides
+from .train import Also, Preset, Pretrained, Start, Teachers, TokenizerChoice
+
+
+def build(
+    context: Context,
+    name: Annotated[str, Argument(help="A language, or a treebank such as la_perseus.")],
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="The folder for the model, wheel and card.")
+    ] = None,
+    release: Annotated[
+        str | None, Option(metavar="TAG", help="Such as r2.17. Default: the newest known.")
+    ] = None,
+    ud_source: Annotated[
+        str | None, Option(metavar="PLACE", help="A base URL, or a folder of UD's repositories.")
+    ] = None,
+    no_also: Annotated[
+        bool, Option("--no-also", help="Leave out the language's other treebanks.")
+    ] = False,
+    no_text: Annotated[bool, Option("--no-text", help="Learn from no raw text.")] = False,
+    text: Annotated[
+        list[Path] | None, Option(help="Raw text, in place of a download. Repeatable.")
+    ] = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Print the plan, and stop.")] = False,
+    dev: Annotated[Path | None, Option(help="A dev set, in place of the treebank's.")] = None,
+    also: Also = None,
+    exclude: Exclude = None,
+    teachers: Teachers = None,
+    pretrained: Pretrained = None,
+    start: Start = None,
+    system: SystemName = None,
+    preset: Preset = None,
+    lang: Annotated[str | None, Option(help="spaCy's code, in place of the treebank's.")] = None,
+    tokenizer: TokenizerChoice = "auto",
+    text_key: TextKey = DEFAULT_TEXT_KEY,
+    as_written: AsWritten = False,
+    encoding: Encoding = None,
+    skip_invalid: SkipInvalid = False,
+    gpu_id: GpuId = -1,
+) -> None:
+    """Download, train, score and package a parser for a UD language.
+
+    Further options override the config, as for `train`. A rerun skips finished work.
+    """
+    options = TrainOptions(
+        dev=dev,
+        text=text or (),
+        also=also or (),
+        exclude=exclude or (),
+        teachers=teachers or (),
+        pretrained=pretrained,
+        start=start,
+        system=system,
+        preset=preset,
+        lang=lang,
+        tokenizer=tokenizer,
+        text_key=text_key,
+        as_written=as_written,
+        encoding=encoding,
+        skip_invalid=skip_invalid,
+        gpu_id=gpu_id,
+        overrides=parse_overrides(context.args),
+    )
+    if output is None and not dry_run:
+        raise InputError("Name a folder with --output, or see the plan with --dry-run.")
+    source = open_source(ud_source, release)
+    plan = make_plan(name, source, options, with_also=not no_also, with_text=not no_text)
+    write_text(describe_plan(plan))
+    if dry_run or output is None:
+        return
+    built = build_pipeline(plan, output)
+    for warning in built.terms.warnings:
+        say(f"Warning: {warning}")
+    scores = built.result.scores
+    header = [SCORE_NAMES[key] for key in scores]
+    table = Table("On the test set, from plain text", header, [list(scores.values())])
+    write_text(
+        f"\n{table}\nSaved {output / BEST}, the card {output / CARD} and the wheel {built.wheel}\n"
+        f'Install the wheel with pip, and then use spacy.load("{built.package}").\n'
+    )

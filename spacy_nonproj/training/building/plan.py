@@ -1,0 +1,174 @@
+"""What a build will do, worked out before anything is downloaded."""
+
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from importlib.util import find_spec
+from pathlib import Path
+
+from thinc.api import Config
+
+from ...corpus.downloads.hub_text import HubText
+from ...corpus.ud.catalogue import Treebank
+from ...corpus.ud.choice import Choice, choose
+from ...corpus.ud.server import GITHUB
+from ...corpus.ud.sources import UdSource
+from ...errors import InputError
+from ...formats.folders import visible_files
+from ..config import encoder_block
+from ..estimate import seconds_per_word, words_read
+from ..presets import COMPONENT, READS_TAGS
+from ..pretraining.stage import Pretraining
+from ..raw_text.files import text_files
+from ..raw_text.source import guess_words
+from ..stages import schedule
+from ..stages.plan import teaching_seconds
+from ..stages.start import TrainOptions, first_config
+from ..stages.teacher import load_teachers
+from .licences import Credit
+from .sets import SIBLING_TOKENS
+from .web_text import candidate_texts, words_to_download
+
+# What a word of raw text takes in Parquet, and what a word of a treebank takes in its file.
+TEXT_BYTES_PER_WORD = 3
+TREEBANK_BYTES_PER_WORD = 80
+
+
+@dataclass
+class Plan:
+    """A build that is ready to begin.
+
+    options: those for `train`, with the language filled in, and as yet only the user's own files.
+    config: the config that they give.
+    texts: the raw texts to try in turn. If there are none, `no_text_cause` may say why.
+    """
+
+    source: UdSource
+    choice: Choice
+    options: TrainOptions
+    config: Config
+    texts: list[HubText]
+    no_text_cause: str | None
+
+    @property
+    def treebanks(self) -> list[Treebank]:
+        """The main treebank, and then its siblings."""
+        return [self.choice.treebank, *self.choice.siblings]
+
+    def tokens_of(self, treebank: Treebank) -> int:
+        """Estimate the tokens that are learned from one of the `treebanks`."""
+        if treebank is self.choice.treebank:
+            return treebank.training_tokens
+        return min(SIBLING_TOKENS, treebank.tokens_in(treebank.train))
+
+    def credit(self, treebank: Treebank, author: str = "") -> Credit:
+        """Return the credit for one of the `treebanks`."""
+        role = "treebank" if treebank.name == self.choice.treebank.name else "other treebank"
+        url = f"{GITHUB}/{treebank.repository}"
+        revision = self.source.revision(treebank.repository)
+        return Credit(treebank.repository, role, treebank.licence, author, url, *revision)
+
+    def own_credits(self) -> list[Credit]:
+        """Return the credits for what the user has added, whose licences are not known."""
+        options = self.options
+        inputs: dict[str, list[Path | str | None]] = {
+            "other treebank": [*options.also],
+            "text": [*options.text],
+            "teacher": [*options.teachers],
+            "encoder": [options.pretrained],
+            "pipeline": [options.start],
+        }
+        credits = [
+            Credit(Path(path).resolve().name, role)
+            for role, paths in inputs.items()
+            for path in filter(None, paths)
+        ]
+        if not options.start and (name := (encoder_block(self.config) or {}).get("name")):
+            credits.append(Credit(name, "encoder"))
+        return credits
+
+    def text_bytes(self) -> int:
+        """Estimate the download of raw text. A text that has been begun counts as cached."""
+        if not self.texts or any(self.texts[0].cache.glob("[!.]*")):
+            return 0
+        return TEXT_BYTES_PER_WORD * words_to_download(self.texts[0])
+
+    def guess_seconds(self) -> float:
+        """Guess the time that training takes, if no stage has been done."""
+        options = self.options
+        cost = seconds_per_word(self.config)
+        n_text = words_to_download(self.texts[0]) if self.texts else 0
+        n_text += guess_words(text_files(options.text, options.encoding))
+        seconds = teaching_seconds(self.config, n_text) if options.teachers else 0.0
+        if n_text and _can_pretrain(options, self.config):
+            seconds += Pretraining(self.config, options.overrides).guess_seconds(n_text)
+        n_main = self.tokens_of(self.choice.treebank)
+        n_others = sum(map(self.tokens_of, self.choice.siblings))
+        n_others += sum(map(_size_of, options.also)) // TREEBANK_BYTES_PER_WORD
+        last = schedule.LAST_TOUCH if n_others or options.teachers else schedule.FROM_SCRATCH
+        stages = [(last, n_main), (schedule.ALL_TREEBANKS, n_main + n_others)][: 1 + bool(n_others)]
+        for stage, n_words in stages:
+            config = deepcopy(self.config)
+            stage.apply(config)
+            seconds += cost * words_read(config, n_words)
+        return seconds
+
+
+def text_credit(text: HubText) -> Credit:
+    """Return the credit for a text from the Hub."""
+    return Credit(text.title, "text", text.licence, text.credit, text.page, dataset=text.dataset)
+
+
+def make_plan(
+    name: str, source: UdSource, options: TrainOptions, *, with_also: bool, with_text: bool
+) -> Plan:
+    """Choose the sources for a treebank or language, and refuse any option that is wrong."""
+    if options.text and not with_text:
+        raise InputError("--text and --no-text cannot both be given.")
+    if options.preset in READS_TAGS:
+        raise InputError(
+            f"The preset {options.preset} needs tagged words, and `build` makes a parser of plain "
+            "text. Use `train` for it."
+        )
+    choice = choose(name, source, with_siblings=with_also)
+    if not options.start:
+        options = replace(options, lang=options.lang or spacy_language(choice.treebank))
+    _, config = first_config(options)
+    load_teachers(options.teachers)
+    for path in filter(None, (options.dev, *options.also, *options.exclude)):
+        if str(path) != "-" and not path.exists():
+            raise InputError(f"{path}: there is no such file or folder.")
+    texts: list[HubText] = []
+    cause = None
+    if with_text and not options.text:
+        texts = candidate_texts(choice.treebank)
+        if cause := _cause_of_no_text(texts, options, config):
+            texts = []
+    options.check(has_text=bool(texts or options.text))
+    return Plan(source, choice, options, config, texts, cause)
+
+
+def spacy_language(treebank: Treebank) -> str:
+    """Return spaCy's code for a treebank's language, or xx if spaCy lacks that."""
+    package = find_spec(f"spacy.lang.{treebank.code}")
+    return treebank.code if package and package.submodule_search_locations else "xx"
+
+
+def _can_pretrain(options: TrainOptions, config: Config) -> bool:
+    if options.pretrained or options.start or COMPONENT not in config["components"]:
+        return False
+    return "embed" in (encoder_block(config) or {})
+
+
+def _cause_of_no_text(texts: list[HubText], options: TrainOptions, config: Config) -> str | None:
+    if not options.teachers and not _can_pretrain(options, config):
+        return "this encoder is not pretrained here"
+    if not texts:
+        return "neither FineWeb-2 nor Wikipedia has this language. Give your own with --text"
+    if not find_spec("pyarrow"):
+        return "downloading it needs the extra `parquet`: pip install pyarrow"
+    return None
+
+
+def _size_of(path: Path) -> int:
+    files = visible_files(path) if path.is_dir() else [path]
+    return sum(file.stat().st_size for file in files if file.is_file())

@@ -1,0 +1,101 @@
+"""Choosing raw text for a treebank on the Hub, and downloading as much as will be read."""
+
+import gzip
+import json
+from collections.abc import Sequence
+from contextlib import closing
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from ...corpus.downloads.hub_text import TEXT_COLUMN, HubText, fineweb, read_parts, wikipedia
+from ...corpus.downloads.retries import DownloadError
+from ...corpus.treebank import read_treebank
+from ...corpus.ud.catalogue import Treebank
+from ...formats.terminal import say
+from ...text.tokens import sentence_tokens, text_of
+from ..pretraining.stage import FEWEST_WORDS, WORDS
+from .letters import SAMPLE_SENTENCES, count_letters, shared_letters, treebank_letters
+
+# Wikipedia's codes for the languages whose UD code it does not use. Bokmål's is no.
+WIKIPEDIA_CODES = {
+    "gsw": "als",
+    "kmr": "ku",
+    "kpv": "kv",
+    "lzh": "zh-classical",
+    "nb": "no",
+    "sme": "se",
+    "yue": "zh-yue",
+    "zza": "diq",
+}
+# The subsets of FineWeb-2 for the written standards that UD counts as one language.
+STANDARD_SUBSETS = {"nb": "nob_Latn", "nn": "nno_Latn"}
+# Text that has less of its letters in common with the treebank is in another script.
+LEAST_SHARED = 0.5
+
+
+class Downloaded(NamedTuple):
+    """A text, and the files in the cache that hold what is needed of it."""
+
+    text: HubText
+    paths: list[Path]
+
+
+def candidate_texts(treebank: Treebank) -> list[HubText]:
+    """Return the texts to try in turn: FineWeb-2 in each of the language's scripts, Wikipedia."""
+    texts = [
+        fineweb(subset, n_words)
+        for subset, n_words in treebank.language.fineweb
+        if n_words > FEWEST_WORDS and STANDARD_SUBSETS.get(treebank.code, subset) == subset
+    ]
+    if not treebank.language.has_private_code:
+        texts.append(wikipedia(WIKIPEDIA_CODES.get(treebank.code, treebank.code)))
+    return texts
+
+
+def words_to_download(text: HubText) -> int:
+    """Return the most words of a text that are downloaded."""
+    return min(WORDS, text.n_words or WORDS)
+
+
+def download_text(candidates: Sequence[HubText], train: Path) -> Downloaded | None:
+    """Download the first of the texts that can be had, and is in the training set's script."""
+    length = WORDS * _characters_per_word(train)
+    for text in candidates:
+        say(f"Getting raw text: {text.title}.")
+        if paths := _download(text, length, train):
+            return Downloaded(text, paths)
+    return None
+
+
+def _download(text: HubText, length: float, train: Path) -> list[Path]:
+    """Return the files with a text's first `length` characters, or with as many as can be had."""
+    paths: list[Path] = []
+    try:
+        with closing(read_parts(text)) as parts:
+            for part in parts:
+                if not paths and not _is_in_script_of(part.path, train):
+                    say(f"Left out {text.title}: it is in another script than the treebank.")
+                    break
+                paths.append(part.path)
+                length -= part.length
+                if length <= 0:
+                    break
+    except DownloadError as error:
+        outcome = "Going on with what has come of" if paths else "Left out"
+        say(f"{outcome} {text.title}: {error}")
+    return paths
+
+
+def _is_in_script_of(part: Path, train: Path) -> bool:
+    with gzip.open(part) as lines:
+        letters = count_letters(json.loads(line)[TEXT_COLUMN] for line in lines)
+    return shared_letters(letters, treebank_letters(train)) >= LEAST_SHARED
+
+
+def _characters_per_word(train: Path) -> float:
+    """Return the mean length of a treebank's words, with any spaces between them."""
+    pairs = islice(read_treebank(train, on_invalid=lambda error: None), SAMPLE_SENTENCES)
+    sentences = [sentence for sentence, _ in pairs]
+    length = sum(len(text_of(sentence_tokens(sentence))) for sentence in sentences)
+    return length / max(1, sum(len(sentence.words) for sentence in sentences))
