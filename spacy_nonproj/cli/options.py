@@ -38,6 +38,10 @@ Exclude = Annotated[
     list[Path] | None,
     Option(help="A treebank, such as the test set, whose sentences are not learned. Repeatable."),
 ]
+Lexicon = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="A table of form, lemma and, if wanted, UPOS and features."),
+]
 Which = Annotated[
     str | None, Option("--sentence", help="A sent_id, or a number from 1. Default: the first.")
 ]

@@ -17,12 +17,13 @@ from ..corpus.worker import Worker
 from ..errors import InputError
 from ..formats.charsets import for_several
 from ..formats.input import TextFile
+from ..formats.lexicon import read_lexicon
 from ..formats.ownership import own_file, own_folder
 from ..formats.running_text.passages import DEFAULT_TEXT_KEY, TextOptions
 from ..formats.running_text.readers import FORMATS
 from ..formats.terminal import say
 from ..syntax.search.beam import MAX_WIDTH
-from .options import AsWritten, Encoding, GpuId, Output, SkipInvalid, TextKey, reporter
+from .options import AsWritten, Encoding, GpuId, Lexicon, Output, SkipInvalid, TextKey, reporter
 
 
 def parse(
@@ -43,6 +44,7 @@ def parse(
     input_format: Annotated[str, Option(help=f"One of: {', '.join(FORMATS)}.")] = "auto",
     text_key: TextKey = DEFAULT_TEXT_KEY,
     offsets: Annotated[bool, Option("--offsets", help="Write TokenRange in MISC.")] = False,
+    lexicon: Lexicon = None,
     as_written: AsWritten = False,
     encoding: Encoding = None,
     skip_invalid: SkipInvalid = False,
@@ -54,6 +56,8 @@ def parse(
 
     Several inputs are mirrored into a folder.
     """
+    if str(lexicon) == "-" and "-" in map(str, inputs):
+        raise InputError("Only one of the files can be standard input.")
     written = choose_columns(columns, tag)
     options = ParseOptions(
         model,
@@ -66,13 +70,14 @@ def parse(
         gpu_id,
         as_written,
         offsets,
+        lexicon and read_lexicon(lexicon, for_several(encoding)),
     )
     if input_format not in FORMATS:
         raise InputError(f"Unknown format {input_format!r}. Choose from: {', '.join(FORMATS)}.")
     TextFile(inputs[0], encoding)  # refuses an unknown encoding
     has_several = len(inputs) > 1 or inputs[0].is_dir()
     reading = TextOptions(input_format, text_key, reporter(skip_invalid))
-    job = Job(options, for_several(encoding) if has_several else encoding, reading)
+    job = Job(options, for_several(encoding) if has_several or lexicon else encoding, reading)
     if has_several or (output and output.is_dir()):
         if output is None:
             raise InputError("Several files need an output folder. Name one with --output.")

@@ -52,7 +52,7 @@ def pretrain(
         exclude=exclude or (),
         encoding=encoding,
         skip_invalid=skip_invalid,
-        has_text=True,
+        has_other_files=True,
     )
     with own_folder(output), opened as treebanks:
         paths = list(map(Path, arguments[:n_paths]))

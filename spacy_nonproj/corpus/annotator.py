@@ -93,6 +93,8 @@ class Annotator:
             )
         if self.options.offsets:
             self._warn("--offsets is for running text. A CoNLL file keeps the MISC that it has.")
+        if self.options.lexicon and not self.options.columns:
+            self._warn("--lexicon is for lemmas and tags, which CoNLL gets only with --columns.")
         others = {"DEPS", "PHEAD", "PDEPREL"}.intersection(sentences[0].columns)
         if any(set(sentence.column(name)) != {"_"} for name in others for sentence in sentences):
             self._warn(STALE_ARCS)

@@ -3,7 +3,6 @@
 import hashlib
 import os
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import asdict
 from functools import cached_property
 from itertools import groupby, islice
 from pathlib import Path
@@ -69,8 +68,9 @@ class Job:
     def _recipe(self) -> list[Any]:
         """All that an output depends on, apart from its input."""
         model = {"model": pipeline_checksum(self.options.model)}
+        lexicon = {"lexicon": self.options.lexicon and self.options.lexicon.checksum()}
         return [
-            asdict(self.options) | model,
+            vars(self.options) | model | lexicon,
             self.encoding,
             self.reading.format,
             self.reading.text_key,

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..errors import InputError
 from ..formats.conll.tags import TAG_COLUMNS
+from ..formats.lexicon import LexiconTable
 from ..model.tasks import task_fields
 
 
@@ -12,6 +13,7 @@ class ParseOptions:
     """The options of `parse` that a worker needs. docs/commands.md describes each.
 
     columns: what to write to CoNLL input beside HEAD and DEPREL, from `choose_columns`.
+    lexicon: its entries, and not its path, which a worker on another machine could not read.
     """
 
     model: str
@@ -24,6 +26,7 @@ class ParseOptions:
     gpu_id: int = -1
     as_written: bool = False
     offsets: bool = False
+    lexicon: LexiconTable | None = None
 
 
 def column_names() -> list[str]:

@@ -37,7 +37,8 @@ def choose_routes(nlp: Language, options: ParseOptions) -> Routes:
     pipes = list(map(nlp.get_pipe, names))
     parser = next((pipe for pipe in reversed(pipes) if isinstance(pipe, NonprojParser)), None)
     if parser is None:
-        if options.beam_width or options.confidence or options.keep_arcs or options.n_best:
+        asked = (options.beam_width, options.confidence, options.keep_arcs, options.n_best)
+        if any(asked) or options.lexicon:
             raise InputError(f"{options.model}: these options need a nonproj_parser.")
         route = DocRoute(nlp, pipes, None, options, reads_tags=False)
         return Routes(route, route, None)
@@ -52,6 +53,8 @@ def choose_routes(nlp: Language, options: ParseOptions) -> Routes:
     settings.confidence = options.confidence
     settings.keep_arcs = options.keep_arcs
     settings.overwrite |= reads_tags
+    if options.lexicon:
+        parser.add_lexicon(options.lexicon)
     if options.as_written:
         set_reading(nlp, parser, as_written=True)
 

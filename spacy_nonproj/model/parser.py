@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..formats.lexicon import LexiconTable
 from ..syntax.systems import make_system
 from ..syntax.systems.system import System
 from ..text.habits import Habits
 from ..text.spelling import Spelling
+from .lexicon.lexicon import Lexicon
 from .network import Network
 from .scorers.labels import Labels
 from .settings import Settings, Tuning
@@ -34,6 +36,7 @@ class Parser:
     spelling: Spelling = field(default_factory=Spelling)
     tuning: Tuning = field(default_factory=Tuning)
     is_trained: bool = False
+    _lexicon: Lexicon | None = field(default=None, init=False)
     _habits: tuple[tuple[Spelling, int], Habits] | None = field(default=None, init=False)
 
     @classmethod
@@ -65,6 +68,22 @@ class Parser:
             words = [form if lemma.islower() else form.title() for form, lemma, *_ in entries]
             self._habits = (made_from, Habits(self.spelling, words, are_read=True))
         return self._habits[1]
+
+    @property
+    def lexicon(self) -> Lexicon | None:
+        """The user's lexicon, if there is one."""
+        if self._lexicon and not self._lexicon.fits(self.spelling, self.tags):
+            self.set_lexicon(self._lexicon.table)
+        return self._lexicon
+
+    @property
+    def lexicon_table(self) -> LexiconTable | None:
+        """The entries of the user's lexicon, which are all that is stored of it."""
+        return self._lexicon.table if self._lexicon else None
+
+    def set_lexicon(self, table: LexiconTable | None) -> None:
+        """Replace the user's lexicon."""
+        self._lexicon = None if table is None else Lexicon(table, self.spelling, self.tags)
 
     @property
     def tags_jointly(self) -> bool:

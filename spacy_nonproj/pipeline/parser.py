@@ -1,6 +1,7 @@
 """The component `nonproj_parser`: spaCy's interface around the model's Parser."""
 
 import math
+import os
 import weakref
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -16,6 +17,7 @@ from spacy.vocab import Vocab
 from thinc.api import Optimizer
 
 from ..errors import InputError, quoted
+from ..formats.lexicon import Entries, LexiconTable, lexicon_of, read_lexicon
 from ..model.batch import TokenBatch
 from ..model.decoding.alternatives import Alternative, best_trees
 from ..model.decoding.annotations import Annotations, annotate
@@ -91,11 +93,13 @@ class NonprojParser(TrainablePipe):
 
     def __reduce__(self) -> tuple[Any, ...]:
         arguments = (self.vocab, self.model, self.name, self.settings, self.scorer)
-        return type(self), arguments, (Header.of(self.core), self.get_error_handler())
+        state = (Header.of(self.core), self.get_error_handler(), self.core.lexicon_table)
+        return type(self), arguments, state
 
-    def __setstate__(self, state: tuple[Header, Callable]) -> None:
-        header, error_handler = state
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        header, error_handler, *lexicon = state  # An older pickle has no lexicon.
         header.apply(self.core)
+        self.core.set_lexicon(lexicon[0] if lexicon else None)
         self.is_resuming = header.is_trained
         self.set_error_handler(error_handler)
 
@@ -122,6 +126,18 @@ class NonprojParser(TrainablePipe):
         self._store_label_strings()
         return 1
 
+    def add_lexicon(self, entries: "str | os.PathLike[str] | Entries | LexiconTable") -> None:
+        """Add forms with the lemmas and tags that they can have. They are saved with the parser.
+
+        entries: the path of a table; or rows of form, lemma and, if wanted, UPOS and features; or
+        lemmas by form. They replace any that were added for the same forms before.
+        """
+        if isinstance(entries, str | os.PathLike):
+            entries = read_lexicon(Path(entries))
+        table = entries if isinstance(entries, LexiconTable) else lexicon_of(entries)
+        older = self.core.lexicon_table
+        self.core.set_lexicon(older.updated(table) if older else table)
+
     def _store_label_strings(self) -> None:
         for label in self.core.labels.deps:
             self.vocab.strings.add(label, allow_transient=False)
@@ -132,8 +148,12 @@ class NonprojParser(TrainablePipe):
         *,
         nlp: Language | None = None,
         labels: dict[str, Any] | None = None,
+        lexicon: str | None = None,
     ) -> None:
-        """Learn the spelling, the inventories and the vocabulary, and draw random weights."""
+        """Learn the spelling, the inventories and the vocabulary, and draw random weights.
+
+        lexicon: the path of a table for `add_lexicon`.
+        """
         examples = list(get_examples())
         validate_examples(examples, "NonprojParser.initialize")
         if not examples:
@@ -147,6 +167,8 @@ class NonprojParser(TrainablePipe):
         self.is_resuming = False
         inventory.start_afresh(core, gold, labels)
         self._learn_from_whole_set(gold, nlp)
+        if lexicon:
+            self.add_lexicon(lexicon)
         main_gold = gold if len(main) == len(examples) else ExampleBatch(main, core.spelling)
         masked = main_gold.describe_masked(with_tags=core.tags.has_coarse)
         if masked and inventory.has_arcs(gold):

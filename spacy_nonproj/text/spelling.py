@@ -26,12 +26,15 @@ FOLDS = {"la": {"v": "u", "V": "U", "j": "i", "J": "I"}}
 # Some Greek editions write an elision as a breathing on the last consonant.
 BREATHING = "\u0313"
 ELISION = re.compile(f"(?<=[βγδζθκλμνξπρσςτφχψΒΓΔΖΘΚΛΜΝΞΠΡΣΤΦΧΨ]) ?{BREATHING}$")
+# The last character of a word that has it: the breathing, its other code, or ῤ.
+ELISION_ENDS = (BREATHING, "\u0343", "\u1fe4")
 # An accent on fewer of the treebank's words than this is a stray, and a rarer script is foreign.
 ACCENT_SHARE = 1 / 2000
 SCRIPT_SHARE = 1 / 100
 # A cache of words is emptied at this size, which bounds its memory.
 MAX_REMEMBERED = 50_000
 LETTERS_CACHED = 20_000
+ASCII_END = 128
 
 
 class Reading(NamedTuple):
@@ -69,6 +72,10 @@ class Spelling:
     def key(self, text: str) -> str:
         """Return the form under which a word is looked up: as it is read, and in lower case."""
         return self.read(text).form.lower()
+
+    def keys(self, texts: Sequence[str]) -> list[str]:
+        """Return the `key` of each of very many texts, none of which has a line end."""
+        return list(map(str.lower, texts))
 
     def read_all(self, texts: Sequence[str]) -> list[Reading]:
         """Return the reading of each text. Readings are remembered from call to call."""
@@ -187,6 +194,19 @@ class TreebankSpelling(Spelling):
         if text.isalpha() and (text.isascii() or self._plain.issuperset(text)):  # usual, and quick
             return self.fold(unicodedata.normalize("NFC", text)).lower()
         return super().key(text)
+
+    def keys(self, texts: Sequence[str]) -> list[str]:
+        # Within a word each character is read by itself, so all the words can be read at once.
+        joined = "\n".join(texts)
+        characters = map(chr, range(ASCII_END)) if joined.isascii() else set(joined)
+        table = {ord(c): self._clean(c).replace("—", "-") for c in characters}
+        if any(chr(code) != read for code, read in table.items()):
+            joined = joined.translate(table)
+        keys = self.fold(unicodedata.normalize("NFC", joined)).lower().split("\n")
+        for i, key in enumerate(keys):
+            if not key[:1].isalnum() or texts[i][-1] in ELISION_ENDS:
+                keys[i] = self.key(texts[i])
+        return keys
 
 
 def restore_spelling(state: dict[str, Any] | None) -> Spelling:

@@ -85,13 +85,16 @@ def annotate(parser: Parser, batch: TokenBatch) -> Annotations:
 
 
 def _predict_columns(parser: Parser, encoded: Encoded, prediction: Prediction) -> list[Column]:
-    """Run the word tasks, and add the confidence if the settings ask for it."""
+    """Run the word tasks and any lexicon, and add the confidence if the settings ask for it."""
     columns = []
     for task, head in parser.active_tasks():
         columns += task.predict(head, encoded.rows, encoded.words)
     if parser.tags_jointly:
         # The search has the last word on the coarse tag, which is the first column.
         columns[0].which[:] = parser.tags.coarse_columns[prediction.tags]
+    if lexicon := parser.lexicon:
+        tag_head = parser.network.part("tag_head") if len(parser.tags) else None
+        lexicon.apply(columns, encoded.words, encoded.rows, tag_head)
     if parser.settings.confidence and encoded.lengths:
         values = head_confidence(parser, prediction.evidence, encoded.lengths).tolist()
         columns.append(Column(CONFIDENCE, values, numpy.arange(len(values)), mark=MARK_CONFIDENCE))

@@ -1,19 +1,25 @@
-"""A parser as its two files: `cfg`, which is the header, and `model`, which is the weights."""
+"""A parser as two files: `cfg` is the header, and `model` the weights and any lexicon."""
 
 from typing import Any
 
 from ...errors import InputError
+from ...formats.lexicon import LexiconTable
 from ..parser import Parser
 from .container import damaged, pack, read_header
 from .header import Header
 from .tensors import load_layers, save_layers
 from .upgrades import read_any_version
 
+# The names of the arrays that hold the user's lexicon begin with this.
+LEXICON = "lexicon/"
+
 
 def dump(parser: Parser) -> tuple[bytes, bytes]:
     """Return the content of `cfg` and of `model`."""
     header = Header.of(parser)
     header.layers, arrays = save_layers(parser.network) if parser.is_trained else ({}, {})
+    if table := parser.lexicon_table:
+        arrays |= {LEXICON + name: array for name, array in table.to_arrays().items()}
     return pack(vars(header), arrays)
 
 
@@ -32,6 +38,8 @@ def load(parser: Parser, text: bytes, data: bytes | None, place: str) -> None:
             newer_tasks = parser.tasks.keys() - header.tasks.keys()
             load_layers(parser.network, header.layers, arrays, newer_tasks, place)
         header.apply(parser)
+        own = {n.removeprefix(LEXICON): a for n, a in arrays.items() if n.startswith(LEXICON)}
+        parser.set_lexicon(LexiconTable.from_arrays(own) if own else None)
     except (KeyError, TypeError, AttributeError):
         raise damaged(place) from None
 

@@ -68,15 +68,18 @@ class Tags(WordTask):
             self._set_columns(self.columns + new)
 
     def _gold_row(self, coarse: str, morph: str) -> list[int]:
-        """Return the right column for each field, or -1 where the treebank does not tell."""
+        row = self._gold_rows[coarse, morph] = self.columns_of(coarse, morph)
+        return row
+
+    def columns_of(self, coarse: str, morph: str) -> list[int]:
+        """Return an analysis's column in each field, or -1 where it has no value that is known."""
         values = {COARSE: coarse, **_features(morph)}
-        row = self._gold_rows[coarse, morph] = [
+        return [
             self.numbers.get((name, values.get(name, ABSENT)), -1)
             if morph or name == COARSE
             else -1
             for name in self.names
         ]
-        return row
 
     def learn(self, head: Head, rows: ndarray, gold: GoldBatch) -> tuple[float, ndarray]:
         known = self._gold_rows

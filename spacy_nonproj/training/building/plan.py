@@ -76,6 +76,7 @@ class Plan:
             "teacher": [*options.teachers],
             "encoder": [options.pretrained],
             "pipeline": [options.start],
+            "lexicon": [options.lexicon],
         }
         credits = [
             Credit(Path(path).resolve().name, role)
@@ -134,7 +135,7 @@ def make_plan(
         options = replace(options, lang=options.lang or spacy_language(choice.treebank))
     _, config = first_config(options)
     load_teachers(options.teachers)
-    for path in filter(None, (options.dev, *options.also, *options.exclude)):
+    for path in filter(None, (options.dev, options.lexicon, *options.also, *options.exclude)):
         if str(path) != "-" and not path.exists():
             raise InputError(f"{path}: there is no such file or folder.")
     texts: list[HubText] = []

@@ -7,6 +7,7 @@ from pathlib import Path
 from spacy.language import Language
 from thinc.api import Config
 
+from ...formats.lexicon import LexiconTable
 from ..presets import Changes
 from ..raw_text.source import RawText
 from ..treebanks.data import Treebanks
@@ -24,6 +25,7 @@ class Request:
     teachers: the folders or package names of pipelines that parse the `text`.
     pretrained: the folder of a pretrained encoder. The pretraining stage sets it too.
     start: the pipeline to go on from.
+    lexicon: what the last stage adds to the parser.
     keeps_finished: whether even a run of one stage is skipped, if it has been done.
     """
 
@@ -37,6 +39,7 @@ class Request:
     teachers: Sequence[str]
     pretrained: Path | None
     start: Language | None
+    lexicon: LexiconTable | None = None
     keeps_finished: bool = False
 
     def stage_folder(self, name: str) -> Path:

@@ -83,6 +83,8 @@ class Run:
     def train_last(self, config: Config) -> None:
         """Do the last stage, which leaves model-best and model-last in the output folder."""
         request = self.request
+        if request.lexicon:
+            self._history.append(request.lexicon.checksum())
         output = Output(request.output, config["nlp"]["pipeline"], self._begin_stage(config))
         # Otherwise a run that has no stage but this one is simply done again.
         is_skippable = self.has_weights or request.keeps_finished
@@ -90,6 +92,8 @@ class Run:
             say(f"This was already done, in {request.output / BEST}.")
             return
         nlp = self._pipeline(config, is_streamed=False)
+        if request.lexicon:
+            parsers_in(nlp)[-1].add_lexicon(request.lexicon)
         describe_pipeline(nlp, request, self._sources)
         with output.unfinished() as folder:
             run_loop(nlp, folder, request.gpu_id, words_read(config, request.treebanks.n_words))

@@ -9,6 +9,8 @@ from spacy.language import Language
 from thinc.api import Config
 
 from ...errors import InputError
+from ...formats.charsets import for_several
+from ...formats.lexicon import read_lexicon
 from ...formats.ownership import own_folder
 from ...formats.running_text.passages import DEFAULT_TEXT_KEY
 from ...formats.terminal import say
@@ -42,6 +44,7 @@ class TrainOptions:
     teachers: Sequence[str] = ()
     pretrained: Path | None = None
     start: str | None = None
+    lexicon: Path | None = None
     system: str | None = None
     preset: str | None = None
     lang: str | None = None
@@ -102,6 +105,7 @@ def train_pipeline(
             say("Warning: --from keeps the pipeline's vectors, so paths.vectors is not read.")
         lang = config["nlp"]["lang"]
         load_teachers(options.teachers)  # so that a wrong one is refused before hours of work
+        lexicon = options.lexicon and read_lexicon(options.lexicon, for_several(options.encoding))
         treebanks = stack.enter_context(
             checked_treebanks(
                 treebank,
@@ -110,7 +114,7 @@ def train_pipeline(
                 exclude=options.exclude,
                 encoding=options.encoding,
                 skip_invalid=options.skip_invalid,
-                has_text=bool(options.text),
+                has_other_files=bool(options.text or lexicon),
             )
         )
         reading = TextReading(options.text_key, options.as_written)
@@ -135,6 +139,7 @@ def train_pipeline(
             teachers=options.teachers,
             pretrained=options.pretrained,
             start=start,
+            lexicon=lexicon,
             keeps_finished=keeps_finished,
         )
         do_stages(request)

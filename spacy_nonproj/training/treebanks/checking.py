@@ -19,7 +19,7 @@ def checked_treebanks(
     exclude: Sequence[Path],
     encoding: str | None,
     skip_invalid: bool,
-    has_text: bool,
+    has_other_files: bool,
 ) -> Iterator[Treebanks]:
     """Give the treebanks of a run, once they have been read through without a fault."""
     with ExitStack() as stack:
@@ -27,7 +27,9 @@ def checked_treebanks(
             train=_rereadable(train, stack),
             dev=dev and _rereadable(dev, stack),
             also=[_rereadable(path, stack) for path in also],
-            encoding=for_several(encoding) if dev or also or exclude or has_text else encoding,
+            encoding=for_several(encoding)
+            if dev or also or exclude or has_other_files
+            else encoding,
             skip_invalid=skip_invalid,
             exclude=[_rereadable(path, stack) for path in exclude],
         )

@@ -1,0 +1,26 @@
+from collections.abc import Callable, Sequence
+from typing import Any, final
+
+from numpy import ndarray
+
+@final
+class EntryIndex:
+    def __init__(
+        self, forms: list[str], keys: list[str], lemmas: str, analysis_of: ndarray
+    ) -> None: ...
+    def look_up(
+        self, texts: Sequence[str], forms: Sequence[str], types: ndarray
+    ) -> tuple[ndarray, dict[int, list[int]]]: ...
+    def choose(
+        self,
+        chosen: ndarray,
+        ambiguous: dict[int, list[int]],
+        tag_scores: ndarray,
+        best_columns: ndarray,
+        columns: ndarray,
+        lemmas: list[str],
+        key_of: Callable[[str], str],
+    ) -> None: ...
+    def write(
+        self, chosen: ndarray, by_analysis: list[str] | None, values: list[Any], which: ndarray
+    ) -> None: ...

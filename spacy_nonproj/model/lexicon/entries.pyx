@@ -1,0 +1,175 @@
+"""Finding a word's entries in the user's lexicon, and choosing one of them."""
+
+cimport cython
+from libc.stdint cimport uint64_t
+
+from ...text.hashing.index cimport Index
+
+import numpy
+
+cdef int NONE = -1
+# An entry with the lemma that the model predicts gains so much log-probability. Chosen on dev sets.
+cdef float SAME_LEMMA = 4
+
+
+@cython.final
+cdef class EntryIndex:
+    """The entries of a lexicon by their keys, which are their forms as the model reads them.
+
+    A string is known by its hash alone. Python's hashes differ between processes, so an index is
+    never stored.
+
+    firsts: for each key, 1 more than its first entry.
+    nexts: for each entry, the next that has its key, or NONE.
+    """
+
+    cdef Index firsts
+    cdef int[::1] nexts
+    cdef uint64_t[::1] form_hashes
+    cdef unsigned char[::1] is_capitalised
+    cdef str lemmas
+    cdef Py_ssize_t[::1] lemma_starts
+    cdef const int[::1] analysis_of
+
+    def __init__(self, list forms, list keys, str lemmas, const int[::1] analysis_of):
+        """`lemmas` has a line for each entry, and `analysis_of` a number."""
+        cdef Py_ssize_t n = len(forms)
+        if not n == len(keys) == analysis_of.shape[0] == lemmas.count("\n") + 1:
+            raise ValueError("The columns of the lexicon differ in length.")
+        self.firsts = Index()
+        self.nexts = numpy.empty(n, dtype=numpy.intc)
+        self.form_hashes = numpy.empty(n, dtype=numpy.uint64)
+        self.is_capitalised = numpy.empty(n, dtype=numpy.uint8)
+        self.lemmas = lemmas
+        self.lemma_starts = numpy.empty(n + 1, dtype=numpy.intp)
+        self.analysis_of = analysis_of
+        cdef Py_ssize_t entry
+        cdef uint64_t key
+        for entry in range(n - 1, -1, -1):
+            key = <uint64_t>hash(keys[entry])
+            self.nexts[entry] = self.firsts.get(key) - 1
+            self.firsts.put(key, entry + 1)
+            self.form_hashes[entry] = <uint64_t>hash(forms[entry])
+            self.is_capitalised[entry] = is_capitalised(forms[entry])
+        cdef Py_ssize_t place
+        cdef Py_UCS4 character
+        entry = 0
+        self.lemma_starts[0] = 0
+        for place, character in enumerate(lemmas):
+            if character == "\n":
+                entry += 1
+                self.lemma_starts[entry] = place + 1
+        self.lemma_starts[n] = len(lemmas) + 1
+
+    cdef str lemma(self, int entry):
+        return self.lemmas[self.lemma_starts[entry]:self.lemma_starts[entry + 1] - 1]
+
+    cdef list entries_of(self, str text, int first):
+        """Return the entries of just this spelling, or else those of its key whose case fits.
+
+        A word in lower case is not the name that is listed with a capital.
+        """
+        cdef uint64_t form_hash = <uint64_t>hash(text)
+        cdef bint has_capital = is_capitalised(text)
+        cdef list exact = []
+        cdef list alike = []
+        cdef int entry = first
+        while entry != NONE:
+            if self.form_hashes[entry] == form_hash:
+                exact.append(entry)
+            elif has_capital or not self.is_capitalised[entry]:
+                alike.append(entry)
+            entry = self.nexts[entry]
+        return exact or alike
+
+    def look_up(self, texts, forms, const int[::1] types):
+        """Return each word's first entry or NONE, and by word, the entries of any with several.
+
+        texts, forms: the distinct words as they are written, and as the model reads them.
+        types: each word's place among those.
+        """
+        cdef list by_type = []
+        cdef int first
+        for text, form in zip(texts, forms):
+            first = self.firsts.get(<uint64_t>hash((<str?>form).lower())) - 1
+            by_type.append(None if first == NONE else self.entries_of(text, first))
+        result = numpy.empty(types.shape[0], dtype=numpy.intc)
+        cdef int[::1] chosen = result
+        cdef dict ambiguous = {}
+        cdef list entries
+        cdef Py_ssize_t word
+        for word in range(types.shape[0]):
+            entries = by_type[types[word]]
+            chosen[word] = entries[0] if entries else NONE
+            if entries and len(entries) > 1:
+                ambiguous[word] = entries
+        return result, ambiguous
+
+    def choose(
+        self,
+        int[::1] chosen,
+        dict ambiguous,
+        const float[:, ::1] tag_scores,
+        const int[:, ::1] best_columns,
+        const int[:, ::1] columns,
+        list lemmas,
+        key_of,
+    ):
+        """Put the best entry of each ambiguous word into `chosen`. The first listed wins a tie.
+
+        score(entry) = SAME_LEMMA if it has the model's lemma, plus for each tag or feature that it
+        has a say on, log P(its value) - log P(the model's value)
+
+        tag_scores: (ambiguous words, columns of the tag head), before each field's softmax.
+        best_columns: (ambiguous words, fields), the column that scores highest in each field.
+        columns: (analyses, fields), the column of each analysis's value, or a negative number.
+        lemmas: the model's lemma for each ambiguous word. `key_of` gives what two must share.
+        """
+        cdef Py_ssize_t row = 0
+        cdef Py_ssize_t field, word
+        cdef int entry, column
+        cdef float score, top
+        cdef list entries, own
+        cdef bint has_one_lemma
+        for word, entries in ambiguous.items():
+            own = [self.lemma(entry) for entry in entries]
+            has_one_lemma = own.count(own[0]) == len(own)
+            predicted = None if has_one_lemma else key_of(lemmas[row])
+            top = -float("inf")
+            for entry, lemma in zip(entries, own):
+                score = SAME_LEMMA if predicted and key_of(lemma) == predicted else 0
+                for field in range(columns.shape[1]):
+                    column = columns[self.analysis_of[entry], field]
+                    if column >= 0:
+                        score += tag_scores[row, column] - tag_scores[row, best_columns[row, field]]
+                if score > top:
+                    top = score
+                    chosen[word] = entry
+            row += 1
+
+    def write(self, const int[::1] chosen, list by_analysis, list values, int[:] which):
+        """Give each word its chosen entry's value, unless that is empty, in a Column's two lists.
+
+        by_analysis: the value of each analysis, or None to write the entries' lemmas.
+        """
+        # For each entry or analysis that has been met, 1 more than its place in `values`, or NONE.
+        cdef Index places = Index()
+        cdef Py_ssize_t word
+        cdef int number, place
+        for word in range(chosen.shape[0]):
+            if chosen[word] == NONE:
+                continue
+            number = chosen[word] if by_analysis is None else self.analysis_of[chosen[word]]
+            place = places.get(number)
+            if not place:
+                value = self.lemma(number) if by_analysis is None else by_analysis[number]
+                if value:
+                    values.append(value)
+                place = len(values) if value else NONE
+                places.put(number, place)
+            if place != NONE:
+                which[word] = place - 1
+
+
+cdef inline bint is_capitalised(str text) noexcept:
+    return len(text) > 0 and (<Py_UCS4>text[0]).isupper()
