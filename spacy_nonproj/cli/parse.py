@@ -70,7 +70,7 @@ def parse(
         gpu_id,
         as_written,
         offsets,
-        lexicon and read_lexicon(lexicon, for_several(encoding)),
+        read_lexicon(lexicon, for_several(encoding)) if lexicon else None,
     )
     if input_format not in FORMATS:
         raise InputError(f"Unknown format {input_format!r}. Choose from: {', '.join(FORMATS)}.")

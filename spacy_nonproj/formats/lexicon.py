@@ -54,7 +54,7 @@ class LexiconTable(NamedTuple):
 
     def checksum(self) -> str:
         """Return a checksum of its entries."""
-        return checksum_of([sha256(array).hexdigest() for array in self.to_arrays().values()])
+        return checksum_of([sha256(array.data).hexdigest() for array in self.to_arrays().values()])
 
     def to_arrays(self) -> dict[str, ndarray]:
         """Return it as arrays, in which its texts are UTF-8."""

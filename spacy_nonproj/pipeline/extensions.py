@@ -13,6 +13,7 @@ from ..syntax.trees.tree import renumber
 from .docs.arcs import heads_of_offsets
 from .docs.contractions import get_words, set_words
 from .docs.user_data import ROOT_LABEL, UNSEEN, WORDS, data_key, value_within
+from .noun_chunks import phrase_pieces
 
 
 def _sentence_heads(token: Token) -> tuple[Span, ndarray]:
@@ -54,6 +55,12 @@ def subtree_spans(token: Token) -> list[Span]:
     return [sentence[start:end] for start, end in zip(edges[::2], edges[1::2])]
 
 
+def phrase_spans(token: Token) -> list[Span]:
+    """Return a noun with all that modifies it, as the Spans that this is made of, in order."""
+    sentence, _ = _sentence_heads(token)
+    return [sentence[start:end] for start, end in phrase_pieces(sentence, token.i - sentence.start)]
+
+
 def root_label(token: Token) -> str | None:
     """Return the treebank's label for a token that it would attach to the root, or else None."""
     if token.has_head() and token.head == token:
@@ -69,7 +76,7 @@ def is_parsed(token: Token) -> bool:
 
 def register_extensions() -> None:
     """Register the extensions that docs/api.md lists."""
-    for getter in (is_nonprojective, subtree_spans, root_label, is_parsed):
+    for getter in (is_nonprojective, subtree_spans, phrase_spans, root_label, is_parsed):
         Token.set_extension(getter.__name__, getter=getter, force=True)
     Token.set_extension(CONFIDENCE, default=None, force=True)
     Token.set_extension(WORDS, getter=get_words, setter=set_words, force=True)

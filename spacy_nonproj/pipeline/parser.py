@@ -43,6 +43,7 @@ from .docs.annotations import write_annotations
 from .docs.batch import DocBatch
 from .examples import ExampleBatch, main_examples, word_counts
 from .extensions import register_extensions, register_task_extensions
+from .noun_chunks import offer_noun_chunks, offer_noun_chunks_to
 from .optimizer_config import fill_in_optimizer_variables
 from .tuning import tune
 
@@ -79,6 +80,7 @@ class NonprojParser(TrainablePipe):
     ) -> None:
         """`nlp` is the pipeline that the component is made for."""
         register_task_extensions()
+        offer_noun_chunks(vocab)
         self.vocab = vocab
         self.model = model
         self.name = name
@@ -290,7 +292,10 @@ class NonprojParser(TrainablePipe):
 
     def set_annotations(self, docs: Iterable[Doc], predictions: Annotations) -> None:
         """Write what `predict` returned to the Docs that it was given."""
-        write_annotations(list(docs), predictions, self.settings.overwrite)
+        docs = list(docs)
+        write_annotations(docs, predictions, self.settings.overwrite)
+        for doc in docs:
+            offer_noun_chunks_to(doc)
 
     def n_best(self, doc: Doc, n: int) -> list[list[Alternative]]:
         """Return the `n` best distinct trees of each sentence that has words. The Doc is kept."""

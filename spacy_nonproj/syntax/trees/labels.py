@@ -11,6 +11,14 @@ USUAL_ROOT_LABEL = "root"
 # The dep of whitespace, and of any other arc that has no better one.
 FALLBACK = "dep"
 PUNCTUATION_LABEL = "punct"
+# The 37 relations of Universal Dependencies 2.
+UNIVERSAL_LABELS = frozenset(
+    """
+    acl advcl advmod amod appos aux case cc ccomp clf compound conj cop csubj dep det discourse
+    dislocated expl fixed flat goeswith iobj list mark nmod nsubj nummod obj obl orphan parataxis
+    punct reparandum root vocative xcomp
+    """.split()  # noqa: SIM905
+)
 
 
 def further_root_dep(label: str) -> str:

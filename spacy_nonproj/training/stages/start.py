@@ -105,7 +105,9 @@ def train_pipeline(
             say("Warning: --from keeps the pipeline's vectors, so paths.vectors is not read.")
         lang = config["nlp"]["lang"]
         load_teachers(options.teachers)  # so that a wrong one is refused before hours of work
-        lexicon = options.lexicon and read_lexicon(options.lexicon, for_several(options.encoding))
+        lexicon = None
+        if options.lexicon:
+            lexicon = read_lexicon(options.lexicon, for_several(options.encoding))
         treebanks = stack.enter_context(
             checked_treebanks(
                 treebank,
