@@ -1,7 +1,7 @@
 """The user's lexicon: a table of form, lemma and, if wanted, UPOS and features."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from hashlib import sha256
 from itertools import compress
@@ -15,8 +15,10 @@ from ..errors import InputError, quoted
 from .checksums import checksum_of
 from .conll.sentence import UNIVERSAL_TAGS
 from .input import TextFile
+from .lexicon_rows import split_rows
 
 COLUMNS = ("form", "lemma", "UPOS", "features")
+HEADER = re.compile(r'[# "]*form[" ]*\t[" ]*lemma\b', re.IGNORECASE)
 FEATURES = re.compile(r"[^\s=|]+=[^\s=|]+(\|[^\s=|]+=[^\s=|]+)*")
 # As in CoNLL-U, this stands for no value.
 BLANK = "_"
@@ -80,11 +82,7 @@ class _Fault(Exception):
 def read_lexicon(path: Path, encoding: str | None = None) -> LexiconTable:
     """Read and check a file with an entry on each line, whose columns are split by tabs."""
     with closing(TextFile(path, encoding)) as file:
-        lines = "".join(file).split("\n")
-    first = next((i for i, line in enumerate(lines) if not _is_passed_over(line)), 0)
-    if lines[first].lower().replace('"', "").split()[:2] == list(COLUMNS[:2]):
-        lines[first] = ""  # the columns' names
-    return _table(lines, file.name, lambda index: f"{file.name}, line {index + 1}")
+        return _Reader(file.name, "line").read(file)
 
 
 def lexicon_of(entries: Entries) -> LexiconTable:
@@ -105,56 +103,64 @@ def lexicon_of(entries: Entries) -> LexiconTable:
                 "perhaps UPOS and features, as strings with no tab or line end."
             )
         lines.append(line)
-    return _table(lines, "The lexicon", lambda index: f"The lexicon, entry {index + 1}")
+    return _Reader("The lexicon", "entry").read(["\n".join(lines)])
 
 
-def _is_passed_over(line: str) -> bool:
-    """Whether a line is blank or a comment. A form may begin with #, but then a lemma follows."""
-    return not line.strip() or (line[0] == "#" and "\t" not in line.rstrip())
+class _Reader:
+    """Makes a table of lines. A message begins with `name`, and calls a line a `unit`."""
 
+    def __init__(self, name: str, unit: str) -> None:
+        self.name = name
+        self.unit = unit
+        self.n_lines = 0
+        self.analyses: list[Analysis] = []
+        # By all that follows the lemma on a line, so that each is checked only once.
+        self.numbers: dict[str, int] = {}
 
-def _table(lines: list[str], name: str, place: Callable[[int], str]) -> LexiconTable:
-    """Return the table of some lines. `place` says where the line of an index is, for a message."""
-    forms = []
-    lemmas = []
-    which = []
-    # By all that follows the lemma on a line. Each different one is checked only once.
-    places: dict[str, int] = {}
-    analyses: list[Analysis] = []
-    for line in dict.fromkeys(lines):
-        form, _, rest = line.partition("\t")
-        lemma, _, tags = rest.partition("\t")
-        form = form.strip()
-        lemma = lemma.strip()
+    def read(self, pieces: Iterable[str]) -> LexiconTable:
+        """Return the table of a text that comes in pieces of whole lines."""
+        parts = []
+        for piece in pieces:
+            if len((part := split_rows(piece, self.numbers, self._check))[-1]):
+                parts.append(part)
+            self.n_lines += piece.count("\n")
+        if not parts:
+            raise InputError(f"{self.name}: there are no entries.")
+        forms, lemmas, which = zip(*parts)
+        analyses = self.analyses
+        if all(features in ("", BLANK) for _, features in analyses):  # BLANK only fills a column.
+            analyses = [(tag, "") for tag, _ in analyses]
+        distinct = {analysis: number for number, analysis in enumerate(dict.fromkeys(analyses))}
+        numbers = numpy.array([distinct[analysis] for analysis in analyses], numpy.int32)
+        return LexiconTable(
+            "\n".join(forms), "\n".join(lemmas), numbers[numpy.concatenate(which)], list(distinct)
+        )
+
+    def _check(self, index: int, line: str, rest: str) -> bool:
+        """Return whether a line is an entry, and number what follows its lemma."""
+        # A form may begin with #, but then a lemma follows.
+        is_comment = line.startswith("#") and "\t" not in line.rstrip()
+        if not line.strip() or is_comment or (not self.analyses and HEADER.match(line)):
+            return False
         try:
-            if not form or not lemma:
-                if _is_passed_over(line):
-                    continue
-                _check_entry(line, form, tags)
-            if (number := places.get(tags)) is None:
-                number = places[tags] = len(analyses)
-                analyses.append(_analysis(tags))
+            _check_entry(line, rest)
+            if rest not in self.numbers:
+                self.analyses.append(_analysis(rest))
+                self.numbers[rest] = len(self.numbers)
         except _Fault as fault:
-            raise InputError(f"{place(lines.index(line))}: {fault}.") from None
-        forms.append(form)
-        lemmas.append("" if lemma == BLANK != form else lemma)
-        which.append(number)
-    if not forms:
-        raise InputError(f"{name}: there are no entries.")
-    if all(features in ("", BLANK) for _, features in analyses):  # Then BLANK only fills a column.
-        analyses = [(tag, "") for tag, _ in analyses]
-    distinct = {analysis: number for number, analysis in enumerate(dict.fromkeys(analyses))}
-    numbers = numpy.array([distinct[analysis] for analysis in analyses], numpy.int32)
-    return LexiconTable("\n".join(forms), "\n".join(lemmas), numbers[which], list(distinct))
+            place = f"{self.name}, {self.unit} {self.n_lines + index + 1}"
+            raise InputError(f"{place}: {fault}.") from None
+        return True
 
 
-def _check_entry(line: str, form: str, tags: str) -> None:
-    """Refuse a line that lacks its form or its lemma, unless it has tags in place of the lemma."""
+def _check_entry(line: str, rest: str) -> None:
+    """Refuse a line that lacks its form, or has neither a lemma nor tags."""
     if "\t" not in line:
         raise _Fault(f"{quoted(line)} has no tab. Put one between the form and the lemma")
+    form, lemma, *_ = map(str.strip, line.split("\t"))
     if not form:
         raise _Fault("the form is empty")
-    if not tags.strip():
+    if not lemma and not rest.strip():
         raise _Fault(f"{quoted(form)} has no lemma")
 
 

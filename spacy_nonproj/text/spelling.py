@@ -27,7 +27,7 @@ FOLDS = {"la": {"v": "u", "V": "U", "j": "i", "J": "I"}}
 BREATHING = "\u0313"
 ELISION = re.compile(f"(?<=[βγδζθκλμνξπρσςτφχψΒΓΔΖΘΚΛΜΝΞΠΡΣΤΦΧΨ]) ?{BREATHING}$")
 # The last character of a word that has it: the breathing, its other code, or ῤ.
-ELISION_ENDS = (BREATHING, "\u0343", "\u1fe4")
+ELISION_ENDS = BREATHING + "\u0343\u1fe4"
 # An accent on fewer of the treebank's words than this is a stray, and a rarer script is foreign.
 ACCENT_SHARE = 1 / 2000
 SCRIPT_SHARE = 1 / 100
@@ -73,9 +73,13 @@ class Spelling:
         """Return the form under which a word is looked up: as it is read, and in lower case."""
         return self.read(text).form.lower()
 
-    def keys(self, texts: Sequence[str]) -> list[str]:
-        """Return the `key` of each of very many texts, none of which has a line end."""
-        return list(map(str.lower, texts))
+    def keys(self, lines: str) -> str:
+        """Return the `key` of the word on each line, far more quickly than one by one.
+
+        It reads each character by itself. That may be wrong for a word whose key does not begin
+        with a letter or digit, and for one that ends in one of ELISION_ENDS.
+        """
+        return lines.lower()
 
     def read_all(self, texts: Sequence[str]) -> list[Reading]:
         """Return the reading of each text. Readings are remembered from call to call."""
@@ -195,18 +199,11 @@ class TreebankSpelling(Spelling):
             return self.fold(unicodedata.normalize("NFC", text)).lower()
         return super().key(text)
 
-    def keys(self, texts: Sequence[str]) -> list[str]:
-        # Within a word each character is read by itself, so all the words can be read at once.
-        joined = "\n".join(texts)
-        characters = map(chr, range(ASCII_END)) if joined.isascii() else set(joined)
-        table = {ord(c): self._clean(c).replace("—", "-") for c in characters}
-        if any(chr(code) != read for code, read in table.items()):
-            joined = joined.translate(table)
-        keys = self.fold(unicodedata.normalize("NFC", joined)).lower().split("\n")
-        for i, key in enumerate(keys):
-            if not key[:1].isalnum() or texts[i][-1] in ELISION_ENDS:
-                keys[i] = self.key(texts[i])
-        return keys
+    def keys(self, lines: str) -> str:
+        for character in map(chr, range(ASCII_END)) if lines.isascii() else sorted(set(lines)):
+            if (read := self._clean(character).replace("—", "-")) != character:
+                lines = lines.replace(character, read)
+        return self.fold(unicodedata.normalize("NFC", lines)).lower()
 
 
 def restore_spelling(state: dict[str, Any] | None) -> Spelling:

@@ -3,11 +3,12 @@ from typing import Any, final
 
 from numpy import ndarray
 
+from ...formats.lexicon import LexiconTable
+from ...text.spelling import Spelling
+
 @final
 class EntryIndex:
-    def __init__(
-        self, forms: list[str], keys: list[str], lemmas: str, analysis_of: ndarray
-    ) -> None: ...
+    def __init__(self, table: LexiconTable, spelling: Spelling) -> None: ...
     def look_up(
         self, texts: Sequence[str], forms: Sequence[str], types: ndarray
     ) -> tuple[ndarray, dict[int, list[int]]]: ...

@@ -3,9 +3,12 @@
 cimport cython
 from libc.stdint cimport uint64_t
 
+from ...text.hashing.features cimport combine, hash_span
 from ...text.hashing.index cimport Index
 
 import numpy
+
+from ...text.spelling import ELISION_ENDS
 
 cdef int NONE = -1
 # An entry with the lemma that the model predicts gains so much log-probability. Chosen on dev sets.
@@ -16,8 +19,7 @@ cdef float SAME_LEMMA = 4
 cdef class EntryIndex:
     """The entries of a lexicon by their keys, which are their forms as the model reads them.
 
-    A string is known by its hash alone. Python's hashes differ between processes, so an index is
-    never stored.
+    A string is known by its hash alone, and an entry that repeats another is passed over.
 
     firsts: for each key, 1 more than its first entry.
     nexts: for each entry, the next that has its key, or NONE.
@@ -31,35 +33,54 @@ cdef class EntryIndex:
     cdef Py_ssize_t[::1] lemma_starts
     cdef const int[::1] analysis_of
 
-    def __init__(self, list forms, list keys, str lemmas, const int[::1] analysis_of):
-        """`lemmas` has a line for each entry, and `analysis_of` a number."""
-        cdef Py_ssize_t n = len(forms)
-        if not n == len(keys) == analysis_of.shape[0] == lemmas.count("\n") + 1:
-            raise ValueError("The columns of the lexicon differ in length.")
+    def __init__(self, table, spelling):
+        """Index a LexiconTable as a Spelling reads its forms."""
+        cdef str forms = table.forms
+        cdef str keys = spelling.keys(forms)
+        cdef Py_ssize_t n = len(table.which)
+        cdef Py_ssize_t[::1] form_starts = line_starts(forms, n)
+        cdef Py_ssize_t[::1] key_starts = line_starts(keys, n)
+        self.lemmas = table.lemmas
+        self.lemma_starts = line_starts(self.lemmas, n)
+        self.analysis_of = table.which
         self.firsts = Index()
-        self.nexts = numpy.empty(n, dtype=numpy.intc)
+        self.nexts = numpy.full(n, NONE, dtype=numpy.intc)
         self.form_hashes = numpy.empty(n, dtype=numpy.uint64)
         self.is_capitalised = numpy.empty(n, dtype=numpy.uint8)
-        self.lemmas = lemmas
-        self.lemma_starts = numpy.empty(n + 1, dtype=numpy.intp)
-        self.analysis_of = analysis_of
-        cdef Py_ssize_t entry
-        cdef uint64_t key
-        for entry in range(n - 1, -1, -1):
-            key = <uint64_t>hash(keys[entry])
-            self.nexts[entry] = self.firsts.get(key) - 1
-            self.firsts.put(key, entry + 1)
-            self.form_hashes[entry] = <uint64_t>hash(forms[entry])
-            self.is_capitalised[entry] = is_capitalised(forms[entry])
-        cdef Py_ssize_t place
-        cdef Py_UCS4 character
-        entry = 0
-        self.lemma_starts[0] = 0
-        for place, character in enumerate(lemmas):
-            if character == "\n":
-                entry += 1
-                self.lemma_starts[entry] = place + 1
-        self.lemma_starts[n] = len(lemmas) + 1
+        # For each entry that is the first of its key, the last so far.
+        cdef int[::1] lasts = numpy.arange(n, dtype=numpy.intc)
+        cdef Index seen = Index()
+        cdef Py_ssize_t entry, start, end
+        cdef uint64_t key, whole
+        cdef int first
+        cdef str elision_ends = ELISION_ENDS
+        for entry in range(n):
+            start = form_starts[entry]
+            end = form_starts[entry + 1] - 1
+            self.form_hashes[entry] = hash_span(forms, start, end, 0)
+            self.is_capitalised[entry] = is_capitalised(forms, start)
+            key = hash_span(keys, key_starts[entry], key_starts[entry + 1] - 1, 0)
+            if (
+                start == end
+                or key_starts[entry] == len(keys)
+                or not (<Py_UCS4>keys[key_starts[entry]]).isalnum()
+                or <Py_UCS4>forms[end - 1] in elision_ends
+            ):
+                key = hash_of(spelling.key(forms[start:end]))
+            first = self.firsts.get(key) - 1
+            if first == NONE:
+                self.firsts.put(key, entry + 1)
+                continue
+            whole = self.entry_hash(entry)
+            if not seen.get(whole) and whole != self.entry_hash(first):
+                seen.put(whole, 1)
+                self.nexts[lasts[first]] = entry
+                lasts[first] = entry
+
+    cdef uint64_t entry_hash(self, Py_ssize_t entry) noexcept:
+        cdef uint64_t key = combine(self.form_hashes[entry], self.analysis_of[entry])
+        cdef Py_ssize_t end = self.lemma_starts[entry + 1] - 1
+        return hash_span(self.lemmas, self.lemma_starts[entry], end, key)
 
     cdef str lemma(self, int entry):
         return self.lemmas[self.lemma_starts[entry]:self.lemma_starts[entry + 1] - 1]
@@ -69,8 +90,8 @@ cdef class EntryIndex:
 
         A word in lower case is not the name that is listed with a capital.
         """
-        cdef uint64_t form_hash = <uint64_t>hash(text)
-        cdef bint has_capital = is_capitalised(text)
+        cdef uint64_t form_hash = hash_of(text)
+        cdef bint has_capital = is_capitalised(text, 0)
         cdef list exact = []
         cdef list alike = []
         cdef int entry = first
@@ -91,7 +112,7 @@ cdef class EntryIndex:
         cdef list by_type = []
         cdef int first
         for text, form in zip(texts, forms):
-            first = self.firsts.get(<uint64_t>hash((<str?>form).lower())) - 1
+            first = self.firsts.get(hash_of(form.lower())) - 1
             by_type.append(None if first == NONE else self.entries_of(text, first))
         result = numpy.empty(types.shape[0], dtype=numpy.intc)
         cdef int[::1] chosen = result
@@ -171,5 +192,25 @@ cdef class EntryIndex:
                 which[word] = place - 1
 
 
-cdef inline bint is_capitalised(str text) noexcept:
-    return len(text) > 0 and (<Py_UCS4>text[0]).isupper()
+cdef Py_ssize_t[::1] line_starts(str text, Py_ssize_t n_lines):
+    """Return where each line starts, and last where one more would."""
+    if text.count("\n") + 1 != n_lines:
+        raise ValueError("The columns of the lexicon differ in length.")
+    cdef Py_ssize_t[::1] starts = numpy.zeros(n_lines + 1, dtype=numpy.intp)
+    cdef Py_ssize_t place
+    cdef Py_ssize_t line = 0
+    cdef Py_UCS4 character
+    for place, character in enumerate(text):
+        if character == "\n":
+            line += 1
+            starts[line] = place + 1
+    starts[n_lines] = len(text) + 1
+    return starts
+
+
+cdef inline uint64_t hash_of(str text) noexcept:
+    return hash_span(text, 0, len(text), 0)
+
+
+cdef inline bint is_capitalised(str text, Py_ssize_t start) noexcept:
+    return start < len(text) and (<Py_UCS4>text[start]).isupper()

@@ -21,8 +21,7 @@ class Lexicon:
         self._spelling = spelling
         self._tags = tags
         self._n_tags = len(tags)
-        forms = table.forms.split("\n")
-        self._index = EntryIndex(forms, spelling.keys(forms), table.lemmas, table.which)
+        self._index = EntryIndex(table, spelling)
         columns = [tags.columns_of(*analysis) for analysis in table.analyses]
         self._columns = numpy.array(columns, numpy.intc).reshape(len(columns), len(tags.names))
         coarse, features = map(list, zip(*table.analyses))
