@@ -129,6 +129,8 @@ def test_the_latin_recipe_fetches_each_source_at_its_commit_and_packages(project
     assert [s["commit"] for s in meta["sources"]] == [s["commit"] for s in sources]
     assert "CC BY-NC-SA" in meta["license"] and meta["performance"]["las"] > 0
     assert (recipe / "training/stages/pretrained/encoder.bin").exists()
+    card = (recipe / "training/README.md").read_text()
+    assert all(source["commit"] in card for source in sources if source["role"] != "text")
 
 
 @pytest.mark.linux

@@ -27,7 +27,7 @@ commands:
     no_skip: true
 
   - name: "train"
-    help: "Train into training/model-best. A finished stage is not done again."
+    help: "Run `build` on the sources, into training/. A finished stage is not done again."
     script:
       - "python steps.py train '${vars.sources}' --preset ${vars.preset} ${vars.overrides}"
     outputs: ["training/model-best"]

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from spacy_nonproj.formats.output import open_output
 
+UD_LATIN = "UD_Latin-"
 Source = dict[str, str]
 
 
@@ -33,22 +34,35 @@ def fetch(sources: list[Source], repositories: str) -> None:
         call("git", "-C", folder, "checkout", "--quiet", "--force", "--detach", source["commit"])
 
 
-def train(sources: list[Source], *options: str) -> None:
-    arguments: list[str | Path] = []
-    for source in sources:
-        folder = folder_of(source)
+def arguments_for(sources: list[Source]) -> list[str | Path]:
+    """Return the command that learns from the sources, as `fetch` has checked them out."""
+    folders = {folder_of(source): source["role"] for source in sources}
+    if stale := sorted(set(Path("assets").glob("UD_*")) - folders.keys()):
+        sys.exit(f"Error: {stale[0]} is not among the sources. Delete it, or it would be learned.")
+    main = next((folder for folder, role in folders.items() if role == "treebank"), Path())
+    # `build` finds the siblings of a treebank from UD by itself. Any other must go to `train`.
+    is_ud = main.name.startswith(UD_LATIN)
+    arguments: list[str | Path] = ["train"]
+    if is_ud:
+        arguments = ["build", main.name, "--ud-source", "assets", "--release", "HEAD"]
+        arguments += [] if "text" in folders.values() else ["--no-text"]
+    for folder, role in folders.items():
         treebanks = sorted(folder.glob("*-train.conllu"))
-        if not folder.is_dir() or (source["role"] != "text" and not treebanks):
+        if not folder.is_dir() or (role != "text" and not treebanks):
             sys.exit(f"Error: {folder} has nothing to train on. Run the step `fetch` first.")
-        if source["role"] == "text":
+        if role == "text":
             arguments += ["--text", folder]
-        elif source["role"] == "treebank":
+        elif folder == main and not is_ud:
             arguments += [treebanks[0], *(f"--exclude={x}" for x in folder.glob("*-test.conllu"))]
-        else:
+        elif not (is_ud and folder.name.startswith(UD_LATIN)):
             arguments += ["--also", treebanks[0]]
+    return arguments
+
+
+def train(sources: list[Source], *options: str) -> None:
     dashed = [f"--{option}" if re.match(r"\w[\w.]*=", option) else option for option in options]
-    command = [sys.executable, "-m", "spacy_nonproj", "train", "--lang", "la", "-o", "training"]
-    call(*command, *arguments, *dashed)
+    arguments = [*arguments_for(sources), "--lang", "la", "-o", "training", *dashed]
+    call(sys.executable, "-m", "spacy_nonproj", *arguments)
     path = Path("training/model-best/meta.json")
     meta = json.loads(path.read_text(encoding="utf-8"))
     meta["sources"] = [{"name": source["repository"], **source} for source in sources]
