@@ -201,7 +201,8 @@ class TreebankSpelling(Spelling):
 
     def keys(self, lines: str) -> str:
         for character in map(chr, range(ASCII_END)) if lines.isascii() else sorted(set(lines)):
-            if (read := self._clean(character).replace("—", "-")) != character:
+            parts = self.decompose(unicodedata.normalize("NFD", character))
+            if (read := unicodedata.normalize("NFC", parts).replace("—", "-")) != character:
                 lines = lines.replace(character, read)
         return self.fold(unicodedata.normalize("NFC", lines)).lower()
 

@@ -1,12 +1,12 @@
 """HTTP requests that are tried again, where another try may help."""
 
 import re
-import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from email.utils import parsedate_to_datetime
 from http import HTTPStatus
 from importlib.metadata import version
+from time import sleep, time
 
 import requests
 
@@ -61,7 +61,7 @@ class Retries:
         if self.n_failures >= failure.tries:
             raise DownloadError(f"{shown(self.url)}: {failure}, in {self.n_failures} tries.")
         say(f"{shown(self.url)}: {failure}. Trying again in {wait:.0f} s.")
-        time.sleep(wait)
+        sleep(wait)
 
 
 def shown(url: str) -> str:
@@ -114,7 +114,7 @@ def _asked_wait(headers: Mapping[str, str], is_limited: bool) -> float | None:
     if asked.isascii() and asked.isdigit():
         return float(asked)
     with suppress(ValueError, TypeError, OverflowError):
-        return max(0.0, parsedate_to_datetime(asked).timestamp() - time.time())
+        return max(0.0, parsedate_to_datetime(asked).timestamp() - time())
     reset = RESET_SECONDS.search(headers.get("RateLimit", ""))
     return float(reset[1]) if reset and is_limited else None
 

@@ -148,6 +148,6 @@ def treebank_names(treebank: Treebank) -> set[str]:
 def search(query: str) -> list[Treebank]:
     """Return the treebanks of the language with this code, or else all that have it in a name."""
     wanted = plain(query)
-    everything = list(treebanks().values())
+    everything = sorted(treebanks().values(), key=lambda t: (t.language.name, t.name))
     by_code = [t for t in everything if wanted in language_names(t) - {plain(t.language.name)}]
     return by_code or [t for t in everything if any(wanted in n for n in treebank_names(t))]

@@ -100,8 +100,7 @@ class NounPhrases:
         found = []
         for noun, close in self._close_words().items():
             if is_free[noun]:
-                start = self._reach(noun, min(close), close, is_free)
-                end = self._reach(noun, max(close), close, is_free) + 1
+                start, end = self._chunk(noun, close, is_free)
                 is_free[start:end] = [False] * (end - start)
                 found.append((start, end))
         return sorted(found)
@@ -122,6 +121,23 @@ class NounPhrases:
                 close[word] = {word}
         return close
 
+    def _chunk(self, noun: int, close: set[int], is_free: list[bool]) -> Piece:
+        """Return the widest piece between close words in which only the noun's head is outside."""
+        first = min(close)
+        last = max(close)
+        while True:
+            first = self._reach(noun, first, close, is_free)
+            last = self._reach(noun, last, close, is_free)
+            strays = [
+                word
+                for word in range(first, last + 1)
+                if word != noun and not first <= self.parents[word] <= last
+            ]
+            if not strays:
+                return first, last + 1
+            first = max([first, *(word + 1 for word in strays if word < noun)])
+            last = min([last, *(word - 1 for word in strays if word > noun)])
+
     def _reach(self, noun: int, limit: int, close: set[int], is_free: list[bool]) -> int:
         """Return the farthest close word toward `limit` with only the noun's own words between."""
         farthest = noun
@@ -134,9 +150,7 @@ class NounPhrases:
         return farthest
 
     def _is_within(self, word: int, noun: int) -> bool:
-        """Whether a word is below a noun, by a dependent that is in its phrase or bridges that."""
-        if not 0 < self.places.get(word, -1) - self.places[noun] < self.sizes[noun]:
-            return False
-        while self.parents[word] != noun:
-            word = self.parents[word]
-        return self._is_modifier(word) or self._has_label(word, BRIDGING)
+        """Whether a word is below a noun, and is not one of its dependents that end its phrase."""
+        if self.parents[word] == noun:
+            return self._is_modifier(word) or self._has_label(word, BRIDGING)
+        return 0 < self.places.get(word, -1) - self.places[noun] < self.sizes[noun]
