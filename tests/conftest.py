@@ -13,9 +13,11 @@ from spacy.util import fix_random_seed
 from typer.testing import CliRunner
 
 from spacy_nonproj.cli.app import app
+from spacy_nonproj.corpus.downloads import retries
 from spacy_nonproj.corpus.treebank import read_treebank
 
 from . import pipelines, treebanks
+from .loopback import Loopback
 
 TREEBANKS = ("la_perseus", "la_circse", "got_proiel", "hu_szeged", "pt_bosque")
 COMMAND = [sys.executable, "-m", "spacy_nonproj"]
@@ -151,6 +153,19 @@ def latin_model(trained_once, treebank_path):
     """The default preset on a real treebank, for a third of its epochs."""
     files = (treebank_path("la_perseus", "train"), "--dev", treebank_path("la_perseus", "dev"))
     return trained_once("latin", *files, "--lang", "la", "--training.max_epochs", 15)
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    """It stands for the Hub too. The cache is empty, and a wait is only noted, in `waits`."""
+    with Loopback() as loopback:
+        loopback.waits = []
+        monkeypatch.setattr(retries, "sleep", loopback.waits.append)
+        monkeypatch.setenv("NONPROJ_CACHE", str(tmp_path / "cache"))
+        monkeypatch.setenv("HF_ENDPOINT", loopback.url)
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield loopback
+        loopback.shutdown()
 
 
 @pytest.fixture

@@ -12,12 +12,12 @@ import spacy
 
 from .cli.test_commands import SMALL
 from .pipelines import DEV, HEARING, REPOSITORY, TEST, TRAIN
+from .repositories import GIT
 from .treebanks import raw_text
 
 pytestmark = pytest.mark.slow
 QUICK = [*map(str, SMALL), "--training.max_epochs", "6"]
 OVERRIDES = " ".join(f"{key[2:]}={value}" for key, value in zip(QUICK[::2], QUICK[1::2]))
-GIT = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]
 
 
 def call(*command, cwd, **environment):

@@ -49,3 +49,14 @@ def test_train_on_text_parse_package_and_load_by_name(tmp_path):
     assert "spacy-nonproj" in (package / "meta.json").read_text().replace("_", "-")
     python("-m", "pip", "install", "--no-deps", "--target", tmp_path / "site", package)
     assert python("-c", LOAD).split() == ["hearing", "True", "schedule"]
+
+    # The tables of treebanks, the card's template and the lexicon's modules are installed too.
+    (tmp_path / "ud/UD_Hungarian-Szeged").mkdir(parents=True)
+    (tmp_path / "ud/UD_Hungarian-Szeged/hu_szeged-ud-test.conllu").write_bytes(
+        treebank.read_bytes()
+    )
+    (tmp_path / "lexicon.tsv").write_text("left\tgo\n")
+    options = ("--ud-source=ud", "--no-text", "--lexicon=lexicon.tsv", "--training.max_steps=2")
+    python(*nonproj, "build", "hungarian", "-o", "built", *options)
+    assert "CC BY-NC-SA 3.0" in (tmp_path / "built/README.md").read_text(encoding="utf-8")
+    assert "\tleft\tgo\t" in python(*nonproj, "parse", "built/model-best", "text.txt")
