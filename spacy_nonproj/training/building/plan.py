@@ -31,6 +31,10 @@ from .web_text import candidate_texts, words_to_download
 # What a word of raw text takes in Parquet, and what a word of a treebank takes in its file.
 TEXT_BYTES_PER_WORD = 3
 TREEBANK_BYTES_PER_WORD = 80
+# A tiny treebank is read until so many words have been, within a limit. Chosen on five dev sets.
+FEWEST_WORDS_READ = 450_000
+MOST_EPOCHS = 400
+EPOCHS = "training.max_epochs"
 
 
 @dataclass
@@ -134,6 +138,9 @@ def make_plan(
     if not options.start:
         options = replace(options, lang=options.lang or spacy_language(choice.treebank))
     _, config = first_config(options)
+    if epochs := _epochs_for_tiny(choice, options, config):
+        options = replace(options, overrides=options.overrides | {EPOCHS: epochs})
+        config["training"]["max_epochs"] = epochs
     load_teachers(options.teachers)
     for path in filter(None, (options.dev, options.lexicon, *options.also, *options.exclude)):
         if str(path) != "-" and not path.exists():
@@ -152,6 +159,14 @@ def spacy_language(treebank: Treebank) -> str:
     """Return spaCy's code for a treebank's language, or xx if spaCy lacks that."""
     package = find_spec(f"spacy.lang.{treebank.code}")
     return treebank.code if package and package.submodule_search_locations else "xx"
+
+
+def _epochs_for_tiny(choice: Choice, options: TrainOptions, config: Config) -> int | None:
+    """Return more epochs than the preset's, if those are too few and the user has set none."""
+    n_tokens = sum(treebank.training_tokens for treebank in (choice.treebank, *choice.siblings))
+    epochs = min(MOST_EPOCHS, FEWEST_WORDS_READ // max(1, n_tokens))
+    is_free = EPOCHS not in options.overrides and not options.start and not options.also
+    return epochs if is_free and 0 < config["training"]["max_epochs"] < epochs else None
 
 
 def _can_pretrain(options: TrainOptions, config: Config) -> bool:

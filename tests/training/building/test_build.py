@@ -176,6 +176,7 @@ def test_a_language_that_spacy_lacks_with_no_lemmas_and_no_text_to_be_had(
     assert list(tmp_path.glob("out/xx_got_proiel_nonproj-2.18.0+*-py3-none-any.whl"))
     card = ModelCard.load(tmp_path / "out/README.md")
     assert card.data.language == ["got"] and card.data.license == "cc-by-sa-4.0"
+    assert spacy.load(tmp_path / "out/model-best").config["training"]["max_epochs"] > 100
     assert "Lemmas" not in card.text and "already done" in build("gothic", *BRIEF).stderr
 
 
