@@ -183,6 +183,16 @@ class Words:
         changed.types[chosen] = len(self.readings) + which
         return changed
 
+    def narrowed(self, kept: list[int], types: ndarray) -> "Words":
+        """Return a copy with only some of the `texts`, and with new `types` among those."""
+        changed = object.__new__(Words)  # which takes a tenth of the time of `copy`
+        vars(changed).update(vars(self))
+        changed.texts = [self.texts[i] for i in kept]
+        changed.readings = [self.readings[i] for i in kept]
+        changed.forms = [self.forms[i] for i in kept]
+        changed.types = types
+        return changed
+
     def select(self, rows: ndarray) -> ndarray:
         """Turn a row for each token into a row for each word."""
         return rows if self.is_tokens else rows[self.tokens]

@@ -11,6 +11,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+import numpy
+
 from .marks import stand_ins
 
 # Each of these is always read as the first of its kind.
@@ -34,7 +36,6 @@ SCRIPT_SHARE = 1 / 100
 # A cache of words is emptied at this size, which bounds its memory.
 MAX_REMEMBERED = 50_000
 LETTERS_CACHED = 20_000
-ASCII_END = 128
 
 
 class Reading(NamedTuple):
@@ -200,7 +201,8 @@ class TreebankSpelling(Spelling):
         return super().key(text)
 
     def keys(self, lines: str) -> str:
-        for character in map(chr, range(ASCII_END)) if lines.isascii() else sorted(set(lines)):
+        counts = numpy.bincount(numpy.frombuffer(lines.encode("utf-32-le"), "<i4"))
+        for character in map(chr, numpy.flatnonzero(counts).tolist()):
             parts = self.decompose(unicodedata.normalize("NFD", character))
             if (read := unicodedata.normalize("NFC", parts).replace("—", "-")) != character:
                 lines = lines.replace(character, read)

@@ -11,6 +11,7 @@ from ...syntax.trees.labels import FALLBACK, ROOT, USUAL_ROOT_LABEL, further_roo
 from ...syntax.trees.tree import MISSING, count_through, renumber
 from ..batch import TokenBatch
 from ..parser import Parser
+from ..tasks.lemmas import Lemmas
 from ..tasks.task import Column
 from ..words import Words
 from .confidence import head_confidence
@@ -87,14 +88,19 @@ def annotate(parser: Parser, batch: TokenBatch) -> Annotations:
 def _predict_columns(parser: Parser, encoded: Encoded, prediction: Prediction) -> list[Column]:
     """Run the word tasks and any lexicon, and add the confidence if the settings ask for it."""
     columns = []
+    lexicon = parser.lexicon
+    matches = lexicon.look_up(encoded.words) if lexicon else None
     for task, head in parser.active_tasks():
-        columns += task.predict(head, encoded.rows, encoded.words)
+        if not matches or not isinstance(task, Lemmas):
+            columns += task.predict(head, encoded.rows, encoded.words)
+        elif matches.open_types:  # Sparing the listed words saves the time that the lexicon takes.
+            columns += task.predict(head, encoded.rows, matches.open_words())
     if parser.tags_jointly:
         # The search has the last word on the coarse tag, which is the first column.
         columns[0].which[:] = parser.tags.coarse_columns[prediction.tags]
-    if lexicon := parser.lexicon:
+    if lexicon and matches:
         tag_head = parser.network.part("tag_head") if len(parser.tags) else None
-        lexicon.apply(columns, encoded.words, encoded.rows, tag_head)
+        lexicon.apply(matches, columns, encoded.rows, tag_head)
     if parser.settings.confidence and encoded.lengths:
         values = head_confidence(parser, prediction.evidence, encoded.lengths).tolist()
         columns.append(Column(CONFIDENCE, values, numpy.arange(len(values)), mark=MARK_CONFIDENCE))

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, final
 
 from numpy import ndarray
@@ -10,8 +10,8 @@ from ...text.spelling import Spelling
 class EntryIndex:
     def __init__(self, table: LexiconTable, spelling: Spelling) -> None: ...
     def look_up(
-        self, texts: Sequence[str], forms: Sequence[str], types: ndarray
-    ) -> tuple[ndarray, dict[int, list[int]]]: ...
+        self, texts: list[str], forms: list[str], types: ndarray
+    ) -> tuple[ndarray, dict[int, list[int]], list[int], ndarray]: ...
     def choose(
         self,
         chosen: ndarray,
@@ -19,7 +19,7 @@ class EntryIndex:
         tag_scores: ndarray,
         best_columns: ndarray,
         columns: ndarray,
-        lemmas: list[str],
+        lemma_of: Callable[[int], str],
         key_of: Callable[[str], str],
     ) -> None: ...
     def write(

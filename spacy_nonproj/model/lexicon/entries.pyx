@@ -1,6 +1,7 @@
 """Finding a word's entries in the user's lexicon, and choosing one of them."""
 
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from ...text.hashing.features cimport combine, hash_span
@@ -11,8 +12,9 @@ import numpy
 from ...text.spelling import ELISION_ENDS
 
 cdef int NONE = -1
-# An entry with the lemma that the model predicts gains so much log-probability. Chosen on dev sets.
-cdef float SAME_LEMMA = 4
+# An entry with the lemma that the model predicts gains so much log-probability. On dev sets, any
+# value up to 8 is within 0.1 points of this.
+cdef float SAME_LEMMA = 1
 
 
 @cython.final
@@ -43,7 +45,7 @@ cdef class EntryIndex:
         self.lemmas = table.lemmas
         self.lemma_starts = line_starts(self.lemmas, n)
         self.analysis_of = table.which
-        self.firsts = Index()
+        self.firsts = Index(n)
         self.nexts = numpy.full(n, NONE, dtype=numpy.intc)
         self.form_hashes = numpy.empty(n, dtype=numpy.uint64)
         self.is_capitalised = numpy.empty(n, dtype=numpy.uint8)
@@ -78,7 +80,9 @@ cdef class EntryIndex:
                 lasts[first] = entry
 
     cdef uint64_t entry_hash(self, Py_ssize_t entry) noexcept:
-        cdef uint64_t key = combine(self.form_hashes[entry], self.analysis_of[entry])
+        return self.lemma_hash(entry, combine(self.form_hashes[entry], self.analysis_of[entry]))
+
+    cdef uint64_t lemma_hash(self, Py_ssize_t entry, uint64_t key) noexcept:
         cdef Py_ssize_t end = self.lemma_starts[entry + 1] - 1
         return hash_span(self.lemmas, self.lemma_starts[entry], end, key)
 
@@ -103,28 +107,49 @@ cdef class EntryIndex:
             entry = self.nexts[entry]
         return exact or alike
 
-    def look_up(self, texts, forms, const int[::1] types):
-        """Return each word's first entry or NONE, and by word, the entries of any with several.
+    cdef bint has_one_lemma(self, list entries):
+        """Whether some entries all give the same lemma."""
+        cdef int entry = entries[0]
+        if self.lemma_starts[entry + 1] - self.lemma_starts[entry] == 1:
+            return False
+        cdef uint64_t first = self.lemma_hash(entry, 0)
+        for entry in entries:
+            if self.lemma_hash(entry, 0) != first:
+                return False
+        return True
+
+    def look_up(self, list texts, list forms, const int[::1] types):
+        """Return the fields of a `Matches`.
 
         texts, forms: the distinct words as they are written, and as the model reads them.
         types: each word's place among those.
         """
         cdef list by_type = []
+        cdef list open_types = []
+        cdef list open_places = []
+        cdef list entries
         cdef int first
+        cdef str text, form
         for text, form in zip(texts, forms):
             first = self.firsts.get(hash_of(form.lower())) - 1
-            by_type.append(None if first == NONE else self.entries_of(text, first))
-        result = numpy.empty(types.shape[0], dtype=numpy.intc)
-        cdef int[::1] chosen = result
+            entries = None if first == NONE else self.entries_of(text, first)
+            if entries and self.has_one_lemma(entries):
+                open_places.append(0)
+            else:
+                open_places.append(len(open_types))
+                open_types.append(len(by_type))
+            by_type.append(entries)
+        result = numpy.empty((2, types.shape[0]), dtype=numpy.intc)
+        cdef int[:, ::1] by_word = result
         cdef dict ambiguous = {}
-        cdef list entries
         cdef Py_ssize_t word
         for word in range(types.shape[0]):
             entries = by_type[types[word]]
-            chosen[word] = entries[0] if entries else NONE
+            by_word[0, word] = entries[0] if entries else NONE
+            by_word[1, word] = open_places[types[word]]
             if entries and len(entries) > 1:
                 ambiguous[word] = entries
-        return result, ambiguous
+        return result[0], ambiguous, open_types, result[1]
 
     def choose(
         self,
@@ -133,7 +158,7 @@ cdef class EntryIndex:
         const float[:, ::1] tag_scores,
         const int[:, ::1] best_columns,
         const int[:, ::1] columns,
-        list lemmas,
+        lemma_of,
         key_of,
     ):
         """Put the best entry of each ambiguous word into `chosen`. The first listed wins a tie.
@@ -144,21 +169,18 @@ cdef class EntryIndex:
         tag_scores: (ambiguous words, columns of the tag head), before each field's softmax.
         best_columns: (ambiguous words, fields), the column that scores highest in each field.
         columns: (analyses, fields), the column of each analysis's value, or a negative number.
-        lemmas: the model's lemma for each ambiguous word. `key_of` gives what two must share.
+        lemma_of: gives the model's lemma for a word, and `key_of` what two lemmas must share.
         """
         cdef Py_ssize_t row = 0
         cdef Py_ssize_t field, word
         cdef int entry, column
         cdef float score, top
-        cdef list entries, own
-        cdef bint has_one_lemma
+        cdef list entries
         for word, entries in ambiguous.items():
-            own = [self.lemma(entry) for entry in entries]
-            has_one_lemma = own.count(own[0]) == len(own)
-            predicted = None if has_one_lemma else key_of(lemmas[row])
-            top = -float("inf")
-            for entry, lemma in zip(entries, own):
-                score = SAME_LEMMA if predicted and key_of(lemma) == predicted else 0
+            predicted = None if self.has_one_lemma(entries) else key_of(lemma_of(word))
+            top = -INFINITY
+            for entry in entries:
+                score = SAME_LEMMA if predicted and key_of(self.lemma(entry)) == predicted else 0
                 for field in range(columns.shape[1]):
                     column = columns[self.analysis_of[entry], field]
                     if column >= 0:

@@ -10,8 +10,11 @@ import numpy
 cdef class Index:
     """A table from hashes to numbers other than 0. A hash that is not in it gives 0."""
 
-    def __cinit__(self):
+    def __cinit__(self, uint64_t n_keys=0):
+        """It has room for `n_keys` before it must grow."""
         self.mask = 63
+        while self.mask < 2 * n_keys:
+            self.mask = 2 * self.mask + 1
         self.slots = <Slot*>calloc(self.mask + 1, sizeof(Slot))
         if not self.slots:
             raise MemoryError()
