@@ -18,7 +18,9 @@ from .input import TextFile
 from .lexicon_rows import split_rows
 
 COLUMNS = ("form", "lemma", "UPOS", "features")
-HEADER = re.compile(r'[# "]*form[" ]*\t[" ]*lemma\b', re.IGNORECASE)
+# A first line that names the columns, and one that names them the other way round.
+HEADER = re.compile(r'[# "]*(form|word|token)[" ]*\t[" ]*lemma\b', re.IGNORECASE)
+REVERSED_HEADER = re.compile(r'[# "]*lemma[" ]*\t[" ]*(form|word|token)\b', re.IGNORECASE)
 FEATURES = re.compile(r"[^\s=|]+=[^\s=|]+(\|[^\s=|]+=[^\s=|]+)*")
 # As in CoNLL-U, this stands for no value.
 BLANK = "_"
@@ -143,6 +145,8 @@ class _Reader:
         if not line.strip() or is_comment or (not self.analyses and HEADER.match(line)):
             return False
         try:
+            if not self.analyses and REVERSED_HEADER.match(line):
+                raise _Fault("the form must be the first column, and the lemma the second")
             _check_entry(line, rest)
             if rest not in self.numbers:
                 self.analyses.append(_analysis(rest))

@@ -8,7 +8,8 @@ import numpy
 def split_rows(str text, dict numbers, check):
     """Return the forms and the lemmas of some lines, and a number for the rest of each line.
 
-    The forms have a line each, and so have the lemmas, where _ becomes empty.
+    The forms have a line each, and so have the lemmas, where _ becomes empty. If both are in
+    quotes, those are a spreadsheet's and are taken off.
 
     numbers: by what follows the lemma.
     check: takes a line's index, the line, and what follows its lemma, wherever that has no number
@@ -31,10 +32,21 @@ def split_rows(str text, dict numbers, check):
         rest = text[second_tab + 1:end]
         if (form and lemma and rest in numbers) or check(index, text[start:end], rest):
             own[len(forms)] = numbers[rest]
+            if is_quoted(form) and is_quoted(lemma):
+                form = unquoted(form)
+                lemma = unquoted(lemma)
             forms.append(form)
             lemmas.append("" if lemma == "_" and form != "_" else lemma)
         start = end + 1
     return "\n".join(forms), "\n".join(lemmas), which[:len(forms)]
+
+
+cdef inline bint is_quoted(str field):
+    return len(field) > 2 and field[0] == '"' and field[len(field) - 1] == '"'
+
+
+cdef str unquoted(str field):
+    return field[1:len(field) - 1].replace('""', '"')
 
 
 cdef inline Py_ssize_t find(str text, Py_UCS4 character, Py_ssize_t start, Py_ssize_t end):

@@ -122,6 +122,13 @@ def test_an_ordinary_file_reads_as_a_clean_one(write, content):
     assert read_lexicon(write(content)).checksum() == read_lexicon(write(TABLE)).checksum()
 
 
+def test_a_spreadsheets_quotes_and_order_of_columns_are_not_misread(write):
+    table = read_lexicon(write('"word"\t"lemma"\n"boat"\t"ship"\n""""\t""""\n"\t"\n"a"\tb\n'))
+    assert (table.forms, table.lemmas) == ('boat\n"\n"\n"a"', 'ship\n"\n"\nb')
+    with pytest.raises(InputError, match="line 1: the form must be the first column"):
+        read_lexicon(write("Lemma\tForm\nship\tboat\n"))
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
