@@ -74,5 +74,10 @@ def test_a_released_config_still_trains(name, tmp_path):
     assert las(spacy.load(tmp_path / "model-last")) > 0.6
 
 
+def test_format_5_still_has_its_lexicon():
+    doc = load(STORED / "format-5/neural")("Tom sold the Boat.")
+    assert (doc[1].lemma_, doc[3].lemma_, str(doc[3].morph)) == ("vend", "hajó", "Number=Sing")
+
+
 def test_format_4_still_knows_the_abbreviations_that_its_treebank_lacks():
     assert load(STORED / "format-4/neural")("Prof. Tom left.")[0].text == "Prof."
