@@ -15,6 +15,8 @@ STANDARDS = {"no_bokmaal": "nb", "no_nynorsk": "nn"}
 LARGEST_SAMPLE = 50
 # What is left of it to train on, when a tenth has become the dev set and a tenth the test set.
 TRAINING_SHARE = 0.8
+# In tokens, for a treebank from outside a release that has no test set.
+USUAL_SENTENCE_LENGTH = 16
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,9 @@ class Treebank:
 
     def tokens_in(self, n_sentences: int) -> int:
         """Estimate the tokens in so many sentences, from the length of the test set's."""
-        return n_sentences * self.test_tokens // max(1, self.test)
+        if not self.test:
+            return n_sentences * USUAL_SENTENCE_LENGTH
+        return n_sentences * self.test_tokens // self.test
 
 
 def _table(name: str) -> tuple[str, list[list[str]]]:

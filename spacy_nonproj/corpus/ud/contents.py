@@ -17,6 +17,10 @@ UNKNOWN_LICENCE = "unknown"
 Files = Iterable[tuple[str, IO[bytes]]]
 
 
+class NoSentences(InputError):
+    """A repository has no data, as before its first release."""
+
+
 def is_wanted(name: str) -> bool:
     """Whether a file at the top of a repository is a set of sentences or the README."""
     return name in READMES or bool(DATA_FILE.fullmatch(name))
@@ -40,7 +44,7 @@ def describe(repository: str, files: Files) -> Treebank:
         else:
             metadata |= read_metadata(file)
     if not code or not any(counts[part] for part in PARTS):
-        raise InputError(f"{repository}: there is no sentence in a file such as *-ud-test.conllu.")
+        raise NoSentences(f"{repository}: there is no sentence in a file such as *-ud-test.conllu.")
     language = language_name(repository)
     return Treebank(
         repository,

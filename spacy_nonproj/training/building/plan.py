@@ -31,6 +31,8 @@ from .web_text import candidate_texts, words_to_download
 # What a word of raw text takes in Parquet, and what a word of a treebank takes in its file.
 TEXT_BYTES_PER_WORD = 3
 TREEBANK_BYTES_PER_WORD = 80
+# Reading a treebank and teaching the tokenizer, before a stage begins.
+PREPARING_SECONDS_PER_WORD = 1e-4
 # A tiny treebank is read until so many words have been, within a limit. Chosen on five dev sets.
 FEWEST_WORDS_READ = 450_000
 MOST_EPOCHS = 400
@@ -114,7 +116,7 @@ class Plan:
         for stage, n_words in stages:
             config = deepcopy(self.config)
             stage.apply(config)
-            seconds += cost * words_read(config, n_words)
+            seconds += cost * words_read(config, n_words) + PREPARING_SECONDS_PER_WORD * n_words
         return seconds
 
 

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 from spacy.cli.package import get_third_party_dependencies
 from spacy.util import load_config, load_meta
 
-from ...corpus.downloads.retries import NotThere
+from ...corpus.downloads.retries import DownloadError, NotThere
 from ...corpus.ud.choice import WITHHELD, cause_to_leave_out
+from ...corpus.ud.contents import NoSentences
 from ...corpus.ud.folder import RELEASE_TAG
 from ...errors import InputError
 from ...formats.checksums import checksum_of, content_checksum
@@ -98,7 +99,10 @@ def _check_card_is_ours(path: Path) -> None:
 def _get_main(plan: Plan, folder: Path) -> Unpacked:
     planned = plan.choice.treebank
     say(f"Getting {planned.repository}.")
-    main = unpack(plan.source, planned, folder)
+    try:
+        main = unpack(plan.source, planned, folder)
+    except DownloadError as error:
+        raise InputError(f"{error} --ud-source can name a mirror or a folder instead.") from None
     if not main.treebank.has_text:
         raise InputError(f"{planned.name}: {WITHHELD}, so there is nothing to learn from.")
     remark = describe_division(main.treebank)
@@ -117,7 +121,7 @@ def _get_siblings(
         say(f"Getting {treebank.repository}.")
         try:
             sibling = unpack(plan.source, treebank, folder)
-        except NotThere as error:
+        except (NotThere, NoSentences) as error:
             say(f"Left out {treebank.name}: {error}")
             continue
         cause = cause_to_leave_out(sibling.treebank)

@@ -57,12 +57,14 @@ def test_from_downloads_to_a_wheel_and_a_card(build, run, treebank, server, tmp_
     perseus = treebank("UD_Latin-Perseus", "la_perseus", toy(), "CC BY-NC-SA 2.5", names)
     server.faults[serve_archive(server, perseus)] = [429, "cut"]
     serve_archive(server, treebank("UD_Latin-CIRCSE", "la_circse", toy()))
+    serve_archive(server, treebank("UD_Latin-LLCT", "la_llct", {}))
     server.files[fineweb_path("lat_Latn")] = parquet(DOCUMENTS)
     options = (*QUICK, "--pretraining.max_epochs", 0.2, "--lang", "en")
     result = build("latin", *options, source=server.url)
     out = tmp_path / "out"
     assert result.stdout.index("To download: about") < result.stdout.index("On the test set")
-    assert "Left out la_ittb" in result.stderr and "licences conflict" in result.stderr
+    assert "Left out la_ittb" in result.stderr and "Left out la_llct" in result.stderr
+    assert "licences conflict" in result.stderr
     assert sources(tmp_path) == ["UD_Latin-Perseus", "UD_Latin-CIRCSE", "FineWeb-2, lat_Latn"]
     assert (out / "stages/pretrained/encoder.bin").exists()
 
@@ -232,6 +234,11 @@ def test_without_pyarrow_the_plan_says_how_to_get_raw_text(build, treebank, monk
 def test_a_wrong_option_is_refused_before_any_download(build, server, tmp_path, options, cause):
     assert cause in build("hu", *options, source=server.url, status=1).stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_a_treebank_that_cannot_be_downloaded_leaves_nothing(build, server, tmp_path):
+    assert "answers 404" in build("hu", source=server.url, status=1).stderr
+    assert not list(filter(Path.is_file, tmp_path.glob("out/**/*")))
 
 
 def test_the_users_own_readme_is_not_replaced(build, treebank, write):
