@@ -29,6 +29,7 @@ def set_up_folder(model, folder, monkeypatch):
     for path in (TRAIN, DEV, TEST):
         shutil.copy(path, path.name.removeprefix("toy-"))
     shutil.copy(TEST, "other.conllu")
+    shutil.copytree(model, "latin/model-best")
     Path("raw.txt").write_text(raw_text(2))
 
 
