@@ -15,7 +15,6 @@ from ..training.building.plan import make_plan
 from ..training.building.run import CARD, build_pipeline
 from ..training.building.scoring import SCORE_NAMES
 from ..training.stages.loop import BEST
-from ..training.stages.start import TrainOptions
 from .options import (
     AsWritten,
     Encoding,
@@ -27,8 +26,7 @@ from .options import (
     TextKey,
     write_text,
 )
-from .overrides import parse_overrides
-from .train import Also, Preset, Pretrained, Start, Teachers, TokenizerChoice
+from .train import Also, Preset, Pretrained, Start, Teachers, TokenizerChoice, train_options
 
 
 def build(
@@ -72,26 +70,7 @@ def build(
 
     Further options override the config, as for `train`. A rerun skips finished work.
     """
-    options = TrainOptions(
-        dev=dev,
-        text=text or (),
-        also=also or (),
-        exclude=exclude or (),
-        teachers=teachers or (),
-        pretrained=pretrained,
-        start=start,
-        lexicon=lexicon,
-        system=system,
-        preset=preset,
-        lang=lang,
-        tokenizer=tokenizer,
-        text_key=text_key,
-        as_written=as_written,
-        encoding=encoding,
-        skip_invalid=skip_invalid,
-        gpu_id=gpu_id,
-        overrides=parse_overrides(context.args),
-    )
+    options = train_options(locals(), context)
     if output is None and not dry_run:
         raise InputError("Name a folder with --output, or see the plan with --dry-run.")
     source = open_source(ud_source, release)

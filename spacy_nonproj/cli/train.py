@@ -1,7 +1,8 @@
 """The command `train`."""
 
+from dataclasses import fields
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import spacy
 from typer import Argument, Context, Option
@@ -66,28 +67,16 @@ def train(
 
     Further options override the config, as in --training.max_epochs 5.
     """
-    options = TrainOptions(
-        dev=dev,
-        text=text or (),
-        also=also or (),
-        exclude=exclude or (),
-        teachers=teachers or (),
-        pretrained=pretrained,
-        start=start,
-        lexicon=lexicon,
-        system=system,
-        preset=preset,
-        lang=lang,
-        tokenizer=tokenizer,
-        text_key=text_key,
-        as_written=as_written,
-        encoding=encoding,
-        skip_invalid=skip_invalid,
-        gpu_id=gpu_id,
-        overrides=parse_overrides(context.args),
-    )
+    options = train_options(locals(), context)
     train_pipeline(treebank, output, options)
     write_text(f"Saved {output / BEST}{_dev_scores(output / BEST)}\n")
+
+
+def train_options(arguments: dict[str, Any], context: Context) -> TrainOptions:
+    """Return those of a command's arguments that are options of `train`, and its overrides."""
+    names = (field.name for field in fields(TrainOptions))
+    given = {name: arguments[name] for name in names if arguments.get(name) is not None}
+    return TrainOptions(**given, overrides=parse_overrides(context.args))
 
 
 def _dev_scores(model: Path) -> str:

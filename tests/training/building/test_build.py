@@ -212,6 +212,24 @@ def test_the_users_own_text_and_options_are_passed_on(build, treebank, server, w
     assert "may apply too: mine.txt, mine.tsv" in (tmp_path / "out/README.md").read_text()
 
 
+def test_it_takes_every_option_of_train(run):
+    options = (
+        set(re.findall(r"--[a-z-]+", run(name, "--help").stdout)) for name in ("train", "build")
+    )
+    assert next(options) - next(options) <= {"--training"}
+
+
+def test_it_can_go_on_from_a_pipeline_and_learn_from_a_teacher(
+    build, treebank, model, server, tmp_path
+):
+    treebank(*SZEGED, toy())
+    server.files[fineweb_path("hun_Latn")] = parquet(DOCUMENTS[:2])
+    assert "No raw text" in build("hu", "--from", model, "--training.max_steps", 2).stdout
+    assert sources(tmp_path) == ["UD_Hungarian-Szeged", model.name]
+    assert "model-labelled" in build("hu", "--teacher", model, *BRIEF).stderr
+    assert "had learned before was not checked" in (tmp_path / "out/README.md").read_text()
+
+
 def test_without_pyarrow_the_plan_says_how_to_get_raw_text(build, treebank, monkeypatch):
     treebank(*SZEGED, toy())
     monkeypatch.setattr(plan, "find_spec", lambda name: None)
