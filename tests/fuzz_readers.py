@@ -14,8 +14,11 @@ with atheris.instrument_imports(include=["spacy_nonproj"]):
     from spacy_nonproj.formats.conll.multiword import merge_multiword_tokens
     from spacy_nonproj.formats.conll.reader import read_trees
     from spacy_nonproj.formats.input import TextFile
+    from spacy_nonproj.formats.lexicon import read_lexicon
     from spacy_nonproj.formats.running_text.passages import TextOptions
     from spacy_nonproj.formats.running_text.readers import read_any_format
+    from spacy_nonproj.model.lexicon.lexicon import Lexicon
+    from spacy_nonproj.model.tasks import Tags
     from spacy_nonproj.pipeline.docs.from_doc import from_doc
     from spacy_nonproj.pipeline.docs.to_doc import to_doc
     from spacy_nonproj.pipeline.tokenizer import Tokenizer
@@ -33,6 +36,7 @@ SEEDS += [
     '{"id": 1, "text": "[1] a-\\nb <c>\\n\\n2 D² e.org :)"}\n',
     '<TEI><body><l n="1">a<lb break="no"/>b<app><lem>c</lem></app>&mdash;</l></body></TEI>',
     '<html><meta charset="latin-2"><p>a<sup>1</sup><script>b</script>',
+    "form\tlemma\na\tb\tNOUN\tA=b|C=d\n",
     "1\tA b.\n2\tC d.\n",
 ]
 
@@ -59,6 +63,8 @@ def read(data):
     PATH.write_bytes(data)
     with suppress(InputError):
         list(read_any_format(TextFile(PATH), TextOptions()))
+    with suppress(InputError):
+        Lexicon(read_lexicon(PATH), TOKENIZER.core.splitter.spelling, Tags())
     with suppress(InputError):
         for pair in read_trees(PATH, on_invalid=lambda error: None):
             if pair[0].words:
