@@ -4,6 +4,7 @@ from typing import Any, final
 from numpy import ndarray
 
 from ...formats.lexicon import LexiconTable
+from ...text.spelling import ELISION_ENDS as ELISION_ENDS
 from ...text.spelling import Spelling
 
 @final
