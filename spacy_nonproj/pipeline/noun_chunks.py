@@ -29,10 +29,11 @@ def offer_noun_chunks(vocab: Vocab) -> None:
 
 
 def offer_noun_chunks_to(doc: Doc) -> None:
-    """Do the same for a Doc of any Vocab, as a parser from another pipeline must."""
+    """Do the same for a Doc and its Vocab, which a parser from another pipeline has not met."""
     rules = doc.noun_chunks_iterator
     if rules is not noun_chunks and rules in (None, _language_rules(doc.vocab.lang)):
         doc.noun_chunks_iterator = noun_chunks
+        offer_noun_chunks(doc.vocab)
 
 
 @cache

@@ -112,6 +112,7 @@ def test_they_work_on_parsed_stored_pickled_and_sourced_docs(model):
     for each in (doc, stored, pickle.loads(pickle.dumps(doc)), other(HEARING), in_process):
         assert texts(each.noun_chunks) == ["A hearing", "the issue", "today"]
         assert texts(each[1]._.phrase_spans) == ["A hearing", "on the issue"]
+    assert len(list(next(DocBin(docs=[doc]).get_docs(other.vocab)).noun_chunks)) == 3
     assert list(nlp("").noun_chunks) == []
     with pytest.raises(ValueError, match="E029"):
         list(nlp.make_doc(HEARING).noun_chunks)
