@@ -3,9 +3,7 @@
 import io
 from typing import Any
 
-from .retries import DownloadError, Retries, TryAgain, get, served_range, shown
-
-BLOCK_SIZE = 2**14
+from .retries import BLOCK_SIZE, DownloadError, Retries, TryAgain, get, served_range, shown
 
 
 class RemoteFile(io.RawIOBase):
@@ -45,13 +43,10 @@ class RemoteFile(io.RawIOBase):
         data = bytearray()
         retries = Retries(self.url)
         while len(data) < length:
-            n_before = len(data)
             try:
                 self._add_range(data, start + len(data), start + length)
             except TryAgain as failure:
-                if len(data) > n_before:  # A slow line may need many tries.
-                    retries.n_failures = 0
-                retries.after(failure)
+                retries.after(failure, len(data))
         self.n_downloaded += len(data)
         return data
 

@@ -15,6 +15,8 @@ from ...formats.terminal import say
 
 # In seconds: how long to wait for a connection, and for the next bytes.
 TIMEOUTS = (10, 60)
+# A body is read in blocks of this size, and a transfer that is cut short loses at most one.
+BLOCK_SIZE = 2**14
 # How often to try. If the host cannot be reached at all, the machine is probably offline.
 TRIES = 6
 TRIES_TO_CONNECT = 3
@@ -51,9 +53,17 @@ class Retries:
     def __init__(self, url: str) -> None:
         self.url = url
         self.n_failures = 0
+        self._most_bytes = 0
 
-    def after(self, failure: TryAgain) -> None:
-        """Wait for the next try, or raise a DownloadError if there is to be none."""
+    def after(self, failure: TryAgain, n_bytes: int = 0) -> None:
+        """Wait for the next try, or raise a DownloadError if there is to be none.
+
+        n_bytes: how much has come. A slow line may need many tries, so a try that has got further
+        than any before it begins the count again.
+        """
+        if n_bytes > self._most_bytes:
+            self._most_bytes = n_bytes
+            self.n_failures = 0
         wait = FIRST_WAIT * 2**self.n_failures if failure.wait is None else failure.wait
         self.n_failures += 1
         if wait > LONGEST_WAIT:

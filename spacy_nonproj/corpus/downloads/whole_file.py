@@ -7,9 +7,7 @@ from pathlib import Path
 from ...formats.bookmark import BOOKMARK, Bookmark
 from ...formats.progress import progress_bar
 from .cache import holding
-from .retries import Retries, TryAgain, get, served_range
-
-BLOCK_SIZE = 2**14
+from .retries import BLOCK_SIZE, Retries, TryAgain, get, served_range
 
 
 def is_downloaded(url: str, path: Path) -> bool:
@@ -28,7 +26,6 @@ def download(url: str, path: Path, is_whole: Callable[[Path], bool]) -> None:
         bookmark = _bookmark(url, path)
         partial = path.with_name(f"{path.name}.partial")
         retries = Retries(url)
-        most_bytes = 0
         while True:
             try:
                 _transfer(url, partial, bookmark)
@@ -37,10 +34,7 @@ def download(url: str, path: Path, is_whole: Callable[[Path], bool]) -> None:
                 partial.unlink()
                 raise TryAgain("the file is damaged")
             except TryAgain as failure:
-                if _size_of(partial) > most_bytes:  # A slow line may need many tries.
-                    most_bytes = _size_of(partial)
-                    retries.n_failures = 0
-                retries.after(failure)
+                retries.after(failure, _size_of(partial))
         partial.replace(path)
         bookmark.finish(path)
 
