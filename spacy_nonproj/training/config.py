@@ -73,6 +73,11 @@ def encoder_block(config: Config) -> Any:
     return config["components"][COMPONENT]["model"]["tok2vec"]
 
 
+def can_be_pretrained(config: Config) -> bool:
+    """Whether the parser's encoder is ours, and so is one that raw text can pretrain."""
+    return "embed" in (encoder_block(config) or {})
+
+
 def seed_of(config: Config) -> int:
     """Return the config's seed, or 0 if it has none."""
     return config["system"]["seed"] or 0

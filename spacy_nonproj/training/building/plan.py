@@ -8,15 +8,15 @@ from pathlib import Path
 from thinc.api import Config
 
 from ...corpus.downloads.hub_text import HubText
+from ...corpus.treebank import treebank_files
 from ...corpus.ud.catalogue import Treebank
 from ...corpus.ud.choice import Choice, choose
 from ...corpus.ud.server import GITHUB
 from ...corpus.ud.sources import UdSource
 from ...errors import InputError
-from ...formats.folders import visible_files
-from ..config import encoder_block
+from ..config import can_be_pretrained, encoder_block
 from ..estimate import seconds_per_word, words_read
-from ..presets import COMPONENT, READS_TAGS
+from ..presets import READS_TAGS
 from ..pretraining.stage import Pretraining
 from ..raw_text.files import text_files
 from ..raw_text.source import guess_words
@@ -112,8 +112,8 @@ class Plan:
         n_others = sum(map(self.tokens_of, self.choice.siblings))
         n_others += sum(map(_size_of, options.also)) // TREEBANK_BYTES_PER_WORD
         last = schedule.LAST_TOUCH if n_others or options.teachers else schedule.FROM_SCRATCH
-        stages = [(last, n_main), (schedule.ALL_TREEBANKS, n_main + n_others)][: 1 + bool(n_others)]
-        for stage, n_words in stages:
+        together = [(schedule.ALL_TREEBANKS, n_main + n_others)] if n_others else []
+        for stage, n_words in (*together, (last, n_main)):
             config = deepcopy(self.config)
             stage.apply(config)
             seconds += cost * words_read(config, n_words) + PREPARING_SECONDS_PER_WORD * n_words
@@ -172,9 +172,7 @@ def _epochs_for_tiny(choice: Choice, options: TrainOptions, config: Config) -> i
 
 
 def _can_pretrain(options: TrainOptions, config: Config) -> bool:
-    if options.pretrained or options.start or COMPONENT not in config["components"]:
-        return False
-    return "embed" in (encoder_block(config) or {})
+    return not options.pretrained and not options.start and can_be_pretrained(config)
 
 
 def _cause_of_no_text(texts: list[HubText], options: TrainOptions, config: Config) -> str | None:
@@ -188,5 +186,4 @@ def _cause_of_no_text(texts: list[HubText], options: TrainOptions, config: Confi
 
 
 def _size_of(path: Path) -> int:
-    files = visible_files(path) if path.is_dir() else [path]
-    return sum(file.stat().st_size for file in files if file.is_file())
+    return sum(file.stat().st_size for file in treebank_files(path) if file.is_file())

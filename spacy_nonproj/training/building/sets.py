@@ -16,9 +16,9 @@ from ...corpus.ud.sources import UdSource
 from ...errors import InputError
 from ...formats.conll.reader import OnInvalid
 from ...formats.output import open_output, replacing_folder
+from ..treebanks.held_out import HELD_OUT_INTERVAL
 
-# A set that is lacking is made of one sentence in so many, beginning with the one at this index.
-INTERVAL = 10
+# A set that is lacking is made of one sentence in HELD_OUT_INTERVAL, beginning at this index.
 FIRST_HELD_OUT = {"dev": 1, "test": 2}
 FEWEST_TO_DIVIDE = 3
 # More than this of one sibling would crowd out the main treebank, and fill the memory.
@@ -111,7 +111,11 @@ def main_sets(unpacked: Unpacked, on_invalid: OnInvalid) -> Sets:
         ]
         part_at = {FIRST_HELD_OUT[part]: part for part in made}
         for part in ("train", *made):
-            own = (s for i, s in enumerate(sentences) if part_at.get(i % INTERVAL, "train") == part)
+            own = (
+                s
+                for i, s in enumerate(sentences)
+                if part_at.get(i % HELD_OUT_INTERVAL, "train") == part
+            )
             paths[part] = _write(unpacked.folder / f"{treebank.name}-{part}.conllu", own)
     return Sets(**paths, remark=describe_division(treebank), is_test_made="test" in made)
 

@@ -8,7 +8,7 @@ from thinc.api import Config
 
 from ...formats.terminal import say
 from ...model.scorers.memory_scorer import SLOW_WORDS
-from ..config import encoder_block
+from ..config import can_be_pretrained
 from ..estimate import describe_time, seconds_per_word, words_read
 from ..pretraining.encoder import adopt_encoder
 from ..pretraining.stage import Pretraining
@@ -91,7 +91,7 @@ def _has_pretraining(request: Request) -> bool:
     """
     if request.pretrained or request.start:
         return False
-    return not request.teachers or "embed" in (encoder_block(request.config) or {})
+    return not request.teachers or can_be_pretrained(request.config)
 
 
 def _pretrain(request: Request, pretraining: Pretraining, text: RawText) -> None:
