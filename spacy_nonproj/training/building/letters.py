@@ -7,6 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 from ...corpus.treebank import read_treebank
+from ...formats.conll.sentence import Sentence
 
 SAMPLE_SENTENCES = 2000
 # A letter is shared in full unless one text has it over so many times as often as the other.
@@ -18,10 +19,15 @@ def count_letters(texts: Iterable[str]) -> Counter[str]:
     return Counter(filter(str.isalpha, unicodedata.normalize("NFKD", " ".join(texts).lower())))
 
 
-def treebank_letters(path: Path) -> Counter[str]:
-    """Count the letters of a treebank's first sentences."""
-    pairs = islice(read_treebank(path, on_invalid=lambda error: None), SAMPLE_SENTENCES)
-    return count_letters(form for sentence, _ in pairs for form in sentence.column("FORM"))
+def first_sentences(treebank: Path) -> list[Sentence]:
+    """Return enough of a treebank to show how it is written."""
+    pairs = islice(read_treebank(treebank, on_invalid=lambda error: None), SAMPLE_SENTENCES)
+    return [sentence for sentence, _ in pairs]
+
+
+def letters_in(sentences: Iterable[Sentence]) -> Counter[str]:
+    """Count the letters of some sentences' words."""
+    return count_letters(form for sentence in sentences for form in sentence.column("FORM"))
 
 
 def shared_letters(one: Counter[str], other: Counter[str]) -> float:

@@ -16,6 +16,7 @@ from ...corpus.ud.folder import RELEASE_TAG
 from ...errors import InputError
 from ...formats.checksums import checksum_of, content_checksum
 from ...formats.conll.reader import OnInvalid
+from ...formats.conll.sentence import Sentence
 from ...formats.output import open_output
 from ...formats.ownership import own_folder
 from ...formats.terminal import say
@@ -23,11 +24,11 @@ from ..stages.loop import BEST
 from ..stages.request import STAGES
 from ..stages.start import train_pipeline
 from .card import Card, is_card
-from .letters import shared_letters, treebank_letters
+from .letters import first_sentences, letters_in, shared_letters
 from .licences import Credit, Terms, terms_of
 from .plan import Plan, text_credit
 from .scoring import TestScores, score_from_text
-from .sets import Sets, Unpacked, describe_division, main_sets, sibling_set, unpack
+from .sets import Unpacked, describe_division, main_sets, sibling_set, unpack
 from .web_text import download_text
 from .wheel import package_name, write_wheel
 
@@ -56,8 +57,9 @@ def build_pipeline(plan: Plan, output: Path) -> Built:
         folder = output / STAGES / "treebanks"
         main = _get_main(plan, folder)
         sets = main_sets(main, on_invalid)
-        siblings = _get_siblings(plan, folder, sets, on_invalid)
-        downloaded = download_text(plan.texts, sets.train) if plan.texts else None
+        sample = first_sentences(sets.train)
+        siblings = _get_siblings(plan, folder, sample, on_invalid)
+        downloaded = download_text(plan.texts, sample)
         if plan.texts and not downloaded:
             say("Warning: no raw text is to be had, so training goes on without. Try --text.")
         text = downloaded.paths if downloaded else options.text
@@ -82,9 +84,10 @@ def build_pipeline(plan: Plan, output: Path) -> Built:
         terms = terms_of(credits)
         meta = _update_meta(model, main, credits, terms, result)
         card = Card(main.treebank, meta, sets, result, credits, terms)
+        body = card.body()
         with open_output(output / CARD) as file:
-            file.write((card.front_matter() + card.body()).encode())
-        wheel = write_wheel(model, card.body(), output)
+            file.write((card.front_matter() + body).encode())
+        wheel = write_wheel(model, body, output)
         for older in set(output.glob(f"*{NAME_SUFFIX}-*.whl")) - {wheel}:
             older.unlink()
     return Built(package_name(meta), wheel, result, terms)
@@ -112,10 +115,13 @@ def _get_main(plan: Plan, folder: Path) -> Unpacked:
 
 
 def _get_siblings(
-    plan: Plan, folder: Path, main: Sets, on_invalid: OnInvalid
+    plan: Plan, folder: Path, main: list[Sentence], on_invalid: OnInvalid
 ) -> dict[Path, Unpacked]:
-    """Return the siblings that can be had and used, by the paths of their training sets."""
-    letters = treebank_letters(main.train)
+    """Return the siblings that can be had and used, by the paths of their training sets.
+
+    main: a sample of the main treebank.
+    """
+    letters = letters_in(main)
     siblings = {}
     for treebank in plan.choice.siblings:
         say(f"Getting {treebank.repository}.")
@@ -125,11 +131,11 @@ def _get_siblings(
             say(f"Left out {treebank.name}: {error}")
             continue
         cause = cause_to_leave_out(sibling.treebank)
-        if (
-            not cause
-            and shared_letters(treebank_letters(sibling.path("train")), letters) < LEAST_SHARED
-        ):
-            cause = "it is in another script"
+        if not cause:
+            own = letters_in(first_sentences(sibling.path("train")))
+            cause = (
+                "it is in another script" if shared_letters(own, letters) < LEAST_SHARED else None
+            )
         if cause:
             say(f"Left out {treebank.name}: {cause}.")
         else:

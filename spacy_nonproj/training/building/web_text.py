@@ -4,18 +4,17 @@ import gzip
 import json
 from collections.abc import Sequence
 from contextlib import closing
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from ...corpus.downloads.hub_text import TEXT_COLUMN, HubText, fineweb, read_parts, wikipedia
 from ...corpus.downloads.retries import DownloadError
-from ...corpus.treebank import read_treebank
 from ...corpus.ud.catalogue import Treebank
+from ...formats.conll.sentence import Sentence
 from ...formats.terminal import say
 from ...text.tokens import sentence_tokens, text_of
 from ..pretraining.stage import FEWEST_WORDS, WORDS
-from .letters import SAMPLE_SENTENCES, count_letters, shared_letters, treebank_letters
+from .letters import count_letters, letters_in, shared_letters
 
 # Wikipedia's codes for the languages whose UD code it does not use. Bokmål's is no.
 WIKIPEDIA_CODES = {
@@ -58,23 +57,23 @@ def words_to_download(text: HubText) -> int:
     return min(WORDS, text.n_words or WORDS)
 
 
-def download_text(candidates: Sequence[HubText], train: Path) -> Downloaded | None:
-    """Download the first of the texts that can be had, and is in the training set's script."""
-    length = WORDS * _characters_per_word(train)
+def download_text(candidates: Sequence[HubText], sample: list[Sentence]) -> Downloaded | None:
+    """Download the first of the texts that can be had, and is in the sample's script."""
+    length = WORDS * _characters_per_word(sample)
     for text in candidates:
         say(f"Getting raw text: {text.title}.")
-        if paths := _download(text, length, train):
+        if paths := _download(text, length, sample):
             return Downloaded(text, paths)
     return None
 
 
-def _download(text: HubText, length: float, train: Path) -> list[Path]:
+def _download(text: HubText, length: float, sample: list[Sentence]) -> list[Path]:
     """Return the files with a text's first `length` characters, or with as many as can be had."""
     paths: list[Path] = []
     try:
         with closing(read_parts(text)) as parts:
             for part in parts:
-                if not paths and not _is_in_script_of(part.path, train):
+                if not paths and not _is_in_script_of(part.path, sample):
                     say(f"Left out {text.title}: it is in another script than the treebank.")
                     break
                 paths.append(part.path)
@@ -87,15 +86,13 @@ def _download(text: HubText, length: float, train: Path) -> list[Path]:
     return paths
 
 
-def _is_in_script_of(part: Path, train: Path) -> bool:
+def _is_in_script_of(part: Path, sample: list[Sentence]) -> bool:
     with gzip.open(part) as lines:
         letters = count_letters(json.loads(line)[TEXT_COLUMN] for line in lines)
-    return shared_letters(letters, treebank_letters(train)) >= LEAST_SHARED
+    return shared_letters(letters, letters_in(sample)) >= LEAST_SHARED
 
 
-def _characters_per_word(train: Path) -> float:
+def _characters_per_word(sentences: list[Sentence]) -> float:
     """Return the mean length of a treebank's words, with any spaces between them."""
-    pairs = islice(read_treebank(train, on_invalid=lambda error: None), SAMPLE_SENTENCES)
-    sentences = [sentence for sentence, _ in pairs]
     length = sum(len(text_of(sentence_tokens(sentence))) for sentence in sentences)
     return length / max(1, sum(len(sentence.words) for sentence in sentences))
