@@ -185,8 +185,7 @@ class Words:
 
     def narrowed(self, kept: list[int], types: ndarray) -> "Words":
         """Return a copy with only some of the `texts`, and with new `types` among those."""
-        changed = object.__new__(Words)  # which takes a tenth of the time of `copy`
-        vars(changed).update(vars(self))
+        changed = copy(self)
         changed.texts = [self.texts[i] for i in kept]
         changed.readings = [self.readings[i] for i in kept]
         changed.forms = [self.forms[i] for i in kept]

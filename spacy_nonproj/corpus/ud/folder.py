@@ -28,7 +28,6 @@ class Folder(UdSource):
     def __init__(self, path: Path, release: str | None) -> None:
         if not path.is_dir():
             raise InputError(f"{path}: --ud-source is a URL or a folder, and this is neither.")
-        self.path = path
         self.release = release
         named = {place.name.removesuffix(".git"): place for place in sorted(path.iterdir())}
         self._places = {n: p for n, p in named.items() if REPOSITORY.fullmatch(n) and p.is_dir()}
