@@ -3,6 +3,7 @@
 import gzip
 import json
 import random
+import re
 from contextlib import closing
 from itertools import islice
 
@@ -12,6 +13,7 @@ from huggingface_hub import HfApi, hf_hub_url
 from spacy_nonproj.corpus.downloads import hub_text
 from spacy_nonproj.corpus.downloads.hub_text import fineweb, read_parts, wikipedia
 from spacy_nonproj.corpus.downloads.retries import DownloadError, NotThere
+from spacy_nonproj.formats import progress
 
 from ...loopback import fineweb_path, parquet
 
@@ -47,6 +49,12 @@ def test_more_is_added_to_the_cache_and_then_no_request_is_needed(server):
     assert server.bytes_sent() < 0.6 * len(DATA)
     server.files.clear()
     assert documents(3) == TEXTS[:450] and documents() == TEXTS
+
+
+def test_the_bytes_are_shown_as_they_come(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "IN_LOG", {"delay": 0, "mininterval": 0})
+    documents()
+    assert re.search(r"^FineWeb-2, hun_Latn: [\d.]+M B ", capsys.readouterr().err, re.M)
 
 
 def test_a_damaged_part_is_downloaded_again():

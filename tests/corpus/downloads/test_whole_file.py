@@ -2,6 +2,7 @@
 
 import gzip
 import random
+import re
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +12,7 @@ import pytest
 
 from spacy_nonproj.corpus.downloads.retries import TRIES, DownloadError, NotThere
 from spacy_nonproj.corpus.downloads.whole_file import download
+from spacy_nonproj.formats import progress
 
 DATA = gzip.compress(random.Random(0).randbytes(3_000_000))
 
@@ -31,6 +33,12 @@ def fetch(server, tmp_path):
 
 def test_a_redirect_is_followed_and_the_cache_spares_a_second_request(fetch, server):
     assert fetch() == fetch() == DATA and len(server.requests) == 1
+
+
+def test_progress_is_shown_against_the_files_size(fetch, monkeypatch, capsys):
+    monkeypatch.setattr(progress, "IN_LOG", {"delay": 0, "mininterval": 0})
+    fetch()
+    assert re.search(r"^file: +50%.*/3.00M ", capsys.readouterr().err, re.M)
 
 
 def test_a_damaged_copy_in_the_cache_is_downloaded_again(fetch):
