@@ -112,10 +112,16 @@ def _check_status(url: str, response: requests.Response) -> None:
         return
     cause = f"the server answers {status}"
     # GitHub may answer 403 at its rate limit, and then says when to come back.
-    is_limited = status in TEMPORARY or "Retry-After" in response.headers
+    headers = response.headers
+    is_limited = status in TEMPORARY or "Retry-After" in headers or _is_used_up(headers)
     if is_limited or status >= HTTPStatus.INTERNAL_SERVER_ERROR:
-        raise TryAgain(cause, _asked_wait(response.headers, is_limited))
+        raise TryAgain(cause, _asked_wait(headers, is_limited))
     raise (NotThere if status in ABSENT else DownloadError)(f"{shown(url)}: {cause}.")
+
+
+def _is_used_up(headers: Mapping[str, str]) -> bool:
+    """Whether GitHub says that no request is left, until the time in X-RateLimit-Reset."""
+    return headers.get("X-RateLimit-Remaining") == "0"
 
 
 def _asked_wait(headers: Mapping[str, str], is_limited: bool) -> float | None:
@@ -125,6 +131,8 @@ def _asked_wait(headers: Mapping[str, str], is_limited: bool) -> float | None:
         return float(asked)
     with suppress(ValueError, TypeError, OverflowError):
         return max(0.0, parsedate_to_datetime(asked).timestamp() - time())
+    if _is_used_up(headers) and (lifted := headers.get("X-RateLimit-Reset", "")).isdecimal():
+        return max(0.0, float(lifted) - time())
     reset = RESET_SECONDS.search(headers.get("RateLimit", ""))
     return float(reset[1]) if reset and is_limited else None
 

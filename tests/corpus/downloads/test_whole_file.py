@@ -93,6 +93,14 @@ def test_a_rate_limit_is_waited_out_as_github_and_the_hub_announce_it(fetch, ser
     assert server.waits == [17, 60, 55, pytest.approx(200, abs=60), 16]
 
 
+def test_githubs_limit_is_waited_out_until_it_is_lifted_but_a_refusal_is_final(fetch, server):
+    lifted = {"X-RateLimit-Reset": str(int(time.time()) + 200)}
+    with pytest.raises(DownloadError, match="answers 403"):
+        fetch((403, lifted | {"X-RateLimit-Remaining": "7"}))
+    assert fetch((403, lifted | {"X-RateLimit-Remaining": "0"})) == DATA
+    assert server.waits == [pytest.approx(200, abs=60)]
+
+
 def test_a_wait_of_an_hour_is_left_to_the_user(fetch, server):
     with pytest.raises(DownloadError, match="Try again in 3,600 seconds"):
         fetch((429, {"Retry-After": "3600"}))
