@@ -5,6 +5,7 @@ spaCy's own `train` overwrites its checkpoints in place, and never scores the st
 
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from io import StringIO
 from pathlib import Path
 from typing import Any
@@ -71,12 +72,15 @@ class _Training:
                     if is_best is not None:
                         with self.nlp.select_pipes(disable=frozen):
                             loop.update_meta(self.settings, self.nlp, info)
-                        self._checkpoint(BEST if is_best else None)
+                        with self._for_saving() as nlp:
+                            if is_best:
+                                self._save(nlp, BEST)
                     log_step(None if is_best is None else info)
             if not (self.folder / BEST).exists():
                 raise InputError("training.batcher gave no batch to learn from.")
-            self._checkpoint(LAST)
-            final = self._weigh_last_model()
+            with self._for_saving() as nlp:
+                self._save(nlp, LAST)
+                final = self._weigh_last_model(nlp)
             if is_best is None:
                 log_step(info | final)
         finally:
@@ -110,21 +114,19 @@ class _Training:
         """Return a function that gives a pipeline's main score on the dev set, and all others."""
         return loop.create_evaluation_callback(nlp, self.dev_corpus, self.settings["score_weights"])
 
-    def _checkpoint(self, name: str | None) -> None:
-        """Run `before_to_disk`, which tunes the parser, and save it under the name if any."""
+    @contextmanager
+    def _for_saving(self) -> Iterator[Language]:
+        """Give the pipeline with its averaged weights, after `before_to_disk` has tuned it."""
         before_to_disk = loop.create_before_to_disk_callback(self.settings["before_to_disk"])
         with self.nlp.use_params(self.settings["optimizer"].averages):
-            nlp = before_to_disk(self.nlp)
-            if name:
-                self._save(nlp, name)
+            yield before_to_disk(self.nlp)
 
     def _save(self, nlp: Language, name: str) -> None:
         with replacing_folder(self.folder / name) as folder:
             nlp.to_disk(folder)
 
-    def _weigh_last_model(self) -> StepInfo:
-        """Score the last model as it was saved, and make it the best if it is as good."""
-        nlp = spacy.load(self.folder / LAST)
+    def _weigh_last_model(self, nlp: Language) -> StepInfo:
+        """Score the last model, and make it the best if it is as good."""
         weights = self.settings["score_weights"]
         best = spacy.util.load_meta(self.folder / BEST / "meta.json")["performance"]
         score, last = self._scoring(nlp)()
