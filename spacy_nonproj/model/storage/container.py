@@ -22,7 +22,7 @@ Stored = tuple[dict[str, Any], dict[str, ndarray]]
 def pack(content: dict[str, Any], arrays: dict[str, ndarray]) -> tuple[bytes, bytes]:
     """Return the header and the data that hold some content for JSON, and some arrays."""
     little = [array.astype(array.dtype.newbyteorder("<"), copy=False) for array in arrays.values()]
-    data = b"".join(array.tobytes() for array in little)
+    data = b"".join(array.ravel().data for array in little)
     header = {
         "format_version": FORMAT_VERSION,
         **content,
