@@ -23,6 +23,11 @@ def cannot_write(path: Path, error: OSError) -> InputError:
     return InputError(f"{path}: cannot be written: {error.strerror or error}.")
 
 
+def first_line(error: Exception) -> str:
+    """Return the first line of another library's message, which may run to pages."""
+    return str(error).strip().partition("\n")[0] or type(error).__name__
+
+
 def quoted(text: str) -> str:
     """Return the beginning of the user's text in quotes, for a message."""
     return repr(text[:QUOTED_LENGTH])

@@ -23,6 +23,7 @@ from ..formats.conll.tags import TAG_ATTRIBUTES
 from ..model.encoder.bilstm import Encoder
 from ..model.encoder.embed import SubwordEmbedding
 from ..model.encoder.features import Features
+from ..model.encoder.transformer.layer import TransformerEmbedding, require_libraries
 from ..model.layers.layer import Layer
 from ..model.network import Network
 from ..model.storage.upgrades import upgrade_shared_embedding
@@ -76,6 +77,15 @@ def build_subword_embed(
             raise InputError(f"Unknown token attribute {name!r}. Try POS, MORPH, TAG or LEMMA.")
     layers = [StaticVectors(width)] if include_static_vectors else []
     return DocEmbedding(width, features, rows, layers)
+
+
+def build_transformer_embed(name: str, depth: int, rank: int, width: int) -> Model:
+    """The architecture `spacy_nonproj.TransformerEmbed.v1`. Only our own encoder can read it."""
+    require_libraries()
+    check_range("The transformer's depth", depth, 1)
+    check_range("rank", rank, 1)
+    check_range("The embedding's width", width, 1)
+    return TransformerEmbedding(name, depth, rank, width)
 
 
 def _docs(words: Words) -> list[Doc]:
@@ -160,12 +170,13 @@ class DocNetwork(Network):
         A transformer, for one, turns its dropout back on when any call ends. Each process has its
         own lock, because a forked one would wait for ever on a lock that was held at the fork.
         """
-        if self.has_own_encoder and not self._has_static_vectors:
+        if self.has_own_encoder and not self._embeds_with_other_layers:
             return nullcontext()
         return self.derive(f"lock of process {os.getpid()}", Lock)
 
     @property
-    def _has_static_vectors(self) -> bool:
+    def _embeds_with_other_layers(self) -> bool:
+        """Whether our embeddings read static vectors or a transformer."""
         encoder = self.part("tok2vec")
         return isinstance(encoder, Encoder) and bool(encoder.embed.layers)
 

@@ -6,6 +6,7 @@ from spacy.language import Language
 from spacy.training import Example
 from spacy.util import resolve_dot_names
 
+from ..model.encoder.transformer.layer import TransformerEmbedding
 from ..pipeline.parser import NonprojParser
 
 # Tuning runs each time that a checkpoint is saved, so it reads only so much of the dev set.
@@ -47,3 +48,16 @@ def make_freeze_embeddings() -> Callable[[Language], Language]:
         return nlp
 
     return freeze_embeddings
+
+
+def make_freeze_transformer() -> Callable[[Language], Language]:
+    """Return a callback for `initialize.after_init`, which fixes a teacher's transformer."""
+
+    def freeze_transformer(nlp: Language) -> Language:
+        for _, component in nlp.components:
+            for node in component.model.walk() if isinstance(component, NonprojParser) else ():
+                if isinstance(node, TransformerEmbedding):
+                    node.freeze()
+        return nlp
+
+    return freeze_transformer

@@ -12,7 +12,7 @@ from ..batch import group_by_size
 from ..layers.layer import Layer
 from ..words import Words
 from .cache import GateCache
-from .embed import SubwordEmbedding
+from .embed import WordEmbedding
 from .lstm import BiLSTM
 from .recurrence import Sequences
 
@@ -54,7 +54,7 @@ class Encoder(Layer):
     @property
     def has_own_embedding(self) -> bool:
         """Whether the layer of embeddings is ours."""
-        return isinstance(self.layers[0], SubwordEmbedding)
+        return isinstance(self.layers[0], WordEmbedding)
 
     @property
     def spelling(self) -> Spelling:

@@ -27,7 +27,29 @@ class _TrainingSet:
         return _TrainingSet, ()
 
 
-class SubwordEmbedding(Layer):
+class WordEmbedding(Layer):
+    """A layer of embeddings that is ours, and so reads Words and not Docs."""
+
+    __slots__ = ()
+
+    @property
+    def reads_only_text(self) -> bool:
+        """Whether a word's vector depends on its form alone."""
+        return False
+
+    def learn_vocabulary(self, words: Words) -> None:
+        """Look at a whole training set before training."""
+        raise NotImplementedError
+
+    def prepare_update(self, words: Words) -> None:
+        """Look at the words of a training step before it is taken."""
+
+    def embed(self, words: Words, is_train: bool) -> tuple[ndarray, Backprop]:
+        """Return the words' vectors, of shape (words, width), and their backward pass."""
+        raise NotImplementedError
+
+
+class SubwordEmbedding(WordEmbedding):
     """Maps Words to vectors of shape (words, width).
 
     vector[word] = sum of E[row] for the rows of the word's Features
@@ -68,7 +90,6 @@ class SubwordEmbedding(Layer):
 
     @property
     def reads_only_text(self) -> bool:
-        """Whether a word's vector depends on its form alone."""
         return not self.settings["attrs"] and not self.layers
 
     def allocate(self, X: Any = None, Y: Any = None) -> None:
@@ -102,6 +123,13 @@ class SubwordEmbedding(Layer):
             distinct, firsts, counts = numpy.unique(keys, return_index=True, return_counts=True)
             self.add_features(distinct, counts, firsts % keys.shape[1])
 
+    def count_forms(self, forms: list[str], counts: ndarray) -> None:
+        """Count the features of some forms, each of which was seen `counts` times."""
+        keys = self.features.form_keys(forms)
+        distinct, firsts, which = numpy.unique(keys.ravel(), return_index=True, return_inverse=True)
+        totals = numpy.bincount(which, counts.repeat(keys.shape[1]))
+        self.add_features(distinct, totals, firsts % keys.shape[1])
+
     def add_features(self, keys: ndarray, counts: ndarray, columns: ndarray) -> None:
         """Add to the counts of distinct features, and give rows to those that are new.
 
@@ -121,7 +149,6 @@ class SubwordEmbedding(Layer):
             self.set_weights(E=numpy.pad(self.weights("E"), ((0, lacking), (0, 0))))
 
     def embed(self, words: Words, is_train: bool) -> tuple[ndarray, Backprop]:
-        """Return the words' vectors, and their backward pass."""
         vocabulary = self.vocabulary
         rows = vocabulary.rows(self.features.word_keys(words))
         if not is_train:

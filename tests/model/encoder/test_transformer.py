@@ -1,0 +1,109 @@
+"""A transformer as a layer of embeddings."""
+
+import pickle
+
+import numpy
+import pytest
+
+from spacy_nonproj.errors import InputError
+from spacy_nonproj.model.encoder.transformer import pieces
+from spacy_nonproj.model.encoder.transformer.layer import backbone_class
+
+from ...tiny_transformers import require_extra, save_transformer
+
+WORDS = "The farmer painted an unheard-of harbour .".split()  # noqa: SIM905
+
+
+@pytest.fixture
+def in_floats(monkeypatch):
+    require_extra()
+    import torch
+
+    backbone_class()
+    monkeypatch.setattr(
+        "spacy_nonproj.model.encoder.transformer.backbone.fastest_type", lambda _: torch.float32
+    )
+
+
+@pytest.fixture
+def backbone(in_floats, tmp_path):
+    return backbone_class().download(str(save_transformer(tmp_path)), depth=2)
+
+
+def vectors_of(backbone, *sentences):
+    words = [word for sentence in sentences for word in sentence]
+    return backbone.vectors(backbone.pieces.windows(words, list(map(len, sentences))))
+
+
+@pytest.mark.parametrize("kind", ["bert", "xlm-roberta", "distilbert", "electra", "deberta-v2"])
+def test_a_words_vector_is_from_the_librarys_own_layers_and_is_stored(in_floats, tmp_path, kind):
+    import torch
+
+    folder = str(save_transformer(tmp_path, kind))
+    backbone = backbone_class().download(folder, depth=2)
+    (window,) = backbone.pieces.windows(WORDS, [len(WORDS)])
+    whole = require_extra().AutoModel.from_pretrained(folder).bfloat16().float()
+    layers = whole(torch.tensor([window.pieces()]), output_hidden_states=True).hidden_states
+    ends = 1 + numpy.cumsum([0, *map(len, window.words)])
+    rows = layers[2][0].detach().numpy()
+    expected = [rows[[*range(i, j), j - 1]].mean(axis=0) for i, j in zip(ends, ends[1:])]
+    # A longer sentence beside it gives it padding.
+    found = vectors_of(backbone, WORDS, WORDS * 3)[: len(WORDS)]
+    assert found == pytest.approx(numpy.array(expected), abs=1e-4)
+    copy = pickle.loads(pickle.dumps(backbone))
+    assert (vectors_of(copy, WORDS) == vectors_of(backbone, WORDS)).all()
+
+
+def test_merged_adapters_give_what_they_did_in_training(backbone):
+    sizes = (backbone.adapters.inputs, backbone.adapters.outputs)
+    factors = tuple(numpy.random.normal(0, 0.1, (sum(n), 3)).astype("float32") for n in sizes)
+    before = vectors_of(backbone, WORDS)
+    in_training = backbone.begin_update(backbone.pieces.windows(WORDS, [len(WORDS)]), factors)[0]
+    backbone.use(factors, version=object())
+    assert vectors_of(backbone, WORDS) == pytest.approx(in_training, abs=1e-4)
+    assert before != pytest.approx(in_training, abs=1e-2)
+
+
+@pytest.mark.parametrize("n_words", [1, 30, 100, 101, 700])
+def test_windows_fit_the_transformer_and_have_each_word_once(backbone, n_words):
+    words = [(WORDS + ["x" * 5000, "\u200b"])[i % 9] for i in range(n_words)]
+    windows = backbone.pieces.windows(words, [n_words])
+    alone = [window.words[0] for window in backbone.pieces.windows(words, [1] * n_words)]
+    assert [word for window in windows for word in window.words] == alone
+    assert all(len(window.pieces()) <= pieces.WINDOW_PIECES + 2 for window in windows)
+    assert all(len(window.before) > 1 for window in windows[1:])
+    assert vectors_of(backbone, words).shape == (n_words, backbone.width)
+
+
+def test_a_word_that_looks_like_a_mark_stays_text(backbone):
+    for splitter in (backbone.pieces, pickle.loads(pickle.dumps(backbone)).pieces):
+        (window,) = splitter.windows(["<s>", "<pad>", "</s>"], [3])
+        assert window.pieces()[0] == 0 and not {0, 1, 2} & set(window.pieces()[1:-1])
+
+
+def test_a_folded_letter_is_put_back_where_the_transformer_knows_that_spelling(backbone):
+    def split(word, folds=None):
+        return backbone.pieces.windows([word], [1], folds)[0].words
+
+    folds = {"v": "u"}
+    assert split("arriued", folds) == split("arrived") and split("house", folds) == split("house")
+    assert split("arriued.", None) != split("arrived.")
+
+
+def test_text_in_capitals_is_read_in_small_letters(backbone):
+    capitals, small = ([change(word) for word in WORDS] for change in (str.upper, str.lower))
+    assert (vectors_of(backbone, capitals) == vectors_of(backbone, small)).all()
+
+
+@pytest.mark.parametrize("fault", ["empty", "no weights", "cut short", "not an encoder"])
+def test_a_folder_that_cannot_be_used_gets_one_line(tmp_path, fault):
+    require_extra()
+    if fault == "not an encoder":
+        save_transformer(tmp_path, "t5", d_ff=8, d_kv=4)
+    elif fault != "empty":
+        weights = save_transformer(tmp_path) / "model.safetensors"
+        weights.write_bytes(weights.read_bytes()[:5000])
+        if fault == "no weights":
+            weights.unlink()
+    with pytest.raises(InputError, match=r"cannot use this transformer: .+$"):
+        backbone_class().download(str(tmp_path), depth=2)
