@@ -8,6 +8,11 @@ DISTANCE_CLASSES: int
 
 class ArcBatch(HeadScorer):
     def __init__(self, queries: ndarray, keys: ndarray) -> None: ...
+    def log_probabilities(self, lengths: Sequence[int]) -> ndarray: ...
     def gradient(
-        self, lengths: Sequence[int], heads: ndarray, weights: ndarray
+        self,
+        lengths: Sequence[int],
+        heads: ndarray,
+        weights: ndarray,
+        rivals: Sequence[tuple[int, int, float]] = ...,
     ) -> tuple[float, tuple[ndarray, ndarray]]: ...

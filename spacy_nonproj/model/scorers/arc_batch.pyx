@@ -4,6 +4,7 @@ score(head, dependent) = query[dependent] · key[head] + query[dependent][class 
 """
 
 from libc.math cimport expf
+from libc.string cimport memset
 
 from ...syntax.search.scorer cimport HeadScorer
 from ...syntax.systems.target cimport REACH, first_head, last_head
@@ -17,6 +18,7 @@ DISTANCE_CLASSES = N_DISTANCES
 cdef float IMPOSSIBLE = -1e9
 # A smaller gradient is not worth adding.
 cdef double NEGLIGIBLE = 1e-6
+cdef int OUT_OF_REACH = -1
 
 
 cdef class ArcBatch(HeadScorer):
@@ -56,11 +58,33 @@ cdef class ArcBatch(HeadScorer):
         for i in range(count + 1):
             scores[i] -= log_total
 
-    def gradient(self, lengths, const int[:, ::1] heads, const float[::1] weights):
+    def log_probabilities(self, lengths):
+        """Return each word's distribution over its heads in the system's last tree.
+
+        The shape is (words, 1 + the longest sentence), with -inf for what is not within reach.
+        """
+        if sum(lengths) != self.n_words or min(lengths) < 1:
+            raise ValueError("The lengths are for another batch.")
+        result = numpy.full((self.n_words, 1 + max(lengths)), -numpy.inf, dtype="float32")
+        cdef float[:, ::1] table = result
+        cdef float scores[2 * REACH + 2]
+        cdef int offset = 0
+        cdef int n, word, head
+        for n in lengths:
+            for word in range(1, n + 1):
+                self.score_heads(self.n_trees - 1, offset, n, word, scores)
+                table[offset + word - 1, 0] = scores[0]
+                for head in range(first_head(word), last_head(word, n) + 1):
+                    table[offset + word - 1, head] = scores[1 + head - first_head(word)]
+            offset += n
+        return result
+
+    def gradient(self, lengths, const int[:, ::1] heads, const float[::1] weights, rivals=()):
         """Return the cross-entropy of the gold heads, and the gradients of the queries and keys.
 
         heads: shape (trees, words), counted within each sentence, and MISSING where unknown.
         weights: what each word's loss is multiplied by.
+        rivals: a word's index, another head for it in the last tree, and that head's probability.
         """
         if heads.shape[0] != self.n_trees or not (
             heads.shape[1] == weights.shape[0] == sum(lengths) == self.n_words
@@ -71,27 +95,39 @@ cdef class ArcBatch(HeadScorer):
         cdef float[:, :, ::1] d_query = d_queries
         cdef float[:, ::1] d_key = d_keys
         cdef float scores[2 * REACH + 2]
+        cdef float target[2 * REACH + 2]
         cdef int offset = 0
-        cdef int n, tree, word, row, gold, head, first
-        cdef float d_score
+        cdef int n, tree, word, row, gold, head, column, n_columns
+        cdef float d_score, share
         cdef double loss = 0
+        cdef dict rivals_of = {}
+        for row, head, share in rivals:
+            rivals_of.setdefault(row, []).append((head, share))
         for n in lengths:
             for tree in range(self.n_trees):
                 for word in range(1, n + 1):
                     row = offset + word - 1
-                    first = first_head(word)
-                    gold = heads[tree, row]
-                    if gold != 0 and not first <= gold <= last_head(word, n):
+                    gold = column_of(heads[tree, row], word, n)
+                    if gold == OUT_OF_REACH:
                         continue
+                    n_columns = last_head(word, n) - first_head(word) + 2
+                    memset(target, 0, n_columns * sizeof(float))
+                    target[gold] = 1
+                    if rivals_of and tree == self.n_trees - 1:
+                        for head, share in rivals_of.get(row, ()):
+                            column = column_of(head, word, n)
+                            if column != OUT_OF_REACH and head != word:
+                                target[column] += share
+                                target[gold] -= share
                     self.score_heads(tree, offset, n, word, scores)
-                    loss -= weights[row] * scores[1 + gold - first if gold else 0]
-                    d_query[row, tree, self.width] += weights[row] * (
-                        expf(scores[0]) - (gold == 0)
-                    )
-                    for head in range(first, last_head(word, n) + 1):
-                        d_score = weights[row] * (expf(scores[1 + head - first]) - (head == gold))
+                    loss -= weights[row] * target[0] * scores[0]
+                    d_query[row, tree, self.width] += weights[row] * (expf(scores[0]) - target[0])
+                    for column in range(1, n_columns):
+                        loss -= weights[row] * target[column] * scores[column]
+                        d_score = weights[row] * (expf(scores[column]) - target[column])
                         if abs(d_score) < NEGLIGIBLE:
                             continue
+                        head = first_head(word) + column - 1
                         d_query[row, tree, self.width + distance_class(word, head)] += d_score
                         kernels.add_scaled(
                             &d_query[row, tree, 0], &self.keys[offset + head - 1, 0],
@@ -103,3 +139,12 @@ cdef class ArcBatch(HeadScorer):
                         )
             offset += n
         return loss, (d_queries, d_keys)
+
+
+cdef inline int column_of(int head, int word, int n) noexcept nogil:
+    """Return a head's place among the scores of a word's heads, or else OUT_OF_REACH."""
+    if head == 0:
+        return 0
+    if first_head(word) <= head <= last_head(word, n):
+        return 1 + head - first_head(word)
+    return OUT_OF_REACH

@@ -12,6 +12,7 @@ class Rollout:
     moves: Decisions
     labels: Decisions
     is_crossing: list[bool]
+    label_rows: list[int]
     def __new__(
         cls, decoder: Decoder, golds: Sequence[Gold | None], exploration: float, seed: int
     ) -> Rollout: ...

@@ -55,10 +55,11 @@ cdef class Rollout:
     that the oracle can recover from, as in Goldberg and Nivre (2012).
 
     is_crossing: for each decision in `moves`, whether a right move makes arcs cross.
+    label_rows: for each decision in `labels`, the index of its word among those of the batch.
     """
 
     cdef readonly Decisions moves, labels
-    cdef readonly list is_crossing
+    cdef readonly list is_crossing, label_rows
     cdef Decoder decoder
     cdef State state
     cdef double exploration
@@ -69,6 +70,7 @@ cdef class Rollout:
         self.exploration = exploration
         self.random = seed
         self.is_crossing = []
+        self.label_rows = []
         self.moves = Decisions(decoder.scorer.n_move_features, decoder.system.n_moves)
         self.labels = Decisions(decoder.scorer.n_label_features, decoder.scorer.n_labels)
         allocate_state(&self.state, decoder.longest)
@@ -141,6 +143,7 @@ cdef class Rollout:
         )
         if is_gold and 0 <= label < self.decoder.scorer.n_labels:
             self.labels.add(features, scores, arc.head != 0, label)
+            self.label_rows.append(self.decoder.offset + arc.dependent - 1)
             if not self.explores():
                 return label
         return self.decoder.best_label(arc, &score)
