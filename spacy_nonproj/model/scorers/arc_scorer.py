@@ -1,6 +1,6 @@
 """The arc scorer: a biaffine score (Dozat and Manning, 2017) for each pair of nearby words."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy
@@ -39,7 +39,27 @@ class ArcScorer(Layer):
         hidden.start(X.rows.shape[1], 2 * width)
         queries.start(width, X.system.n_trees * (width + DISTANCE_CLASSES), gain=QUERY_GAIN)
 
+    @staticmethod
+    def predict_mean(
+        scorers: Sequence["ArcScorer"], inputs: Sequence[ScorerInput], shares: Sequence[float]
+    ) -> ArcBatch:
+        """Return the weighted mean of several scorers' scores, as one with all their widths."""
+        queries = []
+        keys = []
+        for scorer, X, share in zip(scorers, inputs, shares):
+            own_queries, own_keys, _ = scorer._project(X, is_train=False)
+            queries.append(share * own_queries)
+            keys.append(own_keys)
+        for_keys = [query[..., :-DISTANCE_CLASSES] for query in queries]
+        for_distances = numpy.add.reduce([query[..., -DISTANCE_CLASSES:] for query in queries])
+        return ArcBatch(numpy.dstack([*for_keys, for_distances]), numpy.hstack(keys))
+
     def forward(self, X: ScorerInput, is_train: bool) -> tuple[ArcBatch, Callable]:
+        queries, keys, backprop = self._project(X, is_train)
+        return ArcBatch(queries, keys), backprop
+
+    def _project(self, X: ScorerInput, is_train: bool) -> tuple[ndarray, ndarray, Callable]:
+        """Return the queries, the keys, and their backward pass."""
         hidden, backprop_hidden = self.children[0].forward(X.rows, is_train)
         numpy.maximum(hidden, 0, out=hidden)
         if is_train:
@@ -54,4 +74,4 @@ class ArcScorer(Layer):
             return backprop_hidden(d_hidden * mask)
 
         by_tree = queries.reshape(len(hidden), X.system.n_trees, -1)
-        return ArcBatch(by_tree, hidden[:, width:].copy()), backprop
+        return by_tree, hidden[:, width:].copy(), backprop

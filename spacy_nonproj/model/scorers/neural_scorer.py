@@ -1,6 +1,6 @@
 """The neural transition scorer: one classifier for moves, and one for the label of an arc."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy
@@ -39,6 +39,18 @@ class NeuralScorer(TransitionScorer):
         layers = self.children[1].children
         layers[1] = layers[1].widened(n_labels)
 
+    @staticmethod
+    def predict_mean(
+        scorers: Sequence["NeuralScorer"], inputs: Sequence[ScorerInput], shares: Sequence[float]
+    ) -> NeuralBatch:
+        """Return the weighted mean of several scorers' scores, each on its own rows."""
+        rows = [X.rows for X in inputs]
+        moves, labels = (
+            ClassifierLayer.predict_mean(layers, rows, shares)
+            for layers in zip(*(scorer.children for scorer in scorers))
+        )
+        return NeuralBatch(inputs[0].system, moves, labels, inputs[0].sees_tags)
+
     def forward(self, X: ScorerInput, is_train: bool) -> tuple[NeuralBatch, Callable]:
         moves, backprop_moves = self.children[0].forward(X.rows, is_train)
         labels, backprop_labels = self.children[1].forward(X.rows, is_train)
@@ -75,6 +87,23 @@ class ClassifierLayer(Layer):
         projection.start(n_in, n_slots * width)
         output.start(width, n_out)
         self.set_weights(state=numpy.zeros((n_state_rows, width)))
+
+    @staticmethod
+    def predict_mean(
+        layers: Sequence["ClassifierLayer"], inputs: Sequence[ndarray], shares: Sequence[float]
+    ) -> Classifier:
+        """Return the weighted mean of several classifiers, as one with all their hidden units."""
+        words = [
+            layer.children[0].predict(X).reshape(-1, layer.settings["width"])
+            for layer, X in zip(layers, inputs)
+        ]
+        outputs = [(layer.children[1], share) for layer, share in zip(layers, shares)]
+        return Classifier(
+            numpy.hstack(words),
+            numpy.hstack([layer.weights("state") for layer in layers]),
+            numpy.vstack([share * output.weights("W") for output, share in outputs]).T.copy(),
+            numpy.add.reduce([share * output.weights("b") for output, share in outputs]),
+        )
 
     def forward(self, X: ndarray, is_train: bool) -> tuple[Classifier, Callable]:
         (projection, output), state = self.children, self.weights("state")

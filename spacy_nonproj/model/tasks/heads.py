@@ -1,6 +1,6 @@
 """The layers that score each word alone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy
 from numpy import ndarray
@@ -59,6 +59,15 @@ class Head(Layer):
         for layer in reversed(self.layers):
             X = layer.predict(X)
         return X
+
+    @staticmethod
+    def predict_mean(
+        heads: Sequence["Head"], inputs: Sequence[ndarray], shares: Sequence[float]
+    ) -> ndarray:
+        """Return the weighted mean of several heads' scores, each on its own rows."""
+        return numpy.add.reduce(
+            [share * x.predict(X) for x, X, share in zip(heads, inputs, shares)]
+        )
 
     def forward(self, X: ndarray, is_train: bool) -> tuple[ndarray, Callable]:
         steps = []

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from string import ascii_lowercase, ascii_uppercase
 from typing import Any
 
@@ -45,6 +46,13 @@ class LemmaHead(Head):
         query = self.children[0].start(width, n_out)
         query.get_param("b")[0] = CONSTANT_QUERY
         self.set_weights(E=uniform((FEATURE_ROWS, n_out), INITIAL_RANGE))
+
+    @staticmethod
+    def predict_mean(
+        heads: Sequence[Head], inputs: Sequence[ndarray], shares: Sequence[float]
+    ) -> ndarray:
+        """Return several heads' queries side by side, since each is for its own table E."""
+        return numpy.hstack([share * x.predict(X) for x, X, share in zip(heads, inputs, shares)])
 
 
 class Lemmas(WordTask):
