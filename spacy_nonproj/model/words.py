@@ -183,6 +183,12 @@ class Words:
         changed.types[chosen] = len(self.readings) + which
         return changed
 
+    def with_presets(self, presets: ndarray) -> "Words":
+        """Return a copy with other presets, and so with other `runs`."""
+        changed = copy(self)
+        changed.presets = presets
+        return changed
+
     def narrowed(self, kept: list[int], types: ndarray) -> "Words":
         """Return a copy with only some of the `texts`, and with new `types` among those."""
         changed = copy(self)

@@ -11,6 +11,9 @@ from ..words import Words
 from .heads import Head
 from .task import Column, WordTask
 
+# Few words start a sentence, so this loss counts more than those of the other tasks.
+WEIGHT = 2
+
 
 class SentenceStarts(WordTask):
     """Whether each word starts a sentence, by a logistic regression on its row."""
@@ -31,7 +34,7 @@ class SentenceStarts(WordTask):
         scores, backprop = head.begin_update(rows)
         known = gold.starts_known & (gold.words.presets == OPEN)
         loss, d_scores = logistic(scores, gold.starts[:, None], known[:, None])
-        return loss, backprop(d_scores)
+        return WEIGHT * loss, backprop(WEIGHT * d_scores)
 
     def predict(self, head: Head, rows: ndarray, words: Words) -> list[Column]:
         """Return no column. The starts are chosen before the search, by `log_odds`."""
