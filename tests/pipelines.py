@@ -1,6 +1,7 @@
 """Small pipelines, trained on the toy treebank or left with random weights."""
 
 import random
+from copy import deepcopy
 from pathlib import Path
 
 import numpy
@@ -9,6 +10,7 @@ from spacy.tokens import Doc
 from spacy.util import minibatch
 
 from spacy_nonproj.model.learning.optimizer import create_adam
+from spacy_nonproj.pipeline.factory import DEFAULTS
 from spacy_nonproj.training.treebanks.reader import create_corpus
 
 REPOSITORY = Path(__file__).parent.parent
@@ -39,6 +41,9 @@ MODELS = {
         },
     },
 }
+MODELS["pair"] = MODELS["neural"] | {"beside": deepcopy(DEFAULTS["model"])}
+MODELS["pair"]["beside"]["tok2vec"] |= {"width": 32, "depth": 1}
+MODELS["pair"]["beside"]["tok2vec"]["embed"] |= {"width": 16, "rows": 2000}
 
 
 def make_nlp(kind="neural", lang="xx", **config):
@@ -49,7 +54,7 @@ def make_nlp(kind="neural", lang="xx", **config):
 
 
 def examples(nlp, path=TRAIN, kind="neural", **settings):
-    if kind != "neural":
+    if kind in ("linear", "memory"):
         settings = {"gold_tags": True, "max_sentences": 1, **settings}
     return list(create_corpus(path, **settings)(nlp))
 

@@ -1,12 +1,14 @@
 """What the model learns from: words, with whatever a treebank says about them."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from numpy import ndarray
 
 from ..syntax.trees.tree import Tree
 from ..text.spelling import Spelling
+from .rivals import Rival, Rivals
 from .words import Words
 
 
@@ -28,6 +30,7 @@ class GoldBatch(ABC):
     sentences: the gold sentences, which between them have all the `words`.
     starts: for each word, whether it starts one of those.
     starts_known: for each word, whether the treebank tells that.
+    rivals: for each sentence that a teacher was unsure of, by its first word's index, the Rivals.
     """
 
     words: Words
@@ -35,10 +38,17 @@ class GoldBatch(ABC):
     sentences: list[GoldSentence]
     starts: ndarray
     starts_known: ndarray
+    rivals: dict[int, Rivals]
 
     @abstractmethod
     def values(self, attribute: str) -> list[str]:
         """Return each word's gold value of a token attribute or extension, or the empty string."""
+
+    def rivals_for(self, kind: str) -> Iterator[Rival]:
+        """Yield all the rivals in one field of Rivals, each with its word's index in the batch."""
+        for first, rivals in self.rivals.items():
+            for word, answer, probability in getattr(rivals, kind):
+                yield first + word - 1, answer, probability
 
     def coarse_attribute(self) -> str:
         """Return where the coarse tags are: in POS, or in TAG if most words have no POS."""

@@ -10,6 +10,7 @@ from thinc.api import Model
 from ..errors import InputError
 from ..syntax.systems.system import System
 from .encoder.bilstm import Encoder
+from .encoder.transformer.layer import TransformerEmbedding
 from .layers.layer import Layer
 from .scorers.attributes import WordAttributes
 from .scorers.scorer_layer import ScorerInput, TransitionScorer
@@ -25,6 +26,8 @@ class Network(Layer):
 
     The parts are `tok2vec`, `scorer`, `arc_scorer`, and a head under each name in TASKS. Only the
     first two are always there. The word tasks that are not arguments come with the tag head.
+
+    The part `beside` is a whole second Network. `ensemble.py` says how the two parse together.
     """
 
     __slots__ = ()
@@ -36,6 +39,7 @@ class Network(Layer):
         arc_scorer: Model | None,
         tag_head: Model | None,
         boundary_head: Model | None,
+        beside: Model | None = None,
     ) -> None:
         if not isinstance(scorer, TransitionScorer):
             raise InputError("The model's scorer must be one of ours, such as NeuralScorer.v1.")
@@ -52,8 +56,34 @@ class Network(Layer):
         }
         for name, task in TASKS.items():
             parts.setdefault(name, task.build_head() if tag_head else None)
+        if beside is not None:
+            parts["beside"] = beside
         layers = [layer for layer in parts.values() if layer is not None]
         super().__init__("parser", layers=layers, refs=parts, has_dropout=True, ops=None)
+        if beside is not None:
+            self._check_members()
+
+    def _check_members(self) -> None:
+        """Refuse a pair of networks whose scores cannot be averaged."""
+        first, beside = self.members
+        are_ours = all(
+            isinstance(member, Network)
+            and isinstance(member.part("tok2vec"), Encoder)
+            and member.has_own_encoder
+            and (member.has_transformer or member.part("tok2vec").embed.reads_only_text)
+            for member in self.members
+        )
+        if not are_ours or first.named_layers().keys() - {"beside"} != beside.named_layers().keys():
+            raise InputError(
+                "A model and the one `beside` it must have the same parts, and each a "
+                "BiLSTMEncoder.v1 on embeddings of ours that read only the text."
+            )
+
+    @property
+    def members(self) -> list["Network"]:
+        """This network, and then the one beside it if there is one."""
+        beside = self.part("beside")
+        return [self] if beside is None else [self, beside]
 
     def part(self, name: str) -> Any:
         """Return the layer of this name, or None if the network has none."""
@@ -69,6 +99,25 @@ class Network(Layer):
         if isinstance(encoder, Encoder):
             return encoder.has_own_embedding
         return isinstance(encoder, WordAttributes)
+
+    @property
+    def has_transformer(self) -> bool:
+        """Whether its encoder reads a transformer through a layer of ours, as a teacher's does."""
+        encoder = self.part("tok2vec")
+        return isinstance(encoder, Encoder) and isinstance(encoder.embed, TransformerEmbedding)
+
+    @property
+    def reads_any_words(self) -> bool:
+        """Whether training may change the words that its encoder reads, and where their runs end.
+
+        An encoder that is not ours reads Docs, and a transformer's vectors are kept by passage.
+        """
+        return self.has_own_encoder and not self.has_transformer
+
+    @property
+    def learns_new_boundaries(self) -> bool:
+        """Whether training makes up sentence boundaries for it, beyond those of the corpus."""
+        return self.part("boundary_head") is not None and self.reads_any_words
 
     @property
     def reads_contractions(self) -> bool:
@@ -90,6 +139,8 @@ class Network(Layer):
         for name, layer in self.named_layers().items():
             if isinstance(layer, Head):
                 layer.clear()
+            elif isinstance(layer, Network):
+                layer.start(words, system, n_labels)
             elif name != "tok2vec":
                 layer.initialize(X=ScorerInput(rows, system, n_labels, False))
 
@@ -114,6 +165,12 @@ class Network(Layer):
             return rows, backprop
         mask = self.dropout_mask(rows.shape)
         return rows * mask, lambda d_rows: backprop(d_rows * mask)
+
+    def rows_for_parsing(self, words: Words) -> ndarray:
+        """Return the rows of each member's encoder, side by side."""
+        rows = self.run_encoder(words, is_train=False)[0]
+        beside = self.part("beside")
+        return rows if beside is None else numpy.hstack([rows, beside.rows_for_parsing(words)])
 
     def run_encoder(self, words: Words, is_train: bool) -> tuple[ndarray, Backprop]:
         """Return the same as `encode`, without dropout on the output."""

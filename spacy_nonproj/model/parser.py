@@ -9,6 +9,7 @@ from ..syntax.systems import make_system
 from ..syntax.systems.system import System
 from ..text.habits import Habits
 from ..text.spelling import Spelling
+from .ensemble import MeanPart
 from .lexicon.lexicon import Lexicon
 from .network import Network
 from .scorers.labels import Labels
@@ -47,9 +48,18 @@ class Parser:
         tasks = {name: task() for name, task in TASKS.items() if name in heads}
         return cls(network, settings, system, Labels(system, []), tasks)
 
+    def part(self, name: str) -> Any:
+        """Return what parses as the network's part of this name, with that of any beside it."""
+        layer = self.network.part(name)
+        if layer is None or self.network.part("beside") is None:
+            return layer
+        # The network beside a transformer has seen far more boundaries: see `draw_runs`.
+        share = 1.0 if name == "boundary_head" else self.tuning.beside_share
+        return MeanPart(self.network, name, share)
+
     def active_tasks(self) -> Iterator[tuple[WordTask, Any]]:
         """Yield each task that the treebank had values for, with its head."""
-        return ((task, self.network.part(name)) for name, task in self.tasks.items() if len(task))
+        return ((task, self.part(name)) for name, task in self.tasks.items() if len(task))
 
     @property
     def tags(self) -> Tags:

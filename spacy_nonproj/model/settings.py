@@ -55,6 +55,8 @@ class Tuning:
 
     calibration: for `greedy` and for `beam` search, the weights that `confidence.py` fits.
     margin_share: narrows the beam's margin. Below 1, a move that is nearly certain has no rival.
+    start_bias: added to the log-odds that a word starts a sentence.
+    beside_share: the share in each score of the network `beside` the first, if there is one.
     """
 
     sharpness: float = 1.0
@@ -63,3 +65,5 @@ class Tuning:
     arc_bonus: float = 0.0
     calibration: dict[str, list[float]] = field(default_factory=dict)
     margin_share: float = 1.0
+    start_bias: float = 0.0
+    beside_share: float = 0.5

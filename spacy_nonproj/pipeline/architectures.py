@@ -44,9 +44,10 @@ def build_parser(
     arc_scorer: Model | None = None,
     tag_head: Model | None = None,
     boundary_head: Model | None = None,
+    beside: Model | None = None,
 ) -> Model:
     """The architecture `spacy_nonproj.Parser.v1`."""
-    return DocNetwork(tok2vec, scorer, arc_scorer, tag_head, boundary_head)
+    return DocNetwork(tok2vec, scorer, arc_scorer, tag_head, boundary_head, beside)
 
 
 def build_encoder(

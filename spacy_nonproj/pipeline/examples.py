@@ -6,29 +6,41 @@ from typing import Any
 
 import numpy
 from numpy import ndarray
+from spacy.tokens import Doc
 from spacy.training import Example
 
 from ..errors import InputError
 from ..formats.conll.sentence import describe_cycle
+from ..model.batch import STARTS
 from ..model.gold import GoldBatch, GoldSentence
+from ..model.layers.threads import random_generator
 from ..model.words import Words
 from ..syntax.trees.arcs import lengths_of
 from ..syntax.trees.structure import find_cycle
 from ..syntax.trees.tree import MAX_WORDS, MISSING, Tree
+from ..text.marks import STOPS
 from ..text.spelling import Spelling
 from .docs.alignment import UNALIGNED, align, nearest
 from .docs.arcs import read_arcs
 from .docs.attributes import read_values
 from .docs.batch import DocBatch
 from .docs.contractions import read_contractions
-from .docs.user_data import ANCHOR, SOURCE, token_data
+from .docs.user_data import ANCHOR, SOURCE, TAUGHT, token_data
 
 TOKENS_QUOTED = 12
+# In training, about so many sentences lose their full stop for each that has none, up to a share.
+DROPPED_PER_UNMARKED = 2
+MOST_DROPPED = 0.3
 
 
 def main_examples(examples: Iterable[Example]) -> list[Example]:
     """Return the examples of the main treebank, whose spelling and conventions the output keeps."""
-    return [example for example in examples if not example.reference.user_data.get(SOURCE)]
+    return [example for example in examples if not _is_foreign(example.reference)]
+
+
+def _is_foreign(reference: Doc) -> bool:
+    """Whether a gold Doc is from another treebank than the main one, or from a teacher."""
+    return any(map(reference.user_data.get, (SOURCE, TAUGHT)))
 
 
 def word_counts(examples: Iterable[Example]) -> Counter[str]:
@@ -43,10 +55,17 @@ def word_counts(examples: Iterable[Example]) -> Counter[str]:
 class ExampleBatch(GoldBatch):
     """The words of some Examples' predicted Docs, with what the references say about them."""
 
-    def __init__(self, examples: Sequence[Example], spelling: Spelling) -> None:
-        self.words = words = Words(DocBatch([example.predicted for example in examples]), spelling)
+    def __init__(
+        self, examples: Sequence[Example], spelling: Spelling, drops_stops: bool = False
+    ) -> None:
+        """With `drops_stops`, some sentences lose their full stop, as `_stops_to_drop` says."""
+        batch = DocBatch([example.predicted for example in examples])
+        if drops_stops:
+            batch.is_space[_stops_to_drop(examples, batch)] = True
+        self.words = words = Words(batch, spelling)
         self.spelling = spelling
         self.sentences = []
+        self.rivals = {}
         self.starts, self.starts_known = numpy.zeros((2, len(words)), dtype=bool)
         self._references = [example.reference for example in examples]
         self._values: dict[str, list[str]] = {}
@@ -61,6 +80,11 @@ class ExampleBatch(GoldBatch):
                 tokens = words.tokens[first:end] - offset
                 aligned = align(example)[tokens]
                 self._add_sentences(example, tokens, aligned, first)
+                # Rivals go by the numbers of words, so they need the very words of the teacher.
+                if numpy.array_equal(aligned, numpy.arange(len(example.reference))):
+                    firsts = first + numpy.flatnonzero(self.starts[first:end])
+                    taught = example.reference.user_data.get(TAUGHT, ())
+                    self.rivals.update(zip(firsts.tolist(), taught))
                 self._aligned[first:end] = aligned + n_before * (aligned != UNALIGNED)
             n_before += len(example.reference)
         sources = [reference.user_data.get(SOURCE, 0) for reference in self._references]
@@ -124,6 +148,28 @@ class ExampleBatch(GoldBatch):
             first_token = int(self.words.tokens[first_word])
             opening = self.words.batch.excerpt(first_token, min(TOKENS_QUOTED, len(tree.heads)))
             raise InputError(f"In the gold sentence that begins {opening!r}, {cause}.")
+
+
+def _stops_to_drop(examples: Sequence[Example], batch: DocBatch) -> list[int]:
+    """Draw the full stops that one training step hides, so that sentences look like headings.
+
+    A boundary with no mark is the hardest, and a treebank has few. The more of its sentences end in
+    a word, the more of the others are made to.
+    """
+    lasts = []
+    for example, first in zip(examples, batch.passage_starts):
+        reference = example.reference
+        if len(reference) == len(example.predicted) and not _is_foreign(reference):
+            starts = numpy.flatnonzero(reference.to_array("SENT_START") == STARTS)
+            lasts += (first + numpy.append(starts[1:], len(reference)) - 1)[: len(starts)].tolist()
+    texts = [batch.texts[batch.types[token]] for token in lasts]
+    share = DROPPED_PER_UNMARKED * sum(map(str.isalnum, texts)) / max(1, len(texts))
+    draws = random_generator().random(len(lasts)).tolist()
+    return [
+        i
+        for i, text, draw in zip(lasts, texts, draws)
+        if text in STOPS and draw < min(share, MOST_DROPPED)
+    ]
 
 
 def _gold_sentence(whole: Tree, tokens: list[int]) -> GoldSentence:

@@ -22,7 +22,7 @@ from ..model.batch import TokenBatch
 from ..model.decoding.alternatives import Alternative, best_trees
 from ..model.decoding.annotations import Annotations, annotate
 from ..model.encoder.bilstm import Encoder
-from ..model.encoder.embed import SubwordEmbedding
+from ..model.encoder.embed import WordEmbedding
 from ..model.layers.threads import two_cores
 from ..model.learning import inventory
 from ..model.learning.learner import learn
@@ -188,7 +188,7 @@ class NonprojParser(TrainablePipe):
         self._store_label_strings()
         inventory.extend_tasks(self.core, gold, is_whole_set=True)
         is_shared = self.model.listens
-        models = [self.model.part("tok2vec")]
+        models = [member.part("tok2vec") for member in self.model.members]
         if nlp and is_shared:
             # spaCy shows a shared encoder ten Docs only, which is too few to choose features from.
             pipes: list[Any] = [pipe for _, pipe in nlp.pipeline]
@@ -199,7 +199,7 @@ class NonprojParser(TrainablePipe):
             if nlp and is_shared and not self.is_resuming:
                 encoder.spelling = self.core.spelling
             for node in encoder.walk():
-                if isinstance(node, SubwordEmbedding):
+                if isinstance(node, WordEmbedding):
                     node.learn_vocabulary(gold.words)
 
     def update(
@@ -218,10 +218,11 @@ class NonprojParser(TrainablePipe):
         core = self.core
         if not core.is_trained:
             raise InputError("Call nlp.initialize(get_examples) before nlp.update.")
-        gold = ExampleBatch(examples, core.spelling)
+        drops_stops = self.model.learns_new_boundaries
+        gold = ExampleBatch(examples, core.spelling, drops_stops)
         if len(gold.words.marks):  # Marks that the main treebank has are no longer to be hidden.
             core.spelling = core.spelling.with_words(word_counts(main_examples(examples)))
-            gold = ExampleBatch(examples, core.spelling)
+            gold = ExampleBatch(examples, core.spelling, drops_stops)
         if not gold.sentences:
             return losses
         labels_before = core.labels

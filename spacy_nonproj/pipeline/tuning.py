@@ -1,17 +1,23 @@
-"""What training chooses on the dev set: how to weigh crossing arcs, and how sure to be."""
+"""What training chooses on the dev set: its biases for crossing arcs and starts, and confidence."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy
+from numpy import ndarray
 
 from ..evaluation.comparison import Analysis, Comparison
 from ..evaluation.scores import main_scores
+from ..model.batch import OPEN, STARTS
 from ..model.decoding import confidence
+from ..model.decoding.boundaries import choose_starts
 from ..model.decoding.encoding import Encoded
 from ..model.decoding.prediction import Prediction, predict_trees
 from ..model.gold import GoldBatch
+from ..model.network import Network
 from ..model.parser import Parser
 from ..model.settings import Tuning
+from ..model.tasks import SentenceStarts
 from ..syntax.trees.arcs import lengths_of
 from ..syntax.trees.tree import Tree
 
@@ -19,12 +25,19 @@ from ..syntax.trees.tree import Tree
 # a crossing bias and an arc bonus.
 BONUSES = ((1.0, 0.0, 0.0), (1.0, 0.0, 1.0), (1.5, 0.5, 1.0), (2.0, 1.0, 1.0), (2.0, 2.0, 1.0))
 SHARPNESSES = (1.0, 2.0, 4.0, 8.0)
+# With the last, a transformer that does not know the language is not listened to at all.
+BESIDE_SHARES = (0.5, 0.35, 0.65, 0.2, 0.8, 1.0)
 # A point of crossing-arc F is worth this much LAS.
 CROSSING_WORTH = 0.15
 # A greedy parser may be loaded with a beam later. Its confidence is calibrated for this width.
 CALIBRATED_BEAM = 8
 # The arc scorer shows a mistake at once, so a hypothesis that is far behind never catches up.
 GUIDED_MARGIN_SHARE = 0.3
+# The bias for sentence starts is chosen on runs of so many sentences. Each unit of it must earn so
+# much F, so that a few sentences cannot move it far.
+START_BIASES = (0.0, -0.5, 0.5, 0.75, 1.0, 1.5, 2.0)
+PARAGRAPH_SENTENCES = 10
+BIAS_COST = 0.003
 
 
 class _DevSet:
@@ -32,7 +45,7 @@ class _DevSet:
 
     def __init__(self, parser: Parser, gold: GoldBatch) -> None:
         self.parser = parser
-        rows = parser.network.encode(gold.words, is_train=False)[0]
+        rows = parser.network.rows_for_parsing(gold.words)
         self.encoded = Encoded(gold.words, rows, lengths_of(gold.starts))
         self.analysis = Analysis(sentence.tree for sentence in gold.sentences)
 
@@ -72,8 +85,39 @@ def tune(parser: Parser, gold: GoldBatch) -> Tuning:
     if parser.settings.learner != "maxent":
         sharpness = max(SHARPNESSES, key=lambda value: dev.merit(Tuning(value), beam_width))
     share = GUIDED_MARGIN_SHARE if parser.network.has_ref("arc_scorer") else 1.0
-    candidates = (Tuning(sharpness, *bonuses, margin_share=share) for bonuses in BONUSES)
+    candidates = [Tuning(sharpness, *bonuses, margin_share=share) for bonuses in BONUSES]
+    if parser.network.part("beside"):
+        mixes = (replace(candidates[0], beside_share=value) for value in BESIDE_SHARES)
+        mix = max(mixes, key=lambda tuning: dev.merit(tuning, own_width))
+        candidates = [replace(x, beside_share=mix.beside_share) for x in candidates]
     best = max(candidates, key=lambda tuning: dev.merit(tuning, own_width))
     for width in (1, beam_width):
         best.calibration[confidence.search_name(width)] = dev.calibrate(best, width)
+    network = parser.network.members[-1]  # which is the one that finds the boundaries
+    if network.learns_new_boundaries:
+        best.start_bias = _best_start_bias(network, gold)
     return best
+
+
+def _best_start_bias(network: Network, gold: GoldBatch) -> float:
+    """Return the bias with which most sentences are found whole, if they come in paragraphs.
+
+    Where boundaries are uncertain, taking only those that are likelier than not gives too few.
+    """
+    if not gold.starts_known.all():
+        return 0.0
+    presets = numpy.full(len(gold.words), OPEN)
+    presets[numpy.flatnonzero(gold.starts)[::PARAGRAPH_SENTENCES]] = STARTS
+    rows = network.rows_for_parsing(gold.words.with_presets(presets))
+    log_odds = SentenceStarts().log_odds(network.part("boundary_head"), rows)
+    right = _spans(gold.starts)
+
+    def merit(bias: float) -> float:
+        found = _spans(choose_starts(presets, log_odds + bias))
+        return 2 * len(found & right) / (len(found) + len(right)) - BIAS_COST * abs(bias)
+
+    return max(START_BIASES, key=merit)
+
+
+def _spans(starts: ndarray) -> set[tuple[int, int]]:
+    return set(pairwise([*numpy.flatnonzero(starts).tolist(), len(starts)]))

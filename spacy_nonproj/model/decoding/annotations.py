@@ -30,14 +30,15 @@ NUMBER_VALUES = {"DEP": FALLBACK, "POS": "X"}
 class Annotations:
     """All that the parser says about a batch. Arrays and columns have an item for each token.
 
-    words: what the model saw of the batch, which is `words.batch`.
+    encoded, prediction: the results of the earlier steps, which are by word.
     heads, deps, root_labels, starts: as in `Arcs`.
     columns: the output of the word tasks, and the confidence if that was asked for.
     contractions: the words of each token that was parsed as several.
     head_words: for a token whose head is a contraction, which of its words, if not the top one.
     """
 
-    words: Words
+    encoded: Encoded
+    prediction: Prediction
     heads: ndarray
     deps: Column
     root_labels: dict[int, str]
@@ -45,6 +46,11 @@ class Annotations:
     columns: list[Column]
     contractions: dict[int, list[WordRecord]]
     head_words: dict[int, int]
+
+    @property
+    def words(self) -> Words:
+        """What the model saw of the batch, which is `words.batch`."""
+        return self.encoded.words
 
     def arcs(self) -> Arcs:
         """Return the arcs, with a string for each token's dep."""
@@ -62,7 +68,7 @@ def annotate(parser: Parser, batch: TokenBatch) -> Annotations:
     starts = token_starts(words, encoded.lengths)
     if words.is_tokens:
         _keep_layout_out(columns, batch)
-        return Annotations(words, heads, deps, root_labels, starts, columns, {}, {})
+        return Annotations(encoded, prediction, heads, deps, root_labels, starts, columns, {}, {})
 
     # A token that the model saw stands for one word: its only one, or a contraction's top one.
     tops = top_words(words, heads)
@@ -81,7 +87,15 @@ def annotate(parser: Parser, batch: TokenBatch) -> Annotations:
     is_top = set(tops.tolist()) if root_labels else ()
     root_labels = {int(words.tokens[i]): x for i, x in root_labels.items() if i in is_top}
     return Annotations(
-        words, token_heads, deps, root_labels, starts, columns, contractions, head_words
+        encoded,
+        prediction,
+        token_heads,
+        deps,
+        root_labels,
+        starts,
+        columns,
+        contractions,
+        head_words,
     )
 
 
@@ -99,7 +113,7 @@ def _predict_columns(parser: Parser, encoded: Encoded, prediction: Prediction) -
         # The search has the last word on the coarse tag, which is the first column.
         columns[0].which[:] = parser.tags.coarse_columns[prediction.tags]
     if lexicon and matches:
-        tag_head = parser.network.part("tag_head") if len(parser.tags) else None
+        tag_head = parser.part("tag_head") if len(parser.tags) else None
         lexicon.apply(matches, columns, encoded.rows, tag_head)
     if parser.settings.confidence and encoded.lengths:
         values = head_confidence(parser, prediction.evidence, encoded.lengths).tolist()

@@ -10,7 +10,7 @@ from ..batch import TokenBatch
 from ..parser import Parser
 from ..tasks import SentenceStarts
 from ..words import Words
-from .boundaries import check_presets, choose_starts
+from .boundaries import check_presets, choose_starts, keep_quotes_whole
 from .fixed_arcs import FixedArcs, tokens_with_arcs
 
 
@@ -37,15 +37,16 @@ def encode(parser: Parser, batch: TokenBatch) -> Encoded:
     else:  # The given arcs are between whole tokens.
         words = Words(batch, parser.spelling, shown=tokens_with_arcs(given, batch))
     if not len(words):
-        width = network.width(words) if len(batch) else 0
+        width = sum(member.width(words) for member in network.members) if len(batch) else 0
         return Encoded(words, numpy.zeros((0, width), dtype="float32"), [])
     fixed = None if given is None else FixedArcs(given, words)
     presets = fixed.bind_presets() if fixed else words.presets
     check_presets(words, presets)
-    rows = network.encode(words, is_train=False)[0]
+    rows = network.rows_for_parsing(words)
     task = parser.tasks.get("boundary_head")
     if isinstance(task, SentenceStarts) and numpy.count_nonzero(presets) < len(presets):
-        log_odds = task.log_odds(network.part("boundary_head"), rows)
+        log_odds = task.log_odds(parser.part("boundary_head"), rows) + parser.tuning.start_bias
+        keep_quotes_whole(words, presets, log_odds)
     else:
         log_odds = numpy.zeros(len(words))
     starts = choose_starts(presets, log_odds)

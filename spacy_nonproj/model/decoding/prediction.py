@@ -78,13 +78,13 @@ def make_groups(
     tuning = parser.tuning
     fixed_heads = encoded.fixed.sentence_heads if encoded.fixed else None
     label_bias = labels.mask + labels.is_marked * numpy.float32(tuning.crossing_bias)
-    scorer = parser.network.part("scorer")
-    arc_scorer = parser.network.part("arc_scorer") if use_arc_scorer else None
+    scorer = parser.part("scorer")
+    arc_scorer = parser.part("arc_scorer") if use_arc_scorer else None
     for sentences, words in group_by_size(encoded.lengths, limit):
         rows = encoded.rows[words]
         tags = tag_scores = None
         if parser.tags_jointly:
-            head = parser.network.part("tag_head")
+            head = parser.part("tag_head")
             tags, tag_scores = parser.tags.best_few(head, rows, parser.settings.joint_tags)
         inputs = ScorerInput(rows, parser.system, len(labels), tags is not None)
         decoder = Decoder(

@@ -1,10 +1,13 @@
 """Adding to what a parser can predict, and making room for that in its network."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
+
+import numpy
 
 from ...errors import InputError
 from ...syntax.trees.tree import MISSING
+from ..encoder.embed import SubwordEmbedding
 from ..gold import GoldBatch
 from ..parser import Parser
 from ..scorers.labels import ArcLabel, LabelledTree, Labels, encode
@@ -51,14 +54,26 @@ def add_labels(parser: Parser, labels: Iterable[ArcLabel]) -> None:
     new = sorted(label for label in set(labels) - parser.labels.numbers.keys() if label.name)
     if new:
         parser.labels = Labels(parser.system, parser.labels.items + new)
-        if parser.is_trained:
-            parser.network.part("scorer").resize_labels(len(parser.labels))
+        for network in parser.network.members if parser.is_trained else ():
+            network.part("scorer").resize_labels(len(parser.labels))
 
 
 def extend_tasks(parser: Parser, gold: GoldBatch, is_whole_set: bool) -> None:
     """Add to each word task's inventory, and widen its head to match."""
     for name, task in parser.tasks.items():
         task.extend(gold, is_whole_set)
-        head = parser.network.part(name)
-        if len(task) > head.n_outputs:
-            head.resize(parser.network.width(gold.words), len(task))
+        for network in parser.network.members:
+            head = network.part(name)
+            if len(task) > head.n_outputs:
+                head.resize(network.width(gold.words), len(task))
+
+
+def add_words(parser: Parser, counts: Mapping[str, int]) -> None:
+    """Give the free rows of the embeddings to the commonest new features of a streamed corpus.
+
+    Otherwise they would go to those that come first in it.
+    """
+    forms = [parser.spelling.read(word).form for word in counts]
+    for node in parser.network.walk():
+        if isinstance(node, SubwordEmbedding):
+            node.count_forms(forms, numpy.fromiter(counts.values(), float))

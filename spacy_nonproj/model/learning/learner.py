@@ -1,5 +1,7 @@
 """One training step's losses, and their gradients through the whole network."""
 
+from collections.abc import Iterable
+from copy import copy
 from functools import reduce
 from itertools import accumulate
 
@@ -15,11 +17,14 @@ from ...syntax.trees.structure import crossing_arcs
 from ...syntax.trees.tree import MISSING, Tree
 from ..gold import GoldBatch
 from ..layers.threads import both, random_generator, random_seed, seeded
+from ..network import Network
 from ..parser import Parser
-from ..scorers.labels import LabelledTree
+from ..rivals import Rival, share_with_rivals
+from ..scorers.labels import ArcLabel, LabelledTree
 from ..scorers.scorer_layer import ScoreGradient, ScorerInput
 from .inventory import extend_tasks, make_targets
 from .losses import LEARNERS, Loss, exemplar
+from .runs import draw_runs
 
 # Crossing arcs are rare, so their losses, and those of the moves that make them, count more.
 CROSSING_WEIGHT = 2
@@ -38,41 +43,57 @@ def learn(parser: Parser, gold: GoldBatch, dropout: float) -> float:
     Labels, tags, lemmas and features that are new are added to the parser first. The loss is the
     sum of those of the word tasks, the arc scorer and the transitions, which share the encoder.
     """
-    network = parser.network
     targets = make_targets(parser, gold)
     extend_tasks(parser, gold, is_whole_set=False)
-    set_dropout_rate(network, dropout)
+    set_dropout_rate(parser.network, dropout)
+    golds = [
+        for_oracle(parser, sentence.tree, trees) if trees else None
+        for sentence, trees in zip(gold.sentences, targets)
+    ]
+    # Each network changes the words in its own way, so each gets a copy of the batch.
+    return sum(_learn_in(member, parser, copy(gold), golds) for member in parser.network.members)
+
+
+def _learn_in(network: Network, parser: Parser, gold: GoldBatch, golds: list[Gold | None]) -> float:
+    """Add to the gradients of one of the parser's networks, as if it had no other."""
     lengths = [len(tree.heads) for tree, _ in gold.sentences]
     network.prepare_update(gold.words)
     in_capitals = random_generator().random(len(lengths)) < CAPITALS_SHARE
-    if in_capitals.any() and parser.spelling.state() and network.has_own_encoder:
+    if in_capitals.any() and parser.spelling.state() and network.reads_any_words:
         gold.words = gold.words.in_capitals(in_capitals.repeat(lengths))
+    if network.learns_new_boundaries:
+        draw_runs(gold)
     rows, backprop = network.encode(gold.words, is_train=True)
-    golds = [
-        _for_oracle(parser, sentence.tree, trees) if trees else None
-        for sentence, trees in zip(gold.sentences, targets)
-    ]
     tags = None
     if parser.tags_jointly:
         tags = parser.tags.best_few(network.part("tag_head"), rows, 1)[0]
     inputs = ScorerInput(rows, parser.system, len(parser.labels), tags is not None)
 
+    # Only scores that are log-probabilities can be given a distribution to learn.
+    is_probable = parser.settings.learner == "maxent" and not network.part("scorer").remembers
+    rival_labels = gold.rivals_for("labels") if is_probable else ()
+
     def learn_about_words() -> list[Outcome]:
-        outcomes = [task.learn(head, rows, gold) for task, head in parser.active_tasks()]
+        tasks = ((task, network.part(name)) for name, task in parser.tasks.items() if len(task))
+        outcomes = [task.learn(head, rows, gold) for task, head in tasks]
         if network.has_ref("arc_scorer"):
-            outcomes.append(_learn_arcs(parser, inputs, lengths, golds))
+            outcomes.append(
+                _learn_arcs(network, parser, inputs, lengths, golds, gold.rivals_for("heads"))
+            )
         return outcomes
 
     outcomes, of_transitions = both(
         seeded(learn_about_words),
-        seeded(lambda: _learn_transitions(parser, inputs, lengths, golds, tags)),
+        seeded(
+            lambda: _learn_transitions(network, parser, inputs, lengths, golds, tags, rival_labels)
+        ),
     )
     outcomes.append(of_transitions)
     backprop(reduce(numpy.add, (d_rows for _, d_rows in outcomes)))
     return sum(loss for loss, _ in outcomes)
 
 
-def _for_oracle(parser: Parser, tree: Tree, targets: list[LabelledTree]) -> Gold:
+def for_oracle(parser: Parser, tree: Tree, targets: list[LabelledTree]) -> Gold:
     """Return a sentence's targets in the compiled form that the system's oracle reads."""
     numbers = parser.labels.numbers
     trees = [(heads, [numbers.get(x, UNKNOWN_LABEL) for x in labels]) for heads, labels in targets]
@@ -80,11 +101,16 @@ def _for_oracle(parser: Parser, tree: Tree, targets: list[LabelledTree]) -> Gold
 
 
 def _learn_arcs(
-    parser: Parser, inputs: ScorerInput, lengths: list[int], golds: list[Gold | None]
+    network: Network,
+    parser: Parser,
+    inputs: ScorerInput,
+    lengths: list[int],
+    golds: list[Gold | None],
+    rivals: Iterable[Rival],
 ) -> Outcome:
-    """Train the arc scorer, by the cross-entropy of each word's gold head."""
+    """Train the arc scorer, by the cross-entropy of each word's gold head and of its rivals."""
     n_trees = parser.system.n_trees
-    arcs, backprop = parser.network.part("arc_scorer").begin_update(inputs)
+    arcs, backprop = network.part("arc_scorer").begin_update(inputs)
     heads = numpy.full((n_trees, len(inputs.rows)), MISSING, dtype=numpy.intc)
     weights = numpy.ones(len(inputs.rows), dtype="float32")
     for first, gold in zip(accumulate(lengths, initial=0), golds):
@@ -94,21 +120,25 @@ def _learn_arcs(
         heads[:, first : first + gold.n] = trees
         for word in crossing_arcs(trees[-1]) if gold.is_whole else ():
             weights[first + word - 1] = CROSSING_WEIGHT
-    loss, gradient = arcs.gradient(lengths, heads, weights)
+    # A system that lifts arcs has other heads than those that the rivals are rivals of.
+    shares = [] if parser.labels.is_marked.any() else list(rivals)
+    loss, gradient = arcs.gradient(lengths, heads, weights, shares)
     return loss, backprop(gradient)
 
 
 def _learn_transitions(
+    network: Network,
     parser: Parser,
     inputs: ScorerInput,
     lengths: list[int],
     golds: list[Gold | None],
     tags: ndarray | None,
+    rival_labels: Iterable[Rival],
 ) -> Outcome:
     """Train the transition scorer on each decision, and in global training on the beam too."""
     settings = parser.settings
     is_global = settings.training == "global"
-    layer = parser.network.part("scorer")
+    layer = network.part("scorer")
     scorer, backprop = layer.begin_update(inputs)
     decoder = Decoder(
         scorer,
@@ -131,7 +161,7 @@ def _learn_transitions(
         partial = [None if gold is None or gold.is_whole else gold for gold in golds]
         for_moves = Rollout(decoder, partial, exploration, seed)
     loss, moves, d_moves = _move_loss(parser, for_moves, local_loss, crossing_weight)
-    label_loss, labels, d_labels = _label_loss(parser, for_labels, local_loss)
+    label_loss, labels, d_labels = _label_loss(parser, for_labels, local_loss, rival_labels)
 
     if is_global:
         beam = EarlyUpdate(decoder, settings.beam_width)
@@ -160,11 +190,20 @@ def _move_loss(
 
 
 def _label_loss(
-    parser: Parser, rollout: Rollout, local_loss: Loss
+    parser: Parser, rollout: Rollout, local_loss: Loss, rivals: Iterable[Rival]
 ) -> tuple[float, ndarray, ndarray]:
     """Return the loss of a rollout's labels, their features, and the gradient of their scores."""
     features, scores, mask_row, label = rollout.labels.arrays()
     is_gold = label[:, None] == numpy.arange(len(parser.labels))
     is_allowed = (parser.labels.mask[mask_row] == 0) | is_gold
     loss, d_scores = local_loss(scores, is_allowed, is_gold)
-    return loss, features, d_scores
+    last_decision = {row: decision for decision, row in enumerate(rollout.label_rows)}
+    shares = [
+        (decision, label[decision], rival, probability)
+        for row, name, probability in rivals
+        if (decision := last_decision.get(row)) is not None
+        and (rival := parser.labels.numbers.get(ArcLabel(name))) is not None
+        and is_allowed[decision, rival]
+        and not parser.labels.is_marked[label[decision]]
+    ]
+    return loss + share_with_rivals(scores, d_scores, shares), features, d_scores

@@ -48,7 +48,7 @@ def load_layers(
     """
     layers = dict(named_layers(model))
     for path in sorted(layers.keys() | described.keys()):
-        if path not in described and path.partition("/")[0] in optional:
+        if path not in described and not optional.isdisjoint(path.split("/")):
             continue
         layer = layers.get(path)
         stored = described.get(path, {})

@@ -7,6 +7,7 @@ import numpy
 from numpy import ndarray
 
 from ..gold import GoldBatch
+from ..rivals import share_with_rivals
 from ..words import Words
 from .fields import best_columns, distinct_rows, field_cross_entropy
 from .heads import Head
@@ -22,6 +23,7 @@ class Tags(WordTask):
     """The coarse tag and the features of each word. A feature that a word lacks is ABSENT.
 
     columns: the head's outputs, each a field and one of its values.
+    answers: the same, as Rivals name them.
     coarse_attribute: POS, or TAG for a treebank whose coarse tags are not universal.
     """
 
@@ -38,6 +40,8 @@ class Tags(WordTask):
         self.features = numpy.flatnonzero([not name.startswith("=") for name in self.names])
         self.coarse_columns = numpy.flatnonzero([field == COARSE for field, _ in self.columns])
         self.values = [value for _, value in self.columns]
+        self.answers = [f"{'' if f == COARSE else f}={value}" for f, value in self.columns]
+        self._answer_columns = {answer: column for column, answer in enumerate(self.answers)}
         self._gold_rows: dict[tuple[str, str], list[int]] = {}
         self._bundles: dict[tuple[int, ...], str] = {}
 
@@ -86,7 +90,13 @@ class Tags(WordTask):
         columns = [known.get(pair) or self._gold_row(*pair) for pair in self._gold_pairs(gold)]
         scores, backprop = head.begin_update(rows)
         loss, d_scores = field_cross_entropy(scores, self.fields, numpy.array(columns, numpy.intc))
-        return loss, backprop(d_scores)
+        shares = [
+            (word, right, rival, probability)
+            for word, answer, probability in gold.rivals_for("tags")
+            if (rival := self._answer_columns.get(answer)) is not None
+            and (right := columns[word][self.fields[rival]]) >= 0
+        ]
+        return loss + share_with_rivals(scores, d_scores, shares), backprop(d_scores)
 
     def predict(self, head: Head, rows: ndarray, words: Words) -> list[Column]:
         """Return the coarse tag, if there is one, and then MORPH, if there are features."""

@@ -25,6 +25,8 @@ ANCHOR = "anchor"
 
 # The key, in a reference Doc's user data, of its treebank's number, if that is not the main one.
 SOURCE = "nonproj_source"
+# The key, in the user data of a Doc of a teacher's trees, of a list of each sentence's Rivals.
+TAUGHT = "nonproj_taught"
 
 
 def data_key(name: str, offset: int) -> tuple[str, str, int, None]:

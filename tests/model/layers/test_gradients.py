@@ -3,19 +3,29 @@
 import numpy
 import pytest
 import spacy
+from thinc.api import set_dropout_rate
 
 from spacy_nonproj.model.encoder.lstm import BiLSTM
 from spacy_nonproj.model.encoder.recurrence import Sequences
 from spacy_nonproj.model.layers import products
 from spacy_nonproj.model.learning.losses import LEARNERS
+from spacy_nonproj.model.rivals import Rivals
 from spacy_nonproj.model.tasks.fields import field_cross_entropy
 from spacy_nonproj.model.tasks.sentence_starts import logistic
-from spacy_nonproj.pipeline.architectures import build_encoder, build_subword_embed
+from spacy_nonproj.model.words import Words
+from spacy_nonproj.pipeline.architectures import (
+    build_encoder,
+    build_subword_embed,
+    build_transformer_embed,
+)
+from spacy_nonproj.pipeline.docs.batch import DocBatch
+from spacy_nonproj.pipeline.docs.user_data import TAUGHT
 from spacy_nonproj.syntax.systems import SYSTEMS
 from spacy_nonproj.text.spelling import Spelling
 from spacy_nonproj.training.pretraining.objective import Objective
 
 from ...pipelines import TEST, examples, make_nlp, scramble, untrained
+from ...tiny_transformers import save_transformer
 from ...treebanks import raw_text, with_multiword_tokens
 
 
@@ -82,10 +92,11 @@ def test_tag_and_boundary_losses():
         check_each_element(lambda loss=loss: loss()[0], scores, loss()[1])
 
 
-def check_each_parameter(model, loss, tolerance):
+def check_each_parameter(model, loss, tolerance, fixed=()):
     """Along its own gradient and a random direction near it. The loss runs the backward pass."""
     loss()
     params = [(node, name) for node in model.walk() for name in node.param_names]
+    params = [(node, name) for node, name in params if name not in fixed]
     params = [(node, name) for node, name in params if node.get_param(name).size]
     for (node, name), gradient in [(p, p[0].get_grad(p[1]).copy()) for p in params]:
         size = numpy.linalg.norm(gradient)
@@ -128,6 +139,60 @@ def test_fine_tags_lemmas_and_another_treebanks_signal(write):
     check_each_parameter(parser.model, loss, 0.05)
 
 
+@pytest.mark.parametrize("system", ["swap", "three_step"])
+def test_a_teachers_rivals(system):
+    nlp = untrained(scale=0.3, exploration=0.0, system=system)
+    parser = nlp.get_pipe("nonproj_parser")
+    batch = examples(nlp, limit=4, max_sentences=1)
+
+    def loss():
+        numpy.random.seed(1)
+        return parser.update(batch, drop=0.2)["nonproj_parser"]
+
+    losses = [loss()]
+    kinds = {"heads": [(1, 0, 0.2), (1, 3, 0.3)], "labels": [(1, "obj", 0.4)]}
+    kinds["tags"] = [(2, "=VERB", 0.3), (2, "=ADP", 0.2)]
+    for n_kinds in (1, 2, 3):
+        for example in batch:
+            example.reference.user_data[TAUGHT] = [Rivals(*list(kinds.values())[:n_kinds])]
+        losses.append(loss())
+    assert len(set(losses)) == 4
+    clear_gradients(parser.model)
+    check_each_parameter(parser.model, loss, 0.05)
+
+
+def clear_gradients(model):
+    for node in model.walk():
+        for name in filter(node.has_grad, node.param_names):
+            node.get_grad(name)[:] = 0
+
+
+def test_a_transformer_with_its_adapters(tmp_path, monkeypatch):
+    folder = str(save_transformer(tmp_path))
+    import torch
+
+    from spacy_nonproj.model.encoder.transformer import backbone
+
+    monkeypatch.setattr(backbone, "fastest_type", lambda device: torch.float32)
+    embed = build_transformer_embed(folder, 2, 3, 5)
+    docs = list(spacy.blank("xx").pipe(["The farmer\n\npainted a harbour", "", "Tom left"]))
+    words = Words(DocBatch(docs), Spelling())
+    words.sources = numpy.array([0, 0, 0, 1, 1, 2, 2])
+    encoder = build_encoder(embed, 8, 1).initialize(X=docs)
+    embed.set_param("adapters.up", 0.1 * normal(*embed.get_param("adapters.up").shape))
+    embed.set_param("spread", 1 + abs(normal(32)))
+    set_dropout_rate(encoder, 0.2)
+    weights = normal(len(words), 8)
+
+    def loss():
+        numpy.random.seed(1)
+        rows, backprop = encoder.encode(words, is_train=True)
+        backprop(weights)
+        return float((rows * weights).sum())
+
+    check_each_parameter(encoder, loss, 0.02, fixed=("mean", "spread"))
+
+
 def test_the_pretraining_objective():
     encoder = build_encoder(build_subword_embed(6, 300, [2, 4], [1], [], False), 8, 2).initialize()
     objective, sentences = (
@@ -161,6 +226,7 @@ def test_gradients_in_integers_are_those_in_floats(monkeypatch):
     [
         *(("neural", {"system": system}) for system in SYSTEMS),
         ("neural", {"joint_tags": 3}),
+        ("pair", {}),
         ("neural", {"training": "global", "beam_width": 3}),
         ("linear", {}),
         *(("linear", {"training": "global", "beam_width": 3, "learner": n}) for n in LEARNERS),
