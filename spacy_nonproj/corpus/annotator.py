@@ -11,6 +11,7 @@ from ..formats.conll.sentence import Dialect, Sentence
 from ..formats.conll.tags import TAG_COLUMNS, tag_columns
 from ..formats.running_text.passages import Passage
 from ..model.decoding.alternatives import Alternative
+from ..model.rivals import COMMENT
 from ..model.tasks import fields_in, task_fields
 from .alternatives import add_confidence, format_alternatives
 from .options import ParseOptions
@@ -40,11 +41,13 @@ class Annotator:
         columns = self._columns_to_write([parsed.text for parsed in results])
         remaining = iter(sentences)
         texts = []
-        for text, alternatives in results:
+        for text, alternatives, rivals in results:
             heads, labels, _ = text.arcs.as_treebank()
             values = _column_values(text, columns)
             trees = iter(alternatives)
-            for tokens, sentence in zip(text.passages, remaining):
+            for number, (tokens, sentence) in enumerate(zip(text.passages, remaining)):
+                if rivals:
+                    sentence.add_comment(COMMENT, rivals[number].to_json())
                 own = slice(tokens.start, tokens.stop)
                 own_labels = labels[own]
                 if self.options.keep_arcs:  # The file may give a label to a word with no head.

@@ -14,6 +14,7 @@ from ..formats.conll.tags import TAG_ATTRIBUTES, read_fine_tags
 from ..formats.running_text.passages import Passage, documents
 from ..model.batch import CONTINUES, OPEN, TokenBatch, number_texts
 from ..model.decoding.alternatives import best_trees
+from ..model.decoding.distributions import find_rivals
 from ..pipeline.batches import DOCS_PER_BATCH, TOKENS_PER_BATCH, in_batches, look_ahead
 from ..pipeline.docs.to_doc import tag_keys
 from ..pipeline.parser import NonprojParser
@@ -109,6 +110,7 @@ class DirectRoute:
         self.parser = parser
         self.tokenizer = tokenizer
         self.n_best = options.n_best
+        self.with_rivals = options.rivals
         self.reads_tags = reads_tags
 
     def parser_input(self, sentence: Sentence) -> TokenBatch:
@@ -153,4 +155,7 @@ class DirectRoute:
             head_words=annotations.head_words,
             read_as=batch.read_as,
         )
-        return Parsed(text, alternatives)
+        if not self.with_rivals:
+            return Parsed(text, alternatives)
+        rivals = find_rivals(core, annotations.encoded, annotations.prediction)
+        return Parsed(text, alternatives, rivals)

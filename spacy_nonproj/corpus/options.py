@@ -14,6 +14,7 @@ class ParseOptions:
 
     columns: what to write to CoNLL input beside HEAD and DEPREL, from `choose_columns`.
     lexicon: its entries, and not its path, which a worker on another machine could not read.
+    rivals: for a teacher, whether to add its Rivals to each CoNLL sentence, if it has any.
     """
 
     model: str
@@ -27,6 +28,7 @@ class ParseOptions:
     as_written: bool = False
     offsets: bool = False
     lexicon: LexiconTable | None = None
+    rivals: bool = False
 
 
 def column_names() -> list[str]:

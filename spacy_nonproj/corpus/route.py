@@ -8,13 +8,15 @@ from ..formats.conll.sentence import Sentence
 from ..formats.running_text.passages import Passage
 from ..model.batch import TokenBatch
 from ..model.decoding.alternatives import Alternative
+from ..model.rivals import Rivals
 
 
 class Parsed(NamedTuple):
-    """Some parsed passages, and if they were asked for, the alternatives for each sentence."""
+    """Some parsed passages, and if they were asked for, each sentence's alternatives and rivals."""
 
     text: AnnotatedText
     alternatives: list[list[Alternative]]
+    rivals: Sequence[Rivals] = ()
 
 
 class Route(Protocol):

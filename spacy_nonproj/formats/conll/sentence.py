@@ -57,6 +57,13 @@ class Sentence:
     dialect: Dialect = Dialect.CONLLU
     has_universal_tags: bool = True
 
+    @classmethod
+    def of_forms(cls, forms: Sequence[str]) -> "Sentence":
+        """Return a CoNLL-U sentence that has only its words' IDs and forms."""
+        rest = ["_"] * len(COLUMNS[2:])
+        rows = [[str(word), form, *rest] for word, form in enumerate(forms, 1)]
+        return cls(list(rows), rows)
+
     def __str__(self) -> str:
         return join_lines(self.lines)
 
@@ -95,6 +102,11 @@ class Sentence:
                 if equals and name.strip() == key:
                     return value.strip()
         return None
+
+    def add_comment(self, key: str, value: str) -> None:
+        """Put the comment `# key = value` after those that the sentence begins with."""
+        n_comments = next(i for i, line in enumerate(self.lines) if not isinstance(line, str))
+        self.lines.insert(n_comments, f"# {key} = {value}")
 
     def has_misc(self, row: Row, item: str) -> bool:
         """Whether a row's MISC has an item, such as SpaceAfter=No."""

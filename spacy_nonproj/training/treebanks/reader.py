@@ -1,7 +1,7 @@
 """The reader `spacy_nonproj.ConllCorpus.v1`."""
 
 import random
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -21,12 +21,12 @@ from ...formats.conll.tags import TAG_ATTRIBUTES
 from ...pipeline.docs.arcs import start_values
 from ...pipeline.docs.multiword import add_multiword_tokens, surface_sentences
 from ...pipeline.docs.to_doc import to_doc
-from ...pipeline.docs.user_data import SOURCE
-from ...syntax.trees.tree import Tree
+from ...pipeline.docs.user_data import SOURCE, TAUGHT
 from ...text.overlap import SentenceIndex
 from .conventions import Conventions, Pair
 from .held_out import IN_DEV, HeldOut, leave_out, read_excluded, tenth
 from .paths import from_config
+from .taught import mix, read_rivals
 
 # The share of the Docs that are one sentence, if `max_sentences` allows runs, and the share whose
 # multiword tokens are merged, if `multiword_tokens` is mixed.
@@ -49,6 +49,7 @@ def create_corpus(
     augmenter: Callable | None = None,
     also: Sequence[str] = (),
     exclude: Sequence[str] = (),
+    taught: Sequence[str] = (),
 ) -> Callable[[Language], Iterator[Example]]:
     """Check the settings, and return the corpus. docs/training.md describes each of them."""
     if multiword_tokens not in MULTIWORD_CHOICES:
@@ -68,6 +69,7 @@ class ConllCorpus:
     `held_out` keeps only every tenth sentence if true, and only the others if false.
     The treebanks in `also` follow, cut down to this one's labels and tags, and without the
     sentences of the pipeline's dev corpus. Those of the treebanks in `exclude` are left out of all.
+    If there are files of a teacher's trees in `taught`, the treebanks are mixed in among those.
     """
 
     path: Path | None
@@ -83,6 +85,7 @@ class ConllCorpus:
     augmenter: Callable | None
     also: Sequence[str]
     exclude: Sequence[str]
+    taught: Sequence[str]
 
     def __post_init__(self) -> None:
         self.reported: set[str] = set()
@@ -97,33 +100,46 @@ class ConllCorpus:
             yield from self.augmenter(nlp, example) if self.augmenter else [example]
 
     def references(self, nlp: Language) -> Iterator[Doc]:
-        """Yield the gold Docs of the main treebank, and then those of the others."""
+        """Yield the gold Docs of the treebanks, and those of any teacher."""
         conventions = Conventions()
-        if self.path is None:
-            raise InputError("No corpus was given. Pass --paths.train and --paths.dev.")
-        main = self.sentences(from_config(self.path), self.held_out, self.excluded)
-        yield from self.docs(nlp, map(conventions.note, main))
-        unwanted = _dev_set(nlp) | self.excluded if self.also else {}
-        for source, path in enumerate(map(from_config, self.also), 1):
-            conformed = filter(None, map(conventions.impose, self.sentences(path, None, unwanted)))
-            for doc in self.docs(nlp, conformed):
-                doc.user_data[SOURCE] = source
-                yield doc
+        unwanted = _dev_set(nlp) | self.excluded if self.also or self.taught else {}
 
-    def docs(self, nlp: Language, sentences: Iterable[tuple[Sentence, Tree]]) -> Iterator[Doc]:
+        def conformed(path: str) -> Iterator[Pair]:
+            pairs = self.sentences(from_config(path), None, unwanted)
+            return filter(None, map(conventions.impose, pairs))
+
+        def treebanks() -> Iterator[Doc]:
+            if self.path is None:
+                raise InputError("No corpus was given. Pass --paths.train and --paths.dev.")
+            main = self.sentences(from_config(self.path), self.held_out, self.excluded)
+            yield from (doc for doc, _ in self.docs(nlp, map(conventions.note, main)))
+            for source, path in enumerate(self.also, 1):
+                for doc, _ in self.docs(nlp, conformed(path)):
+                    doc.user_data[SOURCE] = source
+                    yield doc
+
+        def taught() -> Iterator[Doc]:
+            for path in self.taught:
+                for doc, sentences in self.docs(nlp, conformed(path)):
+                    doc.user_data[TAUGHT] = list(map(read_rivals, sentences))
+                    yield doc
+
+        yield from mix(taught(), list(treebanks())) if self.taught else treebanks()
+
+    def docs(self, nlp: Language, pairs: Iterator[Pair]) -> Iterator[tuple[Doc, list[Sentence]]]:
         """Yield a gold Doc for each sentence or short run of sentences, the same in each pass."""
         chance = random.Random(0)
-        sentences = iter(sentences)
         while True:
             is_single = self.max_sentences < 2 or chance.random() < SINGLE_SHARE
-            run = list(islice(sentences, 1 if is_single else chance.randint(2, self.max_sentences)))
+            run = list(islice(pairs, 1 if is_single else chance.randint(2, self.max_sentences)))
             if not run:
                 return
             share = {"split": 0, "merged": 1, "mixed": MERGED_SHARE}[self.multiword_tokens]
             is_merged = chance.random() < share or not self.gold_tokens
             doc = to_doc(nlp.vocab, [merge_multiword_tokens(*p) for p in run] if is_merged else run)
-            add_multiword_tokens(doc, [sentence for sentence, _ in run], is_merged)
-            yield doc
+            sentences = [sentence for sentence, _ in run]
+            add_multiword_tokens(doc, sentences, is_merged)
+            yield doc, sentences
 
     def sentences(self, path: Path, held_out: bool | None, unwanted: HeldOut) -> Iterator[Pair]:
         """Yield a treebank's sentences but the `unwanted`: of all, or of one side of the tenth."""
@@ -159,7 +175,7 @@ def _dev_set(nlp: Language) -> HeldOut:
         block = dot_to_object(config, name) if name else {}
     except KeyError:
         return {}
-    if not block or block.get("path", "") is None or block.get("also"):
+    if not block or block.get("path", "") is None or block.get("also") or block.get("taught"):
         return {}
     try:
         (corpus,) = resolve_dot_names(config, [name])
