@@ -86,14 +86,22 @@ class Shards:
         n_groups = math.ceil(len(paths) / GROUP_SIZE)
         return [paths[i::n_groups] for i in range(n_groups)]
 
+    def lines(self) -> Iterator[list[str]]:
+        """Yield the lines of each shard, in the order of the text."""
+        return map(_read_lines, sorted(self.folder.glob("*.tsv")))
+
     def sentences(self, seed: str) -> Iterator[list[str]]:
         """Yield the words of each sentence once, in an order that depends on the seed."""
         for group in self.groups(seed):
             yield from read_group(group, seed)
 
 
+def _read_lines(path: Path) -> list[str]:
+    return path.read_bytes().decode().split("\n")
+
+
 def read_group(paths: Iterable[Path], seed: str) -> list[list[str]]:
     """Return the sentences of some shards, shuffled by the seed."""
-    lines = [line for path in paths for line in path.read_bytes().decode().split("\n")]
+    lines = [line for path in paths for line in _read_lines(path)]
     random.Random(seed).shuffle(lines)
     return [line.split("\t") for line in lines]

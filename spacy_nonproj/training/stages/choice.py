@@ -1,0 +1,102 @@
+"""Choosing the raw sentences that a teacher is to parse, since it has time for only a few."""
+
+import random
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy
+from spacy.util import minibatch
+
+from ...corpus.direct_route import SentenceBatch
+from ...formats.conll.sentence import Sentence
+from ...formats.progress import progress_bar
+from ...model.decoding.confidence import head_confidence
+from ...model.decoding.encoding import encode
+from ...model.decoding.prediction import predict_trees
+from ...model.parser import Parser
+from ...syntax.trees.structure import crossing_arcs
+from ..raw_text.resemblance import most_alike
+from ..raw_text.source import RawText
+
+# A shorter sentence teaches little, and a longer one is seldom parsed right.
+SHORTEST = 4
+LONGEST = 50
+# The draft parses this many times the words that will be chosen.
+POOL_RATIO = 2
+SENTENCES_AT_ONCE = 500
+# A sentence's merit is the sum of three scores, each in standard deviations, times these weights:
+# its resemblance to the treebank, the draft's doubt, and the draft's share of crossing arcs.
+WEIGHTS = (1.0, 0.4, 0.4)
+
+
+class Candidate(NamedTuple):
+    """A raw sentence.
+
+    line: its words, with tabs between.
+    draft_heads: the heads that the draft of the student gives it, if that can parse it.
+    doubt: the share of those that the draft expects to be wrong.
+    """
+
+    line: str
+    resemblance: float
+    draft_heads: bytes = b""
+    doubt: float = 0.0
+
+    @property
+    def words(self) -> list[str]:
+        """Its words."""
+        return self.line.split("\t")
+
+    def scores(self) -> tuple[float, float, float]:
+        """Return what WEIGHTS are for."""
+        heads = list(self.draft_heads)
+        return self.resemblance, self.doubt, len(crossing_arcs(heads)) / max(1, len(heads))
+
+
+def choose_sentences(text: RawText, draft: Parser | None, n_words: int) -> list[Candidate]:
+    """Return the sentences with the most merit, until they have `n_words`, in a random order."""
+    pool = list(_pool(text, POOL_RATIO * n_words))
+    if not pool:
+        return []
+    if draft:
+        pool = list(_with_drafts(pool, draft))
+    scores = numpy.array([candidate.scores() for candidate in pool])
+    spreads = scores.std(axis=0)
+    merits = scores @ (WEIGHTS / numpy.where(spreads, spreads, 1))
+    ranked = [pool[i] for i in numpy.argsort(-merits, kind="stable")]
+    ends = numpy.cumsum([len(candidate.words) for candidate in ranked])
+    chosen = ranked[: numpy.searchsorted(ends, n_words) + 1]
+    random.Random(0).shuffle(chosen)
+    return chosen
+
+
+def _pool(text: RawText, n_words: int) -> Iterator[Candidate]:
+    """Yield each suitable sentence once, from the `n_words` that are most like the treebank."""
+    spelling = text.reader.spelling
+    treebank = (word for s in text.treebanks.train_tokens for token in s for word in token.words)
+    seen = set()
+    for block in most_alike(text.shards, treebank, spelling, n_words):
+        for line in block.lines:
+            words = line.split("\t")
+            readings = spelling.read_all(words)
+            words = [word for word, read in zip(words, readings) if not read.is_unknown_mark]
+            line = "\t".join(words)
+            if SHORTEST <= len(words) <= LONGEST and line not in seen:
+                seen.add(line)
+                yield Candidate(line, block.resemblance)
+
+
+def _with_drafts(pool: list[Candidate], draft: Parser) -> Iterator[Candidate]:
+    """Yield the candidates with the draft's heads, and with its doubt of them."""
+    with progress_bar(total=sum(len(candidate.words) for candidate in pool), leave=False) as bar:
+        for group in minibatch(pool, SENTENCES_AT_ONCE):
+            batch = SentenceBatch([Sentence.of_forms(x.words) for x in group], reads_tags=False)
+            encoded = encode(draft, batch)
+            parsed = predict_trees(draft, encoded)
+            doubts = 1 - head_confidence(draft, parsed.evidence, encoded.lengths)
+            ends = numpy.cumsum(encoded.lengths)
+            for candidate, length, end in zip(group, encoded.lengths, ends):
+                own = slice(end - length, end)
+                heads = bytes(parsed.heads[own].tolist())
+                yield candidate._replace(draft_heads=heads, doubt=float(doubts[own].mean()))
+            bar.update(len(batch))
