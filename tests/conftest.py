@@ -18,6 +18,7 @@ from spacy_nonproj.corpus.treebank import read_treebank
 
 from . import pipelines, treebanks
 from .loopback import Loopback
+from .tiny_transformers import require_extra
 
 TREEBANKS = ("la_perseus", "la_circse", "got_proiel", "hu_szeged", "pt_bosque")
 COMMAND = [sys.executable, "-m", "spacy_nonproj"]
@@ -32,6 +33,11 @@ PRESET_OPTIONS = {
             "sentence-transformers/all-MiniLM-L6-v2",
         ),
         *("--training.max_steps", 70),
+    ),
+    "teacher": (
+        *("--transformer", "sentence-transformers/all-MiniLM-L6-v2"),
+        *("--components.nonproj_parser.model.tok2vec.embed.depth", 2),
+        *("--training.max_steps", 15),
     ),
     "linear": (
         "--training.max_epochs",
@@ -134,6 +140,8 @@ def made(trained_once):
     def train(preset):
         if preset == "transformer" and not find_spec("spacy_transformers"):
             pytest.skip("spacy-transformers is not installed")
+        if preset == "teacher":
+            require_extra()
         files = (pipelines.TRAIN, "--dev", pipelines.DEV, "--lang", "en")
         return trained_once(preset, *files, "--preset", preset, *PRESET_OPTIONS[preset])
 

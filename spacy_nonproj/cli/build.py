@@ -26,7 +26,16 @@ from .options import (
     TextKey,
     write_text,
 )
-from .train import Also, Preset, Pretrained, Start, Teachers, TokenizerChoice, train_options
+from .train import (
+    Also,
+    Preset,
+    Pretrained,
+    Start,
+    Teachers,
+    TokenizerChoice,
+    Transformer,
+    train_options,
+)
 
 
 def build(
@@ -58,6 +67,7 @@ def build(
     lexicon: Lexicon = None,
     system: SystemName = None,
     preset: Preset = None,
+    transformer: Transformer = None,
     lang: Annotated[str | None, Option(help="spaCy's code, in place of the treebank's.")] = None,
     tokenizer: TokenizerChoice = "auto",
     text_key: TextKey = DEFAULT_TEXT_KEY,

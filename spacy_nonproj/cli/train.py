@@ -29,7 +29,14 @@ from .overrides import parse_overrides
 Also = Annotated[list[Path] | None, Option(help="Another treebank to learn from. Repeatable.")]
 Teachers = Annotated[
     list[str] | None,
-    Option("--teacher", help="A pipeline whose parses of the text to learn from. Repeatable."),
+    Option(
+        "--teacher",
+        help="A pipeline whose parses of the text to learn from, or auto to train one. Repeatable.",
+    ),
+]
+Transformer = Annotated[
+    str | None,
+    Option(metavar="NAME", help="The Hub name or the folder of the teacher's transformer."),
 ]
 Pretrained = Annotated[Path | None, Option(help="The output of `pretrain`.")]
 Start = Annotated[str | None, Option("--from", help="A trained pipeline to go on from.")]
@@ -55,6 +62,7 @@ def train(
     lexicon: Lexicon = None,
     system: SystemName = None,
     preset: Preset = None,
+    transformer: Transformer = None,
     lang: Annotated[str | None, Option(help="spaCy's code for the language. Default: xx.")] = None,
     tokenizer: TokenizerChoice = "auto",
     text_key: TextKey = DEFAULT_TEXT_KEY,

@@ -11,7 +11,7 @@ from thinc.api import Config
 
 from ..errors import InputError, check_range
 from ..formats.terminal import without_colours
-from .presets import COMPONENT, Changes, make_config
+from .presets import COMPONENT, TRANSFORMER_ARCHITECTURE, Changes, make_config
 
 # This override is for our own pretraining stage, and is no key of the config.
 PASSES = "pretraining.max_epochs"
@@ -68,14 +68,31 @@ def pretraining_passes(overrides: Changes) -> float | None:
     return passes
 
 
+def model_block(config: Config) -> Any:
+    """Return the config's own block for the parser's model."""
+    return config["components"].get(COMPONENT, {}).get("model", {})
+
+
 def encoder_block(config: Config) -> Any:
-    """Return the config's own block for the parser's encoder. It is None for a symbolic model."""
-    return config["components"][COMPONENT]["model"]["tok2vec"]
+    """Return the block for the parser's encoder. It is None for a symbolic model."""
+    return model_block(config).get("tok2vec")
+
+
+def transformer_block(config: Config) -> dict[str, Any]:
+    """Return the block for a teacher's transformer. It is empty for any other model."""
+    embed = (encoder_block(config) or {}).get("embed", {})
+    return embed if embed.get("@architectures") == TRANSFORMER_ARCHITECTURE else {}
+
+
+def pretrainable_block(config: Config) -> Any:
+    """Return the block for the encoder to pretrain. A teacher's is beside its transformer."""
+    model = model_block(config)
+    return (model.get("beside") or model).get("tok2vec")
 
 
 def can_be_pretrained(config: Config) -> bool:
     """Whether the parser's encoder is ours, and so is one that raw text can pretrain."""
-    return "embed" in (encoder_block(config) or {})
+    return "embed" in (pretrainable_block(config) or {})
 
 
 def seed_of(config: Config) -> int:

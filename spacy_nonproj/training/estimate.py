@@ -2,12 +2,13 @@
 
 import time
 from functools import cache
+from typing import Any
 
 import numpy
 from thinc.api import Config
 
 from ..model.layers.threads import has_two_cores, two_cores
-from .presets import COMPONENT
+from .config import model_block
 
 # What a word costs in training on a treebank, apart from the encoder's products.
 SECONDS_PER_WORD = 45e-6
@@ -26,33 +27,49 @@ TIMED_ROUNDS = 10
 SPEED_SHARE = 0.75
 # For a batcher that has no fixed size.
 USUAL_BATCH_WORDS = 500
+# A batcher that counts padding fills about this share of its size with words.
+PADDED_FILL = 0.76
 MINUTE = 60
 HOUR = 3600
+
+
+def batch_words(config: Config) -> int:
+    """Return about how many words a step of training reads."""
+    batcher = config["training"]["batcher"]
+    size = batcher.get("size")
+    if not isinstance(size, int):
+        return USUAL_BATCH_WORDS
+    return max(1, round(size * PADDED_FILL) if "padded" in batcher.get("@batchers", "") else size)
 
 
 def words_read(config: Config, corpus_words: int) -> int:
     """Return about how many words training reads, by its limits on epochs and on steps."""
     training = config["training"]
-    size = training["batcher"].get("size")
     limits = [
         training["max_epochs"] * corpus_words,
-        training["max_steps"] * (size if isinstance(size, int) else USUAL_BATCH_WORDS),
+        training["max_steps"] * batch_words(config),
     ]
     return min((limit for limit in limits if limit > 0), default=corpus_words)
 
 
 def seconds_per_word(config: Config, is_pretraining: bool = False) -> float:
     """Guess the cost of a word in training, from the encoder's size and this processor's speed."""
-    parser = config["components"].get(COMPONENT, {})
-    encoder = parser.get("model", {}).get("tok2vec") or {}
-    width = encoder.get("width", 0)
-    weights = WEIGHTS_PER_SQUARED_WIDTH * width**2 * encoder.get("depth", 0) + OUTPUTS * width
-    if "transformer" in encoder.get("@architectures", ""):
-        weights = TRANSFORMER_WEIGHTS_PER_WORD
-    seconds = OPERATIONS_PER_WEIGHT * weights / _operations_per_second()
-    if not is_pretraining:
-        seconds += SECONDS_PER_WORD
+    model = model_block(config)
+    networks = [model["beside"], model] if model.get("beside") else [model]
+    seconds = 0.0
+    for network in networks[:1] if is_pretraining else networks:
+        seconds += OPERATIONS_PER_WEIGHT * _weights_per_word(network) / _operations_per_second()
+        seconds += 0 if is_pretraining else SECONDS_PER_WORD
     return seconds / (TWO_CORE_GAIN if has_two_cores() else 1)
+
+
+def _weights_per_word(network: dict[str, Any]) -> float:
+    """Return about how many weights a word meets, apart from those of a teacher's transformer."""
+    encoder = network.get("tok2vec") or {}
+    if "transformer" in encoder.get("@architectures", ""):
+        return TRANSFORMER_WEIGHTS_PER_WORD
+    width = encoder.get("width", 0)
+    return WEIGHTS_PER_SQUARED_WIDTH * width**2 * encoder.get("depth", 0) + OUTPUTS * width
 
 
 @cache

@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..pipeline.loading import load_pipeline
 from ..pipeline.parser import NonprojParser
 from .config import config_errors, with_overrides
-from .presets import Changes, make_config
+from .presets import TEACHER, Changes, make_config
 
 
 def parsers_in(nlp: Language) -> list[NonprojParser]:
@@ -49,6 +49,8 @@ def _preset_like(nlp: Language) -> str:
     scorer = parsers_in(nlp)[-1].model.part("scorer")
     if scorer.own_encoder:
         return "memory" if scorer.remembers else "linear"
+    if parsers_in(nlp)[-1].model.has_transformer:
+        return TEACHER
     return "transformer" if "transformer" in str(nlp.config["components"]).lower() else "efficiency"
 
 

@@ -18,6 +18,11 @@ MODEL = f"{PARSER}.model"
 LEARNED_TOKENIZER = {"@tokenizers": "spacy_nonproj.Tokenizer.v1"}
 Changes = dict[str, Any]
 
+TEACHER = "teacher"
+TRANSFORMER_ARCHITECTURE = "spacy_nonproj.TransformerEmbed.v1"
+TRANSFORMER_EMBED = f"{MODEL}.tok2vec.embed"
+# For each preset that has a transformer, the key of its name.
+TRANSFORMER_NAMES = {TEACHER: f"{TRANSFORMER_EMBED}.name", "transformer": f"{MODEL}.tok2vec.name"}
 READS_TAGS = ("linear", "memory")
 # What the linear and memory presets share. They read gold tags, and have no encoder.
 _SYMBOLIC: Changes = {
@@ -37,6 +42,14 @@ _SYMBOLIC: Changes = {
     "training.score_weights.pos_acc": None,
     "training.score_weights.lemma_acc": None,
 }
+
+
+def _like_lengths(size: int) -> dict[str, Any]:
+    """Return a batcher that puts Docs of like length together, which spares a transformer work."""
+    batcher = {"@batchers": "spacy.batch_by_padded.v1", "size": size}
+    return batcher | {"buffer": 128, "discard_oversize": False}
+
+
 # Each preset's changes to base.cfg, in which the parser has the factory's defaults.
 PRESETS: dict[str, Changes] = {
     "efficiency": {},
@@ -53,6 +66,34 @@ PRESETS: dict[str, Changes] = {
         "training.max_epochs": 60,
         "training.optimizer.learn_rate.rate": 0.005,
         "training.optimizer.learn_rate.schedule.decay": 0.001,
+    },
+    TEACHER: {
+        f"{PARSER}.beam_width": 8,
+        f"{MODEL}.tok2vec.width": 320,
+        TRANSFORMER_EMBED: {
+            "@architectures": TRANSFORMER_ARCHITECTURE,
+            "name": "FacebookAI/xlm-roberta-base",
+            "depth": 8,
+            "rank": 32,
+            "width": 256,
+        },
+        f"{MODEL}.scorer.hidden_width": 128,
+        f"{MODEL}.scorer.label_width": 128,
+        f"{MODEL}.arc_scorer.width": 192,
+        f"{MODEL}.beside": DEFAULTS["model"],
+        "training.dropout": 0.3,
+        "training.max_epochs": 14,
+        "training.max_steps": 600,
+        "training.patience": 0,
+        "training.eval_frequency": 600,
+        "training.batcher": _like_lengths(340),
+        "training.optimizer.pretrained_scale": 0.5,
+        "training.optimizer.learn_rate": {
+            "@schedules": "warmup_linear.v1",
+            "initial_rate": 0.002,
+            "warmup_steps": 30,
+            "total_steps": "${training.max_steps}",
+        },
     },
     "transformer": {
         "system.gpu_allocator": "pytorch",
@@ -79,12 +120,7 @@ PRESETS: dict[str, Changes] = {
         "training.max_steps": 6000,
         "training.patience": 0,
         "training.eval_frequency": 200,
-        "training.batcher": {
-            "@batchers": "spacy.batch_by_padded.v1",
-            "size": 256,
-            "buffer": 128,
-            "discard_oversize": False,
-        },
+        "training.batcher": _like_lengths(256),
         "training.optimizer.pretrained_scale": 0.05,
         "training.optimizer.L2": 0.01,
         "training.optimizer.use_averages": False,

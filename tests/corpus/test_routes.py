@@ -8,7 +8,7 @@ from spacy_nonproj.corpus import doc_route
 from spacy_nonproj.corpus.direct_route import DirectRoute
 from spacy_nonproj.corpus.options import ParseOptions
 from spacy_nonproj.corpus.routing import choose_routes
-from spacy_nonproj.training.stages.teacher import load_teachers, write_trees
+from spacy_nonproj.training.stages.teacher import Teacher
 
 from ..formats.conll.test_reader import CLEAN
 from ..pipeline.docs.test_docs import CONLLX, PLUS
@@ -97,5 +97,5 @@ def test_our_own_pipeline_parses_and_teaches_without_a_doc(
     monkeypatch.setattr("spacy_nonproj.pipeline.docs.batch.DocBatch.__init__", refuse)
     assert len(heads_in(run("parse", full_model, TEST).stdout)) == 36
     assert len(heads_in(run("parse", full_model, write(HEARING, "input.txt")).stdout)) == 1
-    teachers = load_teachers([str(full_model)])
-    assert write_trees(teachers, [HEARING.split()], tmp_path / "trees.conllu", 100) == 8
+    (taught,) = Teacher(str(full_model)).label([HEARING.split()])
+    assert taught.tree().heads.count(0) == 1 and taught.comment("rivals")

@@ -1,6 +1,5 @@
 """What a build will do, worked out before anything is downloaded."""
 
-from copy import deepcopy
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
@@ -14,16 +13,18 @@ from ...corpus.ud.choice import Choice, choose
 from ...corpus.ud.server import GITHUB
 from ...corpus.ud.sources import UdSource
 from ...errors import InputError
-from ..config import can_be_pretrained, encoder_block
-from ..estimate import seconds_per_word, words_read
-from ..presets import READS_TAGS
+from ..config import can_be_pretrained, encoder_block, transformer_block
+from ..presets import READS_TAGS, change
 from ..pretraining.stage import Pretraining
 from ..raw_text.files import text_files
 from ..raw_text.source import guess_words
-from ..stages import schedule
-from ..stages.plan import teaching_seconds
-from ..stages.start import TrainOptions, first_config
+from ..scaling import scaled_settings
+from ..stages.auto_teacher import shares_encoder, teacher_config
+from ..stages.start import DEFAULT_PRESET, TrainOptions, first_config
 from ..stages.teacher import load_teachers
+from ..stages.teaching import words_to_label
+from ..stages.timing import Timing
+from ..stages.treebank_stages import treebank_stages
 from .licences import Credit
 from .sets import SIBLING_TOKENS
 from .web_text import candidate_texts, words_to_download
@@ -45,6 +46,7 @@ class Plan:
 
     options: those for `train`, with the language filled in, and as yet only the user's own files.
     config: the config that they give.
+    teacher_config: that of the teacher, with `--teacher auto`.
     texts: the raw texts to try in turn. If there are none, `no_text_cause` may say why.
     """
 
@@ -52,6 +54,7 @@ class Plan:
     choice: Choice
     options: TrainOptions
     config: Config
+    teacher_config: Config | None
     texts: list[HubText]
     no_text_cause: str | None
 
@@ -79,7 +82,7 @@ class Plan:
         inputs: dict[str, list[Path | str | None]] = {
             "other treebank": [*options.also],
             "text": [*options.text],
-            "teacher": [*options.teachers],
+            "teacher": [*options.trained_teachers],
             "encoder": [options.pretrained],
             "pipeline": [options.start],
             "lexicon": [options.lexicon],
@@ -89,8 +92,9 @@ class Plan:
             for role, paths in inputs.items()
             for path in filter(None, paths)
         ]
-        if not options.start and (name := (encoder_block(self.config) or {}).get("name")):
-            credits.append(Credit(name, "encoder"))
+        for config in filter(None, (None if options.start else self.config, self.teacher_config)):
+            if name := (transformer_block(config) or encoder_block(config) or {}).get("name"):
+                credits.append(Credit(name, "encoder"))
         return credits
 
     def text_bytes(self) -> int:
@@ -102,21 +106,32 @@ class Plan:
     def guess_seconds(self) -> float:
         """Guess the time that training takes, if no stage has been done."""
         options = self.options
-        cost = seconds_per_word(self.config)
         n_text = words_to_download(self.texts[0]) if self.texts else 0
         n_text += guess_words(text_files(options.text, options.encoding))
-        seconds = teaching_seconds(self.config, n_text) if options.teachers else 0.0
+        timing = Timing.without_download(self.config)
+        seconds = self._treebank_seconds(timing, is_taught=bool(options.teachers))
         if n_text and _can_pretrain(options, self.config):
             seconds += Pretraining(self.config, options.overrides).guess_seconds(n_text)
+        teacher = None
+        if self.teacher_config:
+            teacher = Timing.without_download(self.teacher_config)
+            seconds += self._treebank_seconds(teacher, is_taught=False)
+            if options.start or not shares_encoder(self.config):
+                seconds += Pretraining(teacher.config, options.overrides).guess_seconds(n_text)
+        if options.teachers:
+            labelling = (teacher or timing).parsing_seconds
+            seconds += timing.of_teaching(words_to_label(n_text, bool(teacher)), labelling)
+        return seconds
+
+    def _treebank_seconds(self, timing: Timing, is_taught: bool) -> float:
+        """Guess the time of one model's stages on the treebanks."""
         n_main = self.tokens_of(self.choice.treebank)
         n_others = sum(map(self.tokens_of, self.choice.siblings))
-        n_others += sum(map(_size_of, options.also)) // TREEBANK_BYTES_PER_WORD
-        last = schedule.LAST_TOUCH if n_others or options.teachers else schedule.FROM_SCRATCH
-        together = [(schedule.ALL_TREEBANKS, n_main + n_others)] if n_others else []
-        for stage, n_words in (*together, (last, n_main)):
-            config = deepcopy(self.config)
-            stage.apply(config)
-            seconds += cost * words_read(config, n_words) + PREPARING_SECONDS_PER_WORD * n_words
+        n_others += sum(map(_size_of, self.options.also)) // TREEBANK_BYTES_PER_WORD
+        seconds = 0.0
+        for stage in treebank_stages(timing.config, bool(n_others), is_taught):
+            n_words = n_main + n_others if stage.folder else n_main
+            seconds += timing.of_stage(stage, n_words) + PREPARING_SECONDS_PER_WORD * n_words
         return seconds
 
 
@@ -143,7 +158,11 @@ def make_plan(
     if epochs := _epochs_for_tiny(choice, options, config):
         options = replace(options, overrides=options.overrides | {EPOCHS: epochs})
         config["training"]["max_epochs"] = epochs
-    load_teachers(options.teachers)
+    if not options.start:
+        preset = options.preset or DEFAULT_PRESET
+        change(config, scaled_settings(preset, choice.treebank.training_tokens, options.overrides))
+    load_teachers(options.trained_teachers)
+    teacher = teacher_config(config, options.transformer) if options.trains_teacher else None
     for path in filter(None, (options.dev, options.lexicon, *options.also, *options.exclude)):
         if str(path) != "-" and not path.exists():
             raise InputError(f"{path}: there is no such file or folder.")
@@ -154,7 +173,7 @@ def make_plan(
         if cause := _cause_of_no_text(texts, options, config):
             texts = []
     options.check(has_text=bool(texts or options.text))
-    return Plan(source, choice, options, config, texts, cause)
+    return Plan(source, choice, options, config, teacher, texts, cause)
 
 
 def spacy_language(treebank: Treebank) -> str:

@@ -17,8 +17,8 @@ from ...model.encoder.bilstm import Encoder
 from ...model.storage.container import damaged, pack, read_header, unpack
 from ...model.storage.tensors import FOREIGN
 from ...model.storage.upgrades import older_encoder_description
-from ..config import encoder_block
-from ..presets import MODEL, Changes
+from ..config import pretrainable_block
+from ..presets import Changes
 
 WEIGHTS = "encoder.bin"
 DESCRIPTION = "pretraining.json"
@@ -28,8 +28,8 @@ ROWS = 120_000
 
 def pretraining_block(config: Config, overrides: Changes) -> Any:
     """Return the config of the encoder to pretrain. It has ROWS rows, unless the user chose."""
-    block = deepcopy(encoder_block(config))
-    if "embed" in (block or {}) and f"{MODEL}.tok2vec.embed.rows" not in overrides:
+    block = deepcopy(pretrainable_block(config))
+    if "embed" in (block or {}) and not any(key.endswith(".embed.rows") for key in overrides):
         block["embed"]["rows"] = ROWS
     return block
 
@@ -81,7 +81,7 @@ def describe(folder: Path) -> dict[str, Any]:
 def adopt_encoder(config: Config, folder: Path) -> None:
     """Check that the config's encoder is the one in the folder, and give it as many rows."""
     described = describe(folder)
-    own = encoder_block(config)
+    own = pretrainable_block(config)
     build_encoder_from(own)
     own["embed"]["rows"] = described["encoder"]["embed"]["rows"]
     if own != described["encoder"]:

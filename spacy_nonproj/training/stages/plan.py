@@ -1,25 +1,26 @@
 """Which stages a run has, what each does, and doing them in order."""
 
+import gc
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
-
-from thinc.api import Config
 
 from ...formats.terminal import say
 from ...model.scorers.memory_scorer import SLOW_WORDS
 from ..config import can_be_pretrained
-from ..estimate import describe_time, seconds_per_word, words_read
+from ..estimate import describe_time
 from ..pretraining.encoder import adopt_encoder
 from ..pretraining.stage import Pretraining
 from ..raw_text.source import RawText, guess_words
-from . import schedule, teacher
-from .metadata import teacher_sources
+from . import teaching
+from .auto_teacher import teacher_request
+from .loop import BEST
 from .request import Request
 from .run import Run
-
-# With the teacher's own parsing, a taught word costs so many times as much as a treebank's.
-TEACHING_COST = 1.5
+from .teacher import load_teachers
+from .timing import Timing, labelling_seconds
+from .treebank_stages import TreebankStage, treebank_stages
 
 
 class Stage(NamedTuple):
@@ -33,7 +34,7 @@ class Stage(NamedTuple):
 def do_stages(request: Request) -> None:
     """Print the plan, and then do each stage that an earlier run has not finished."""
     run = Run(request)
-    stages = plan_stages(run)
+    stages = plan_stages(run, Timing.of(request.config, request.treebanks))
     if request.text:  # The stages on it are long, and come before any pipeline is made.
         run.rehearse()
     n_words = request.treebanks.all_words
@@ -45,43 +46,44 @@ def do_stages(request: Request) -> None:
     for number, stage in enumerate(stages, 1):
         prefix = f"{number}. " if len(stages) > 1 else ""
         say(f"{prefix}{stage.description}: {describe_time(stage.seconds)}.")
+    if len(stages) > 1:
+        say(f"In all: {describe_time(sum(stage.seconds for stage in stages))}.")
     for number, stage in enumerate(stages, 1):
         if len(stages) > 1:
             say(f"Stage {number} of {len(stages)}. {stage.description}.")
+        gc.collect()  # A pipeline has cycles, and that of the last stage may take a gigabyte.
         stage.do()
 
 
-def plan_stages(run: Run) -> list[Stage]:
+def plan_stages(run: Run, timing: Timing) -> list[Stage]:
     """Return the stages that the run's inputs call for. The last is always the main treebank."""
     request = run.request
-    treebanks = request.treebanks
     text = request.text
-    cost = seconds_per_word(request.config)
     stages = []
     if text and _has_pretraining(request):
         pretraining = Pretraining(request.config, request.overrides)
         do = partial(_pretrain, request, pretraining, text)
         seconds = pretraining.guess_seconds(guess_words(text.files))
         stages.append(Stage("Pretrain the encoder on the text", seconds, do))
-    if text and request.teachers:
-        seconds = teaching_seconds(request.config, guess_words(text.files))
-        do = partial(_learn_from_teachers, run, text)
+    teachers = list(request.teachers)
+    trained = load_teachers(teachers)
+    labelling = labelling_seconds(trained, request.treebanks)
+    is_slow = request.trains_teacher or any(teacher.is_slow for teacher in trained)
+    if request.trains_teacher:
+        teacher = Run(teacher_request(request))
+        teacher_timing = Timing.of(teacher.request.config, request.treebanks)
+        labelling += teacher_timing.parsing_seconds
+        stages += _teacher_stages(request, teacher, teacher_timing)
+        teachers.insert(0, str(teacher.request.output / BEST))
+    has_also = bool(request.treebanks.also)
+    *before, last = treebank_stages(request.config, has_also, bool(teachers))
+    stages += [_on_treebanks(run, stage, timing) for stage in before]
+    if text and teachers:
+        n_words = teaching.words_to_label(guess_words(text.files), is_slow)
+        seconds = timing.of_teaching(n_words, labelling)
+        do = partial(teaching.learn_from_teachers, run, teachers, text)
         stages.append(Stage("Learn from the teacher's model-labelled trees", seconds, do))
-    if treebanks.also:
-        seconds = words_read(run.stage_config(schedule.ALL_TREEBANKS), treebanks.all_words) * cost
-        description = f"Train on {1 + len(treebanks.also)} treebanks together"
-        stages.append(Stage(description, seconds, partial(_train_on_all, run)))
-    last = schedule.LAST_TOUCH if treebanks.also or request.teachers else schedule.FROM_SCRATCH
-    seconds = words_read(run.stage_config(last), treebanks.n_words) * cost
-    return [
-        *stages,
-        Stage(f"Train on {treebanks.train.name}", seconds, partial(_train_on_main, run)),
-    ]
-
-
-def teaching_seconds(config: Config, n_words: int) -> float:
-    """Guess the time for learning from a teacher's trees for a text of so many words."""
-    return TEACHING_COST * min(n_words, teacher.WORDS) * seconds_per_word(config)
+    return [*stages, _on_treebanks(run, last, timing)]
 
 
 def _has_pretraining(request: Request) -> bool:
@@ -91,43 +93,48 @@ def _has_pretraining(request: Request) -> bool:
     """
     if request.pretrained or request.start:
         return False
-    return not request.teachers or can_be_pretrained(request.config)
+    return not (request.teachers or request.trains_teacher) or can_be_pretrained(request.config)
 
 
 def _pretrain(request: Request, pretraining: Pretraining, text: RawText) -> None:
     folder = request.stage_folder("pretrained")
     if pretraining.run(text, folder):
-        adopt_encoder(request.config, folder)
-        request.pretrained = folder
+        _use_encoder(request, folder)
     else:
         say("Warning: there is too little usable text to pretrain on, so it is left out.")
 
 
-def _learn_from_teachers(run: Run, text: RawText) -> None:
-    request = run.request
-    if not text.shards.n_words:
-        say("Warning: there is no usable text for the teacher to parse.")
-        return
-    trees = teacher.label_text(request.teachers, text, request.stage_folder("model-labelled"))
-    say(
-        f"{trees.path} has {trees.n_words:,} words in model-labelled trees, which no person has "
-        "checked."
-    )
-    run.add_input(trees.made_from, text.sources() + teacher_sources(request.teachers))
-    config = run.stage_config(schedule.FROM_SCRATCH, [trees.path])
-    schedule.stream_once(config, request.treebanks.n_words + trees.n_words)
-    run.train_between("taught", config, trees.n_words, is_streamed=True)
+def _use_encoder(request: Request, folder: Path) -> None:
+    adopt_encoder(request.config, folder)
+    request.pretrained = folder
 
 
-def _train_on_all(run: Run) -> None:
+def _teacher_stages(student: Request, teacher: Run, timing: Timing) -> list[Stage]:
+    """Return the stages of `--teacher auto` that train the teacher."""
+
+    def do(stage: Stage) -> None:
+        # A teacher with no text of its own has the student's encoder, once that is pretrained.
+        if student.pretrained and not teacher.request.text:
+            _use_encoder(teacher.request, student.pretrained)
+        stage.do()
+
+    return [
+        Stage(f"For the teacher: {stage.description}", stage.seconds, partial(do, stage))
+        for stage in plan_stages(teacher, timing)
+    ]
+
+
+def _on_treebanks(run: Run, stage: TreebankStage, timing: Timing) -> Stage:
     treebanks = run.request.treebanks
-    plan = schedule.ALL_FROM_WEIGHTS if run.has_weights else schedule.ALL_TREEBANKS
-    run.train_between("all-treebanks", run.stage_config(plan, treebanks.also), treebanks.all_words)
+    also = treebanks.also if stage.folder else ()
+    n_words = treebanks.all_words if also else treebanks.n_words
 
+    def do() -> None:
+        config = run.stage_config(stage.schedule(run.has_weights), also, n_words)
+        if stage.folder:
+            run.train_between(stage.folder, config, n_words)
+        else:
+            run.train_last(config)
 
-def _train_on_main(run: Run) -> None:
-    if run.previous:
-        plan = schedule.LAST_TOUCH
-    else:
-        plan = schedule.FROM_WEIGHTS if run.has_weights else schedule.FROM_SCRATCH
-    run.train_last(run.stage_config(plan))
+    corpus = f"{1 + len(also)} treebanks together" if also else treebanks.train.name
+    return Stage(stage.description.format(corpus), timing.of_stage(stage, n_words), do)

@@ -27,6 +27,7 @@ class Request:
     start: the pipeline to go on from.
     lexicon: what the last stage adds to the parser.
     keeps_finished: whether even a run of one stage is skipped, if it has been done.
+    trains_teacher, transformer: for `--teacher auto`, which is not among the `teachers`.
     """
 
     config: Config
@@ -41,6 +42,8 @@ class Request:
     start: Language | None
     lexicon: LexiconTable | None = None
     keeps_finished: bool = False
+    trains_teacher: bool = False
+    transformer: str | None = None
 
     def stage_folder(self, name: str) -> Path:
         """Return the folder for what one stage leaves."""

@@ -1,6 +1,7 @@
 """Handing a pipeline on from one training stage to the next, and skipping those that are done."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,8 @@ from ...formats.bookmark import BOOKMARK, Bookmark
 from ...formats.checksums import checksum_of, content_checksum
 from ...formats.output import discard_folder
 from ...formats.terminal import say
-from ..config import config_errors
+from ...model.learning import inventory
+from ..config import config_errors, transformer_block
 from ..estimate import words_read
 from ..further import parsers_in, ready_for_stage
 from ..presets import change
@@ -54,10 +56,14 @@ class Run:
         self._history.append(checksum)
         self._sources += sources
 
-    def stage_config(self, plan: schedule.Schedule, also: Sequence[Path] = ()) -> Config:
-        """Return the config of a stage on the main treebank, and `also` on others."""
+    def stage_config(
+        self, plan: schedule.Schedule, also: Sequence[Path] = (), n_words: int = 0
+    ) -> Config:
+        """Return the config of a stage on the main treebank and `also`, which have `n_words`."""
         config = deepcopy(self.request.config)
         plan.apply(config)
+        if n_words and transformer_block(config):
+            schedule.end_in_time(config, n_words)
         if self.request.pretrained:
             schedule.protect_pretraining(config)
         if also:
@@ -65,16 +71,21 @@ class Run:
         return config
 
     def train_between(
-        self, name: str, config: Config, n_words: int, is_streamed: bool = False
+        self, name: str, config: Config, n_words: int, new_words: Iterable[str] | None = None
     ) -> None:
-        """Do a stage before the last, on a corpus of `n_words`. Only its final weights are kept."""
+        """Do a stage before the last, on a corpus of `n_words`. Only its final weights are kept.
+
+        new_words: those of a corpus that is streamed, and so is not looked at before training.
+        """
         schedule.skip_model_selection(config)
         folder = self.request.stage_folder(name)
         bookmark = Bookmark(folder / BOOKMARK, self._begin_stage(config))
         if bookmark.is_finished(folder / LAST):
             say(f"This was already done, in {folder}.")
         else:
-            nlp = self._pipeline(config, is_streamed)
+            nlp = self._pipeline(config, is_streamed=new_words is not None)
+            if new_words is not None:
+                inventory.add_words(parsers_in(nlp)[-1].core, Counter(new_words))
             run_loop(nlp, folder, self.request.gpu_id, words_read(config, n_words))
             discard_folder(folder / BEST)
             bookmark.finish(folder / LAST)
@@ -102,7 +113,7 @@ class Run:
 
     def rehearse(self) -> None:
         """Make a pipeline and throw it away, so that a fault in the config shows at once."""
-        config = self.stage_config(schedule.FROM_SCRATCH)
+        config = self.stage_config(schedule.AS_CONFIGURED)
         if self.request.start:
             ready_for_stage(self.request.start, config, learns_inventory=False)
             return
@@ -120,6 +131,7 @@ class Run:
         # These count by their content, and a pipe has another path in each run.
         settings["paths"] |= {"train": None, "dev": None}
         settings["corpora"]["train"].pop("also", None)
+        settings["corpora"]["train"].pop("taught", None)
         for corpus in ("train", "dev"):
             settings["corpora"][corpus].pop("exclude", None)
         self._history += [settings, pretrained and content_checksum(pretrained / WEIGHTS)]
@@ -135,12 +147,7 @@ class Run:
             nlp = spacy.load(self.previous) if request.start else _load_lean(self.previous)
             ready_for_stage(nlp, config, learns_inventory=not is_streamed)
             return nlp
-        if not is_streamed:
-            return self._first_pipeline(config)
-        # Labels and features are first taken from the treebanks, which a stream would not allow.
-        nlp = self._first_pipeline(self.stage_config(schedule.FROM_SCRATCH, request.treebanks.also))
-        ready_for_stage(nlp, config, learns_inventory=False)
-        return nlp
+        return self._first_pipeline(config)
 
     def _first_pipeline(self, config: Config, is_rehearsal: bool = False) -> Language:
         """Return the pipeline to go on from, or else a new one with any pretrained encoder."""
@@ -151,7 +158,7 @@ class Run:
         with config_errors():
             nlp = init_nlp(config, use_gpu=request.gpu_id)
         if request.pretrained:
-            load_weights(request.pretrained, parsers_in(nlp)[0].model.part("tok2vec"))
+            load_weights(request.pretrained, parsers_in(nlp)[0].model.members[-1].part("tok2vec"))
         if (text := request.text) and not is_rehearsal:
             teach_tokenizer(nlp, request.treebanks, lambda: text.shards.word_counts())
         return nlp

@@ -5,19 +5,25 @@ from typing import Any
 
 from thinc.api import Config
 
+from ..estimate import batch_words, words_read
 from ..presets import change
 
 # The keys under which thinc's schedules have a learning rate.
 RATES = ("learn_rate", "rate", "base_rate", "initial_rate")
+FREEZING = {"@callbacks": "spacy_nonproj.freeze_transformer.v1"}
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """Shares of the config's own learning rate, number of epochs, and limit on steps."""
+    """Shares of the config's own learning rate, number of epochs, and limit on steps.
+
+    is_frozen: whether a teacher's transformer is left as it is.
+    """
 
     rate: float = 1.0
     epochs: float = 1.0
     steps: float = 1.0
+    is_frozen: bool = False
 
     def apply(self, config: Config) -> None:
         """Scale the config's numbers in place. A limit that is switched off stays off."""
@@ -27,21 +33,29 @@ class Schedule:
                 training[name] = max(1, round(training[name] * share))
         if self.rate != 1:
             _scale_rates(training["optimizer"], self.rate)
+        if self.is_frozen:
+            config["initialize"]["after_init"] = FREEZING
 
 
-FROM_SCRATCH = Schedule()
-# From a pretrained encoder, or from a parser of another treebank.
-FROM_WEIGHTS = Schedule(rate=0.5)
-# On all the treebanks together, from scratch or from weights.
+AS_CONFIGURED = Schedule()
+# The share of the rate from a pretrained encoder, or from a parser of another treebank.
+FROM_WEIGHTS_RATE = 0.5
+# On all the treebanks together, and then on the main one alone.
 ALL_TREEBANKS = Schedule(epochs=0.45)
-ALL_FROM_WEIGHTS = Schedule(rate=0.5, epochs=0.45)
-# On the main treebank alone, after a stage on more than that.
 LAST_TOUCH = Schedule(rate=0.19, epochs=0.23, steps=0.25)
+# For a student: on the treebanks before its teacher's trees, and on the main one after them.
+DRAFT = Schedule(epochs=0.2, steps=0.25)
+AFTER_TEACHING = Schedule(rate=0.06, epochs=0.07, steps=0.1)
+# For a teacher, whose config is for tuning its transformer on one treebank. Before that, the other
+# layers learn to read the transformer. Any other treebanks get a part of the tuning.
+FROZEN = Schedule(rate=2.5, epochs=2, steps=7, is_frozen=True)
+TUNING_ON_ALL = Schedule()
+LAST_TUNING = Schedule(rate=0.8, epochs=0.5, steps=0.7)
 
 # After pretraining: the embeddings' share of the learning rate, and the share of the dropout.
 PRETRAINED_TABLE_SCALE = 0.07
 PRETRAINED_DROPOUT_SHARE = 0.7
-# A teacher's trees are seen once, so they bear larger batches and need less dropout. The rate
+# A teacher's trees are many, so they bear larger batches and need less dropout. The rate
 # warms up over one step in so many, to a share of the config's peak.
 TAUGHT_BATCH_WORDS = 600
 BATCH_TOLERANCE = 0.2
@@ -79,8 +93,18 @@ def skip_model_selection(config: Config) -> None:
     training["eval_frequency"] *= RARER_EVALUATION
 
 
-def stream_once(config: Config, n_words: int) -> None:
-    """Make a stage pass once over a corpus that is not held in memory, at a falling rate."""
+def end_in_time(config: Config, n_words: int) -> None:
+    """Have a teacher's rate fall to 0 by its last epoch, if a corpus is too small for its steps."""
+    training = config["training"]
+    rate = training["optimizer"]["learn_rate"]
+    if training["max_steps"] and isinstance(rate, dict) and "warmup_steps" in rate:
+        steps = max(1, words_read(config, n_words) // batch_words(config))
+        training.update(max_steps=steps, max_epochs=0)
+        rate["warmup_steps"] = min(rate["warmup_steps"], steps // 2)
+
+
+def stream(config: Config, n_words: int) -> None:
+    """Make a stage read so many words of a corpus that is not held in memory, at a falling rate."""
     training = config["training"]
     steps = max(1, n_words // TAUGHT_BATCH_WORDS)
     rate = training["optimizer"].get("learn_rate", DEFAULT_RATE)

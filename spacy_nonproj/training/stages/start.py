@@ -18,14 +18,15 @@ from ...pipeline.loading import use_gpu
 from .. import tokenizers
 from ..config import new_config, pretraining_passes
 from ..further import load_trained
-from ..presets import PARSER, Changes, change
+from ..presets import PARSER, TEACHER, TRANSFORMER_NAMES, Changes, change
 from ..pretraining.encoder import adopt_encoder
 from ..raw_text.sentences import TextReading
 from ..raw_text.source import RawText
+from ..scaling import scaled_settings
 from ..treebanks.checking import checked_treebanks
+from .auto_teacher import is_auto
 from .plan import do_stages
 from .request import STAGES, Request
-from .teacher import load_teachers
 
 DEFAULT_PRESET = "efficiency"
 
@@ -47,6 +48,7 @@ class TrainOptions:
     lexicon: Path | None = None
     system: str | None = None
     preset: str | None = None
+    transformer: str | None = None
     lang: str | None = None
     tokenizer: str = "auto"
     text_key: str = DEFAULT_TEXT_KEY
@@ -59,7 +61,22 @@ class TrainOptions:
     @property
     def changes(self) -> Changes:
         """The overrides of the config, with those that other options stand for."""
-        return self.overrides | ({f"{PARSER}.as_written": True} if self.as_written else {})
+        changes = dict(self.overrides)
+        if self.as_written:
+            changes[f"{PARSER}.as_written"] = True
+        if self.transformer and self.preset in TRANSFORMER_NAMES:
+            changes[TRANSFORMER_NAMES[self.preset]] = self.transformer
+        return changes
+
+    @property
+    def trains_teacher(self) -> bool:
+        """Whether a teacher is to be trained first."""
+        return any(map(is_auto, self.teachers))
+
+    @property
+    def trained_teachers(self) -> list[str]:
+        """The teachers that are pipelines already."""
+        return [teacher for teacher in self.teachers if not is_auto(teacher)]
 
     def check(self, has_text: bool) -> None:
         """Refuse wrong values, and options that do not go together."""
@@ -67,6 +84,12 @@ class TrainOptions:
         tokenizers.check_choice(self.tokenizer)
         if self.teachers and not has_text:
             raise InputError("--teacher needs --text, for the teacher to parse.")
+        if self.transformer and self.preset not in TRANSFORMER_NAMES and not self.trains_teacher:
+            raise InputError(
+                "--transformer is for --teacher auto, and for the presets teacher and transformer."
+            )
+        if self.trains_teacher and self.preset == TEACHER:
+            raise InputError("--teacher auto trains the preset teacher itself. Give only one.")
         if has_text and not self.teachers and (self.pretrained or self.start):
             raise InputError(
                 "With --pretrained or --from, --text is only for a --teacher to parse."
@@ -104,7 +127,6 @@ def train_pipeline(
         if start and "paths.vectors" in options.overrides:
             say("Warning: --from keeps the pipeline's vectors, so paths.vectors is not read.")
         lang = config["nlp"]["lang"]
-        load_teachers(options.teachers)  # so that a wrong one is refused before hours of work
         lexicon = None
         if options.lexicon:
             lexicon = read_lexicon(options.lexicon, for_several(options.encoding))
@@ -127,6 +149,9 @@ def train_pipeline(
             else None
         )
         change(config, treebanks.config_changes())
+        preset = None if start else options.preset or DEFAULT_PRESET
+        if preset:
+            change(config, scaled_settings(preset, treebanks.n_words, options.overrides))
         if not start and not any(key.startswith("nlp.tokenizer") for key in options.overrides):
             tokenizer = tokenizers.choose_tokenizer(options.tokenizer, treebanks, lang)
             config["nlp"]["tokenizer"] = tokenizer
@@ -135,10 +160,12 @@ def train_pipeline(
             overrides=options.changes,
             treebanks=treebanks,
             output=output,
-            preset=None if start else options.preset or DEFAULT_PRESET,
+            preset=preset,
             gpu_id=options.gpu_id,
             text=text,
-            teachers=options.teachers,
+            teachers=options.trained_teachers,
+            trains_teacher=options.trains_teacher,
+            transformer=options.transformer,
             pretrained=options.pretrained,
             start=start,
             lexicon=lexicon,

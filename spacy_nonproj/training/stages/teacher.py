@@ -1,115 +1,102 @@
 """Model-labelled trees: other pipelines' parses of raw text."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from operator import ne
 from pathlib import Path
-from typing import NamedTuple, TypeVar
 
 from spacy.util import minibatch
 
 from ...corpus.annotator import Annotator
 from ...corpus.options import ParseOptions
+from ...corpus.treebank import read_treebank
 from ...errors import InputError
-from ...formats.bookmark import BOOKMARK, Bookmark
-from ...formats.conll.sentence import COLUMNS, Sentence
+from ...formats.checksums import checksum_of, content_checksum
+from ...formats.conll.sentence import Sentence
 from ...formats.output import open_output
 from ...formats.progress import progress_bar
-from ...pipeline.loading import load_pipeline, pipeline_checksum
-from ...syntax.trees.completion import complete
-from ...syntax.trees.tree import MISSING
-from ..raw_text.source import RawText
+from ...pipeline.loading import load_pipeline
+from ...syntax.trees.structure import crossing_arcs
+from .choice import Candidate
+from .vote import TAUGHT_COLUMNS, vote
 
-# The teachers' trees are taken until there are so many words.
-WORDS = 2_000_000
-# A shorter sentence teaches little, and a longer one is seldom parsed right.
-SHORTEST = 4
-LONGEST = 50
 SENTENCES_AT_ONCE = 500
-TAUGHT_COLUMNS = ("UPOS", "FEATS")
-NOTE = "# annotation = model-labelled"
-Vote = TypeVar("Vote")
+# A tree is hard if it has a crossing arc, or if the draft has this share of its heads otherwise.
+HARD_SHARE = 0.3
 
 
-class LabelledText(NamedTuple):
-    """A CoNLL-U file of the teachers' trees. `made_from` is a checksum of the text and teachers."""
+@dataclass
+class LabelledText:
+    """A CoNLL-U file of all the teachers' trees, and another that has the hard ones again."""
 
     path: Path
-    n_words: int
-    made_from: str
+    hard_path: Path
+    n_words: int = 0
+    n_hard_words: int = 0
+
+    def checksum(self) -> str:
+        """Return a checksum of the trees."""
+        return checksum_of(content_checksum(self.path), content_checksum(self.hard_path))
+
+    def words(self) -> Iterator[str]:
+        """Yield the words of all the trees."""
+        for sentence, _ in read_treebank(self.path):
+            yield from sentence.column("FORM")
 
 
-def load_teachers(models: Sequence[str]) -> list[Annotator]:
-    """Load the teachers, and refuse any that cannot parse words with no tags."""
-    teachers = []
-    for model in models:
-        teacher = Annotator(load_pipeline(model), ParseOptions(model, columns=TAUGHT_COLUMNS))
+class Teacher(Annotator):
+    """A pipeline that parses words with no tags.
+
+    is_slow: whether it has a transformer.
+    """
+
+    def __init__(self, model: str) -> None:
+        nlp = load_pipeline(model)
+        super().__init__(nlp, ParseOptions(model, columns=TAUGHT_COLUMNS, rivals=True))
+        self.is_slow = "transformer" in str(nlp.config["components"]).lower()
         try:
-            teacher.parse_sentences([_unparsed(["a", "b"])])
+            self.label([["a", "b"]])
         except InputError as error:
             raise InputError(f"{model}: this teacher cannot parse raw text. {error}") from None
-        teachers.append(teacher)
-    return teachers
+
+    def label(self, text: Sequence[list[str]]) -> list[Sentence]:
+        """Return its trees for some sentences' words."""
+        sentences = list(map(Sentence.of_forms, text))
+        for sentence in sentences:
+            sentence.add_comment("annotation", "model-labelled")
+        self.parse_sentences(sentences)
+        return sentences
 
 
-def label_text(models: Sequence[str], text: RawText, folder: Path) -> LabelledText:
-    """Have the teachers parse the text into a folder, unless an earlier run has done that."""
-    path = folder / "trees.conllu.gz"
-    bookmark = Bookmark(folder / BOOKMARK, text.checksum, list(map(pipeline_checksum, models)))
-    if not bookmark.is_finished(path):
-        sentences = text.shards.sentences("teacher")
-        most = min(WORDS, text.shards.n_words)
-        bookmark.finish(path, words=write_trees(load_teachers(models), sentences, path, most))
-    return LabelledText(path, (bookmark.read() or {})["words"], bookmark.made_from)
+def load_teachers(models: Sequence[str]) -> list[Teacher]:
+    """Load the teachers, and refuse any that cannot parse words with no tags."""
+    return list(map(Teacher, models))
 
 
 def write_trees(
-    teachers: Sequence[Annotator], text: Iterable[list[str]], path: Path, most: int
-) -> int:
-    """Write parses of the sentences until there are `most` words, and return how many there are.
+    teachers: Sequence[Teacher], chosen: Sequence[Candidate], trees: LabelledText
+) -> tuple[int, int]:
+    """Write parses of the sentences, and return the numbers of words in the two files.
 
     Several teachers vote on each word.
     """
-    n_words = 0
-    suitable = (words for words in text if SHORTEST <= len(words) <= LONGEST)
-    with open_output(path) as file, progress_bar(total=most) as bar:
-        for batch in minibatch(suitable, SENTENCES_AT_ONCE):
-            parses = [list(map(_unparsed, batch)) for _ in teachers]
-            for teacher, sentences in zip(teachers, parses):
-                teacher.parse_sentences(sentences)
-            for versions in zip(*parses):
+    n_words = sum(len(candidate.words) for candidate in chosen)
+    n_hard_words = 0
+    with (
+        open_output(trees.path) as file,
+        open_output(trees.hard_path) as hard_file,
+        progress_bar(total=n_words) as bar,
+    ):
+        for batch in minibatch(chosen, SENTENCES_AT_ONCE):
+            text = [candidate.words for candidate in batch]
+            for candidate, *versions in zip(batch, *(teacher.label(text) for teacher in teachers)):
                 sentence = vote(versions) if len(versions) > 1 else versions[0]
-                file.write(str(sentence).encode())
-                bar.update(len(sentence.words))
-                n_words += len(sentence.words)
-                if n_words >= most:
-                    return n_words
-    return n_words
-
-
-def _unparsed(forms: list[str]) -> Sentence:
-    rest = ["_"] * len(COLUMNS[2:])
-    rows = [[str(word), form, *rest] for word, form in enumerate(forms, 1)]
-    return Sentence([NOTE, *rows], rows)
-
-
-def vote(versions: Sequence[Sentence]) -> Sentence:
-    """Return the first version, with each word's commonest head, label and tags written into it.
-
-    A tie goes to the first version. A head that would close a cycle gives way to the root word.
-    """
-    voted = versions[0]
-    trees = [sentence.tree() for sentence in versions]
-    favourites = list(map(_commonest, zip(*(tree.heads for tree in trees))))
-    heads = complete([MISSING] * len(favourites), favourites)
-    labels = [
-        _commonest([tree.labels[i] for tree in trees if tree.heads[i] == head] or [""])
-        for i, head in enumerate(heads)
-    ]
-    for name in TAUGHT_COLUMNS:
-        voted.set_column(name, list(map(_commonest, zip(*(s.column(name) for s in versions)))))
-    voted.set_tree(heads, labels)
-    return voted
-
-
-def _commonest(votes: Iterable[Vote]) -> Vote:
-    return Counter(votes).most_common(1)[0][0]
+                lines = str(sentence).encode()
+                file.write(lines)
+                heads = sentence.tree().heads
+                n_different = sum(map(ne, heads, candidate.draft_heads))
+                if crossing_arcs(heads) or n_different >= HARD_SHARE * len(heads):
+                    hard_file.write(lines)
+                    n_hard_words += len(heads)
+                bar.update(len(heads))
+    return n_words, n_hard_words

@@ -43,7 +43,8 @@ def test_all_stages_run_in_order_and_only_once(run, made, text, write, tmp_path)
     ]
     said = run(*command).stderr
     assert re.search(
-        r"1\. Pretrain.*\n2\. Learn from the teacher.*\n3\. Train on 2 .*\n4\. .*minute", said
+        r"1\. Pretrain.*\n2\. Train a draft on 2 .*\n3\. Learn from the teacher.*\n4\. .*minute",
+        said,
     )
     assert "model-labelled" in said and "already" not in said
     nlp, plain = spacy.load(tmp_path / "out/model-best"), spacy.load(made("efficiency"))

@@ -1,0 +1,148 @@
+"""The preset `teacher`, and `--teacher auto`."""
+
+import gzip
+import pickle
+import re
+import shutil
+import subprocess
+import sys
+from importlib.util import find_spec
+
+import pytest
+import spacy
+from spacy.cli.train import train as spacy_train
+
+from spacy_nonproj.model.encoder.transformer.layer import FACTORS, backbone_class
+from spacy_nonproj.training import presets
+from spacy_nonproj.training.callbacks import make_freeze_transformer
+
+from ...pipelines import DEV, HEARING, HEARING_HEADS, TEST, TRAIN, examples, fit, las, parse_of
+from ...tiny_transformers import TINY_TEACHER, save_transformer
+from ...treebanks import raw_text
+from ..runs import QUICK
+
+TINY = [word for key, value in TINY_TEACHER.items() for word in (f"--{key}", value)]
+
+
+def embedding(folder):
+    return spacy.load(folder).get_pipe("nonproj_parser").model.part("tok2vec").embed
+
+
+def has_pretrained_encoder(folder):
+    """It has then counted far more words than the treebank has."""
+    encoder = spacy.load(folder).get_pipe("nonproj_parser").model.part("beside").part("tok2vec")
+    return encoder.embed.vocabulary.counts.max() > 5 * len(raw_text(1).split())
+
+
+@pytest.fixture
+def transformer(tmp_path):
+    return save_transformer(tmp_path / "transformer")
+
+
+def test_a_teacher_on_a_transformer_from_the_hub_is_an_ordinary_pipeline(made):
+    nlp = spacy.load(made("teacher"))
+    assert las(nlp) > 0.9 and [token.head.i for token in nlp(HEARING)] == HEARING_HEADS
+    texts = ["", "\n", f"{HEARING} \n" * 60]
+    assert [len(doc) for doc in nlp.pipe(texts)] == [0, 1, 600]
+    assert parse_of(pickle.loads(pickle.dumps(nlp))(HEARING)) == parse_of(nlp(HEARING))
+
+
+def test_a_transformer_that_has_run_on_threads_does_not_hang_a_child_process(made):
+    code = (
+        "import spacy, torch; torch.set_num_threads(2)\n"
+        f"nlp = spacy.load({str(made('teacher'))!r})\n"
+        f"texts = [{HEARING * 9!r}] * 8; nlp(texts[0])\n"
+        "print(len(list(nlp.pipe(texts, n_process=2, batch_size=2))))"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=200)
+    assert done.stdout.strip() == "8", done.stderr
+
+
+def test_a_transformer_is_first_fixed_and_then_tuned_and_is_kept_in_the_pipeline(
+    run, transformer, text, tmp_path
+):
+    inputs = (TEST, "--dev", DEV, "--also", TRAIN, "--text", text, "--transformer", transformer)
+    options = ("--preset", "teacher", *TINY, "--pretraining.max_epochs", 0.1)
+    said = run("train", *inputs, *options, "-o", tmp_path / "out").stderr
+    assert re.search(r"1\. Pretrain.*\n2\. .*fixed.*\n3\. Tune .* 2 .*\n4\. Tune .*\nIn all", said)
+    shutil.rmtree(transformer)
+    frozen = embedding(tmp_path / "out/stages/frozen/model-last")
+    tuned = embedding(tmp_path / "out/model-best")
+    assert not frozen.weights(FACTORS[1]).any() and tuned.weights(FACTORS[1]).any()
+    assert frozen.weights("mean").any() and (frozen.weights("mean") == tuned.weights("mean")).all()
+    assert has_pretrained_encoder(tmp_path / "out/model-best")
+    assert las(spacy.load(tmp_path / "out/model-best"), path=DEV) > 0.8
+
+
+def test_a_fixed_transformer_reads_each_sentence_once(transformer, monkeypatch):
+    config = presets.make_config(preset="teacher")
+    presets.change(config, TINY_TEACHER | {presets.TRANSFORMER_NAMES["teacher"]: str(transformer)})
+    nlp = spacy.util.load_model_from_config(config, auto_fill=True)
+    data = examples(nlp, TEST, also=[str(DEV)])
+    nlp.initialize(lambda: data)
+    make_freeze_transformer()(nlp)
+    fit(nlp, data, epochs=1, initialize=False)
+    monkeypatch.setattr(backbone_class(), "_run", lambda *_: pytest.fail("It was run again."))
+    fit(nlp, data, epochs=2, initialize=False)
+
+
+def test_spacy_train_can_train_a_teacher_on_a_transformer(transformer, tmp_path):
+    config = presets.make_config(preset="teacher")
+    presets.change(config, TINY_TEACHER | {presets.TRANSFORMER_NAMES["teacher"]: str(transformer)})
+    config.to_disk(tmp_path / "config.cfg", interpolate=False)
+    paths = {"paths.train": str(TRAIN), "paths.dev": str(DEV), "training.max_steps": 400}
+    spacy_train(tmp_path / "config.cfg", tmp_path, overrides=paths)
+    assert las(spacy.load(tmp_path / "model-last")) > 0.7
+
+
+def test_auto_trains_a_transformer_once_and_the_student_needs_none(
+    run, transformer, write, tmp_path, monkeypatch
+):
+    teacher = presets.PRESETS["teacher"] | TINY_TEACHER
+    monkeypatch.setitem(presets.PRESETS, "teacher", teacher)
+    output = tmp_path / "out"
+    inputs = (TRAIN, "--dev", DEV, "--text", write(raw_text(14), "raw.txt"), "-o", output)
+    options = ("--teacher", "auto", "--transformer", transformer, "--pretraining.max_epochs", 0.1)
+    said = run("train", *inputs, *options, *QUICK).stderr
+    stages = ("Pretrain", "For the teacher", "For the teacher", "Train a draft", "Learn", "Train")
+    assert re.search("".join(rf"{i}\. {name}.*\n" for i, name in enumerate(stages, 1)), said)
+    assert has_pretrained_encoder(output / "stages/teacher/model-best")
+    trees = gzip.decompress((output / "stages/model-labelled/trees.conllu.gz").read_bytes())
+    assert re.search(rb'# rivals = {"heads":\[\[\d', trees)
+    assert run("train", *inputs, *options, *QUICK).stderr.count("already") == len(stages)
+
+    code = (
+        "import sys; sys.modules.update(torch=None, transformers=None, spacy_transformers=None)\n"
+        "from spacy_nonproj.pipeline import factory; from spacy_nonproj.training import callbacks\n"
+        "assert not any(name.endswith('.backbone') for name in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
+    assert (
+        "transformer"
+        not in (output / "model-best/config.cfg").read_text().replace(str(tmp_path), "").lower()
+    )
+    assert las(spacy.load(output / "model-best")) > 0.8
+
+
+@pytest.mark.skipif(bool(find_spec("transformers")), reason="The extra is installed")
+@pytest.mark.parametrize("options", [("--preset", "teacher"), ("--teacher", "auto")])
+def test_without_the_extra_it_is_named_before_any_stage(run, text, tmp_path, options):
+    said = run("train", TRAIN, "--text", text, "-o", tmp_path, *options, status=1).stderr
+    assert "[teacher]" in said and "Stage" not in said
+
+
+def test_a_wrong_transformer_is_refused_before_any_stage(run, transformer, text, tmp_path):
+    (transformer / "config.json").unlink()
+    options = ("--text", text, "--teacher", "auto", "--transformer", transformer)
+    said = run("train", TRAIN, *options, "-o", tmp_path / "out", status=1).stderr
+    assert "cannot use this transformer" in said and "Stage" not in said
+
+
+def test_a_pipeline_in_a_folder_named_auto_is_still_a_teacher(
+    run, made, write, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(made("efficiency"), "auto")
+    options = ("--text", write(raw_text(1), "raw.txt"), *QUICK, "--training.max_steps", 2)
+    said = run("train", TEST, "--teacher", "auto", "-o", "out", *options).stderr
+    assert "model-labelled" in said and "For the teacher" not in said
