@@ -1,5 +1,6 @@
 """What training chooses on the dev set: its biases for crossing arcs and starts, and confidence."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 
@@ -19,7 +20,8 @@ from ..model.parser import Parser
 from ..model.settings import Tuning
 from ..model.tasks import SentenceStarts
 from ..syntax.trees.arcs import lengths_of
-from ..syntax.trees.tree import Tree
+from ..syntax.trees.structure import crossing_arcs
+from ..syntax.trees.tree import MISSING, Tree
 
 # Ever larger bonuses for crossing arcs, which trade precision for recall. Each is an arc weight,
 # a crossing bias and an arc bonus.
@@ -29,6 +31,9 @@ SHARPNESSES = (1.0, 2.0, 4.0, 8.0)
 BESIDE_SHARES = (0.5, 0.35, 0.65, 0.2, 0.8, 1.0)
 # A point of crossing-arc F is worth this much LAS.
 CROSSING_WORTH = 0.15
+# Where less than this share of the arcs cross, it is worth less in proportion. Otherwise a few arcs
+# that happen to be right would outweigh a point of LAS.
+COMMON_CROSSING = 0.012
 # A greedy parser may be loaded with a beam later. Its confidence is calibrated for this width.
 CALIBRATED_BEAM = 8
 # The arc scorer shows a mistake at once, so a hypothesis that is far behind never catches up.
@@ -40,6 +45,13 @@ PARAGRAPH_SENTENCES = 10
 BIAS_COST = 0.003
 
 
+def crossing_reliance(trees: Iterable[Tree]) -> float:
+    """Return how much of its usual weight crossing-arc F should get on a dev set, from 0 to 1."""
+    heads = [tree.heads for tree in trees if MISSING not in tree.heads]
+    share = sum(len(crossing_arcs(own)) for own in heads) / max(1, sum(map(len, heads)))
+    return min(1.0, share / COMMON_CROSSING)
+
+
 class _DevSet:
     """Gold sentences that are encoded once, to be parsed with one tuning after another."""
 
@@ -48,6 +60,7 @@ class _DevSet:
         rows = parser.network.rows_for_parsing(gold.words)
         self.encoded = Encoded(gold.words, rows, lengths_of(gold.starts))
         self.analysis = Analysis(sentence.tree for sentence in gold.sentences)
+        self.crossing_worth = CROSSING_WORTH * crossing_reliance(tree for tree, _ in gold.sentences)
 
     def parse(self, tuning: Tuning, beam_width: int) -> tuple[Prediction, Comparison]:
         """Return the parse, and how it compares with the gold trees."""
@@ -63,7 +76,7 @@ class _DevSet:
     def merit(self, tuning: Tuning, beam_width: int) -> float:
         """Return the score that tuning makes as large as it can."""
         scores = main_scores(self.parse(tuning, beam_width)[1])
-        return scores["las"] + CROSSING_WORTH * scores["nonproj_f"]
+        return scores["las"] + self.crossing_worth * scores["nonproj_f"]
 
     def calibrate(self, tuning: Tuning, beam_width: int) -> list[float]:
         """Return the weights that best tell which heads are right."""

@@ -1,6 +1,10 @@
-"""Fitting a preset, whose numbers were chosen on small treebanks, to a large one."""
+"""Fitting a preset to a treebank. Its numbers are for small ones, with many crossing arcs."""
 
+from thinc.api import Config
+
+from ..pipeline.tuning import crossing_reliance
 from .presets import Changes, make_config
+from .treebanks.data import Treebanks
 
 # The presets that learn everything from the treebank, and that were tuned on about so many words.
 SCALED_PRESETS = ("efficiency", "accuracy")
@@ -10,6 +14,7 @@ TUNED_WORDS = 35_000
 BATCH_POWER = 0.32
 DROPOUT_POWER = -0.21
 LARGEST_RATIO = 8
+WEIGHT_DIGITS = 3
 
 
 def scaled_settings(preset: str, n_words: int, overrides: Changes) -> Changes:
@@ -30,3 +35,12 @@ def scaled_settings(preset: str, n_words: int, overrides: Changes) -> Changes:
     if any(key.startswith("training.batcher") for key in overrides):
         del scaled["training.batcher.size"]
     return {key: value for key, value in scaled.items() if key not in overrides}
+
+
+def checkpoint_weights(config: Config, treebanks: Treebanks, overrides: Changes) -> Changes:
+    """Return the weight of crossing-arc F in the choice of a checkpoint, for this dev set."""
+    weight = config["training"]["score_weights"].get("nonproj_f")
+    if not weight or any(key.startswith("training.score_weights") for key in overrides):
+        return {}
+    reliance = crossing_reliance(treebanks.dev_trees())
+    return {"training.score_weights.nonproj_f": round(weight * reliance, WEIGHT_DIGITS)}

@@ -1,4 +1,4 @@
-"""The presets on a large treebank."""
+"""The presets on a large treebank, and on one with few crossing arcs."""
 
 import pytest
 import spacy
@@ -6,6 +6,7 @@ import spacy
 from spacy_nonproj.training import scaling
 
 from ..pipelines import DEV, TRAIN
+from ..small_trees import conllu
 
 
 @pytest.mark.parametrize(
@@ -25,3 +26,15 @@ def test_it_gets_larger_batches_and_less_dropout_unless_the_user_chose(
     run("train", TRAIN, "--dev", DEV, "-o", tmp_path, "--training.max_steps", 1, *options)
     training = spacy.util.load_config(tmp_path / "model-best/config.cfg")["training"]
     assert (training["batcher"]["size"], training["dropout"]) == expected
+
+
+@pytest.mark.parametrize(("n_plain", "share"), [(0, 1), (1000, 0.028)])
+def test_a_rare_crossing_arc_has_little_say_in_the_choice_of_a_checkpoint(
+    run, write, tmp_path, n_plain, share
+):
+    dev = write(conllu([3, 0, 2]) + conllu([2, 0, 2]) * n_plain)
+    run("train", TRAIN, "--dev", dev, "-o", tmp_path, "--training.max_steps", 1)
+    weights = spacy.util.load_config(tmp_path / "model-best/config.cfg")["training"][
+        "score_weights"
+    ]
+    assert weights["nonproj_f"] / weights["las"] == pytest.approx(share / 9, abs=0.005)

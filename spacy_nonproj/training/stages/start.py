@@ -22,7 +22,7 @@ from ..presets import PARSER, TEACHER, TRANSFORMER_NAMES, Changes, change
 from ..pretraining.encoder import adopt_encoder
 from ..raw_text.sentences import TextReading
 from ..raw_text.source import RawText
-from ..scaling import scaled_settings
+from ..scaling import checkpoint_weights, scaled_settings
 from ..treebanks.checking import checked_treebanks
 from .auto_teacher import is_auto
 from .plan import do_stages
@@ -149,6 +149,7 @@ def train_pipeline(
             else None
         )
         change(config, treebanks.config_changes())
+        change(config, checkpoint_weights(config, treebanks, options.overrides))
         preset = None if start else options.preset or DEFAULT_PRESET
         if preset:
             change(config, scaled_settings(preset, treebanks.n_words, options.overrides))

@@ -12,6 +12,7 @@ from ...errors import InputError
 from ...formats.checksums import checksum_of, content_checksum
 from ...formats.conll.reader import OnInvalid
 from ...formats.terminal import say
+from ...syntax.trees.tree import Tree
 from ...text.overlap import SentenceIndex
 from ...text.tokens import Token, sentence_tokens
 from .conventions import Pair
@@ -78,6 +79,11 @@ class Treebanks:
         if self.dev:
             return [sentence_tokens(sentence) for sentence, _ in self._read(self.dev)]
         return self._main_tokens(held_out=True) if self.holds_out else self.train_tokens
+
+    def dev_trees(self) -> Iterator[Tree]:
+        """Yield the trees of the dev set."""
+        pairs = tenth(self._read(self.dev or self.train), held_out=self.holds_out or None)
+        return (tree for _, tree in pairs)
 
     def check(self) -> None:
         """Read all the treebanks, so that a fault in one is found at once."""
