@@ -61,17 +61,18 @@ def test_stops_are_dropped_only_if_some_sentences_have_none(nlp, write):
     ("text", "sentences"),
     [
         ('Tom left. "Mary stayed', ["Tom left.", '"Mary stayed']),
+        ("Tom left.) Mary stayed", ["Tom left.)", "Mary stayed"]),
         ("Tom left.» Mary stayed", ["Tom left.»", "Mary stayed"]),
         ("Tom left.”\nMary stayed", ["Tom left.”\n", "Mary stayed"]),
     ],
 )
-def test_a_quotation_mark_stays_with_the_word_that_it_touches(
+def test_a_quotation_mark_or_bracket_stays_with_the_word_that_it_touches(
     made, monkeypatch, text, sentences, wrong_side
 ):
     """Whether the model would start the sentence before the mark, after it, or at both places."""
     nlp = spacy.load(made("efficiency"))
     core = nlp.get_pipe("nonproj_parser").core
-    core.spelling = core.spelling.with_words(['"'])
+    core.spelling = core.spelling.with_words(['"', ")"])
     for at_mark in ([5.0, wrong_side], [wrong_side, 5.0]):
         log_odds = numpy.array([-5, -5, -5, *at_mark, -5])
         monkeypatch.setattr(SentenceStarts, "log_odds", lambda *_, fixed=log_odds: fixed.copy())

@@ -11,8 +11,8 @@ from ..batch import CONTINUES, OPEN
 from ..words import Words
 
 TOKENS_QUOTED = 8
-# Every quotation mark is read as one of these.
-QUOTE_FORMS = frozenset(QUOTES)
+# Quotation marks and brackets, as the model reads them.
+ENCLOSING = frozenset(QUOTES + "()[]{}")
 
 
 def check_presets(words: Words, presets: ndarray) -> None:
@@ -33,19 +33,19 @@ def check_presets(words: Words, presets: ndarray) -> None:
         )
 
 
-def keep_quotes_whole(words: Words, presets: ndarray, log_odds: ndarray) -> None:
-    """Let no sentence start between a quotation mark and the word that it is written against.
+def keep_marks_with_words(words: Words, presets: ndarray, log_odds: ndarray) -> None:
+    """Let no sentence start between a quotation mark or bracket and the word that it touches.
 
     The model sees no spaces, so to it `left. "Then` and `left." Then` are the same. The log-odds
     are changed in place: the side of the mark that has the space gets the better of the two.
     """
-    if QUOTE_FORMS.isdisjoint(words.forms):
+    if ENCLOSING.isdisjoint(words.forms):
         return
-    quotes = [i for i, form in enumerate(words.forms) if form in QUOTE_FORMS]
+    marks = [i for i, form in enumerate(words.forms) if form in ENCLOSING]
     # Whatever lies between two words, such as a line end, parts them as a space does.
     is_spaced = numpy.diff(words.tokens) + words.select(words.batch.has_space)[:-1].astype(int) > 1
     is_open = presets == OPEN
-    for i in 1 + numpy.flatnonzero(numpy.isin(words.types[1:-1], quotes)):
+    for i in 1 + numpy.flatnonzero(numpy.isin(words.types[1:-1], marks)):
         if is_open[i] and is_open[i + 1] and is_spaced[i - 1] != is_spaced[i]:
             spaced, unspaced = (i, i + 1) if is_spaced[i - 1] else (i + 1, i)
             log_odds[spaced] = log_odds[i : i + 2].max()

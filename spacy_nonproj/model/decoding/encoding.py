@@ -10,7 +10,7 @@ from ..batch import TokenBatch
 from ..parser import Parser
 from ..tasks import SentenceStarts
 from ..words import Words
-from .boundaries import check_presets, choose_starts, keep_quotes_whole
+from .boundaries import check_presets, choose_starts, keep_marks_with_words
 from .fixed_arcs import FixedArcs, tokens_with_arcs
 
 
@@ -46,7 +46,7 @@ def encode(parser: Parser, batch: TokenBatch) -> Encoded:
     task = parser.tasks.get("boundary_head")
     if isinstance(task, SentenceStarts) and numpy.count_nonzero(presets) < len(presets):
         log_odds = task.log_odds(parser.part("boundary_head"), rows) + parser.tuning.start_bias
-        keep_quotes_whole(words, presets, log_odds)
+        keep_marks_with_words(words, presets, log_odds)
     else:
         log_odds = numpy.zeros(len(words))
     starts = choose_starts(presets, log_odds)
