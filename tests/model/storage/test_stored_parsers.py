@@ -12,6 +12,7 @@ from spacy_nonproj.api import read_docs
 from spacy_nonproj.model.storage.container import FORMAT_VERSION
 
 from ...pipelines import DEV, REPOSITORY, TEST, TRAIN, examples, las
+from ...tiny_transformers import require_extra
 
 STORED = REPOSITORY / "tests/stored"
 PIPELINES = sorted(path.parent for path in STORED.glob("format-*/*/parses.txt"))
@@ -81,3 +82,11 @@ def test_format_5_still_has_its_lexicon():
 
 def test_format_4_still_knows_the_abbreviations_that_its_treebank_lacks():
     assert load(STORED / "format-4/neural")("Prof. Tom left.")[0].text == "Prof."
+
+
+def test_format_6_still_reads_its_transformer():
+    """Its parses are not compared, since a transformer's floats differ between processors."""
+    require_extra()
+    nlp = load(STORED / "format-6/transformer")
+    nlp.get_pipe("nonproj_parser").core.tuning.beside_share = 0.0
+    assert las(nlp) > 0.8
