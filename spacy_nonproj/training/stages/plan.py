@@ -9,11 +9,11 @@ from typing import NamedTuple
 from ...formats.terminal import say
 from ...model.scorers.memory_scorer import SLOW_WORDS
 from ..config import can_be_pretrained
-from ..estimate import describe_time
+from ..estimate import describe_time, words_read
 from ..pretraining.encoder import adopt_encoder
 from ..pretraining.stage import Pretraining
 from ..raw_text.source import RawText, guess_words
-from . import teaching
+from . import schedule, teaching
 from .auto_teacher import teacher_request
 from .loop import BEST
 from .request import Request
@@ -130,7 +130,10 @@ def _on_treebanks(run: Run, stage: TreebankStage, timing: Timing) -> Stage:
     n_words = treebanks.all_words if also else treebanks.n_words
 
     def do() -> None:
-        config = run.stage_config(stage.schedule(run.has_weights), also, n_words)
+        plan = stage.schedule(run.has_weights)
+        if plan == schedule.AFTER_TEACHING:
+            plan = schedule.after_teaching(run.n_taught / words_read(run.request.config, n_words))
+        config = run.stage_config(plan, also, n_words)
         if stage.folder:
             run.train_between(stage.folder, config, n_words)
         else:

@@ -37,11 +37,13 @@ class Run:
     """The training stages of one Request, as far as they have come.
 
     previous: the pipeline that the last finished stage left.
+    n_taught: the number of words that the stage on a teacher's trees has read.
     """
 
     def __init__(self, request: Request) -> None:
         self.request = request
         self.previous: Path | None = None
+        self.n_taught = 0
         self._sources: list[Source] = []
         # All that has led up to the present stage. If any of it changes, the stage is done again.
         self._history: list[Any] = describe_inputs(request)

@@ -68,6 +68,17 @@ DEFAULT_RATE = 0.001
 RARER_EVALUATION = 4
 
 
+def after_teaching(taught_share: float) -> Schedule:
+    """Return a student's last stage. Its teaching was so many times as long as training would be.
+
+    If there was little text, this stage makes up the training that the student has missed.
+    """
+    missed = 1 - DRAFT.epochs - taught_share
+    if missed <= AFTER_TEACHING.epochs:
+        return AFTER_TEACHING
+    return Schedule(rate=FROM_WEIGHTS_RATE, epochs=missed, steps=missed)
+
+
 def _scale_rates(block: dict[str, Any], share: float) -> None:
     for key, value in block.items():
         if isinstance(value, dict):

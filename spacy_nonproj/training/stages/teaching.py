@@ -54,6 +54,7 @@ def learn_from_teachers(run: Run, teachers: Sequence[str], text: RawText) -> Non
     n_words = round(passes * (trees.n_words + trees.n_hard_words) / (1 - TREEBANK_SHARE))
     schedule.stream(config, n_words)
     run.train_between("taught", config, n_words, new_words=trees.words())
+    run.n_taught = n_words
 
 
 def _label_text(run: Run, models: Sequence[str], text: RawText) -> LabelledText:

@@ -53,3 +53,10 @@ def test_it_learns_from_raw_text(score_with, write):
     good = score_with(*options, "--pretraining.max_epochs", 8)
     bad = score_with(*options, "--pretraining.max_epochs", 0.001)
     assert good > bad + 0.05
+
+
+def test_a_teacher_with_hardly_any_text_does_no_harm(score_with, made, write):
+    options = ("--training.max_epochs", 40)
+    text = ("--text", write("The old man sold a boat to Tom.\n", "raw.txt"))
+    taught = score_with(*options, *text, "--teacher", made("efficiency"))
+    assert taught > score_with(*options) - 0.05
