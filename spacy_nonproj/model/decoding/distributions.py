@@ -75,6 +75,8 @@ def _rival_heads(parser: Parser, encoded: Encoded, heads: ndarray) -> Iterator[R
 
 def _rival_labels(parser: Parser, encoded: Encoded, trees: list[Tree]) -> Iterator[Rival]:
     """Yield the rivals that the label scorer sees, as the oracle builds each tree again."""
+    if parser.settings.learner != "maxent":  # Other learners' scores are not log-probabilities.
+        return
     labels = parser.labels
     for group in make_groups(parser, encoded, use_arc_scorer=False):
         own = trees[group.sentences]

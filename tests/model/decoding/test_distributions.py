@@ -46,6 +46,11 @@ def test_the_rival_heads_are_the_arc_scorers_own_probabilities(monkeypatch):
     assert left == pytest.approx(numpy.exp(parsed.prediction.evidence[:, 2]), abs=1e-3)
 
 
+def test_scores_that_are_margins_give_no_rival_labels():
+    found = parse(untrained(scale=0.3, learner="svm"), SENTENCES)[1]
+    assert any(rivals.heads for rivals in found) and not any(rivals.labels for rivals in found)
+
+
 def test_words_keep_their_numbers_if_the_teacher_does_not_see_some():
     nlp = untrained(scale=0.3)
     (plain,) = parse(nlp, [["Who", "sold", "it"]])[1]
