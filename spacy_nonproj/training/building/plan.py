@@ -94,7 +94,8 @@ class Plan:
         ]
         for config in filter(None, (None if options.start else self.config, self.teacher_config)):
             if name := (transformer_block(config) or encoder_block(config) or {}).get("name"):
-                credits.append(Credit(name, "encoder"))
+                # A folder's path is the user's own business.
+                credits.append(Credit(Path(name).name if Path(name).is_dir() else name, "encoder"))
         return credits
 
     def text_bytes(self) -> int:

@@ -20,6 +20,7 @@ from ...formats.conll.sentence import Sentence
 from ...formats.output import open_output
 from ...formats.ownership import own_folder
 from ...formats.terminal import say
+from ..config import transformer_block
 from ..stages.loop import BEST
 from ..stages.request import STAGES
 from ..stages.start import train_pipeline
@@ -154,14 +155,16 @@ def _update_meta(
     meta = load_meta(model / "meta.json")
     treebank = main.treebank
     name = treebank.name if meta["lang"] == "xx" else treebank.name.partition("_")[2]
-    others = get_third_party_dependencies(load_config(model / "config.cfg"), ["spacy-nonproj"])
+    config = load_config(model / "config.cfg")
+    others = get_third_party_dependencies(config, ["spacy-nonproj"])
+    extra = "[teacher]" if transformer_block(config) else ""
     meta |= {
         "name": name + NAME_SUFFIX,
         "version": _version(model, credits[0].release),
         "description": f"A parser for {treebank.language.name}, from {treebank.repository}.",
         "license": terms.licence or "; ".join(sorted({credit.licence for credit in credits})),
         "sources": [credit.as_source() for credit in credits],
-        "requirements": [f"spacy-nonproj>={version('spacy-nonproj')}", *others],
+        "requirements": [f"spacy-nonproj{extra}>={version('spacy-nonproj')}", *others],
     }
     meta["nonproj"]["test scores"] = result.scores
     with open_output(model / "meta.json") as file:

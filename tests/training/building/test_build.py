@@ -14,11 +14,13 @@ from markdown_it import MarkdownIt
 from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.pipeline import parser
 from spacy_nonproj.training.building import plan, sets, web_text
+from spacy_nonproj.training.presets import PRESETS
 
 from ...cli.test_commands import SMALL
 from ...loopback import fineweb_path, parquet
 from ...pipelines import HEARING
 from ...repositories import change_forms, make_treebank, serve_archive, toy
+from ...tiny_transformers import TINY_TEACHER, save_transformer
 from ...treebanks import raw_text
 from ..runs import QUICK
 
@@ -228,6 +230,19 @@ def test_it_can_go_on_from_a_pipeline_and_learn_from_a_teacher(
     assert sources(tmp_path) == ["UD_Hungarian-Szeged", model.name]
     assert "model-labelled" in build("hu", "--teacher", model, *BRIEF).stderr
     assert "had learned before was not checked" in (tmp_path / "out/README.md").read_text()
+
+
+@pytest.mark.parametrize("options", [("--teacher", "auto"), ("--preset", "teacher")])
+def test_it_can_train_a_transformer(build, treebank, write, tmp_path, monkeypatch, options):
+    folder = save_transformer(tmp_path / "bert")
+    monkeypatch.setitem(PRESETS, "teacher", PRESETS["teacher"] | TINY_TEACHER)
+    treebank(*SZEGED, toy())
+    text = write(raw_text(1), "raw.txt")
+    options = (*options, "--transformer", folder, "--text", text, "--training.max_steps", 3)
+    assert re.search(r"bert +encoder.*To train: ", build("hu", *options).stdout, re.DOTALL)
+    meta = json.loads((tmp_path / "out/model-best/meta.json").read_text())
+    assert ("[teacher]" in meta["requirements"][0]) == ("--preset" in options)
+    assert "What bert had learned" in (tmp_path / "out/README.md").read_text()
 
 
 def test_without_pyarrow_the_plan_says_how_to_get_raw_text(build, treebank, monkeypatch):
