@@ -34,7 +34,7 @@ class Stage(NamedTuple):
 def do_stages(request: Request) -> None:
     """Print the plan, and then do each stage that an earlier run has not finished."""
     run = Run(request)
-    stages = plan_stages(run, Timing.of(request.config, request.treebanks))
+    stages = plan_stages(run, Timing.of(request))
     if request.text:  # The stages on it are long, and come before any pipeline is made.
         run.rehearse()
     n_words = request.treebanks.all_words
@@ -71,7 +71,7 @@ def plan_stages(run: Run, timing: Timing) -> list[Stage]:
     is_slow = request.trains_teacher or any(teacher.is_slow for teacher in trained)
     if request.trains_teacher:
         teacher = Run(teacher_request(request))
-        teacher_timing = Timing.of(teacher.request.config, request.treebanks)
+        teacher_timing = Timing.of(teacher.request)
         labelling += teacher_timing.parsing_seconds
         stages += _teacher_stages(request, teacher, teacher_timing)
         teachers.insert(0, str(teacher.request.output / BEST))

@@ -10,9 +10,11 @@ from thinc.api import Config
 from ...model.encoder.transformer.layer import backbone_class
 from ..config import transformer_block
 from ..estimate import seconds_per_word, words_read
+from ..further import parsers_in
 from ..treebanks.data import Treebanks
 from . import teaching
 from .choice import POOL_RATIO
+from .request import Request
 from .teacher import Teacher
 from .treebank_stages import TreebankStage
 
@@ -45,12 +47,17 @@ class Timing:
     reading_seconds: float
 
     @classmethod
-    def of(cls, config: Config, treebanks: Treebanks) -> "Timing":
+    def of(cls, request: Request) -> "Timing":
         """Time the model's transformer, if it has one, on some of the treebank's sentences."""
+        config = request.config
+        treebanks = request.treebanks
         n_dev_words = sum(map(len, treebanks.dev_tokens))
         if not (block := transformer_block(config)):
             return cls(config, n_dev_words, 0.0)
-        backbone = backbone_class().download(block["name"], block["depth"])
+        if request.start:  # It has its own copy, and the original may be gone.
+            backbone = parsers_in(request.start)[-1].model.part("tok2vec").embed.backbone
+        else:
+            backbone = backbone_class().download(block["name"], block["depth"])
         return cls(config, n_dev_words, backbone.seconds_per_word(timed_sample(treebanks)))
 
     @classmethod

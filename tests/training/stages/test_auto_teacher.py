@@ -72,6 +72,9 @@ def test_a_transformer_is_first_fixed_and_then_tuned_and_is_kept_in_the_pipeline
     assert frozen.weights("mean").any() and (frozen.weights("mean") == tuned.weights("mean")).all()
     assert has_pretrained_encoder(tmp_path / "out/model-best")
     assert las(spacy.load(tmp_path / "out/model-best"), path=DEV) > 0.8
+    further = ("--from", tmp_path / "out/model-best", "--training.max_steps", 2)
+    run("train", TEST, *further, "-o", tmp_path / "further")
+    assert las(spacy.load(tmp_path / "further/model-best"), path=DEV) > 0.8
 
 
 def test_a_fixed_transformer_reads_each_sentence_once(transformer, monkeypatch):
