@@ -108,7 +108,7 @@ def end_in_time(config: Config, n_words: int) -> None:
     """Have a teacher's rate fall to 0 by its last epoch, if a corpus is too small for its steps."""
     training = config["training"]
     rate = training["optimizer"]["learn_rate"]
-    if training["max_steps"] and isinstance(rate, dict) and "warmup_steps" in rate:
+    if isinstance(rate, dict) and "warmup_steps" in rate:
         steps = max(1, words_read(config, n_words) // batch_words(config))
         training.update(max_steps=steps, max_epochs=0)
         rate["warmup_steps"] = min(rate["warmup_steps"], steps // 2)
