@@ -183,7 +183,9 @@ def fastest_type(device: torch.device) -> torch.dtype:
     if device.type == "cuda":
         is_native = torch.cuda.is_bf16_supported(including_emulation=False)
     else:
-        is_native = device.type == "cpu" and torch.cpu._is_avx512_bf16_supported()
+        # PyTorch has no public way to ask this in all its releases.
+        has_instructions = getattr(torch.cpu, "_is_avx512_bf16_supported", lambda: False)
+        is_native = device.type == "cpu" and has_instructions()
     return torch.bfloat16 if is_native else torch.float32
 
 
