@@ -179,7 +179,7 @@ def test_words_that_the_tokenizer_splits_differently_are_masked(caplog):
     }
     example = Example.from_dict(nlp.make_doc("We can't go"), gold)
     with caplog.at_level(logging.WARNING):
-        fit(nlp, [example] * 10, 10)
+        fit(nlp, [example] * 10, 40)
     assert "20 split differently" in caplog.text
     assert nlp.get_pipe("nonproj_parser").labels == ("ROOT", "a")
     assert nlp("We can't go")[0].head.text == "go"

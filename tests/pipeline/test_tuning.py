@@ -80,7 +80,7 @@ def test_tuning_takes_a_bonus_where_that_pays_and_it_is_stored(write, tmp_path):
     crossing = [s for s in sentences if crossing_by_definition(heads_in(s)[0])]
     projective = [s for s in sentences if s not in crossing]
     nlp = make_nlp()
-    fit(nlp, examples(nlp, write("".join(projective + crossing[:12]))), 3)
+    fit(nlp, examples(nlp, write("".join(projective + crossing[:12]))), 5)
     dev = write("".join(crossing[12:]), "dev.conllu")
     before = crossing_scores(nlp, dev)["nonproj_f"]
     nlp.get_pipe("nonproj_parser").tune(examples(nlp, dev, gold_sentences=True))
