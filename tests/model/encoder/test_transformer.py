@@ -14,15 +14,25 @@ from ...tiny_transformers import require_extra, save_transformer
 WORDS = "The farmer painted an unheard-of harbour .".split()  # noqa: SIM905
 
 
-@pytest.fixture
-def in_floats(monkeypatch):
+def choose_arithmetic(monkeypatch, in_integers):
     require_extra()
     import torch
 
-    backbone_class()
-    monkeypatch.setattr(
-        "spacy_nonproj.model.encoder.transformer.backbone.fastest_type", lambda _: torch.float32
-    )
+    from spacy_nonproj.model.encoder.transformer import arithmetic, backbone
+
+    chosen = arithmetic.Arithmetic(torch.float32, in_integers)
+    monkeypatch.setattr(backbone, "fastest_arithmetic", lambda device: chosen)
+
+
+@pytest.fixture
+def in_floats(monkeypatch):
+    choose_arithmetic(monkeypatch, in_integers=False)
+
+
+@pytest.fixture
+def in_integers(backbone, monkeypatch):
+    choose_arithmetic(monkeypatch, in_integers=True)
+    return pickle.loads(pickle.dumps(backbone))
 
 
 @pytest.fixture
@@ -54,9 +64,43 @@ def test_a_words_vector_is_from_the_librarys_own_layers_and_is_stored(in_floats,
     assert (vectors_of(copy, WORDS) == vectors_of(backbone, WORDS)).all()
 
 
-def test_merged_adapters_give_what_they_did_in_training(backbone):
+def random_factors(backbone):
+    random = numpy.random.default_rng(0)
     sizes = (backbone.adapters.inputs, backbone.adapters.outputs)
-    factors = tuple(numpy.random.normal(0, 0.1, (sum(n), 3)).astype("float32") for n in sizes)
+    return tuple(random.normal(0, 0.1, (sum(n), 3)).astype("float32") for n in sizes)
+
+
+def all_results(backbone):
+    """The vectors of a batch of several groups in training, their gradients, and those after."""
+    sentences = [WORDS * (1 + i % 3) for i in range(12)]
+    words = [word for sentence in sentences for word in sentence]
+    windows = backbone.pieces.windows(words, list(map(len, sentences)))
+    vectors, backprop = backbone.begin_update(windows, random_factors(backbone))
+    gradients = backprop(numpy.random.default_rng(0).random(vectors.shape, "float32"))
+    backbone.use(random_factors(backbone), version=object())
+    return [vectors, *gradients, backbone.vectors(windows)]
+
+
+def test_integers_give_about_the_vectors_and_gradients_of_floats(backbone, in_integers):
+    for exact, rounded in zip(all_results(backbone), all_results(in_integers), strict=True):
+        assert 0 < numpy.linalg.norm(rounded - exact) / numpy.linalg.norm(exact) < 0.15
+
+
+def test_integers_give_the_same_on_any_number_of_threads(in_integers):
+    import torch
+
+    before = torch.get_num_threads()
+    results = []
+    for n_threads in (1, 3):
+        torch.set_num_threads(n_threads)
+        results.append(all_results(in_integers))
+        assert torch.get_num_threads() == n_threads
+    torch.set_num_threads(before)
+    assert all(map(numpy.array_equal, *results))
+
+
+def test_merged_adapters_give_what_they_did_in_training(backbone):
+    factors = random_factors(backbone)
     before = vectors_of(backbone, WORDS)
     in_training = backbone.begin_update(backbone.pieces.windows(WORDS, [len(WORDS)]), factors)[0]
     backbone.use(factors, version=object())

@@ -1,5 +1,5 @@
 """A pretrained transformer as a layer of embeddings.
 
-It needs the extra `teacher`. Only `backbone.py` and `adapters.py` import that extra's libraries,
-and they are imported only when a transformer is loaded.
+It needs the extra `teacher`. The modules that import its libraries are `backbone.py` and those that
+only it uses, and so PyTorch is imported only when a transformer is loaded.
 """

@@ -6,6 +6,8 @@ Its own weights never change. So they need no gradient and no optimizer, which h
 import torch
 from torch import Tensor, nn
 
+from .arithmetic import Arithmetic, Product
+
 
 class AdaptedLinear(nn.Module):
     """Takes the place of one of a transformer's linear layers.
@@ -15,18 +17,18 @@ class AdaptedLinear(nn.Module):
     weight: (n_out, n_in). down: (n_in, rank). up: (n_out, rank).
     """
 
-    def __init__(self, linear: nn.Linear) -> None:
+    def __init__(self, linear: nn.Linear, arithmetic: Arithmetic) -> None:
         super().__init__()
         self.weight = linear.weight
         self.bias = linear.bias
-        # In training, `down` and `up`. Otherwise None, and `merged` is the whole sum of weights.
+        self.pretrained = arithmetic.product(self.weight, self.bias)
+        # In training, `down` and `up`. Otherwise None, and `merged` has the whole sum of weights.
         self.factors: tuple[Tensor, Tensor] | None = None
-        self.merged: Tensor | None = None
+        self.merged: Product | None = None
 
     def forward(self, x: Tensor) -> Tensor:
         rows = x.reshape(-1, x.shape[-1])
-        weight = self.weight if self.merged is None else self.merged
-        output = nn.functional.linear(rows, weight, self.bias)
+        output = (self.merged or self.pretrained)(rows)
         if self.factors is not None:
             down, up = self.factors
             output = output.addmm_(rows @ down, up.T)
@@ -39,19 +41,20 @@ class Adapters:
     The factors of all of them are stacked, in `down` of shape (n_in, rank) and `up` (n_out, rank).
     """
 
-    def __init__(self, model: nn.Module) -> None:
+    def __init__(self, model: nn.Module, arithmetic: Arithmetic) -> None:
+        self.arithmetic = arithmetic
         self.layers: list[AdaptedLinear] = []
         for parent in list(model.modules()):
             for name, child in list(parent.named_children()):
                 if isinstance(child, nn.Linear):
-                    self.layers.append(AdaptedLinear(child))
+                    self.layers.append(AdaptedLinear(child, arithmetic))
                     setattr(parent, name, self.layers[-1])
         self.inputs = [layer.weight.shape[1] for layer in self.layers]
         self.outputs = [layer.weight.shape[0] for layer in self.layers]
 
     def attach(self, down: Tensor, up: Tensor) -> None:
         """Use these factors in training, so that gradients reach them."""
-        dtype = self.layers[0].weight.dtype
+        dtype = self.arithmetic.dtype
         pairs = zip(down.to(dtype).split(self.inputs), up.to(dtype).split(self.outputs))
         for layer, factors in zip(self.layers, pairs):
             layer.factors = factors
@@ -66,4 +69,4 @@ class Adapters:
             layer.factors = layer.merged = None
             if is_tuned:
                 merged = torch.addmm(layer.weight.float(), own_up, own_down.T)
-                layer.merged = merged.to(layer.weight.dtype)
+                layer.merged = self.arithmetic.product(merged.to(layer.weight.dtype), layer.bias)

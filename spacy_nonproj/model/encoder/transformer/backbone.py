@@ -1,10 +1,10 @@
 """The lower layers of a pretrained transformer, run by PyTorch: from windows to word vectors."""
 
 import json
-import os
 import timeit
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import reduce
 from typing import Any
 
 import numpy
@@ -17,24 +17,17 @@ from torch import Tensor
 
 from ....errors import InputError, first_line
 from .adapters import Adapters
+from .arithmetic import Arithmetic, fastest_arithmetic
+from .cores import Item, Result, on_each_core
+from .groups import Group, group_windows
 from .pieces import Window, WordPieces
 
-# Windows of about one length are run together, in groups of up to so many pieces with the padding.
-GROUP_PIECES = 1536
-# A group ends before a window that has less than this share of the pieces of its longest, unless
-# it is still so small that its products would be slow.
-LEAST_FILL = 0.7
-FEWEST_GROUP_PIECES = 128
 TIMED_SIZE = 1024
 TIMED_ROUNDS = 4
 # The names of the stored arrays that are not weights.
 DESCRIPTION = "description"
 TOKENIZER = "tokenizer"
 Factors = tuple[ndarray, ndarray]
-
-# The threads of PyTorch do not survive a fork, and a child that waited for them would hang.
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=lambda: torch.set_num_threads(1))
 
 
 class Backbone:
@@ -44,7 +37,8 @@ class Backbone:
         """`model` is a `transformers.PreTrainedModel` in bfloat16."""
         self.pieces = pieces
         self.device = get_torch_default_device()
-        self.dtype = fastest_type(self.device)
+        self.arithmetic = fastest_arithmetic(self.device)
+        dtype = self.arithmetic.dtype
         self.model = model.eval().requires_grad_(False)
         if getattr(model, "pooler", None) is not None:
             model.pooler = None
@@ -52,10 +46,10 @@ class Backbone:
         table = model.get_input_embeddings()
         narrow = table.weight.data
         table.weight.data = narrow[:0]
-        model.to(self.device, self.dtype)
+        model.to(self.device, dtype)
         table.weight.data = narrow.to(self.device)
-        table.register_forward_hook(lambda module, inputs, output: output.to(self.dtype))
-        self.adapters = Adapters(model)
+        table.register_forward_hook(lambda module, inputs, output: output.to(dtype))
+        self.adapters = Adapters(model, self.arithmetic)
         self._merged_for: object = None
 
     @classmethod
@@ -106,10 +100,13 @@ class Backbone:
     def operations_per_second() -> float:
         """Time one product of a transformer's size."""
         device = get_torch_default_device()
-        matrix = torch.ones((TIMED_SIZE, TIMED_SIZE), dtype=fastest_type(device), device=device)
+        arithmetic = fastest_arithmetic(device)
+        matrix = torch.ones((TIMED_SIZE, TIMED_SIZE), dtype=arithmetic.dtype, device=device)
+        product = arithmetic.product(matrix, None)
 
         def multiply() -> None:
-            (matrix @ matrix)[0, 0].item()  # Reading it makes a GPU finish.
+            # Reading a result makes a GPU finish.
+            _for_each(arithmetic, lambda rows: product(rows)[0, 0].item(), matrix.chunk(2))
 
         return 2 * TIMED_SIZE**3 / min(timeit.repeat(multiply, repeat=TIMED_ROUNDS, number=1))
 
@@ -129,8 +126,8 @@ class Backbone:
 
     def vectors(self, windows: Sequence[Window]) -> ndarray:
         """Return a vector for each word of the windows: shape (words, width)."""
-        with torch.no_grad():
-            return self._run(windows).cpu().numpy()
+        groups = self._groups(windows)
+        return _join(groups, _for_each(self.arithmetic, torch.no_grad()(self._run), groups))
 
     def seconds_per_word(self, sentences: list[list[str]]) -> float:
         """Time `vectors` on some sentences."""
@@ -145,48 +142,60 @@ class Backbone:
         leaves = [self._tensor(factor).requires_grad_() for factor in factors]
         self._merged_for = None
         self.adapters.attach(*leaves)
-        vectors = self._run(windows)
+        groups = self._groups(windows)
+        vectors = _for_each(self.arithmetic, self._run, groups)
 
         def backprop(d_vectors: ndarray) -> list[ndarray]:
-            gradients = torch.autograd.grad(vectors, leaves, self._tensor(d_vectors))
-            return [gradient.cpu().numpy() for gradient in gradients]
+            def of_group(i: int) -> tuple[Tensor, ...]:
+                d_group = self._tensor(d_vectors[groups[i].words])
+                return torch.autograd.grad(vectors[i], leaves, d_group)
 
-        return vectors.detach().cpu().numpy(), backprop
+            parts = _for_each(self.arithmetic, of_group, range(len(groups)))
+            return [reduce(torch.add, gradients).cpu().numpy() for gradients in zip(*parts)]
+
+        return _join(groups, vectors), backprop
 
     def _tensor(self, array: ndarray) -> Tensor:
         return torch.from_numpy(array).to(self.device)
 
-    def _run(self, windows: Sequence[Window]) -> Tensor:
+    def _groups(self, windows: Sequence[Window]) -> list[Group]:
+        """Group the windows. In integers, even a small batch is cut, so that two cores share it."""
+        return group_windows(windows, in_halves=self.arithmetic.in_integers)
+
+    def _run(self, group: Group) -> Tensor:
         """Return the words' vectors. A piece's is the mean of the upper half of the layers."""
-        pieces = [window.pieces() for window in windows]
-        found = {}
-        for group in _groups_of_like_length(list(map(len, pieces))):
-            shape = (len(group), len(pieces[group[0]]))
-            ids = numpy.full(shape, self.model.config.pad_token_id or 0, dtype="int64")
-            is_piece = numpy.zeros(shape, dtype="int64")
-            for row, i in enumerate(group):
-                ids[row, : len(pieces[i])] = pieces[i]
-                is_piece[row, : len(pieces[i])] = 1
-            layers = self.model(
-                input_ids=self._tensor(ids),
-                attention_mask=self._tensor(is_piece),
-                output_hidden_states=True,
-            ).hidden_states
-            mean = torch.stack(layers[(len(layers) + 1) // 2 :]).mean(0, dtype=torch.float32)
-            for i, rows in zip(group, mean):
-                found[i] = self._tensor(windows[i].shares()) @ rows[: len(pieces[i])]
-        return torch.cat([found[i] for i in range(len(windows))])
+        pieces = [window.pieces() for window in group.windows]
+        shape = (len(pieces), len(pieces[0]))
+        ids = numpy.full(shape, self.model.config.pad_token_id or 0, dtype="int64")
+        is_piece = numpy.zeros(shape, dtype="int64")
+        for row, own in enumerate(pieces):
+            ids[row, : len(own)] = own
+            is_piece[row, : len(own)] = 1
+        layers = self.model(
+            input_ids=self._tensor(ids),
+            attention_mask=self._tensor(is_piece),
+            output_hidden_states=True,
+        ).hidden_states
+        mean = torch.stack(layers[(len(layers) + 1) // 2 :]).mean(0, dtype=torch.float32)
+        return torch.cat(
+            [
+                self._tensor(window.shares()) @ rows[: len(own)]
+                for window, own, rows in zip(group.windows, pieces, mean)
+            ]
+        )
 
 
-def fastest_type(device: torch.device) -> torch.dtype:
-    """Return bfloat16 if the device has instructions for it, which are several times as fast."""
-    if device.type == "cuda":
-        is_native = torch.cuda.is_bf16_supported(including_emulation=False)
-    else:
-        # PyTorch has no public way to ask this in all its releases.
-        has_instructions = getattr(torch.cpu, "_is_avx512_bf16_supported", lambda: False)
-        is_native = device.type == "cpu" and has_instructions()
-    return torch.bfloat16 if is_native else torch.float32
+def _for_each(
+    arithmetic: Arithmetic, work: Callable[[Item], Result], items: Sequence[Item]
+) -> list[Result]:
+    """Do the work on each item, with all cores. PyTorch's own products already use them all."""
+    return on_each_core(work, items) if arithmetic.in_integers else list(map(work, items))
+
+
+def _join(groups: list[Group], vectors: list[Tensor]) -> ndarray:
+    """Put the vectors of the groups' words back in the order of the batch."""
+    order = numpy.concatenate([group.words for group in groups]).argsort()
+    return torch.cat(vectors).detach().cpu().numpy()[order]
 
 
 def _load_model(config: Any, name: str | None, **options: Any) -> Any:
@@ -209,17 +218,3 @@ def _quietly() -> Iterator[None]:
         transformers.logging.set_verbosity(verbosity)
         if has_bars:
             transformers.logging.enable_progress_bar()
-
-
-def _groups_of_like_length(lengths: list[int]) -> Iterator[list[int]]:
-    """Yield the numbers of the windows that are to be run together, with the longest first."""
-    group: list[int] = []
-    for i in sorted(range(len(lengths)), key=lengths.__getitem__, reverse=True):
-        longest = lengths[group[0]] if group else 0
-        size = longest * len(group)
-        is_unlike = size >= FEWEST_GROUP_PIECES and lengths[i] < LEAST_FILL * longest
-        if is_unlike or size + longest > GROUP_PIECES:
-            yield group
-            group = []
-        group.append(i)
-    yield group

@@ -1,0 +1,72 @@
+"""The numbers in which a transformer multiplies by its weights: the fastest that a device has."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+import torch
+from torch import Tensor
+
+from ...kernels.rotated import RotatedMatrix
+from ...layers.products import IN_INTEGERS
+
+Product = Callable[[Tensor], Tensor]
+
+
+class Arithmetic(NamedTuple):
+    """How a transformer is run.
+
+    dtype: the type of its weights and its vectors.
+    in_integers: whether its linear layers use our products in 8 bits instead.
+    """
+
+    dtype: torch.dtype
+    in_integers: bool = False
+
+    def product(self, weight: Tensor, bias: Tensor | None) -> Product:
+        """Return the function x weight^T + bias, in which only x gets a gradient."""
+        if self.in_integers:
+            return partial(_InIntegers.apply, _IntegerWeights(weight, bias))
+        return lambda x: torch.nn.functional.linear(x, weight, bias)
+
+
+def fastest_arithmetic(device: torch.device) -> Arithmetic:
+    """Choose bfloat16 if the device has instructions for it, or else integers if it has AVX2."""
+    if device.type == "cuda":
+        has_bfloat16 = torch.cuda.is_bf16_supported(including_emulation=False)
+    else:
+        # PyTorch has no public way to ask this in all its releases.
+        has_instructions = getattr(torch.cpu, "_is_avx512_bf16_supported", lambda: False)
+        has_bfloat16 = device.type == "cpu" and has_instructions()
+    if has_bfloat16:
+        return Arithmetic(torch.bfloat16)
+    return Arithmetic(torch.float32, in_integers=device.type == "cpu" and IN_INTEGERS)
+
+
+class _IntegerWeights:
+    """A layer's weights, rounded for each direction when that is first needed."""
+
+    def __init__(self, weight: Tensor, bias: Tensor | None) -> None:
+        self.weight = weight.detach().numpy()
+        self.bias = None if bias is None else bias.detach().numpy()
+
+    @cached_property
+    def forwards(self) -> RotatedMatrix:
+        return RotatedMatrix(self.weight.T)
+
+    @cached_property
+    def backwards(self) -> RotatedMatrix:
+        return RotatedMatrix(self.weight)
+
+
+class _InIntegers(torch.autograd.Function):
+    """A linear layer in integers. Its backward pass is that of the exact layer, rounded too."""
+
+    @staticmethod
+    def forward(context: Any, weights: _IntegerWeights, x: Tensor) -> Tensor:
+        context.weights = weights
+        return torch.from_numpy(weights.forwards.affine(x.detach().numpy(), weights.bias))
+
+    @staticmethod
+    def backward(context: Any, d_output: Tensor) -> tuple[None, Tensor]:
+        return None, torch.from_numpy(context.weights.backwards.affine(d_output.numpy()))
