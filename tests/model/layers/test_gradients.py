@@ -173,7 +173,8 @@ def test_a_transformer_with_its_adapters(tmp_path, monkeypatch):
 
     from spacy_nonproj.model.encoder.transformer import backbone
 
-    monkeypatch.setattr(backbone, "fastest_type", lambda device: torch.float32)
+    in_floats = backbone.Arithmetic(torch.float32)
+    monkeypatch.setattr(backbone, "fastest_arithmetic", lambda device: in_floats)
     embed = build_transformer_embed(folder, 2, 3, 5)
     docs = list(spacy.blank("xx").pipe(["The farmer\n\npainted a harbour", "", "Tom left"]))
     words = Words(DocBatch(docs), Spelling())
