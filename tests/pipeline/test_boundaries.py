@@ -79,6 +79,29 @@ def test_a_quotation_mark_or_bracket_stays_with_the_word_that_it_touches(
         assert [sentence.text for sentence in nlp(text).sents] == sentences
 
 
+@pytest.mark.parametrize(
+    ("texts", "sentences"),
+    [
+        (['"Tom left. " Mary stayed'], ['"Tom left. "', "Mary stayed"]),
+        (["« Tom left. » Mary stayed"], ["« Tom left. »", "Mary stayed"]),
+        (['"Tom" left. " Mary stayed'], ['"Tom" left.', '" Mary stayed']),
+        (['"Tom', 'left. " Mary stayed'], ['"Tom', "left.", '" Mary stayed']),
+    ],
+)
+def test_a_quotation_mark_between_spaces_stays_with_the_quotation_that_it_closes(
+    made, monkeypatch, texts, sentences
+):
+    nlp = spacy.load(made("efficiency"))
+    core = nlp.get_pipe("nonproj_parser").core
+    core.spelling = core.spelling.with_words(['"'])
+
+    def at_the_last_mark(task, head, rows):
+        return numpy.where(numpy.arange(len(rows)) == len(rows) - 3, 5.0, -5.0)
+
+    monkeypatch.setattr(SentenceStarts, "log_odds", at_the_last_mark)
+    assert [sentence.text for doc in nlp.pipe(texts) for sentence in doc.sents] == sentences
+
+
 def test_tuning_makes_up_for_a_head_that_finds_too_few_sentences():
     nlp = untrained(scale=0.1)
     parser = fit(nlp, examples(nlp), epochs=3).get_pipe("nonproj_parser")

@@ -7,7 +7,7 @@ from ...errors import InputError, quoted
 from ...syntax.trees.arcs import lengths_of
 from ...syntax.trees.tree import MAX_WORDS
 from ...text.marks import QUOTES
-from ..batch import CONTINUES, OPEN
+from ..batch import CONTINUES, OPEN, STARTS
 from ..words import Words
 
 TOKENS_QUOTED = 8
@@ -38,6 +38,7 @@ def keep_marks_with_words(words: Words, presets: ndarray, log_odds: ndarray) -> 
 
     The model sees no spaces, so to it `left. "Then` and `left." Then` are the same. The log-odds
     are changed in place: the side of the mark that has the space gets the better of the two.
+    A quotation mark that touches no word stays with those before it, if it closes a quotation.
     """
     if ENCLOSING.isdisjoint(words.forms):
         return
@@ -45,11 +46,21 @@ def keep_marks_with_words(words: Words, presets: ndarray, log_odds: ndarray) -> 
     # Whatever lies between two words, such as a line end, parts them as a space does.
     is_spaced = numpy.diff(words.tokens) + words.select(words.batch.has_space)[:-1].astype(int) > 1
     is_open = presets == OPEN
-    for i in 1 + numpy.flatnonzero(numpy.isin(words.types[1:-1], marks)):
-        if is_open[i] and is_open[i + 1] and is_spaced[i - 1] != is_spaced[i]:
-            spaced, unspaced = (i, i + 1) if is_spaced[i - 1] else (i + 1, i)
-            log_odds[spaced] = log_odds[i : i + 2].max()
-            log_odds[unspaced] = -numpy.inf
+    runs = numpy.cumsum(presets == STARTS)
+    quotations = set()  # Those that have begun and not ended, each as its run and its mark.
+    for i in numpy.flatnonzero(numpy.isin(words.types[:-1], marks)):
+        mark = words.forms[words.types[i]]
+        space_before = presets[i] == STARTS or is_spaced[i - 1]
+        opens = space_before and not is_spaced[i]
+        closes = is_spaced[i] and (not space_before or (runs[i], mark) in quotations)
+        if closes:
+            quotations.discard((runs[i], mark))
+        elif space_before and mark in QUOTES:
+            quotations.add((runs[i], mark))
+        if (opens or closes) and is_open[i] and is_open[i + 1]:
+            outside, inside = (i, i + 1) if opens else (i + 1, i)
+            log_odds[outside] = log_odds[i : i + 2].max()
+            log_odds[inside] = -numpy.inf
 
 
 def choose_starts(presets: ndarray, log_odds: ndarray) -> ndarray:
