@@ -45,11 +45,15 @@ PARAGRAPH_SENTENCES = 10
 BIAS_COST = 0.003
 
 
+def crossing_share(trees: Iterable[Tree]) -> float:
+    """Return the share of the arcs that cross, in the trees that are whole."""
+    heads = [tree.heads for tree in trees if MISSING not in tree.heads]
+    return sum(len(crossing_arcs(own)) for own in heads) / max(1, sum(map(len, heads)))
+
+
 def crossing_reliance(trees: Iterable[Tree]) -> float:
     """Return how much of its usual weight crossing-arc F should get on a dev set, from 0 to 1."""
-    heads = [tree.heads for tree in trees if MISSING not in tree.heads]
-    share = sum(len(crossing_arcs(own)) for own in heads) / max(1, sum(map(len, heads)))
-    return min(1.0, share / COMMON_CROSSING)
+    return min(1.0, crossing_share(trees) / COMMON_CROSSING)
 
 
 class _DevSet:

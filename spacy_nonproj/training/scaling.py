@@ -2,7 +2,7 @@
 
 from thinc.api import Config
 
-from ..pipeline.tuning import crossing_reliance
+from ..pipeline.tuning import crossing_reliance, crossing_share
 from .presets import Changes, make_config
 from .treebanks.data import Treebanks
 
@@ -15,6 +15,11 @@ BATCH_POWER = 0.32
 DROPOUT_POWER = -0.21
 LARGEST_RATIO = 8
 WEIGHT_DIGITS = 3
+# Word order counts as free if this share of the arcs cross. Then a share of the sentences is
+# reordered in each epoch, if the treebank has enough words to show its habits.
+FREE_ORDER_CROSSING = 0.04
+REORDERED_SHARE = 0.3
+FEWEST_REORDERED_WORDS = 5000
 
 
 def scaled_settings(preset: str, n_words: int, overrides: Changes) -> Changes:
@@ -35,6 +40,22 @@ def scaled_settings(preset: str, n_words: int, overrides: Changes) -> Changes:
     if any(key.startswith("training.batcher") for key in overrides):
         del scaled["training.batcher.size"]
     return {key: value for key, value in scaled.items() if key not in overrides}
+
+
+def reordering(preset: str, treebanks: Treebanks, overrides: Changes) -> Changes:
+    """Return the batcher that reorders words, for one small treebank whose word order is free."""
+    if (
+        preset not in SCALED_PRESETS
+        or treebanks.also
+        or not FEWEST_REORDERED_WORDS <= treebanks.n_words <= TUNED_WORDS
+        or any(key.startswith("training.batcher") for key in overrides)
+        or crossing_share(treebanks.train_trees()) < FREE_ORDER_CROSSING
+    ):
+        return {}
+    return {
+        "training.batcher.@batchers": "spacy_nonproj.batch_reordered.v1",
+        "training.batcher.share": REORDERED_SHARE,
+    }
 
 
 def checkpoint_weights(config: Config, treebanks: Treebanks, overrides: Changes) -> Changes:

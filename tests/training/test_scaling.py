@@ -1,4 +1,4 @@
-"""The presets on a large treebank, and on one with few crossing arcs."""
+"""The presets on a large treebank, and on one with few crossing arcs or many."""
 
 import pytest
 import spacy
@@ -26,6 +26,26 @@ def test_it_gets_larger_batches_and_less_dropout_unless_the_user_chose(
     run("train", TRAIN, "--dev", DEV, "-o", tmp_path, "--training.max_steps", 1, *options)
     training = spacy.util.load_config(tmp_path / "model-best/config.cfg")["training"]
     assert (training["batcher"]["size"], training["dropout"]) == expected
+
+
+@pytest.mark.parametrize(
+    ("settings", "options", "share"),
+    [
+        ({}, (), 0.3),
+        ({"FREE_ORDER_CROSSING": 0.1}, (), None),
+        ({"FEWEST_REORDERED_WORDS": 5000}, (), None),
+        ({"TUNED_WORDS": 520}, (), None),
+        ({}, ("--training.batcher.size", 90), None),
+        ({}, ("--preset", "linear"), None),
+    ],
+)
+def test_one_small_treebank_with_many_crossing_arcs_is_reordered(
+    run, tmp_path, monkeypatch, settings, options, share
+):
+    for name, value in ({"FEWEST_REORDERED_WORDS": 0} | settings).items():
+        monkeypatch.setattr(scaling, name, value)
+    run("train", TRAIN, "--dev", DEV, "-o", tmp_path, "--training.max_steps", 3, *options)
+    assert spacy.load(tmp_path / "model-best").config["training"]["batcher"].get("share") == share
 
 
 @pytest.mark.parametrize(("n_plain", "share"), [(0, 1), (1000, 0.028)])
