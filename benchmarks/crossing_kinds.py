@@ -1,7 +1,8 @@
 """Sorts the crossing arcs of a gold file by kind, and counts those that a parse of it has missed.
 
 A kind is a label, with the side that the dependent is on. The last column counts the missed arcs
-whose two words agree in the gold file's case and number, but not in the parse's tags.
+whose two words agree in the gold file's case and number, but not in the parse's tags. So parse with
+`--columns all`, or else the gold tags are copied through.
 """
 
 import sys
