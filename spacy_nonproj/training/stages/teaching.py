@@ -20,7 +20,7 @@ from .metadata import teacher_sources
 from .run import Run
 from .teacher import LabelledText, load_teachers, write_trees
 
-# So many words are labelled: fewer if a teacher has a transformer, which is forty times as slow.
+# So many words are labelled: fewer if a teacher has a transformer, which is far slower.
 WORDS = 2_000_000
 SLOW_WORDS = 1_200_000
 # The student reads all the trees so many times, and the hard ones twice as often.
