@@ -28,7 +28,10 @@ from ..syntax.trees.tree import MISSING, Tree
 BONUSES = ((1.0, 0.0, 0.0), (1.0, 0.0, 1.0), (1.5, 0.5, 1.0), (2.0, 1.0, 1.0), (2.0, 2.0, 1.0))
 SHARPNESSES = (1.0, 2.0, 4.0, 8.0)
 # With the last, a transformer that does not know the language is not listened to at all.
-BESIDE_SHARES = (0.5, 0.35, 0.65, 0.2, 0.8, 1.0)
+UNEVEN_SHARES = (0.35, 0.65, 0.2, 0.8, 1.0)
+# An even mix is seldom far from the best on new text. So an uneven one must beat it on the dev set
+# by so many standard errors.
+CLEAR_LEAD = 2
 # A point of crossing-arc F is worth this much LAS.
 CROSSING_WORTH = 0.15
 # Where less than this share of the arcs cross, it is worth less in proportion. Otherwise a few arcs
@@ -82,6 +85,11 @@ class _DevSet:
         scores = main_scores(self.parse(tuning, beam_width)[1])
         return scores["las"] + self.crossing_worth * scores["nonproj_f"]
 
+    def right_words(self, tuning: Tuning, beam_width: int) -> ndarray:
+        """Return, for each word that is scored, whether it gets its gold head and label."""
+        gold = self.parse(tuning, beam_width)[1].gold
+        return gold.both[gold.counted]
+
     def calibrate(self, tuning: Tuning, beam_width: int) -> list[float]:
         """Return the weights that best tell which heads are right."""
         parsed, comparison = self.parse(tuning, beam_width)
@@ -104,8 +112,7 @@ def tune(parser: Parser, gold: GoldBatch) -> Tuning:
     share = GUIDED_MARGIN_SHARE if parser.network.has_ref("arc_scorer") else 1.0
     candidates = [Tuning(sharpness, *bonuses, margin_share=share) for bonuses in BONUSES]
     if parser.network.part("beside"):
-        mixes = (replace(candidates[0], beside_share=value) for value in BESIDE_SHARES)
-        mix = max(mixes, key=lambda tuning: dev.merit(tuning, own_width))
+        mix = _best_mix(dev, candidates[0], own_width)
         candidates = [replace(x, beside_share=mix.beside_share) for x in candidates]
     best = max(candidates, key=lambda tuning: dev.merit(tuning, own_width))
     for width in (1, beam_width):
@@ -114,6 +121,23 @@ def tune(parser: Parser, gold: GoldBatch) -> Tuning:
     if network.learns_new_boundaries:
         best.start_bias = _best_start_bias(network, gold)
     return best
+
+
+def _best_mix(dev: _DevSet, even: Tuning, beam_width: int) -> Tuning:
+    """Return the tuning with the best share for the network beside, if that clearly beats even."""
+    mixes = [even, *(replace(even, beside_share=share) for share in UNEVEN_SHARES)]
+    right = [dev.right_words(mix, beam_width) for mix in mixes]
+    leads = [clear_lead(own, right[0]) for own in right]
+    return mixes[leads.index(max(leads))]
+
+
+def clear_lead(right: ndarray, rival_right: ndarray) -> int:
+    """Return how many more words one parse has right than another, or 0 if chance may explain it.
+
+    This is McNemar's test, which counts only the words that just one of the two has right.
+    """
+    wins, losses = int((right & ~rival_right).sum()), int((rival_right & ~right).sum())
+    return wins - losses if wins - losses > CLEAR_LEAD * (wins + losses) ** 0.5 else 0
 
 
 def _best_start_bias(network: Network, gold: GoldBatch) -> float:

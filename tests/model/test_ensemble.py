@@ -74,6 +74,14 @@ def test_tuning_stops_listening_to_a_network_that_knows_nothing(tmp_path):
     ]
 
 
+def test_a_dev_set_of_a_few_words_leaves_the_mix_even():
+    nlp = untrained("pair", scale=0.3)
+    parser = nlp.get_pipe("nonproj_parser")
+    for example in examples(nlp, DEV, gold_sentences=True, max_sentences=1, limit=10):
+        parser.tune([example])
+        assert parser.core.tuning.beside_share == 0.5
+
+
 def test_a_new_label_reaches_both():
     nlp = untrained("pair", scale=0.1)
     doc = sentence_doc(nlp, 2)

@@ -106,3 +106,13 @@ def test_only_a_crossing_arc_counts_more_in_training(write, monkeypatch, part, s
     monkeypatch.setattr(learner, "CROSSING_WEIGHT", 1)
     assert gradient([2, 0, 2]) == projective > 0
     assert gradient([3, 0, 2]) < crossing
+
+
+@pytest.mark.parametrize(
+    ("wins", "losses", "lead"), [(60, 40, 0), (61, 39, 22), (4, 0, 0), (5, 0, 5), (0, 50, 0)]
+)
+def test_a_lead_counts_only_beyond_two_standard_errors(wins, losses, lead):
+    counts = [wins, losses, 500, 200]
+    right = numpy.repeat([True, False, True, False], counts)
+    rival_right = numpy.repeat([False, True, True, False], counts)
+    assert tuning.clear_lead(right, rival_right) == lead
