@@ -8,7 +8,7 @@ from spacy.training import Example
 
 from spacy_nonproj.errors import InputError
 from spacy_nonproj.syntax.trees.reordering import Habits, Word
-from spacy_nonproj.training.treebanks.batcher import create_batcher, reordered
+from spacy_nonproj.pipeline.reordered_examples import create_batcher, reordered
 
 from ..pipelines import examples
 from ..small_trees import all_trees

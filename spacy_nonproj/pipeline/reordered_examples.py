@@ -12,14 +12,14 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.training.batchers import Sizing, configure_minibatch_by_words
 
-from ...errors import check_range
-from ...formats.conll.tags import TAG_ATTRIBUTES
-from ...pipeline.docs.arcs import read_arcs, write_arcs
-from ...pipeline.docs.user_data import ANCHOR, PIECES, WORDS, add_token_data, token_data
-from ...syntax.trees.arcs import Arcs
-from ...syntax.trees.reordering import Habits, Word
-from ...syntax.trees.structure import find_cycle
-from ...syntax.trees.tree import MISSING, renumber
+from ..errors import check_range
+from ..formats.conll.tags import TAG_ATTRIBUTES
+from .docs.arcs import read_arcs, write_arcs
+from .docs.user_data import ANCHOR, PIECES, WORDS, add_token_data, token_data
+from ..syntax.trees.arcs import Arcs
+from ..syntax.trees.reordering import Habits, Word
+from ..syntax.trees.structure import find_cycle
+from ..syntax.trees.tree import MISSING, renumber
 
 
 def create_batcher(
