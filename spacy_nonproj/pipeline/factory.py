@@ -32,6 +32,7 @@ DEFAULTS: dict[str, Any] = {
     "training": "local",
     "learner": "maxent",
     "exploration": 0.5,
+    "reordering": 0.0,
     "scorer": {"@scorers": "spacy_nonproj.parser_scorer.v1"},
     "model": {
         "@architectures": "spacy_nonproj.Parser.v1",
@@ -90,6 +91,7 @@ def make_parser(
     exploration: float,
     scorer: Callable | None,
     as_written: bool = False,
+    reordering: float = 0.0,
 ) -> NonprojParser:
     """Check the component's settings, and make it. docs/api.md describes each of them."""
     if not isinstance(model, DocNetwork):
@@ -100,6 +102,8 @@ def make_parser(
         raise InputError("Winnow is a learner for the linear scorer only.")
     if training == "global" and model.part("scorer").remembers:
         raise InputError("A memory-based scorer has no weights for global training to change.")
+    if reordering and not model.has_own_encoder:
+        raise InputError("reordering needs an encoder of ours, inside the parser.")
     scheme_option = {"scheme": scheme} if system == "pseudo_projective" else {}
     settings = Settings(
         system=system,
@@ -113,6 +117,7 @@ def make_parser(
         learner=learner,
         exploration=exploration,
         n_threads=n_threads,
+        reordering=reordering,
     )
     parser = NonprojParser(nlp.vocab, model, name, settings, scorer, nlp)
     set_reading(nlp, parser, as_written)

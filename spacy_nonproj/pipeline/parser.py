@@ -27,6 +27,7 @@ from ..model.layers.threads import two_cores
 from ..model.learning import inventory
 from ..model.learning.learner import learn
 from ..model.learning.optimizer import Adam
+from ..model.network import Network
 from ..model.parser import Parser
 from ..model.scorers.labels import ArcLabel, Role
 from ..model.settings import Settings, check_beam_width
@@ -35,6 +36,7 @@ from ..model.storage.container import damaged
 from ..model.storage.header import Header
 from ..model.words import Words
 from ..syntax.trees.labels import ROOT, USUAL_ROOT_LABEL
+from ..syntax.trees.reordering import Habits
 from ..syntax.trees.tree import Tree
 from ..text.spelling import TreebankSpelling
 from .architectures import DocNetwork
@@ -45,6 +47,7 @@ from .examples import ExampleBatch, main_examples, word_counts
 from .extensions import register_extensions, register_task_extensions
 from .noun_chunks import offer_noun_chunks, offer_noun_chunks_to
 from .optimizer_config import fill_in_optimizer_variables
+from .reordered_examples import with_some_reordered
 from .tuning import tune
 
 UNTRAINED = (
@@ -90,6 +93,7 @@ class NonprojParser(TrainablePipe):
         self.core = Parser.untrained(model, settings)
         self.is_resuming = False
         self._has_warned = False
+        self._habits = Habits()
         # The reference is weak, so that a sourced component does not keep its old pipeline alive.
         self._pipeline = weakref.ref(nlp) if nlp else None
 
@@ -185,6 +189,7 @@ class NonprojParser(TrainablePipe):
 
     def _learn_from_whole_set(self, gold: ExampleBatch, nlp: Language | None) -> None:
         """Fill the word tasks' inventories and the encoder's vocabulary from a training set."""
+        self._habits = Habits()
         self._store_label_strings()
         inventory.extend_tasks(self.core, gold, is_whole_set=True)
         is_shared = self.model.listens
@@ -218,16 +223,13 @@ class NonprojParser(TrainablePipe):
         core = self.core
         if not core.is_trained:
             raise InputError("Call nlp.initialize(get_examples) before nlp.update.")
-        drops_stops = self.model.learns_new_boundaries
-        gold = ExampleBatch(examples, core.spelling, drops_stops)
-        if len(gold.words.marks):  # Marks that the main treebank has are no longer to be hidden.
-            core.spelling = core.spelling.with_words(word_counts(main_examples(examples)))
-            gold = ExampleBatch(examples, core.spelling, drops_stops)
-        if not gold.sentences:
-            return losses
+        varied = with_some_reordered(examples, self.settings.reordering, self._habits)
         labels_before = core.labels
-        with two_cores():
-            loss = learn(core, gold, drop)
+        # A frozen transformer would have to read each new order, which takes far too long.
+        loss = sum(
+            self._learn(member, examples if member.is_frozen else varied, drop)
+            for member in self.model.members
+        )
         if core.labels is not labels_before:
             self._store_label_strings()
         if not math.isfinite(loss):
@@ -236,6 +238,19 @@ class NonprojParser(TrainablePipe):
         if sgd not in (None, False):
             self.finish_update(sgd)
         return losses
+
+    def _learn(self, network: Network, examples: list[Example], drop: float) -> float:
+        """Add a batch's gradients to those of one of the model's networks, and return the loss."""
+        core = self.core
+        drops_stops = network.learns_new_boundaries
+        gold = ExampleBatch(examples, core.spelling, drops_stops)
+        if len(gold.words.marks):  # Marks that the main treebank has are no longer to be hidden.
+            core.spelling = core.spelling.with_words(word_counts(main_examples(examples)))
+            gold = ExampleBatch(examples, core.spelling, drops_stops)
+        if not gold.sentences:
+            return 0.0
+        with two_cores():
+            return learn(core, network, gold, drop)
 
     def finish_update(self, sgd: Optimizer) -> None:
         """Spend the gradients on one step of the optimizer."""

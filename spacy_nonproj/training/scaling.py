@@ -3,7 +3,8 @@
 from thinc.api import Config
 
 from ..pipeline.tuning import crossing_reliance, crossing_share
-from .presets import Changes, make_config
+from .config import can_be_pretrained
+from .presets import PARSER, Changes, make_config
 from .treebanks.data import Treebanks
 
 # The presets that learn everything from the treebank, and that were tuned on about so many words.
@@ -18,7 +19,8 @@ WEIGHT_DIGITS = 3
 # Word order counts as free if this share of the arcs cross. Then a share of the sentences is
 # reordered in each epoch, if the treebank has enough words to show its habits.
 FREE_ORDER_CROSSING = 0.04
-REORDERED_SHARE = 0.3
+REORDERING = f"{PARSER}.reordering"
+REORDERED_SHARE = 0.5
 FEWEST_REORDERED_WORDS = 5000
 
 
@@ -42,20 +44,16 @@ def scaled_settings(preset: str, n_words: int, overrides: Changes) -> Changes:
     return {key: value for key, value in scaled.items() if key not in overrides}
 
 
-def reordering(preset: str, treebanks: Treebanks, overrides: Changes) -> Changes:
-    """Return the batcher that reorders words, for one small treebank whose word order is free."""
+def reordering(config: Config, treebanks: Treebanks, overrides: Changes) -> Changes:
+    """Return the setting that reorders words, for a small treebank whose word order is free."""
     if (
-        preset not in SCALED_PRESETS
-        or treebanks.also
+        REORDERING in overrides
         or not FEWEST_REORDERED_WORDS <= treebanks.n_words <= TUNED_WORDS
-        or any(key.startswith("training.batcher") for key in overrides)
+        or not can_be_pretrained(config)
         or crossing_share(treebanks.train_trees()) < FREE_ORDER_CROSSING
     ):
         return {}
-    return {
-        "training.batcher.@batchers": "spacy_nonproj.batch_reordered.v1",
-        "training.batcher.share": REORDERED_SHARE,
-    }
+    return {REORDERING: REORDERED_SHARE}
 
 
 def checkpoint_weights(config: Config, treebanks: Treebanks, overrides: Changes) -> Changes:

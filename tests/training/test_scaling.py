@@ -31,12 +31,12 @@ def test_it_gets_larger_batches_and_less_dropout_unless_the_user_chose(
 @pytest.mark.parametrize(
     ("settings", "options", "share"),
     [
-        ({}, (), 0.3),
-        ({"FREE_ORDER_CROSSING": 0.1}, (), None),
-        ({"FEWEST_REORDERED_WORDS": 5000}, (), None),
-        ({"TUNED_WORDS": 520}, (), None),
-        ({}, ("--training.batcher.size", 90), None),
-        ({}, ("--preset", "linear"), None),
+        ({}, (), 0.5),
+        ({"FREE_ORDER_CROSSING": 0.1}, (), 0),
+        ({"FEWEST_REORDERED_WORDS": 5000}, (), 0),
+        ({"TUNED_WORDS": 520}, (), 0),
+        ({}, ("--components.nonproj_parser.reordering", 0.1), 0.1),
+        ({}, ("--preset", "linear"), 0),
     ],
 )
 def test_one_small_treebank_with_many_crossing_arcs_is_reordered(
@@ -45,7 +45,8 @@ def test_one_small_treebank_with_many_crossing_arcs_is_reordered(
     for name, value in ({"FEWEST_REORDERED_WORDS": 0} | settings).items():
         monkeypatch.setattr(scaling, name, value)
     run("train", TRAIN, "--dev", DEV, "-o", tmp_path, "--training.max_steps", 3, *options)
-    assert spacy.load(tmp_path / "model-best").config["training"]["batcher"].get("share") == share
+    parser = spacy.load(tmp_path / "model-best").get_pipe("nonproj_parser")
+    assert parser.settings.reordering == share
 
 
 @pytest.mark.parametrize(("n_plain", "share"), [(0, 1), (1000, 0.028)])

@@ -1,7 +1,6 @@
 """One training step's losses, and their gradients through the whole network."""
 
 from collections.abc import Iterable
-from copy import copy
 from functools import reduce
 from itertools import accumulate
 
@@ -37,25 +36,19 @@ UNKNOWN_LABEL = -1
 Outcome = tuple[float, ndarray]
 
 
-def learn(parser: Parser, gold: GoldBatch, dropout: float) -> float:
-    """Add one batch's gradients to the network's, and return the loss.
+def learn(parser: Parser, network: Network, gold: GoldBatch, dropout: float) -> float:
+    """Add one batch's gradients to those of one of the parser's networks, and return the loss.
 
     Labels, tags, lemmas and features that are new are added to the parser first. The loss is the
     sum of those of the word tasks, the arc scorer and the transitions, which share the encoder.
     """
     targets = make_targets(parser, gold)
     extend_tasks(parser, gold, is_whole_set=False)
-    set_dropout_rate(parser.network, dropout)
+    set_dropout_rate(network, dropout)
     golds = [
         for_oracle(parser, sentence.tree, trees) if trees else None
         for sentence, trees in zip(gold.sentences, targets)
     ]
-    # Each network changes the words in its own way, so each gets a copy of the batch.
-    return sum(_learn_in(member, parser, copy(gold), golds) for member in parser.network.members)
-
-
-def _learn_in(network: Network, parser: Parser, gold: GoldBatch, golds: list[Gold | None]) -> float:
-    """Add to the gradients of one of the parser's networks, as if it had no other."""
     lengths = [len(tree.heads) for tree, _ in gold.sentences]
     network.prepare_update(gold.words)
     in_capitals = random_generator().random(len(lengths)) < CAPITALS_SHARE

@@ -1,12 +1,14 @@
 """Other orders for the words of a tree, in a language whose word order is free.
 
-A phrase takes the side of its head that its like take in the treebank. A modifier at the edge of a
-phrase may then move past the next one, which makes a crossing arc. Function words, clauses and
-phrases with punctuation in them keep their places. The labels are those of Universal Dependencies.
+First a phrase may take the side of its head that its like take in the treebank. Then a modifier may
+leave its noun, as often and as far as in the treebank, which makes a crossing arc. Function words,
+clauses and phrases with punctuation in them keep their places. The labels are those of Universal
+Dependencies.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import islice, takewhile
 from random import Random
 from typing import NamedTuple
 
@@ -14,10 +16,15 @@ from .structure import crossing_arcs
 
 MODIFIERS = frozenset({"amod", "det", "nmod", "nummod"})
 MOVABLE = MODIFIERS | {"nsubj", "obj", "iobj", "obl", "advmod", "xcomp"}
-# This share of the phrases that can move are placed anew.
+# A modifier does not leave its clause, nor enter one of these, nor go before a word that opens it.
+CLAUSES = frozenset({"conj", "advcl", "ccomp", "parataxis", "csubj"})
+OPENERS = frozenset({"cc", "mark"})
+# In this share of the trees phrases move, which undoes the crossing arcs that the tree had.
+ARRANGED_SHARE = 0.6
+# In those trees, this share of the phrases that can move are placed anew.
 MOVED_SHARE = 0.5
-# Only some modifiers stand where they can leave their phrase. So these leave it this many times as
-# often as arcs with their label cross in the treebank.
+# A modifier often has no room to leave its noun. So it tries this many times as often as its like
+# do in the treebank.
 LEAVING_FACTOR = 2
 
 
@@ -42,22 +49,41 @@ class _Phrase(NamedTuple):
 
 
 class Habits:
-    """How often each kind of word stands before its head, and how often its arc crosses."""
+    """Where each kind of word stands in a treebank.
 
-    def __init__(self, chance: Random) -> None:
-        self.chance = chance
+    is_before: by label and tag, how often a word stands before its head.
+    offsets: by relation, how often a one-word modifier with a crossing arc stands so far from its
+        head. Those whose arcs do not cross are counted under 0.
+    """
+
+    def __init__(self) -> None:
+        self.n_words = 0
         self.is_before = defaultdict[tuple[str, str], Counter[bool]](Counter)
-        self.crosses = defaultdict[str, Counter[bool]](Counter)
+        self.offsets = defaultdict[str, Counter[int]](Counter)
 
     def note(self, words: Sequence[Word]) -> None:
         """Count some whole trees of the treebank."""
-        crossing = set(crossing_arcs([word.head for word in words]))
+        self.n_words += len(words)
         for number, word in enumerate(words, 1):
             self.is_before[word.label, word.tag][number < word.head] += 1
-            self.crosses[word.label][number in crossing] += 1
+        crossing = set(crossing_arcs([word.head for word in words]))
+        for i in _lone_modifiers(words):
+            word = words[i]
+            self.offsets[word.relation][i + 1 - word.head if i + 1 in crossing else 0] += 1
 
-    def reorder(self, words: Sequence[Word]) -> list[int]:
+    def reorder(self, words: Sequence[Word], chance: Random) -> list[int]:
         """Draw a new order for the indices of some whole trees' words. Sentences keep theirs."""
+        is_arranged = chance.random() < ARRANGED_SHARE
+        order = self._arranged(words, chance) if is_arranged else list(range(len(words)))
+        for i in _lone_modifiers(words):
+            counts = self.offsets[words[i].relation]
+            if chance.random() * counts.total() < LEAVING_FACTOR * (counts.total() - counts[0]):
+                weights = [n if offset else 0 for offset, n in counts.items()]
+                _part_from_head(words, order, i, *chance.choices(list(counts), weights))
+        return order
+
+    def _arranged(self, words: Sequence[Word], chance: Random) -> list[int]:
+        """Return an order with no crossing arc, in which some phrases have new places."""
         dependents = defaultdict(list)
         for i, word in enumerate(words):
             dependents[word.head - 1].append(i)
@@ -65,55 +91,69 @@ class Habits:
         downwards = list(roots)
         for i in downwards:
             downwards += dependents[i]
-        leaves = {i for i in downwards if not dependents[i]}
         phrases: dict[int, _Phrase] = {}
         for i in reversed(downwards):
-            parts = self._arrange(words, i, list(map(phrases.pop, dependents[i])))
-            self._split(words, i, parts, leaves)
+            parts = self._around(words, i, list(map(phrases.pop, dependents[i])), chance)
             phrases[i] = _Phrase(i, [index for part in parts for index in part.order])
         return [index for root in roots for index in phrases[root].order]
 
-    def _arrange(self, words: Sequence[Word], head: int, phrases: list[_Phrase]) -> list[_Phrase]:
+    def _around(
+        self, words: Sequence[Word], head: int, phrases: list[_Phrase], chance: Random
+    ) -> list[_Phrase]:
         """Return a head and its dependents' phrases, with some of those in new places."""
         # Each side runs outwards from the head.
         before: list[_Phrase] = []
         after: list[_Phrase] = []
         moved = []
         for phrase in phrases:
-            can_move = words[phrase.top].relation in MOVABLE and all(
+            word = words[phrase.top]
+            sides = self.is_before[word.label, word.tag]
+            can_move = word.relation in MOVABLE and all(
                 words[i].relation != "punct" for i in phrase.order
             )
-            if can_move and self.chance.random() < MOVED_SHARE:
-                moved.append(phrase)
+            if can_move and sides and chance.random() < MOVED_SHARE:
+                is_before = chance.random() * sides.total() < sides[True]
+                moved.append((phrase, before if is_before else after))
             elif phrase.top < head:
                 before.insert(0, phrase)
             else:
                 after.append(phrase)
-        for phrase in moved:
-            word = words[phrase.top]
-            side = before if self._draw(self.is_before[word.label, word.tag]) else after
+        for phrase, side in moved:
             fixed = (i for i, other in enumerate(side) if words[other.top].relation not in MOVABLE)
-            side.insert(self.chance.randint(0, next(fixed, len(side))), phrase)
+            side.insert(chance.randint(0, next(fixed, len(side))), phrase)
         return [*reversed(before), _Phrase(head, [head]), *after]
 
-    def _split(
-        self, words: Sequence[Word], head: int, parts: list[_Phrase], leaves: set[int]
-    ) -> None:
-        """Move some one-word modifiers from the edge of their phrase to beyond the next part."""
-        for place, part in enumerate(parts):
-            for edge, beside in ((0, place - 1), (-1, place + 1)):
-                if part.top == head or not 0 <= beside < len(parts):
-                    continue
-                i, other = part.order[edge], parts[beside]
-                if (
-                    words[i].head - 1 == part.top
-                    and words[i].relation in MODIFIERS
-                    and i in leaves
-                    and (other.top == head or words[other.top].relation in MOVABLE)
-                    and self._draw(self.crosses[words[i].label], LEAVING_FACTOR)
-                ):
-                    other.order.insert(len(other.order) if edge else 0, part.order.pop(edge))
 
-    def _draw(self, counts: Counter[bool], factor: float = 1) -> bool:
-        """Return True about as often as it was counted, times the factor."""
-        return self.chance.random() * max(1, counts.total()) < factor * counts[True]
+def _lone_modifiers(words: Sequence[Word]) -> list[int]:
+    """Return the indices of the modifiers that have no dependents."""
+    heads = {word.head - 1 for word in words}
+    return [
+        i
+        for i, word in enumerate(words)
+        if word.relation in MODIFIERS and word.head and i not in heads
+    ]
+
+
+def _part_from_head(words: Sequence[Word], order: list[int], modifier: int, offset: int) -> None:
+    """Move a modifier to an offset from its head, or as near to that as its clause allows."""
+    head = clause = words[modifier].head - 1
+    while words[clause].head and words[clause].tag != "VERB" and words[clause].relation in MOVABLE:
+        clause = words[clause].head - 1
+    place = order.index(head)
+    outwards = order[place + 1 :] if offset > 0 else order[:place][::-1]
+    others = (i for i in outwards if i != modifier)
+    passed = list(takewhile(lambda i: _is_in(words, i, clause), islice(others, abs(offset) - 1)))
+    while passed and offset < 0 and words[passed[-1]].relation in OPENERS:
+        passed.pop()
+    if passed:
+        order.remove(modifier)
+        order.insert(order.index(passed[-1]) + (offset > 0), modifier)
+
+
+def _is_in(words: Sequence[Word], i: int, clause: int) -> bool:
+    """Whether a word belongs to the clause that another heads. Punctuation belongs to none."""
+    if words[i].relation == "punct":
+        return False
+    while i != clause and words[i].head and words[i].relation not in CLAUSES:
+        i = words[i].head - 1
+    return i == clause

@@ -153,8 +153,7 @@ def train_pipeline(
         preset = None if start else options.preset or DEFAULT_PRESET
         if preset:
             change(config, scaled_settings(preset, treebanks.n_words, options.overrides))
-        if preset and not options.teachers:
-            change(config, reordering(preset, treebanks, options.overrides))
+            change(config, reordering(config, treebanks, options.overrides))
         if not start and not any(key.startswith("nlp.tokenizer") for key in options.overrides):
             tokenizer = tokenizers.choose_tokenizer(options.tokenizer, treebanks, lang)
             config["nlp"]["tokenizer"] = tokenizer

@@ -80,6 +80,7 @@ def test_a_transformer_is_first_fixed_and_then_tuned_and_is_kept_in_the_pipeline
 def test_a_fixed_transformer_reads_each_sentence_once(transformer, monkeypatch):
     config = presets.make_config(preset="teacher")
     presets.change(config, TINY_TEACHER | {presets.TRANSFORMER_NAMES["teacher"]: str(transformer)})
+    presets.change(config, {f"{presets.PARSER}.reordering": 0.5})
     nlp = spacy.util.load_model_from_config(config, auto_fill=True)
     data = examples(nlp, TEST, also=[str(DEV)])
     nlp.initialize(lambda: data)
