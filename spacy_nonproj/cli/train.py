@@ -9,9 +9,9 @@ from typer import Argument, Context, Option
 
 from ..formats.running_text.passages import DEFAULT_TEXT_KEY
 from ..training import tokenizers
-from ..training.presets import PRESETS
+from ..training.presets import DEFAULT_PRESET, PRESETS
 from ..training.stages.loop import BEST
-from ..training.stages.start import DEFAULT_PRESET, TrainOptions, train_pipeline
+from ..training.stages.start import TrainOptions, train_pipeline
 from .options import (
     AsWritten,
     Dev,

@@ -85,6 +85,15 @@ class Network(Layer):
         beside = self.part("beside")
         return [self] if beside is None else [self, beside]
 
+    @property
+    def learners(self) -> list["Network"]:
+        """The members that training changes."""
+        return [self] if self.attrs.get("is_beside_frozen") else self.members
+
+    def freeze_beside(self) -> None:
+        """Keep the network beside this one from learning. This is not saved."""
+        self.attrs["is_beside_frozen"] = True
+
     def part(self, name: str) -> Any:
         """Return the layer of this name, or None if the network has none."""
         return self._refs.get(name)

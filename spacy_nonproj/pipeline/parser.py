@@ -223,13 +223,8 @@ class NonprojParser(TrainablePipe):
         core = self.core
         if not core.is_trained:
             raise InputError("Call nlp.initialize(get_examples) before nlp.update.")
-        varied = with_some_reordered(examples, self.settings.reordering, self._habits)
         labels_before = core.labels
-        # A frozen transformer would have to read each new order, which takes far too long.
-        loss = sum(
-            self._learn(member, examples if member.is_frozen else varied, drop)
-            for member in self.model.members
-        )
+        loss = sum(self._learn(network, examples, drop) for network in self.model.learners)
         if core.labels is not labels_before:
             self._store_label_strings()
         if not math.isfinite(loss):
@@ -242,6 +237,8 @@ class NonprojParser(TrainablePipe):
     def _learn(self, network: Network, examples: list[Example], drop: float) -> float:
         """Add a batch's gradients to those of one of the model's networks, and return the loss."""
         core = self.core
+        if not network.is_frozen:  # Its transformer would take far too long to read each new order.
+            examples = with_some_reordered(examples, self.settings.reordering, self._habits)
         drops_stops = network.learns_new_boundaries
         gold = ExampleBatch(examples, core.spelling, drops_stops)
         if len(gold.words.marks):  # Marks that the main treebank has are no longer to be hidden.

@@ -6,7 +6,7 @@ from spacy.language import Language
 from spacy.training import Example
 from spacy.util import resolve_dot_names
 
-from ..model.encoder.transformer.layer import TransformerEmbedding
+from ..errors import InputError
 from ..pipeline.parser import NonprojParser
 
 # Tuning runs each time that a checkpoint is saved, so it reads only so much of the dev set.
@@ -50,14 +50,24 @@ def make_freeze_embeddings() -> Callable[[Language], Language]:
     return freeze_embeddings
 
 
-def make_freeze_transformer() -> Callable[[Language], Language]:
-    """Return a callback for `initialize.after_init`, which fixes a teacher's transformer."""
+def make_freeze(parts: list[str]) -> Callable[[Language], Language]:
+    """Return a callback for `initialize.after_init`, which keeps parts of a teacher from learning.
 
-    def freeze_transformer(nlp: Language) -> Language:
+    parts: any of `transformer`, and `beside` for the whole network beside it.
+    """
+    for part in parts:
+        if part not in ("transformer", "beside"):
+            raise InputError(f"A part to freeze is transformer or beside, not {part!r}.")
+
+    def freeze(nlp: Language) -> Language:
         for _, component in nlp.components:
-            for node in component.model.walk() if isinstance(component, NonprojParser) else ():
-                if isinstance(node, TransformerEmbedding):
-                    node.freeze()
+            if not isinstance(component, NonprojParser):
+                continue
+            network = component.model
+            if "transformer" in parts and network.has_transformer:
+                network.part("tok2vec").embed.freeze()
+            if "beside" in parts:
+                network.freeze_beside()
         return nlp
 
-    return freeze_transformer
+    return freeze

@@ -16,6 +16,7 @@ from .presets import COMPONENT, TRANSFORMER_ARCHITECTURE, Changes, make_config
 # This override is for our own pretraining stage, and is no key of the config.
 PASSES = "pretraining.max_epochs"
 FEWEST_PASSES = 0.001
+FREEZING = "spacy_nonproj.freeze.v1"
 
 
 @contextmanager
@@ -93,6 +94,18 @@ def pretrainable_block(config: Config) -> Any:
 def can_be_pretrained(config: Config) -> bool:
     """Whether the parser's encoder is ours, and so is one that raw text can pretrain."""
     return "embed" in (pretrainable_block(config) or {})
+
+
+def frozen_parts(config: Config) -> list[str]:
+    """Return the parts of a teacher that do not learn."""
+    callback = config["initialize"]["after_init"] or {}
+    return callback["parts"] if callback.get("@callbacks") == FREEZING else []
+
+
+def freeze(config: Config, part: str) -> None:
+    """Keep a teacher's `transformer`, or the network `beside` it, from learning."""
+    parts = [*frozen_parts(config), part]
+    config["initialize"]["after_init"] = {"@callbacks": FREEZING, "parts": parts}
 
 
 def seed_of(config: Config) -> int:

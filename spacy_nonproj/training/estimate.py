@@ -8,7 +8,7 @@ import numpy
 from thinc.api import Config
 
 from ..model.layers.threads import has_two_cores, two_cores
-from .config import model_block
+from .config import frozen_parts, model_block
 
 # What a word costs in training on a treebank, apart from the encoder's products.
 SECONDS_PER_WORD = 45e-6
@@ -56,8 +56,12 @@ def seconds_per_word(config: Config, is_pretraining: bool = False) -> float:
     """Guess the cost of a word in training, from the encoder's size and this processor's speed."""
     model = model_block(config)
     networks = [model["beside"], model] if model.get("beside") else [model]
+    if is_pretraining:
+        networks = networks[:1]
+    elif "beside" in frozen_parts(config):
+        networks = [model]
     seconds = 0.0
-    for network in networks[:1] if is_pretraining else networks:
+    for network in networks:
         seconds += OPERATIONS_PER_WEIGHT * _weights_per_word(network) / _operations_per_second()
         seconds += 0 if is_pretraining else SECONDS_PER_WORD
     return seconds / (TWO_CORE_GAIN if has_two_cores() else 1)

@@ -18,6 +18,7 @@ MODEL = f"{PARSER}.model"
 LEARNED_TOKENIZER = {"@tokenizers": "spacy_nonproj.Tokenizer.v1"}
 Changes = dict[str, Any]
 
+DEFAULT_PRESET = "efficiency"
 TEACHER = "teacher"
 TRANSFORMER_ARCHITECTURE = "spacy_nonproj.TransformerEmbed.v1"
 TRANSFORMER_EMBED = f"{MODEL}.tok2vec.embed"

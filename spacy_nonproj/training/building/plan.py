@@ -1,5 +1,6 @@
 """What a build will do, worked out before anything is downloaded."""
 
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,14 +14,15 @@ from ...corpus.ud.choice import Choice, choose
 from ...corpus.ud.server import GITHUB
 from ...corpus.ud.sources import UdSource
 from ...errors import InputError
-from ..config import can_be_pretrained, encoder_block, transformer_block
-from ..presets import READS_TAGS, change
+from ..config import can_be_pretrained, encoder_block, freeze, transformer_block
+from ..presets import DEFAULT_PRESET, READS_TAGS, change
 from ..pretraining.stage import Pretraining
 from ..raw_text.files import text_files
 from ..raw_text.source import guess_words
 from ..scaling import scaled_settings
 from ..stages.auto_teacher import shares_encoder, teacher_config
-from ..stages.start import DEFAULT_PRESET, TrainOptions, first_config
+from ..stages.beside import beside_config, trains_beside_first
+from ..stages.start import TrainOptions, first_config
 from ..stages.teacher import load_teachers
 from ..stages.teaching import words_to_label
 from ..stages.timing import Timing
@@ -130,6 +132,11 @@ class Plan:
         n_others = sum(map(self.tokens_of, self.choice.siblings))
         n_others += sum(map(_size_of, self.options.also)) // TREEBANK_BYTES_PER_WORD
         seconds = 0.0
+        if trains_beside_first(timing.config, bool(self.options.start), is_taught):
+            beside = Timing.without_download(beside_config(timing.config, n_main))
+            seconds += self._treebank_seconds(beside, is_taught)
+            timing = replace(timing, config=deepcopy(timing.config))
+            freeze(timing.config, "beside")
         for stage in treebank_stages(timing.config, bool(n_others), is_taught):
             n_words = n_main + n_others if stage.folder else n_main
             seconds += timing.of_stage(stage, n_words) + PREPARING_SECONDS_PER_WORD * n_words

@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 from ...formats.terminal import say
 from ...model.scorers.memory_scorer import SLOW_WORDS
-from ..config import can_be_pretrained
+from ...pipeline.loading import pipeline_checksum
+from ..config import can_be_pretrained, freeze, transformer_block
 from ..estimate import describe_time, words_read
 from ..pretraining.encoder import adopt_encoder
 from ..pretraining.stage import Pretraining
 from ..raw_text.source import RawText, guess_words
 from . import schedule, teaching
 from .auto_teacher import teacher_request
+from .beside import beside_request, trains_beside_first
 from .loop import BEST
 from .request import Request
 from .run import Run
@@ -35,7 +37,8 @@ def do_stages(request: Request) -> None:
     """Print the plan, and then do each stage that an earlier run has not finished."""
     run = Run(request)
     stages = plan_stages(run, Timing.of(request))
-    if request.text:  # The stages on it are long, and come before any pipeline is made.
+    # Such runs have long stages before the whole pipeline is made.
+    if request.text or transformer_block(request.config):
         run.rehearse()
     n_words = request.treebanks.all_words
     if request.preset == "memory" and n_words > SLOW_WORDS:
@@ -73,8 +76,10 @@ def plan_stages(run: Run, timing: Timing) -> list[Stage]:
         teacher = Run(teacher_request(request))
         teacher_timing = Timing.of(teacher.request)
         labelling += teacher_timing.parsing_seconds
-        stages += _teacher_stages(request, teacher, teacher_timing)
+        stages += _inner_stages(request, teacher, teacher_timing, "For the teacher: {}")
         teachers.insert(0, str(teacher.request.output / BEST))
+    if trains_beside_first(request.config, bool(request.start), bool(teachers)):
+        stages += _beside_stages(run)
     has_also = bool(request.treebanks.also)
     *before, last = treebank_stages(request.config, has_also, bool(teachers))
     stages += [_on_treebanks(run, stage, timing) for stage in before]
@@ -109,19 +114,34 @@ def _use_encoder(request: Request, folder: Path) -> None:
     request.pretrained = folder
 
 
-def _teacher_stages(student: Request, teacher: Run, timing: Timing) -> list[Stage]:
-    """Return the stages of `--teacher auto` that train the teacher."""
+def _inner_stages(outer: Request, inner: Run, timing: Timing, wording: str) -> list[Stage]:
+    """Return the stages of a run within another. `wording` has a place for each description."""
 
     def do(stage: Stage) -> None:
-        # A teacher with no text of its own has the student's encoder, once that is pretrained.
-        if student.pretrained and not teacher.request.text:
-            _use_encoder(teacher.request, student.pretrained)
+        # A run with no text of its own has the outer one's encoder, once that is pretrained.
+        if outer.pretrained and not inner.request.text:
+            _use_encoder(inner.request, outer.pretrained)
         stage.do()
 
     return [
-        Stage(f"For the teacher: {stage.description}", stage.seconds, partial(do, stage))
-        for stage in plan_stages(teacher, timing)
+        Stage(wording.format(stage.description), stage.seconds, partial(do, stage))
+        for stage in plan_stages(inner, timing)
     ]
+
+
+def _beside_stages(teacher: Run) -> list[Stage]:
+    """Return the stages that train the network beside a transformer. No later stage changes it."""
+    request = beside_request(teacher.request)
+    freeze(teacher.request.config, "beside")
+    wording = "{}, without the transformer"
+    *before, last = _inner_stages(teacher.request, Run(request), Timing.of(request), wording)
+
+    def finish() -> None:
+        last.do()
+        teacher.beside = request.output / BEST
+        teacher.add_input(str(pipeline_checksum(str(teacher.beside))), [])
+
+    return [*before, last._replace(do=finish)]
 
 
 def _on_treebanks(run: Run, stage: TreebankStage, timing: Timing) -> Stage:

@@ -26,6 +26,7 @@ from ..pretraining.encoder import WEIGHTS, load_weights
 from ..tokenizers import teach_tokenizer
 from ..treebanks.paths import for_config
 from . import schedule
+from .beside import put_beside
 from .inputs import describe_inputs
 from .loop import BEST, LAST, run_loop
 from .metadata import Source, describe_pipeline
@@ -37,12 +38,14 @@ class Run:
     """The training stages of one Request, as far as they have come.
 
     previous: the pipeline that the last finished stage left.
+    beside: the pipeline whose network is to stand beside a teacher's transformer.
     n_taught: the number of words that the stage on a teacher's trees has read.
     """
 
     def __init__(self, request: Request) -> None:
         self.request = request
         self.previous: Path | None = None
+        self.beside: Path | None = None
         self.n_taught = 0
         self._sources: list[Source] = []
         # All that has led up to the present stage. If any of it changes, the stage is done again.
@@ -159,7 +162,9 @@ class Run:
             return request.start
         with config_errors():
             nlp = init_nlp(config, use_gpu=request.gpu_id)
-        if request.pretrained:
+        if self.beside:
+            put_beside(parsers_in(nlp)[0].core, self.beside)
+        elif request.pretrained:
             load_weights(request.pretrained, parsers_in(nlp)[0].model.members[-1].part("tok2vec"))
         if (text := request.text) and not is_rehearsal:
             teach_tokenizer(nlp, request.treebanks, lambda: text.shards.word_counts())

@@ -5,12 +5,12 @@ from typing import Any
 
 from thinc.api import Config
 
+from ..config import freeze
 from ..estimate import batch_words, words_read
 from ..presets import change
 
 # The keys under which thinc's schedules have a learning rate.
 RATES = ("learn_rate", "rate", "base_rate", "initial_rate")
-FREEZING = {"@callbacks": "spacy_nonproj.freeze_transformer.v1"}
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Schedule:
         if self.rate != 1:
             _scale_rates(training["optimizer"], self.rate)
         if self.is_frozen:
-            config["initialize"]["after_init"] = FREEZING
+            freeze(config, "transformer")
 
 
 AS_CONFIGURED = Schedule()

@@ -18,7 +18,7 @@ from ...pipeline.loading import use_gpu
 from .. import tokenizers
 from ..config import new_config, pretraining_passes
 from ..further import load_trained
-from ..presets import PARSER, TEACHER, TRANSFORMER_NAMES, Changes, change
+from ..presets import DEFAULT_PRESET, PARSER, TEACHER, TRANSFORMER_NAMES, Changes, change
 from ..pretraining.encoder import adopt_encoder
 from ..raw_text.sentences import TextReading
 from ..raw_text.source import RawText
@@ -27,8 +27,6 @@ from ..treebanks.checking import checked_treebanks
 from .auto_teacher import is_auto
 from .plan import do_stages
 from .request import STAGES, Request
-
-DEFAULT_PRESET = "efficiency"
 
 
 @dataclass(frozen=True)

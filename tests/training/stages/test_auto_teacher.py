@@ -6,15 +6,17 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from importlib.util import find_spec
 
 import pytest
 import spacy
 from spacy.cli.train import train as spacy_train
 
+from spacy_nonproj.errors import InputError
 from spacy_nonproj.model.encoder.transformer.layer import FACTORS, backbone_class
 from spacy_nonproj.training import presets
-from spacy_nonproj.training.callbacks import make_freeze_transformer
+from spacy_nonproj.training.callbacks import make_freeze
 
 from ...pipelines import DEV, HEARING, HEARING_HEADS, TEST, TRAIN, examples, fit, las, parse_of
 from ...tiny_transformers import TINY_TEACHER, save_transformer
@@ -64,7 +66,8 @@ def test_a_transformer_is_first_fixed_and_then_tuned_and_is_kept_in_the_pipeline
     inputs = (TEST, "--dev", DEV, "--also", TRAIN, "--text", text, "--transformer", transformer)
     options = ("--preset", "teacher", *TINY, "--pretraining.max_epochs", 0.1)
     said = run("train", *inputs, *options, "-o", tmp_path / "out").stderr
-    assert re.search(r"1\. Pretrain.*\n2\. .*fixed.*\n3\. Tune .* 2 .*\n4\. Tune .*\nIn all", said)
+    stages = ("Pretrain", ".* 2 .*without", ".*without", ".*fixed", "Tune .* 2 ", "Tune")
+    assert re.search("".join(rf"{i}\. {name}.*\n" for i, name in enumerate(stages, 1)), said)
     shutil.rmtree(transformer)
     frozen = embedding(tmp_path / "out/stages/frozen/model-last")
     tuned = embedding(tmp_path / "out/model-best")
@@ -77,6 +80,25 @@ def test_a_transformer_is_first_fixed_and_then_tuned_and_is_kept_in_the_pipeline
     assert las(spacy.load(tmp_path / "further/model-best"), path=DEV) > 0.8
 
 
+def test_a_teacher_that_ignores_its_transformer_parses_as_the_default_model(
+    run, transformer, tmp_path
+):
+    options = ("--preset", "teacher", "--transformer", transformer, *TINY)
+    run("train", TEST, "--dev", DEV, *options, "-o", tmp_path / "out")
+    teacher = spacy.load(tmp_path / "out/model-best")
+    alone = spacy.load(tmp_path / "out/stages/beside/model-best")
+    tuning = alone.get_pipe("nonproj_parser").core.tuning
+    teacher.get_pipe("nonproj_parser").core.tuning = replace(tuning, beside_share=1.0)
+    # Words in reverse are hard to parse, so that only the same weights give the same trees.
+    texts = [" ".join(line.split()[::-1]) for line in raw_text(1).splitlines()[:30]]
+    assert [parse_of(teacher(text)) for text in texts] == [parse_of(alone(text)) for text in texts]
+
+
+def test_a_part_that_cannot_be_frozen_is_refused():
+    with pytest.raises(InputError, match="transformer or beside, not 'scorer'"):
+        make_freeze(["scorer"])
+
+
 def test_a_fixed_transformer_reads_each_sentence_once(transformer, monkeypatch):
     config = presets.make_config(preset="teacher")
     presets.change(config, TINY_TEACHER | {presets.TRANSFORMER_NAMES["teacher"]: str(transformer)})
@@ -84,7 +106,7 @@ def test_a_fixed_transformer_reads_each_sentence_once(transformer, monkeypatch):
     nlp = spacy.util.load_model_from_config(config, auto_fill=True)
     data = examples(nlp, TEST, also=[str(DEV)])
     nlp.initialize(lambda: data)
-    make_freeze_transformer()(nlp)
+    make_freeze(["transformer"])(nlp)
     fit(nlp, data, epochs=1, initialize=False)
     monkeypatch.setattr(backbone_class(), "_run", lambda *_: pytest.fail("It was run again."))
     fit(nlp, data, epochs=2, initialize=False)
@@ -108,7 +130,7 @@ def test_auto_trains_a_transformer_once_and_the_student_needs_none(
     inputs = (TRAIN, "--dev", DEV, "--text", write(raw_text(14), "raw.txt"), "-o", output)
     options = ("--teacher", "auto", "--transformer", transformer, "--pretraining.max_epochs", 0.1)
     said = run("train", *inputs, *options, *QUICK).stderr
-    stages = ("Pretrain", "For the teacher", "For the teacher", "Train a draft", "Learn", "Train")
+    stages = ("Pretrain", *["For the teacher"] * 3, "Train a draft", "Learn", "Train")
     assert re.search("".join(rf"{i}\. {name}.*\n" for i, name in enumerate(stages, 1)), said)
     assert has_pretrained_encoder(output / "stages/teacher/model-best")
     trees = gzip.decompress((output / "stages/model-labelled/trees.conllu.gz").read_bytes())
