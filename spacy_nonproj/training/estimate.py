@@ -10,8 +10,8 @@ from thinc.api import Config
 from ..model.layers.threads import has_two_cores, two_cores
 from .config import frozen_parts, model_block
 
-# What a word costs in training on a treebank, apart from the encoder's products.
-SECONDS_PER_WORD = 45e-6
+# In training on a treebank, all but the encoder's products takes as long as so many operations.
+OTHER_OPERATIONS_PER_WORD = 7e6
 # A BiLSTM layer of width w has 2 sides of 4 gates, each of w / 2 units with 1.5 w inputs.
 WEIGHTS_PER_SQUARED_WIDTH = 6
 # The scorers and heads on the encoder have about so many outputs between them.
@@ -60,11 +60,9 @@ def seconds_per_word(config: Config, is_pretraining: bool = False) -> float:
         networks = networks[:1]
     elif "beside" in frozen_parts(config):
         networks = [model]
-    seconds = 0.0
-    for network in networks:
-        seconds += OPERATIONS_PER_WEIGHT * _weights_per_word(network) / _operations_per_second()
-        seconds += 0 if is_pretraining else SECONDS_PER_WORD
-    return seconds / (TWO_CORE_GAIN if has_two_cores() else 1)
+    others = 0 if is_pretraining else OTHER_OPERATIONS_PER_WORD
+    operations = sum(OPERATIONS_PER_WEIGHT * _weights_per_word(x) + others for x in networks)
+    return operations / _operations_per_second() / (TWO_CORE_GAIN if has_two_cores() else 1)
 
 
 def _weights_per_word(network: dict[str, Any]) -> float:

@@ -23,7 +23,7 @@ MOST_PASSES = 8
 FEWEST_WORDS = 20_000
 # With this many times more text in another language, what was kept only happens to look alike.
 MOST_FOREIGN_RATIO = 3
-READING_SECONDS_PER_WORD = 5e-6
+READING_SECONDS_PER_WORD = 10e-6
 
 
 class Pretraining:

@@ -24,13 +24,13 @@ USUAL_DEV_WORDS = 10_000
 # This is for 1.7 pieces to a word, and allows for padding and for all but the products.
 OPERATIONS_PER_LAYER_AND_WORD = 40e6
 # Tuning a transformer on a word takes so many times as long as having it read one.
-TUNING_COST = 2.7
+TUNING_COST = 3
 # A stage with a transformer loads it and saves it several times.
 LOADING_SECONDS = 25
 # A stage with a transformer has it read the dev set so many times, to score and to tune the parser.
 DEV_READINGS = 4
 # Parsing a word takes this share of the time of training on it.
-PARSING_SHARE = 0.3
+PARSING_SHARE = 0.2
 # Reading a teacher's trees again for each pass makes a word cost this many times a treebank's.
 STREAMING_COST = 1.3
 
