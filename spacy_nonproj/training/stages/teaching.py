@@ -26,7 +26,7 @@ SLOW_WORDS = 1_200_000
 # The student reads all the trees so many times, and the hard ones twice as often.
 PASSES = 2
 # With the hard trees and the treebanks, a labelled word comes to about so many that are read.
-USUAL_READINGS = 3.4
+USUAL_READINGS = 3.8
 
 
 def words_to_label(n_text_words: int, is_slow: bool) -> int:

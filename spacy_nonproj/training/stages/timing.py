@@ -31,8 +31,8 @@ LOADING_SECONDS = 25
 DEV_READINGS = 4
 # Parsing a word takes this share of the time of training on it.
 PARSING_SHARE = 0.2
-# Reading a teacher's trees again for each pass makes a word cost this many times a treebank's.
-STREAMING_COST = 1.3
+# With its rivals, and read again for each pass, a taught word costs so many times a treebank's.
+STREAMING_COST = 2.4
 
 
 @dataclass
