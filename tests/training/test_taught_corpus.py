@@ -33,7 +33,6 @@ def test_a_student_comes_to_have_its_teachers_distributions(write, monkeypatch):
     optimizer = create_adam(0.005, use_averages=False)
     for _ in range(250):
         nlp.update(taught, sgd=optimizer)
-    monkeypatch.setattr(distributions, "TEMPERATURE", 1)
     monkeypatch.setattr(distributions, "LEAST_PROBABILITY", 0.1)
     core = nlp.get_pipe("nonproj_parser").core
     parsed = annotate(core, SentenceBatch([Sentence.of_forms(WORDS)], False))

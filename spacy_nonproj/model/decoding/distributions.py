@@ -19,8 +19,6 @@ from ..scorers.scorer_layer import ScorerInput
 from .encoding import Encoded
 from .prediction import Prediction, make_groups
 
-# A teacher has learned its treebank by heart, and is too sure. Its scores are divided by this.
-TEMPERATURE = 1.5
 # A less likely answer than this is no rival.
 LEAST_PROBABILITY = 0.015
 
@@ -49,8 +47,8 @@ def find_rivals(parser: Parser, encoded: Encoded, prediction: Prediction) -> lis
 
 
 def _softmax(scores: ndarray) -> ndarray:
-    """Return each row's probabilities, at the TEMPERATURE."""
-    weights = numpy.exp((scores - scores.max(axis=1, keepdims=True)) / TEMPERATURE)
+    """Return each row's probabilities. Softer ones teach no better, and have twice the rivals."""
+    weights = numpy.exp(scores - scores.max(axis=1, keepdims=True))
     return weights / weights.sum(axis=1, keepdims=True)
 
 

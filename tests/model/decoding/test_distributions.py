@@ -39,7 +39,6 @@ def test_rivals_are_other_answers_and_leave_something_for_the_chosen_one(system)
 
 def test_the_rival_heads_are_the_arc_scorers_own_probabilities(monkeypatch):
     """The search keeps the probability of the head that it chose, which is what must be left."""
-    monkeypatch.setattr(distributions, "TEMPERATURE", 1)
     monkeypatch.setattr(distributions, "LEAST_PROBABILITY", 1e-9)
     parsed, (rivals,) = parse(untrained(scale=0.3), SENTENCES[:1])
     left = [1 - sum(p for i, _, p in rivals.heads if i == word) for word in range(1, 6)]
