@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy
 from numpy import ndarray
+from thinc.api import NumpyOps
 
 from ...syntax.search.rollout import Rollout
 from ...syntax.trees.tree import Tree
@@ -21,6 +22,8 @@ from .prediction import Prediction, make_groups
 
 # A less likely answer than this is no rival.
 LEAST_PROBABILITY = 0.015
+# This has no temperature: softer probabilities teach no better, and have twice the rivals.
+_softmax = NumpyOps().softmax
 
 
 def find_rivals(parser: Parser, encoded: Encoded, prediction: Prediction) -> list[Rivals]:
@@ -44,12 +47,6 @@ def find_rivals(parser: Parser, encoded: Encoded, prediction: Prediction) -> lis
         for row, answer, probability in rivals:
             found[sentence_of[row]][kind].append((numbers[row], answer, probability))
     return [Rivals(*own) for own in found]
-
-
-def _softmax(scores: ndarray) -> ndarray:
-    """Return each row's probabilities. Softer ones teach no better, and have twice the rivals."""
-    weights = numpy.exp(scores - scores.max(axis=1, keepdims=True))
-    return weights / weights.sum(axis=1, keepdims=True)
 
 
 def _likely(
