@@ -1,7 +1,8 @@
-"""Trains the student of a finished `train --teacher auto` again, with one idea taken out.
+"""Scores the teacher and the student of `train --teacher auto`, each with one idea taken out.
 
-After `--` come that run's arguments, less `--teacher` and `--output`. Its encoder, teacher and
-trees are used again. A score is the mean over seeds of the last stage.
+After `--` come that run's arguments, less `--teacher` and `--output`. Its encoder and its teacher
+are used again, and each student is trained anew. A student's score is the mean over seeds of its
+last stage.
 """
 
 import argparse
@@ -13,18 +14,22 @@ from random import Random
 from statistics import mean
 from unittest.mock import patch
 
+import spacy
+
 from spacy_nonproj.cli.commands import COMMANDS, make_app
 from spacy_nonproj.display.tables import Table
 from spacy_nonproj.model.rivals import Rivals
+from spacy_nonproj.training.further import parsers_in
 from spacy_nonproj.training.raw_text.resemblance import Resemblance
 from spacy_nonproj.training.scaling import REORDERING
 from spacy_nonproj.training.stages import choice, teaching
-from spacy_nonproj.training.stages.loop import BEST
+from spacy_nonproj.training.stages.loop import BEST, LAST
 from spacy_nonproj.training.stages.request import STAGES
 from spacy_nonproj.training.treebanks import reader
 
 from .last_stage import score, with_seed
 
+NOTHING = "nothing"
 LABEL_TEXT = teaching._label_text
 BLOCKS = Resemblance.blocks
 
@@ -40,6 +45,7 @@ def blocks_by_chance(resemblance: Resemblance, lines: list[str]):
 
 # For each idea, what takes it out. With no hard trees, a third pass keeps the reading as long.
 PATCHES = {
+    NOTHING: [],
     "rivals": [patch.object(reader, "read_rivals", lambda sentence: Rivals())],
     "choice": [
         patch.object(Resemblance, "blocks", blocks_by_chance),
@@ -55,17 +61,36 @@ PATCHES = {
 }
 
 
-def train_without(idea: str, whole: Path, arguments: list[str]) -> Path:
-    """Return the output folder of the student that lacks an idea."""
-    output, stages = whole / f"without-{idea}", whole / STAGES
+def teachers_without(whole: Path) -> dict[str, Path]:
+    """Return the teacher's pipeline for each part that it can do without."""
+    teacher = whole / STAGES / "teacher"
+    alone = teacher / "transformer-alone"
+    nlp = spacy.load(teacher / BEST)
+    parser = parsers_in(nlp)[0].core
+    parser.tuning = replace(parser.tuning, beside_share=0.0)
+    nlp.to_disk(alone)
+    return {
+        NOTHING: teacher / BEST,
+        "the transformer": teacher / STAGES / "beside" / BEST,
+        "the network beside it": alone,
+        "the transformer's tuning": teacher / STAGES / "frozen" / LAST,
+    }
+
+
+def student_without(idea: str, whole: Path, arguments: list[str], n_words: int) -> Path:
+    """Return the output folder of the student that lacks an idea. That of NOTHING comes first."""
+    students, stages = whole / f"students-{n_words}", whole / STAGES
+    output = students / f"without-{idea}"
     if (output / BEST).exists():
         return output
-    for name in ["text"] if idea == "choice" else ["text", "model-labelled"]:
-        shutil.copytree(stages / name, output / STAGES / name, dirs_exist_ok=True)
+    shutil.copytree(stages / "text", output / STAGES / "text", dirs_exist_ok=True)
+    if idea not in (NOTHING, "choice"):
+        trees = Path(STAGES, "model-labelled")
+        shutil.copytree(students / f"without-{NOTHING}" / trees, output / trees, dirs_exist_ok=True)
     options = ["--teacher", stages / "teacher" / BEST, "--pretrained", stages / "pretrained"]
     options += ["--output", output, *([f"--{REORDERING}", 0] if idea == "reordering" else [])]
     with ExitStack() as stack:
-        for change in PATCHES[idea]:
+        for change in [patch.object(teaching, "SLOW_WORDS", n_words), *PATCHES[idea]]:
             stack.enter_context(change)
         if make_app(COMMANDS)(["train", *arguments, *map(str, options)], standalone_mode=False):
             raise SystemExit(f"Training without {idea} failed.")
@@ -78,16 +103,19 @@ def main() -> None:
     options.add_argument("dev", type=Path)
     options.add_argument("arguments", nargs="+", help="those of `train`")
     options.add_argument("--idea", action="append", choices=PATCHES, help="by default, each")
+    options.add_argument("--words", type=int, default=teaching.SLOW_WORDS, help="to be labelled")
     options.add_argument("--seeds", type=int, default=3)
     given = options.parse_args()
+    columns = ["taken out", "LAS", "crossing F"]
     rows = []
-    for idea in ["nothing", *(given.idea or PATCHES)]:
-        output = given.output
-        if idea in PATCHES:
-            output = train_without(idea, output, given.arguments)
+    for idea in dict.fromkeys([NOTHING, *(given.idea or PATCHES)]):
+        output = student_without(idea, given.output, given.arguments, given.words)
         runs = [score(with_seed(output, seed), given.dev) for seed in range(given.seeds)]
         rows.append([idea, *map(mean, zip(*runs))])
-    print(Table(given.dev.name, ["taken out", "LAS", "crossing F"], rows))
+    print(Table(f"The student on {given.dev.name}", columns, rows))
+    teachers = teachers_without(given.output)
+    rows = [[part, *score(teacher, given.dev)] for part, teacher in teachers.items()]
+    print(Table(f"The teacher on {given.dev.name}", columns, rows))
 
 
 if __name__ == "__main__":
