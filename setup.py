@@ -52,6 +52,8 @@ setup(
     ext_modules=cythonize(
         [*modules, extension(SHARED, Path("build/cython/_cython_shared.c"))],
         build_dir="build/cython",
+        # CI builds the package several times. Cython keeps its C there, by the sources' content.
+        cache=os.environ.get("CYTHON_CACHE_DIR", False),
         shared_utility_qualified_name=SHARED,
         compiler_directives={
             "language_level": 3,
