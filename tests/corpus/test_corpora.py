@@ -124,18 +124,21 @@ def listening_addresses(pids):
     return {row[1].partition(":")[0] for row in rows if row[3] == "0A" and row[9] in sockets}
 
 
-@pytest.fixture
-def large(run, model, write, tmp_path):
-    write(TEST.read_text(), "in/first.conllu")
-    write("".join(f"# copy = {i}\n{TRAIN.read_text()}" for i in range(150)), "in/large.conllu")
-    run("parse", model, tmp_path / "in", "-o", tmp_path / "expected")
-    return tmp_path / "in", tmp_path / "out", contents(tmp_path / "expected")
+@pytest.fixture(scope="session")
+def large(run, model, tmp_path_factory):
+    """A folder with a large file, and its parses. Shared, so no test may change it."""
+    corpus, expected = map(tmp_path_factory.mktemp, ("large", "expected"))
+    (corpus / "first.conllu").write_text(TEST.read_text())
+    copies = (f"# copy = {i}\n{TRAIN.read_text()}" for i in range(150))
+    (corpus / "large.conllu").write_text("".join(copies))
+    run("parse", model, corpus, "-o", expected)
+    return corpus, contents(expected)
 
 
 @on_linux
 @pytest.mark.parametrize("way", PARALLEL)
-def test_a_killed_worker_costs_nothing(model, large, way):
-    corpus, output, expected = large
+def test_a_killed_worker_costs_nothing(model, large, tmp_path, way):
+    (corpus, expected), output = large, tmp_path / "out"
     process, marker = start(model, corpus, output, way)
     if way == "ray":
         loopback = {
@@ -157,9 +160,9 @@ def test_a_killed_worker_costs_nothing(model, large, way):
 @pytest.mark.slow
 @pytest.mark.parametrize("way", PARALLEL)
 def test_a_killed_command_leaves_nothing_that_looks_finished_and_can_be_run_again(
-    run, model, large, way
+    run, model, large, tmp_path, way
 ):
-    corpus, output, expected = large
+    (corpus, expected), output = large, tmp_path / "out"
     process, marker = start(model, corpus, output, way)
     process.kill()
     process.wait()
