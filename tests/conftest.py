@@ -6,6 +6,8 @@ from pathlib import Path
 
 # Before numpy loads: the tests' small products are slower on several threads.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+# Ray's workers would give way to every other process, and so hardly run beside the other tests.
+os.environ.setdefault("RAY_worker_niceness", "0")
 
 import pytest
 from filelock import FileLock
