@@ -1,7 +1,7 @@
 """Rough guesses at how long training will take, for the plan that is printed first."""
 
-import time
 from functools import cache
+from timeit import timeit
 from typing import Any
 
 import numpy
@@ -20,10 +20,12 @@ OUTPUTS = 800
 TRANSFORMER_WEIGHTS_PER_WORD = 250e6
 # A weight is multiplied and added once forwards and twice backwards.
 OPERATIONS_PER_WEIGHT = 6
-TWO_CORE_GAIN = 1.5
+# Two cores are so many times as fast as one. Less of the work on a treebank can be shared.
+PRETRAINING_GAIN = 1.5
+TREEBANK_GAIN = 1.1
 # The processor is timed on a product of square matrices. Training reaches a share of that speed.
 TIMED_SIZE = 256
-TIMED_ROUNDS = 10
+TIMED_ROUNDS = 500
 SPEED_SHARE = 0.75
 # For a batcher that has no fixed size.
 USUAL_BATCH_WORDS = 500
@@ -62,7 +64,8 @@ def seconds_per_word(config: Config, is_pretraining: bool = False) -> float:
         networks = [model]
     others = 0 if is_pretraining else OTHER_OPERATIONS_PER_WORD
     operations = sum(OPERATIONS_PER_WEIGHT * _weights_per_word(x) + others for x in networks)
-    return operations / _operations_per_second() / (TWO_CORE_GAIN if has_two_cores() else 1)
+    gain = PRETRAINING_GAIN if is_pretraining else TREEBANK_GAIN
+    return operations / _operations_per_second() / (gain if has_two_cores() else 1)
 
 
 def _weights_per_word(network: dict[str, Any]) -> float:
@@ -76,14 +79,11 @@ def _weights_per_word(network: dict[str, Any]) -> float:
 
 @cache
 def _operations_per_second() -> float:
+    """Return the processor's mean speed. On a shared machine, its best is far above that."""
     matrix = numpy.ones((TIMED_SIZE, TIMED_SIZE), dtype="float32")
-    times = []
     with two_cores():  # which keeps BLAS to one thread
-        for _ in range(TIMED_ROUNDS):
-            start = time.perf_counter()
-            numpy.matmul(matrix, matrix)
-            times.append(time.perf_counter() - start)
-    return SPEED_SHARE * 2 * TIMED_SIZE**3 / min(times)
+        seconds = timeit(lambda: numpy.matmul(matrix, matrix), number=TIMED_ROUNDS)
+    return SPEED_SHARE * 2 * TIMED_SIZE**3 * TIMED_ROUNDS / seconds
 
 
 def describe_time(seconds: float) -> str:
