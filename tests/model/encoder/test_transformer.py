@@ -86,17 +86,29 @@ def test_integers_give_about_the_vectors_and_gradients_of_floats(backbone, in_in
         assert 0 < numpy.linalg.norm(rounded - exact) / numpy.linalg.norm(exact) < 0.15
 
 
-def test_integers_give_the_same_on_any_number_of_threads(in_integers):
+def results_on_threads(backbone, n_threads):
     import torch
 
     before = torch.get_num_threads()
-    results = []
-    for n_threads in (1, 3):
-        torch.set_num_threads(n_threads)
-        results.append(all_results(in_integers))
+    torch.set_num_threads(n_threads)
+    try:
+        results = all_results(backbone)
         assert torch.get_num_threads() == n_threads
-    torch.set_num_threads(before)
+    finally:
+        torch.set_num_threads(before)
+    return results
+
+
+def test_integers_give_the_same_on_any_number_of_threads(in_integers):
+    results = [results_on_threads(in_integers, n_threads) for n_threads in (1, 3)]
     assert all(map(numpy.array_equal, *results))
+
+
+def test_floats_give_the_same_whether_or_not_the_cores_work_apart(backbone):
+    one, two, three = (results_on_threads(backbone, n_threads) for n_threads in (1, 2, 3))
+    assert all(map(numpy.array_equal, one, two))
+    for apart, together in zip(two, three, strict=True):
+        assert numpy.linalg.norm(apart - together) / numpy.linalg.norm(together) < 1e-4
 
 
 def test_merged_adapters_give_what_they_did_in_training(backbone):

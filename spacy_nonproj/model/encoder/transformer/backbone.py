@@ -17,8 +17,8 @@ from torch import Tensor
 
 from ....errors import InputError, first_line
 from .adapters import Adapters
-from .arithmetic import Arithmetic, fastest_arithmetic
-from .cores import Item, Result, on_each_core
+from .arithmetic import fastest_arithmetic
+from .cores import Item, Result, cores_work_apart, on_each_core
 from .groups import Group, group_windows
 from .pieces import Window, WordPieces
 
@@ -103,10 +103,11 @@ class Backbone:
         arithmetic = fastest_arithmetic(device)
         matrix = torch.ones((TIMED_SIZE, TIMED_SIZE), dtype=arithmetic.dtype, device=device)
         product = arithmetic.product(matrix, None)
+        cores_apart = cores_work_apart(arithmetic, device)
 
         def multiply() -> None:
             # Reading a result makes a GPU finish.
-            _for_each(arithmetic, lambda rows: product(rows)[0, 0].item(), matrix.chunk(2))
+            _for_each(cores_apart, lambda rows: product(rows)[0, 0].item(), matrix.chunk(2))
 
         return 2 * TIMED_SIZE**3 / min(timeit.repeat(multiply, repeat=TIMED_ROUNDS, number=1))
 
@@ -127,7 +128,7 @@ class Backbone:
     def vectors(self, windows: Sequence[Window]) -> ndarray:
         """Return a vector for each word of the windows: shape (words, width)."""
         groups = self._groups(windows)
-        return _join(groups, _for_each(self.arithmetic, torch.no_grad()(self._run), groups))
+        return _join(groups, _for_each(self._cores_apart, torch.no_grad()(self._run), groups))
 
     def seconds_per_word(self, sentences: list[list[str]]) -> float:
         """Time `vectors` on some sentences."""
@@ -143,24 +144,28 @@ class Backbone:
         self._merged_for = None
         self.adapters.attach(*leaves)
         groups = self._groups(windows)
-        vectors = _for_each(self.arithmetic, self._run, groups)
+        vectors = _for_each(self._cores_apart, self._run, groups)
 
         def backprop(d_vectors: ndarray) -> list[ndarray]:
             def of_group(i: int) -> tuple[Tensor, ...]:
                 d_group = self._tensor(d_vectors[groups[i].words])
                 return torch.autograd.grad(vectors[i], leaves, d_group)
 
-            parts = _for_each(self.arithmetic, of_group, range(len(groups)))
+            parts = _for_each(self._cores_apart, of_group, range(len(groups)))
             return [reduce(torch.add, gradients).cpu().numpy() for gradients in zip(*parts)]
 
         return _join(groups, vectors), backprop
+
+    @property
+    def _cores_apart(self) -> bool:
+        return cores_work_apart(self.arithmetic, self.device)
 
     def _tensor(self, array: ndarray) -> Tensor:
         return torch.from_numpy(array).to(self.device)
 
     def _groups(self, windows: Sequence[Window]) -> list[Group]:
-        """Group the windows. In integers, even a small batch is cut, so that two cores share it."""
-        return group_windows(windows, in_halves=self.arithmetic.in_integers)
+        """Group the windows. If cores work apart, even a small batch is cut, for two to share."""
+        return group_windows(windows, in_halves=self._cores_apart)
 
     def _run(self, group: Group) -> Tensor:
         """Return the words' vectors. A piece's is the mean of the upper half of the layers."""
@@ -186,10 +191,10 @@ class Backbone:
 
 
 def _for_each(
-    arithmetic: Arithmetic, work: Callable[[Item], Result], items: Sequence[Item]
+    cores_apart: bool, work: Callable[[Item], Result], items: Sequence[Item]
 ) -> list[Result]:
-    """Do the work on each item, with all cores. PyTorch's own products already use them all."""
-    return on_each_core(work, items) if arithmetic.in_integers else list(map(work, items))
+    """Do the work on each item. Unless the cores work apart, PyTorch uses them all on each."""
+    return on_each_core(work, items) if cores_apart else list(map(work, items))
 
 
 def _join(groups: list[Group], vectors: list[Tensor]) -> ndarray:

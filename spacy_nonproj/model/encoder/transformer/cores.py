@@ -1,4 +1,4 @@
-"""Running a transformer on several cores when its products are ours, which use one each."""
+"""Running a transformer on several cores, with a part of the batch on each."""
 
 import os
 import threading
@@ -7,6 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 import torch
+
+from .arithmetic import Arithmetic
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -24,6 +26,15 @@ def _after_fork() -> None:
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_after_fork)
+
+
+def cores_work_apart(arithmetic: Arithmetic, device: torch.device) -> bool:
+    """Return whether each core should take a part of a batch, and not a share of every product.
+
+    Our products in integers use one core each. PyTorch shares out its own, but two cores are a
+    tenth faster with half a batch each. A batch has too few parts to keep more cores busy.
+    """
+    return arithmetic.in_integers or (device.type == "cpu" and torch.get_num_threads() <= 2)
 
 
 def on_each_core(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
