@@ -32,6 +32,9 @@ UNEVEN_SHARES = (0.35, 0.65, 0.2, 0.8, 1.0)
 # An even mix is seldom far from the best on new text. So an uneven one must beat it on the dev set
 # by so many standard errors.
 CLEAR_LEAD = 2
+# A transformer that is clearly the weaker network has a say only if the mix gains so much merit.
+# A smaller gain may come just from taking the best of several mixes.
+LEAST_GAIN = 0.5
 # A point of crossing-arc F is worth this much LAS.
 CROSSING_WORTH = 0.15
 # Where less than this share of the arcs cross, it is worth less in proportion. Otherwise a few arcs
@@ -124,11 +127,19 @@ def tune(parser: Parser, gold: GoldBatch) -> Tuning:
 
 
 def _best_mix(dev: _DevSet, even: Tuning, beam_width: int) -> Tuning:
-    """Return the tuning with the best share for the network beside, if that clearly beats even."""
+    """Return the tuning with the best share for the network beside.
+
+    It is even unless another is clearly better, or the transformer is weak and adds too little.
+    """
     mixes = [even, *(replace(even, beside_share=share) for share in UNEVEN_SHARES)]
     right = [dev.right_words(mix, beam_width) for mix in mixes]
     leads = [clear_lead(own, right[0]) for own in right]
-    return mixes[leads.index(max(leads))]
+    best = mixes[leads.index(max(leads))]
+    first, beside = (replace(even, beside_share=share) for share in (0.0, 1.0))
+    if not clear_lead(dev.right_words(beside, beam_width), dev.right_words(first, beam_width)):
+        return best
+    gain = dev.merit(best, beam_width) - dev.merit(beside, beam_width)
+    return best if gain >= LEAST_GAIN else beside
 
 
 def clear_lead(right: ndarray, rival_right: ndarray) -> int:

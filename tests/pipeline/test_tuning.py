@@ -116,3 +116,31 @@ def test_a_lead_counts_only_beyond_two_standard_errors(wins, losses, lead):
     right = numpy.repeat([True, False, True, False], counts)
     rival_right = numpy.repeat([False, True, True, False], counts)
     assert tuning.clear_lead(right, rival_right) == lead
+
+
+class KnownDevSet:
+    """A dev set of 10,000 words, where each share for the network beside has a given LAS."""
+
+    def __init__(self, scores):
+        self.scores = dict(zip((0.0, 0.2, 0.35, 0.5, 0.65, 0.8, 1.0), scores, strict=True))
+
+    def merit(self, mix, beam_width):
+        return self.scores[mix.beside_share]
+
+    def right_words(self, mix, beam_width):
+        return numpy.arange(10_000) < round(100 * self.merit(mix, beam_width))
+
+
+@pytest.mark.parametrize(
+    ("scores", "share"),
+    [
+        ((70, 74, 77, 79.5, 79.9, 80, 79.7), 1.0),
+        ((70, 74, 77, 79.7, 79.7, 79.7, 79.7), 1.0),
+        ((70, 74, 77, 79.5, 80.5, 80, 79.7), 0.65),
+        ((62, 64, 65, 66, 65.5, 65, 64.5), 0.5),
+        ((80, 80, 80, 80.2, 80, 80, 80), 0.5),
+        ((86, 86.5, 86.2, 86, 84, 82, 80), 0.2),
+    ],
+)
+def test_a_weak_transformer_has_a_say_only_if_it_adds_enough(scores, share):
+    assert tuning._best_mix(KnownDevSet(scores), Tuning(), 4).beside_share == share
