@@ -27,6 +27,8 @@ TREEBANK_GAIN = 1.1
 TIMED_SIZE = 256
 TIMED_ROUNDS = 500
 SPEED_SHARE = 0.75
+# On some machines BLAS does that product at a quarter of its speed until it has done a larger one.
+WARM_UP_SIZE = 1024
 # For a batcher that has no fixed size.
 USUAL_BATCH_WORDS = 500
 # A batcher that counts padding fills about this share of its size with words.
@@ -81,7 +83,9 @@ def _weights_per_word(network: dict[str, Any]) -> float:
 def _operations_per_second() -> float:
     """Return the processor's mean speed. On a shared machine, its best is far above that."""
     matrix = numpy.ones((TIMED_SIZE, TIMED_SIZE), dtype="float32")
+    larger = numpy.ones((WARM_UP_SIZE, WARM_UP_SIZE), dtype="float32")
     with two_cores():  # which keeps BLAS to one thread
+        numpy.matmul(larger, larger)
         seconds = timeit(lambda: numpy.matmul(matrix, matrix), number=TIMED_ROUNDS)
     return SPEED_SHARE * 2 * TIMED_SIZE**3 * TIMED_ROUNDS / seconds
 
