@@ -127,7 +127,11 @@ def test_auto_trains_a_transformer_once_and_the_student_needs_none(
     teacher = presets.PRESETS["teacher"] | TINY_TEACHER
     monkeypatch.setitem(presets.PRESETS, "teacher", teacher)
     output = tmp_path / "out"
-    inputs = (TRAIN, "--dev", DEV, "--text", write(raw_text(14), "raw.txt"), "-o", output)
+    # The teacher is sure of the sentences that it was trained on, so only others get rivals.
+    lines = map(str.split, raw_text(1).splitlines())
+    jumbled = "".join(" ".join([w[0], *w[-2:0:-1], w[-1]]) + "\n" for w in lines)
+    text = write(raw_text(14) + jumbled, "raw.txt")
+    inputs = (TRAIN, "--dev", DEV, "--text", text, "-o", output)
     options = ("--teacher", "auto", "--transformer", transformer, "--pretraining.max_epochs", 0.1)
     said = run("train", *inputs, *options, *QUICK).stderr
     stages = ("Pretrain", *["For the teacher"] * 3, "Train a draft", "Learn", "Train")
