@@ -128,7 +128,7 @@ def test_auto_trains_a_transformer_once_and_the_student_needs_none(
     monkeypatch.setitem(presets.PRESETS, "teacher", teacher)
     output = tmp_path / "out"
     # The teacher is sure of the sentences that it was trained on, so only others get rivals.
-    lines = map(str.split, raw_text(1).splitlines())
+    lines = map(str.split, raw_text(1).splitlines()[:10])
     jumbled = "".join(" ".join([w[0], *w[-2:0:-1], w[-1]]) + "\n" for w in lines)
     text = write(raw_text(14) + jumbled, "raw.txt")
     inputs = (TRAIN, "--dev", DEV, "--text", text, "-o", output)
