@@ -24,7 +24,7 @@ from ..stages.auto_teacher import shares_encoder, teacher_config
 from ..stages.beside import beside_config, trains_beside_first
 from ..stages.start import TrainOptions, first_config
 from ..stages.teacher import load_teachers
-from ..stages.teaching import words_to_label
+from ..stages.teaching import most_words_to_label
 from ..stages.timing import Timing
 from ..stages.treebank_stages import treebank_stages
 from .licences import Credit
@@ -123,7 +123,8 @@ class Plan:
                 seconds += Pretraining(teacher.config, options.overrides).guess_seconds(n_text)
         if options.teachers:
             labelling = (teacher or timing).parsing_seconds
-            seconds += timing.of_teaching(words_to_label(n_text, bool(teacher)), labelling)
+            n_words = min(n_text, most_words_to_label(trains_teacher=bool(teacher)))
+            seconds += timing.of_teaching(n_words, labelling)
         return seconds
 
     def _treebank_seconds(self, timing: Timing, is_taught: bool) -> float:

@@ -71,7 +71,6 @@ def plan_stages(run: Run, timing: Timing) -> list[Stage]:
     teachers = list(request.teachers)
     trained = load_teachers(teachers)
     labelling = labelling_seconds(trained, request.treebanks)
-    is_slow = request.trains_teacher or any(teacher.is_slow for teacher in trained)
     if request.trains_teacher:
         teacher = Run(teacher_request(request))
         teacher_timing = Timing.of(teacher.request)
@@ -84,9 +83,10 @@ def plan_stages(run: Run, timing: Timing) -> list[Stage]:
     *before, last = treebank_stages(request.config, has_also, bool(teachers))
     stages += [_on_treebanks(run, stage, timing) for stage in before]
     if text and teachers:
-        n_words = teaching.words_to_label(guess_words(text.files), is_slow)
-        seconds = timing.of_teaching(n_words, labelling)
-        do = partial(teaching.learn_from_teachers, run, teachers, text)
+        has_slow_teacher = any(teacher.is_slow for teacher in trained)
+        most_words = teaching.most_words_to_label(request.trains_teacher, has_slow_teacher)
+        seconds = timing.of_teaching(min(guess_words(text.files), most_words), labelling)
+        do = partial(teaching.learn_from_teachers, run, teachers, text, most_words)
         stages.append(Stage("Learn from the teacher's model-labelled trees", seconds, do))
     return [*stages, _on_treebanks(run, last, timing)]
 

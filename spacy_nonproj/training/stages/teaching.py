@@ -7,6 +7,7 @@ import spacy
 
 from ...formats.bookmark import BOOKMARK, Bookmark
 from ...formats.terminal import say
+from ...model.encoder.transformer.layer import backbone_class
 from ...model.parser import Parser
 from ...pipeline.loading import pipeline_checksum
 from ..further import parsers_in
@@ -23,21 +24,25 @@ from .teacher import LabelledText, load_teachers, write_trees
 # So many words are labelled: fewer if a teacher has a transformer, which is far slower.
 WORDS = 2_000_000
 SLOW_WORDS = 1_200_000
+# Without bfloat16 or a GPU, `--teacher auto` has time for only so many in its two hours.
+SLOW_DEVICE_WORDS = 700_000
 # The student reads all the trees so many times, and the hard ones twice as often.
 PASSES = 2
 # With the hard trees and the treebanks, a labelled word comes to about so many that are read.
 USUAL_READINGS = 3.8
 
 
-def words_to_label(n_text_words: int, is_slow: bool) -> int:
-    """Return how many words of a text the teachers parse."""
-    return min(n_text_words, SLOW_WORDS if is_slow else WORDS)
+def most_words_to_label(trains_teacher: bool, has_slow_teacher: bool = False) -> int:
+    """Return how many words the teachers parse, if the text has so many."""
+    if trains_teacher:
+        return SLOW_WORDS if backbone_class().has_fast_device() else SLOW_DEVICE_WORDS
+    return SLOW_WORDS if has_slow_teacher else WORDS
 
 
-def learn_from_teachers(run: Run, teachers: Sequence[str], text: RawText) -> None:
+def learn_from_teachers(run: Run, teachers: Sequence[str], text: RawText, most_words: int) -> None:
     """Have the teachers label the best of the text, and train the run's draft on that."""
     request = run.request
-    trees = _label_text(run, teachers, text) if text.shards.n_words else None
+    trees = _label_text(run, teachers, text, most_words) if text.shards.n_words else None
     if not trees or not trees.n_words:
         say("Warning: there is no usable text for the teacher to parse.")
         return
@@ -57,19 +62,19 @@ def learn_from_teachers(run: Run, teachers: Sequence[str], text: RawText) -> Non
     run.n_taught = n_words
 
 
-def _label_text(run: Run, models: Sequence[str], text: RawText) -> LabelledText:
+def _label_text(run: Run, models: Sequence[str], text: RawText, most_words: int) -> LabelledText:
     """Choose sentences and have the teachers parse them, unless an earlier run has done that.
 
     Their trees are kept for another draft too, since labelling takes far longer than the rest.
     """
     folder = run.request.stage_folder("model-labelled")
     trees = LabelledText(folder / "trees.conllu.gz", folder / "hard-trees.conllu.gz")
-    bookmark = Bookmark(folder / BOOKMARK, text.checksum, list(map(pipeline_checksum, models)))
+    n_words = min(text.shards.n_words, most_words)
+    checksums = list(map(pipeline_checksum, models))
+    bookmark = Bookmark(folder / BOOKMARK, text.checksum, checksums, n_words)
     if not bookmark.is_finished(trees.path, trees.hard_path):
         teachers = load_teachers(models)
-        is_slow = any(teacher.is_slow for teacher in teachers)
         say("Choosing the sentences that teach the most.")
-        n_words = words_to_label(text.shards.n_words, is_slow)
         chosen = choose_sentences(text, _draft_in(run.previous), n_words)
         say("The teacher is parsing them.")
         sizes = write_trees(teachers, chosen, trees)

@@ -17,6 +17,7 @@ from spacy_nonproj.errors import InputError
 from spacy_nonproj.model.encoder.transformer.layer import FACTORS, backbone_class
 from spacy_nonproj.training import presets
 from spacy_nonproj.training.callbacks import make_freeze
+from spacy_nonproj.training.stages import choice, teaching
 
 from ...pipelines import DEV, HEARING, HEARING_HEADS, TEST, TRAIN, examples, fit, las, parse_of
 from ...tiny_transformers import TINY_TEACHER, save_transformer
@@ -152,6 +153,27 @@ def test_auto_trains_a_transformer_once_and_the_student_needs_none(
         not in (output / "model-best/config.cfg").read_text().replace(str(tmp_path), "").lower()
     )
     assert las(spacy.load(output / "model-best")) > 0.8
+
+
+def test_without_bfloat16_a_transformer_labels_less_unless_it_is_already_trained(
+    run, transformer, write, tmp_path, monkeypatch
+):
+    monkeypatch.setitem(presets.PRESETS, "teacher", presets.PRESETS["teacher"] | TINY_TEACHER)
+    monkeypatch.setattr(teaching, "SLOW_WORDS", 400)
+    monkeypatch.setattr(teaching, "SLOW_DEVICE_WORDS", 200)
+    output = tmp_path / "out"
+    inputs = (TEST, "--dev", DEV, "--text", write(raw_text(1), "raw.txt"), "-o", output)
+
+    def words_labelled(has_bfloat16, *teacher):
+        monkeypatch.setattr("torch.cpu._is_avx512_bf16_supported", lambda: has_bfloat16)
+        said = run("train", *inputs, *teacher, *QUICK, "--training.max_steps", 2).stderr
+        return int(re.search(r"has (\d+) words in model-labelled", said)[1])
+
+    auto = ("--teacher", "auto", "--transformer", transformer)
+    trained = ("--teacher", output / "stages/teacher/model-best")
+    assert 200 <= words_labelled(False, *auto) < 200 + choice.LONGEST
+    assert 400 <= words_labelled(False, *trained) < 400 + choice.LONGEST
+    assert 400 <= words_labelled(True, *auto) < 400 + choice.LONGEST
 
 
 @pytest.mark.skipif(bool(find_spec("transformers")), reason="The extra is installed")

@@ -97,6 +97,12 @@ class Backbone:
         return arrays
 
     @staticmethod
+    def has_fast_device() -> bool:
+        """Whether it would run on a GPU, or on a processor that has bfloat16."""
+        device = get_torch_default_device()
+        return device.type != "cpu" or fastest_arithmetic(device).dtype == torch.bfloat16
+
+    @staticmethod
     def operations_per_second() -> float:
         """Time one product of a transformer's size."""
         device = get_torch_default_device()
