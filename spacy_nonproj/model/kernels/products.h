@@ -1,0 +1,116 @@
+/* The products in integers. loops.h includes this, after the helpers that it uses. */
+
+INLINE Vector rounded(const float *p, int lanes, Vector scale, float range) {
+    return nearest(clamp(divide(get(p, lanes), scale), range));
+}
+
+/* Rounds weights of shape (n_in, n_out) to 16 bits. Both outputs must hold zeros beforehand. */
+static void pack_16(const Matrix *matrix, int16_t *panels, float *scales, const float *weights) {
+    const ptrdiff_t k = matrix->n_in, padded = matrix->padded;
+    const int n = matrix->n_out;
+    const float range = matrix->range;
+    for (ptrdiff_t p = 0; p < k; p++)
+        EACH_VECTOR(n, store(scales + i,
+                             larger(magnitude(get(weights + p * n + i, lanes)), load(scales + i))));
+    EACH_VECTOR(n, store(scales + i, divide(larger(load(scales + i), splat(1e-20f)), splat(range))));
+    for (ptrdiff_t p = 0; p < k; p += 2) {
+        const float *row = weights + p * n;
+        EACH_VECTOR(n, {
+            Vector scale = load(scales + i);
+            store_pairs(panels + (i - i % PANEL) * padded + p * PANEL + i % PANEL * 2,
+                        rounded(row + i, lanes, scale, range),
+                        p + 1 < k ? rounded(row + n + i, lanes, scale, range) : splat(0));
+        });
+    }
+}
+
+/* Rounds a row to integers. The padding after them meets weights of 0, so it may hold anything. */
+static void pack_row(const Matrix *matrix, char *row, const float *in) {
+    const int n = matrix->n_in;
+    const float range = matrix->range;
+    Vector most = splat(1e-20f);
+    EACH_VECTOR(n, most = larger(magnitude(get(in + i, lanes)), most));
+    float largest = largest_lane(most), scale = largest / range;
+    Vector factor = splat(range / largest);
+    memcpy(row, &scale, sizeof scale);
+    row += ROW_HEADER;
+#define ROUNDED nearest(clamp(mul(get(in + i, lanes), factor), range))
+    if (matrix->bits == 8)
+        EACH_VECTOR(n, store_8((int8_t *)row + i, add(ROUNDED, splat(ZERO_POINT))));
+    else
+        EACH_VECTOR(n, store_16((int16_t *)row + i, ROUNDED));
+#undef ROUNDED
+}
+
+/* Sets `rows` rows of one panel of `out`. The panel starts at `column`, and `width` columns remain. */
+INLINE void multiply_tile(const Matrix *matrix, float *out, const float *start, int start_stride,
+                          const char *inputs, int column, int width, const int rows) {
+    const ptrdiff_t stride = matrix->row_bytes, first = (ptrdiff_t)column * matrix->padded;
+    const int n_out = matrix->n_out;
+    const float *scales = matrix->scales + column;
+    int32_t sums[TILE][PANEL];
+    for (int r = 0; r < rows; r++)
+        for (int i = 0; i < PANEL; i++) sums[r][i] = matrix->offsets[column + i];
+    if (matrix->bits == 8)
+        tile_8(sums, inputs + ROW_HEADER, stride, (const int8_t *)matrix->panels + first,
+               matrix->padded, rows);
+    else
+        tile_16(sums, inputs + ROW_HEADER, stride, (const int16_t *)matrix->panels + first,
+                matrix->padded, rows);
+    for (int r = 0; r < rows; r++, out += n_out, start += start_stride) {
+        float scale;
+        memcpy(&scale, inputs + r * stride, sizeof scale);
+#define FINISH                                   \
+    put(out + column + i, lanes,                 \
+        add(get(start + column + i, lanes),      \
+            mul(mul(load_integers(sums[r] + i), splat(scale)), load(scales + i))))
+        if (width >= PANEL)
+            EACH_VECTOR(PANEL, FINISH);
+        else
+            EACH_VECTOR(width, FINISH);
+#undef FINISH
+    }
+}
+
+#define TILE_OF(n, width)                                                            \
+    multiply_tile(&own, out + i * own.n_out, start + i * start_stride, start_stride, \
+                  rows + i * own.row_bytes, column, width, n)
+
+/* The usual case: whole tiles in 8 bits. On its own it compiles to a loop that is a sixth faster. */
+NOT_INLINE void multiply_whole_tiles(const Matrix *matrix, float *out, const float *start,
+                                     int start_stride, const char *rows, int count, int n_columns) {
+    Matrix own = *matrix;
+    own.bits = 8; /* It is so already, but now the compiler knows. */
+    for (int column = 0; column < n_columns; column += PANEL)
+        for (ptrdiff_t i = 0; i < count; i += TILE) TILE_OF(TILE, PANEL);
+}
+
+/* The same for a single row, which is each step of an LSTM when one sentence is parsed alone. */
+NOT_INLINE void multiply_one_row(const Matrix *matrix, float *out, const float *start,
+                                 const char *row, int n_columns) {
+    Matrix own = *matrix;
+    own.bits = 8;
+    for (int column = 0; column < n_columns; column += PANEL)
+        multiply_tile(&own, out, start, 0, row, column, PANEL, 1);
+}
+
+/* out = start + rows * matrix, for `count` packed rows. */
+static void multiply(const Matrix *matrix, float *out, const float *start, int start_stride,
+                     const char *rows, int count) {
+    const Matrix own = *matrix;
+    const int whole_rows = own.bits != 8 ? 0 : count == 1 ? 1 : count - count % TILE;
+    const int whole_columns = own.n_out - own.n_out % PANEL;
+    if (whole_rows == 1)
+        multiply_one_row(matrix, out, start, rows, whole_columns);
+    else if (whole_rows)
+        multiply_whole_tiles(matrix, out, start, start_stride, rows, whole_rows, whole_columns);
+    for (int column = whole_rows == count ? whole_columns : 0; column < own.n_out; column += PANEL)
+        for (ptrdiff_t i = column < whole_columns ? whole_rows : 0; i < count; i += TILE) {
+            if (count - i >= 4) TILE_OF(4, own.n_out - column);
+            else if (count - i == 3) TILE_OF(3, own.n_out - column);
+            else if (count - i == 2) TILE_OF(2, own.n_out - column);
+            else TILE_OF(1, own.n_out - column);
+        }
+}
+
+#undef TILE_OF
