@@ -1,36 +1,15 @@
 /* x86-64 with AVX2 and FMA. portable.c says what each function does. */
 #include "inline.h"
 #include "kernels.h"
+#include "x86.h"
 
-#if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
-#include <immintrin.h>
-#include <math.h>
-#include <string.h>
-
-#if defined(_MSC_VER)
-#include <intrin.h>
-static int is_supported(void) {
-    int basic[4], extended[4];
-    const int fma_xsave_avx = 1 << 12 | 1 << 27 | 1 << 28;
-    __cpuid(basic, 1);
-    __cpuidex(extended, 7, 0);
-    return (basic[2] & fma_xsave_avx) == fma_xsave_avx && (_xgetbv(0) & 6) == 6 &&
-           extended[1] & 1 << 5;
-}
-#else
-static int is_supported(void) {
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-}
-#endif
-
-#if defined(__clang__)
-#pragma clang attribute push(__attribute__((target("avx2,fma"))), apply_to = function)
-#elif defined(__GNUC__)
-#pragma GCC push_options
-#pragma GCC target("avx2,fma")
-#endif
-
+#if defined(IS_X86_64)
+BEGIN_TARGET("avx2,fma")
 #include "avx2.h"
+
+INLINE void add_to(int32_t *sums, __m256i more) {
+    _mm256_storeu_si256((__m256i *)sums, _mm256_add_epi32(load_bits(sums), more));
+}
 
 INLINE void tile_16(int32_t sums[][PANEL], const char *inputs, ptrdiff_t stride,
                     const int16_t *panel, int k, const int rows) {
@@ -82,14 +61,9 @@ INLINE void tile_8(int32_t sums[][PANEL], const char *inputs, ptrdiff_t stride, 
 
 #define NAME "avx2"
 #include "loops.h"
+END_TARGET
 
-#if defined(__clang__)
-#pragma clang attribute pop
-#elif defined(__GNUC__)
-#pragma GCC pop_options
-#endif
-
-const Kernels *avx2_kernels(void) { return is_supported() ? &kernels : NULL; }
+const Kernels *avx2_kernels(void) { return has_avx2() ? &kernels : NULL; }
 #else
 const Kernels *avx2_kernels(void) { return NULL; }
 #endif

@@ -1,12 +1,5 @@
 /* What the x86 files share: all but the tiles. portable.c says what each function does. */
 
-/* Left alone, compilers reorder integer sums until they spill out of the registers. */
-#if defined(__GNUC__)
-#define KEEP_IN_REGISTER(x) __asm__("" : "+x"(x))
-#else
-#define KEEP_IN_REGISTER(x) (void)0
-#endif
-
 typedef __m256 Vector;
 
 INLINE __m256i load_bits(const void *p) { return _mm256_loadu_si256((const __m256i *)p); }
@@ -77,12 +70,10 @@ INLINE float largest_lane(Vector a) {
     return _mm_cvtss_f32(_mm_max_ss(two, _mm_movehdup_ps(two)));
 }
 
-INLINE __m256i splat_four_bytes(const char *p) {
+INLINE int32_t four_bytes(const char *p) {
     int32_t bytes;
     memcpy(&bytes, p, sizeof bytes);
-    return _mm256_set1_epi32(bytes);
+    return bytes;
 }
 
-INLINE void add_to(int32_t *sums, __m256i more) {
-    _mm256_storeu_si256((__m256i *)sums, _mm256_add_epi32(load_bits(sums), more));
-}
+INLINE __m256i splat_four_bytes(const char *p) { return _mm256_set1_epi32(four_bytes(p)); }

@@ -1,7 +1,7 @@
 #include "kernels.h"
 
 /* Best first. Each function gives NULL if it was not compiled, or if the processor lacks it. */
-#define INSTRUCTION_SETS(X) X(avx2) X(neon_dot) X(neon) X(portable)
+#define INSTRUCTION_SETS(X) X(avx512_vnni) X(avx_vnni) X(avx2) X(neon_dot) X(neon) X(portable)
 
 #define DECLARE(name) const Kernels *name##_kernels(void);
 #define CALL(name) name##_kernels(),

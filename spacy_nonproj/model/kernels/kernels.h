@@ -10,11 +10,15 @@
 
 enum {
     PANEL = 16,      /* A packed matrix is cut into panels of this many columns. */
-    TILE = 4,        /* So many input rows are multiplied by a panel at once. */
     RUN = 32,        /* In 8 bits, so many inputs are summed before the sums are widened. */
     ZERO_POINT = 64, /* In 8 bits, inputs are stored with this added, so from 1 to 127. */
     ROW_HEADER = 16  /* A packed input row has its scale in these first bytes, then its integers. */
 };
+
+/* So many input rows are multiplied by a panel at once. An instruction set may ask for 8. */
+#ifndef TILE
+#define TILE 4
+#endif
 
 /* Within a panel, each column has four bytes in turn: two 16-bit weights, or four 8-bit ones. */
 typedef struct {

@@ -76,41 +76,57 @@ INLINE void multiply_tile(const Matrix *matrix, float *out, const float *start, 
     multiply_tile(&own, out + i * own.n_out, start + i * start_stride, start_stride, \
                   rows + i * own.row_bytes, column, width, n)
 
-/* The usual case: whole tiles in 8 bits. On its own it compiles to a loop that is a sixth faster. */
-NOT_INLINE void multiply_whole_tiles(const Matrix *matrix, float *out, const float *start,
-                                     int start_stride, const char *rows, int count, int n_columns) {
+/* Sets all the whole panels of `out`, for a `count` of rows that is a multiple of `tile`. */
+INLINE void multiply_panels(const Matrix *matrix, float *out, const float *start, int start_stride,
+                            const char *rows, int count, const int bits, const int tile) {
     Matrix own = *matrix;
-    own.bits = 8; /* It is so already, but now the compiler knows. */
-    for (int column = 0; column < n_columns; column += PANEL)
-        for (ptrdiff_t i = 0; i < count; i += TILE) TILE_OF(TILE, PANEL);
+    own.bits = bits; /* It is so already, but now the compiler knows. */
+    for (int column = 0; column + PANEL <= own.n_out; column += PANEL)
+        for (ptrdiff_t i = 0; i < count; i += tile) TILE_OF(tile, PANEL);
 }
 
-/* The same for a single row, which is each step of an LSTM when one sentence is parsed alone. */
-NOT_INLINE void multiply_one_row(const Matrix *matrix, float *out, const float *start,
-                                 const char *row, int n_columns) {
-    Matrix own = *matrix;
-    own.bits = 8;
-    for (int column = 0; column < n_columns; column += PANEL)
-        multiply_tile(&own, out, start, 0, row, column, PANEL, 1);
+/* Each size of tile has a function to itself, where it compiles to a loop that is a sixth faster. */
+#define DEFINE_PANELS(name, tile)                                                                \
+    NOT_INLINE void name(const Matrix *matrix, float *out, const float *start, int start_stride, \
+                         const char *rows, int count) {                                          \
+        if (matrix->bits == 8)                                                                   \
+            multiply_panels(matrix, out, start, start_stride, rows, count, 8, tile);             \
+        else                                                                                     \
+            multiply_panels(matrix, out, start, start_stride, rows, count, 16, tile);            \
+    }
+DEFINE_PANELS(panels_by_tiles, TILE)
+DEFINE_PANELS(panels_by_fours, 4)
+DEFINE_PANELS(panels_by_threes, 3)
+DEFINE_PANELS(panels_by_twos, 2)
+DEFINE_PANELS(panels_by_ones, 1)
+#undef DEFINE_PANELS
+
+/* Sets the columns after the last whole panel. */
+NOT_INLINE void multiply_last_panel(const Matrix *matrix, float *out, const float *start,
+                                    int start_stride, const char *rows, int count) {
+    const Matrix own = *matrix;
+    const int width = own.n_out % PANEL, column = own.n_out - width;
+    ptrdiff_t i = 0;
+    for (; i + 4 <= count; i += 4) TILE_OF(4, width);
+    for (; i < count; i++) TILE_OF(1, width);
 }
 
 /* out = start + rows * matrix, for `count` packed rows. */
 static void multiply(const Matrix *matrix, float *out, const float *start, int start_stride,
                      const char *rows, int count) {
-    const Matrix own = *matrix;
-    const int whole_rows = own.bits != 8 ? 0 : count == 1 ? 1 : count - count % TILE;
-    const int whole_columns = own.n_out - own.n_out % PANEL;
-    if (whole_rows == 1)
-        multiply_one_row(matrix, out, start, rows, whole_columns);
-    else if (whole_rows)
-        multiply_whole_tiles(matrix, out, start, start_stride, rows, whole_rows, whole_columns);
-    for (int column = whole_rows == count ? whole_columns : 0; column < own.n_out; column += PANEL)
-        for (ptrdiff_t i = column < whole_columns ? whole_rows : 0; i < count; i += TILE) {
-            if (count - i >= 4) TILE_OF(4, own.n_out - column);
-            else if (count - i == 3) TILE_OF(3, own.n_out - column);
-            else if (count - i == 2) TILE_OF(2, own.n_out - column);
-            else TILE_OF(1, own.n_out - column);
-        }
+    if (matrix->n_out % PANEL) multiply_last_panel(matrix, out, start, start_stride, rows, count);
+    while (count) {
+        const ptrdiff_t done = count >= TILE ? count - count % TILE : count > 4 ? 4 : count;
+        (done >= TILE ? panels_by_tiles
+         : done == 4  ? panels_by_fours
+         : done == 3  ? panels_by_threes
+         : done == 2  ? panels_by_twos
+                      : panels_by_ones)(matrix, out, start, start_stride, rows, (int)done);
+        out += done * matrix->n_out;
+        start += done * start_stride;
+        rows += done * matrix->row_bytes;
+        count -= (int)done;
+    }
 }
 
 #undef TILE_OF

@@ -13,7 +13,7 @@ from ..kernels.matrix import PackedMatrix
 from ..kernels.table import INSTRUCTION_SET
 from .layer import WIDE_BITS
 
-IN_INTEGERS = INSTRUCTION_SET == "avx2"
+IN_INTEGERS = INSTRUCTION_SET.startswith("avx")
 # A sum of integers must fit in 32 bits, so the more terms it has, the fewer bits each may use. A
 # longer sum than this is made in parts, which keeps the precision and stays in the cache.
 LONGEST_SUM = 400

@@ -7,7 +7,7 @@
 
 #include "kernels.h"
 
-enum { MOST = 200, ROWS = 7, ROOM = 4 * MOST * MOST };
+enum { MOST = 200, ROWS = 23, ROOM = 4 * MOST * MOST };
 
 typedef struct {
     float exact[8 * ROWS * MOST], close[16 * ROWS * MOST];

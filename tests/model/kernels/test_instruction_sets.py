@@ -1,5 +1,6 @@
 """The kernels alone, built by other compilers and for other processors."""
 
+import platform
 import shutil
 import subprocess
 from pathlib import Path
@@ -33,6 +34,21 @@ def build(compiler, output, *flags):
 def test_this_processors_kernels_match_the_portable_ones(compiler, tmp_path):
     ran = subprocess.check_output([build(compiler, tmp_path / "check")], text=True).split()
     assert (ran[0], ran[-1]) == (INSTRUCTION_SET, "portable")
+
+
+def test_every_x86_set_matches_the_portable_one_through_simde(tmp_path):
+    if platform.machine() != "x86_64" or not Path("/usr/include/simde").exists():
+        pytest.skip("this needs SIMDe's headers, on x86-64")
+    program = build("gcc", tmp_path / "check", "-DNONPROJ_SIMDE", "-O1", "-Wno-psabi")
+    ran = subprocess.check_output([program], text=True).split()
+    assert ran == ["avx512_vnni", "avx_vnni", "avx2", "portable"]
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="this needs x86-64")
+def test_the_x86_set_is_the_best_of_those_that_linux_reports():
+    flags = set(Path("/proc/cpuinfo").read_text().split())
+    found = [name for name in ("avx512_vnni", "avx_vnni", "avx2") if name in flags]
+    assert [*found, "portable"][0] == INSTRUCTION_SET
 
 
 def test_the_neon_kernels_match_the_portable_ones_under_emulation(tmp_path):
