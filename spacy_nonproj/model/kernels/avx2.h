@@ -20,9 +20,9 @@ INLINE Vector zero_below(Vector a, float least) {
     return _mm256_andnot_ps(_mm256_cmp_ps(magnitude(a), splat(least), _CMP_LT_OQ), a);
 }
 
-INLINE Vector power_of_two(Vector whole) {
-    __m256i exponent = _mm256_add_epi32(_mm256_cvttps_epi32(whole), _mm256_set1_epi32(127));
-    return _mm256_castsi256_ps(_mm256_slli_epi32(exponent, 23));
+INLINE Vector times_power_of_two(Vector a, Vector power) {
+    __m256i exponent = _mm256_slli_epi32(_mm256_castps_si256(power), 23);
+    return _mm256_castsi256_ps(_mm256_add_epi32(_mm256_castps_si256(a), exponent));
 }
 
 INLINE void store(float *p, Vector a) { _mm256_storeu_ps(p, a); }

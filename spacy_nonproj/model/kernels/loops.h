@@ -35,21 +35,34 @@ INLINE void put(float *p, int lanes, Vector a) {
 INLINE Vector clamp(Vector a, float limit) { return smaller(larger(a, splat(-limit)), splat(limit)); }
 
 /* Floats near 1.5 * 2^23 are whole numbers, so adding that much rounds. */
-INLINE Vector nearest(Vector a) { return sub(add(a, splat(12582912.0f)), splat(12582912.0f)); }
+#define ROUNDER 12582912.0f
+INLINE Vector nearest(Vector a) { return sub(add(a, splat(ROUNDER)), splat(ROUNDER)); }
 
 /* Denormal numbers are many times slower on some processors. */
 INLINE Vector flush(Vector a) { return zero_below(a, 1e-15f); }
 
-/* e^x as a power of two times a Taylor series for the rest. */
+/* Runs a statement on each of `count` vectors, which it knows as `v`. */
+#define EACH(statement) for (int v = 0; v < count; v++) statement
+enum { SIDE_BY_SIDE = 4 };
+
+/* Replaces each x with e^x: a power of two times a Taylor series for the rest. Each step waits for
+   the one before, so the processor is only kept busy if it has several vectors side by side. */
+INLINE void exponentiate(Vector *x, const int count) {
+    Vector power[SIDE_BY_SIDE], series[SIDE_BY_SIDE];
+    EACH(x[v] = clamp(x[v], 60));
+    EACH(power[v] = add(mul(x[v], splat(1.44269504f)), splat(ROUNDER)));
+    EACH(x[v] = sub(x[v], mul(sub(power[v], splat(ROUNDER)), splat(0.69314718f))));
+    EACH(series[v] = add(splat(1.0f / 24), mul(x[v], splat(1.0f / 120))));
+    EACH(series[v] = add(splat(1.0f / 6), mul(x[v], series[v])));
+    EACH(series[v] = add(splat(0.5f), mul(x[v], series[v])));
+    EACH(series[v] = add(splat(1), mul(x[v], series[v])));
+    EACH(series[v] = add(splat(1), mul(x[v], series[v])));
+    EACH(x[v] = times_power_of_two(series[v], power[v]));
+}
+
 INLINE Vector exponential(Vector x) {
-    x = clamp(x, 60);
-    Vector whole = nearest(mul(x, splat(1.44269504f)));
-    Vector rest = sub(x, mul(whole, splat(0.69314718f)));
-    Vector series = add(splat(1.0f / 24), mul(rest, splat(1.0f / 120)));
-    series = add(splat(1.0f / 6), mul(rest, series));
-    series = add(splat(0.5f), mul(rest, series));
-    series = add(splat(1), mul(rest, series));
-    return mul(power_of_two(whole), add(splat(1), mul(rest, series)));
+    exponentiate(&x, 1);
+    return x;
 }
 
 INLINE Vector sigmoid(Vector x) {
@@ -93,15 +106,32 @@ static void multiply_add(float *c, const float *a, const float *b, int m, int k,
     if (m == 1) float_strip(c, a, b, k, n, 1, 6);
 }
 
+INLINE void activate_tile(float *out, const float *in, int lanes, const int is_tanh, const int count) {
+    Vector x[SIDE_BY_SIDE];
+    EACH(x[v] = mul(get(in + v * LANES, lanes), splat(is_tanh ? -2 : -1)));
+    exponentiate(x, count);
+    EACH(x[v] = divide(splat(1), add(splat(1), x[v])));
+    EACH(put(out + v * LANES, lanes, is_tanh ? sub(add(x[v], x[v]), splat(1)) : x[v]));
+}
+
+/* The sigmoid of n floats, or with `is_tanh` their tanh. */
+INLINE void activate(float *out, const float *in, int n, const int is_tanh) {
+    const int whole = n - n % (SIDE_BY_SIDE * LANES);
+    for (int i = 0; i < whole; i += SIDE_BY_SIDE * LANES)
+        activate_tile(out + i, in + i, LANES, is_tanh, SIDE_BY_SIDE);
+    EACH_VECTOR(n - whole, activate_tile(out + whole + i, in + whole + i, lanes, is_tanh, 1));
+}
+
 /* The gates are input, forget, output and candidate. They are left activated, for the gradient. */
 static void lstm_cell(float *gates, float *cell, float *hidden, int n) {
     float *forget = gates + n, *output = gates + 2 * n, *candidate = gates + 3 * n;
-    EACH_VECTOR(3 * n, put(gates + i, lanes, sigmoid(get(gates + i, lanes))));
-    EACH_VECTOR(n, put(candidate + i, lanes, squash(get(candidate + i, lanes))));
+    activate(gates, gates, 3 * n, 0);
+    activate(candidate, candidate, n, 1);
     EACH_VECTOR(n, put(cell + i, lanes,
                        add(mul(get(forget + i, lanes), get(cell + i, lanes)),
                            mul(get(gates + i, lanes), get(candidate + i, lanes)))));
-    EACH_VECTOR(n, put(hidden + i, lanes, mul(get(output + i, lanes), squash(get(cell + i, lanes)))));
+    activate(hidden, cell, n, 1);
+    EACH_VECTOR(n, put(hidden + i, lanes, mul(get(output + i, lanes), get(hidden + i, lanes))));
 }
 
 INLINE Vector through_sigmoid(Vector d, Vector y) { return flush(mul(mul(d, y), sub(splat(1), y))); }

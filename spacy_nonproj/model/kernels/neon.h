@@ -41,13 +41,12 @@ INLINE Vector zero_below(Vector a, float least) {
     return join(zero_half_below(a.low, least), zero_half_below(a.high, least));
 }
 
-INLINE float32x4_t half_power_of_two(float32x4_t whole) {
-    return vreinterpretq_f32_s32(vshlq_n_s32(vaddq_s32(vcvtq_s32_f32(whole), vdupq_n_s32(127)), 23));
+INLINE float32x4_t half_times_power(float32x4_t a, float32x4_t power) {
+    uint32x4_t exponent = vshlq_n_u32(vreinterpretq_u32_f32(power), 23);
+    return vreinterpretq_f32_u32(vaddq_u32(vreinterpretq_u32_f32(a), exponent));
 }
 
-INLINE Vector power_of_two(Vector whole) {
-    return join(half_power_of_two(whole.low), half_power_of_two(whole.high));
-}
+INLINE Vector times_power_of_two(Vector a, Vector b) { BOTH(half_times_power); }
 
 INLINE void store(float *p, Vector a) {
     vst1q_f32(p, a.low);

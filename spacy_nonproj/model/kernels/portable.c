@@ -33,13 +33,14 @@ INLINE Vector zero_below(Vector a, float least) {
     EACH_LANE(fabsf(a.lane[i]) < least ? 0 : a.lane[i]);
 }
 
-/* The argument is a whole number, from -126 to 127. */
-INLINE Vector power_of_two(Vector whole) {
-    int32_t bits[8];
-    Vector result;
-    for (int i = 0; i < 8; i++) bits[i] = ((int32_t)whole.lane[i] + 127) << 23;
-    memcpy(&result, bits, sizeof result);
-    return result;
+/* a 2^k, which must be a normal number. The lowest bits of `power` hold k. */
+INLINE Vector times_power_of_two(Vector a, Vector power) {
+    uint32_t bits[8], exponents[8];
+    memcpy(bits, &a, sizeof a);
+    memcpy(exponents, &power, sizeof power);
+    for (int i = 0; i < 8; i++) bits[i] += exponents[i] << 23;
+    memcpy(&a, bits, sizeof a);
+    return a;
 }
 
 INLINE void store(float *p, Vector a) { memcpy(p, a.lane, sizeof a.lane); }
