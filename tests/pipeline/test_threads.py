@@ -29,7 +29,7 @@ def pausing(function):
     return paused
 
 if hasattr(encoder, "embed"):
-    type(encoder.embed).embed_forms = pausing(type(encoder.embed).embed_forms)
+    type(encoder).compiled = pausing(type(encoder).compiled)
 else:
     encoder._func = pausing(encoder._func)
 other = threading.Thread(target=nlp, args=["Some other words"], name="other", daemon=True)

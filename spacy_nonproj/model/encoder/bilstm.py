@@ -8,21 +8,26 @@ from numpy import ndarray
 from thinc.api import Model
 
 from ...text.spelling import Spelling, restore_spelling
-from ..batch import group_by_size
 from ..layers.layer import Layer
 from ..words import Words
-from .cache import GateCache
+from .cache import FormCache
 from .embed import WordEmbedding
 from .lstm import BiLSTM
 from .recurrence import Sequences
+from .stack import Stack
 
 # A longer run of words is encoded in windows, which see this much more on each side. Windows can be
 # stepped side by side, which is faster than one long sequence.
 WINDOW = 256
 OVERLAP = 24
-# Windows are encoded in groups of about so many words, which bounds the memory.
-ROWS_AT_ONCE = 4096
 Backprop = Callable[[ndarray], Any]
+
+
+class CompiledEncoder(NamedTuple):
+    """An encoder's LSTM layers, and a cache of their inputs if those depend on forms alone."""
+
+    stack: Stack
+    forms: FormCache | None
 
 
 class Encoder(Layer):
@@ -104,60 +109,21 @@ class Encoder(Layer):
 
         return X, backprop
 
+    def compiled(self) -> CompiledEncoder:
+        """Return the layers as parsing runs them."""
+
+        def compile_layers() -> CompiledEncoder:
+            weights = [side for lstm in self.lstms for side in lstm.for_parsing()]
+            has_cache = self.has_own_embedding and self.embed.reads_only_text
+            forms = self.embed.form_cache(weights[0][0]) if has_cache else None
+            return CompiledEncoder(Stack(weights, WINDOW, OVERLAP), forms)
+
+        return self.derive_from_all("compiled", compile_layers)
+
     def _predict(self, words: Words) -> ndarray:
-        first, *others = self.lstms
-        # With the cache, a word's input is its row in the table of gates. Else it is its vector.
-        table = None
-        if self.has_own_embedding and self.embed.reads_only_text:
-            table, places = GateCache.of(self.embed, first).look_up(words.forms, self.embed, first)
-            inputs = places[words.types]
-        else:
-            inputs = self.embed_words(words, False)[0]
-
-        def run(X: ndarray, lengths: list[int]) -> ndarray:
-            sequences = Sequences(lengths)
-            if table is None:
-                X = first.predict((X, sequences))
-            else:
-                X = first.predict_from_gates(table, X, sequences)
-            for lstm in others:
-                X = lstm.predict((X, sequences))
-            return X
-
-        lengths = words.runs()
-        if max(lengths) <= WINDOW:
-            return run(inputs, lengths)
-        return _in_windows(run, inputs, lengths, self.get_dim("nO"))
-
-
-class _Window(NamedTuple):
-    """The words from `start` to `stop` are encoded with those from `left` to `right` in view."""
-
-    left: int
-    start: int
-    stop: int
-    right: int
-
-
-def _in_windows(
-    run: Callable[[ndarray, list[int]], ndarray], X: ndarray, lengths: list[int], width: int
-) -> ndarray:
-    """Return about what `run(X, lengths)` would, with long sequences cut into windows."""
-    windows = []
-    first = 0
-    for length in lengths:
-        end = first + length
-        for start in range(first, end, WINDOW):
-            stop = min(end, start + WINDOW)
-            left = max(first, start - OVERLAP)
-            windows.append(_Window(left, start, stop, min(end, stop + OVERLAP)))
-        first = end
-    Y = numpy.empty((len(X), width), dtype="float32")
-    sizes = [window.right - window.left for window in windows]
-    for group, _ in group_by_size(sizes, ROWS_AT_ONCE):
-        rows = numpy.concatenate([X[window.left : window.right] for window in windows[group]])
-        rows = run(rows, sizes[group])
-        for left, start, stop, right in windows[group]:
-            Y[start:stop] = rows[start - left : stop - left]
-            rows = rows[right - left :]
-    return Y
+        stack, forms = self.compiled()
+        presets = words.presets.astype("int8")
+        if forms:
+            return stack.encode(forms.look_up(words.forms), words.types, presets)
+        inputs = stack.pack(self.embed_words(words, False)[0])
+        return stack.encode(inputs, numpy.arange(len(words), dtype=numpy.intc), presets)

@@ -7,14 +7,18 @@ import numpy
 from numpy import ndarray
 from thinc.api import Model
 
+from ..kernels.matrix import PackedMatrix
 from ..kernels.rows import add_to_rows, from_bfloat16, sum_rows, to_bfloat16
 from ..layers.layer import NARROW_BITS, Layer, State, uniform
 from ..words import Words
+from .cache import FormCache
 from .features import Features
 from .vocabulary import NO_ROW, FeatureVocabulary, source_signals
 
 # New weights are drawn from this far on each side of 0.
 INITIAL_RANGE = 0.2
+# The vectors of so many forms are kept, which covers nearly all the words of any text.
+CACHED_FORMS = 50_000
 Backprop = Callable[[ndarray], None]
 
 
@@ -152,7 +156,7 @@ class SubwordEmbedding(WordEmbedding):
         vocabulary = self.vocabulary
         rows = vocabulary.rows(self.features.word_keys(words))
         if not is_train:
-            return self._sum_as_stored(rows), lambda dY: None
+            return sum_rows(self.weights("E"), rows, self._is_rounded), lambda dY: None
         is_dropped = self.features.choose_dropped(vocabulary.counts[rows])
         rows = numpy.where(is_dropped, vocabulary.unknown_rows(), rows)
         if words.sources is not None:
@@ -161,9 +165,12 @@ class SubwordEmbedding(WordEmbedding):
             rows = numpy.column_stack([rows, signals])
         return self.embed_rows(rows)
 
-    def embed_forms(self, forms: list[str]) -> ndarray:
-        """Return vectors of shape (forms, width), from a layer that `reads_only_text`."""
-        return self._sum_as_stored(self.vocabulary.rows(self.features.form_keys(forms)))
+    def form_cache(self, W: PackedMatrix) -> FormCache:
+        """Return a new cache of vectors, packed for W. The layer must be one that reads only text."""
+        prefixes, suffixes, _ = self.features
+        table = self.weights("E")
+        index = self.vocabulary.index
+        return FormCache(table, index, prefixes, suffixes, self._is_rounded, W, CACHED_FORMS)
 
     def embed_rows(self, rows: ndarray) -> tuple[ndarray, Backprop]:
         """Return vectors for training, from row numbers of shape (words, any number)."""
@@ -175,13 +182,14 @@ class SubwordEmbedding(WordEmbedding):
 
         return sum_rows(self.weights("E"), rows), backprop
 
-    def _sum_as_stored(self, rows: ndarray) -> ndarray:
-        """Sum rows with the weights rounded as they are stored, so that saving changes no parse."""
-        return sum_rows(self.weights("E"), rows, as_bfloat16=self.bits == NARROW_BITS)
+    @property
+    def _is_rounded(self) -> bool:
+        """Whether the weights are stored as bfloat16. Parsing rounds them so, even before that."""
+        return self.bits == NARROW_BITS
 
     def state(self) -> State:
         table = self.weights("E")[: len(self.vocabulary)]
-        arrays = {"E": to_bfloat16(table) if self.bits == NARROW_BITS else table}
+        arrays = {"E": to_bfloat16(table) if self._is_rounded else table}
         return {"bits": self.bits}, arrays | self.vocabulary.arrays()
 
     def restore(self, plain: dict[str, Any], arrays: dict[str, ndarray]) -> None:

@@ -10,7 +10,7 @@ from ..kernels.matrix import PackedMatrix
 from ..layers.layer import NARROW_BITS, Layer, uniform
 from ..layers.products import add_outer_products, affine, multiplier
 from ..layers.threads import both
-from .recurrence import Recurrence, Sequences, run_from_table, run_packed
+from .recurrence import Recurrence, Sequences
 
 SIDES = (0, 1)
 N_GATES = 4
@@ -45,43 +45,15 @@ class BiLSTM(Layer):
             self.set_weights(**weights)
         return self
 
-    def _outputs(self, sequences: Sequences) -> ndarray:
-        return numpy.empty((sequences.n_rows, 2 * len(self.weights("U0"))), dtype="float32")
-
-    def input_gates(self, X: ndarray, out: ndarray | None = None) -> ndarray:
-        """Return X W + b for both sides, which does not depend on a word's neighbours."""
-
-        def join() -> tuple[PackedMatrix, ndarray]:
-            W, b = (
-                numpy.hstack([self.weights(f"{name}{side}") for side in SIDES]) for name in "Wb"
-            )
-            return PackedMatrix(W, self.bits), b
-
-        W, b = self.derive("both sides", join)
-        return W.affine(X, b, out)
-
-    def predict_from_gates(self, table: ndarray, places: ndarray, sequences: Sequences) -> ndarray:
-        """Return the output, where word i's `input_gates` are `table[places[i]]`."""
-        Y = self._outputs(sequences)
-        for side in SIDES:
-            run_from_table(sequences, side, table, places, self.packed(f"U{side}"), Y)
-        return Y
-
-    def predict(self, inputs: tuple[ndarray, Sequences]) -> ndarray:
-        """Return the output, in the integers that parsing uses."""
-        X, sequences = inputs
-        Y = self._outputs(sequences)
-        for side in SIDES:
-            weights = self.packed(f"W{side}"), self.packed(f"U{side}"), self.weights(f"b{side}")
-            run_packed(sequences, side, X, *weights, Y)
-        return Y
+    def for_parsing(self) -> list[tuple[PackedMatrix, PackedMatrix, ndarray]]:
+        """Return each side's W, U and b, as a `Stack` takes them."""
+        return [(self.packed(f"W{i}"), self.packed(f"U{i}"), self.weights(f"b{i}")) for i in SIDES]
 
     def forward(
         self, inputs: tuple[ndarray, Sequences], is_train: bool
     ) -> tuple[ndarray, Callable]:
-        if not is_train:
-            return self.predict(inputs), lambda dY: None
-        Y = self._outputs(inputs[1])
+        """Run the layer for training. Parsing runs all the layers at once, as a `Stack`."""
+        Y = numpy.empty((inputs[1].n_rows, 2 * len(self.weights("U0"))), dtype="float32")
         forwards, backwards = both(*(partial(self._run, side, *inputs, Y) for side in SIDES))
         return Y, lambda dY: numpy.add(*both(partial(forwards, dY), partial(backwards, dY)))
 

@@ -4,29 +4,9 @@ from numpy import ndarray
 
 from ..kernels.matrix import PackedMatrix
 
-MISMATCH: str
-
 class Sequences:
     n_rows: int
     def __new__(cls, lengths: Sequence[int] | ndarray) -> Sequences: ...
-
-def run_packed(
-    sequences: Sequences,
-    side: int,
-    inputs: ndarray,
-    W: PackedMatrix,
-    U: PackedMatrix,
-    bias: ndarray,
-    outputs: ndarray,
-) -> None: ...
-def run_from_table(
-    sequences: Sequences,
-    side: int,
-    table: ndarray,
-    places: ndarray,
-    U: PackedMatrix,
-    outputs: ndarray,
-) -> None: ...
 
 class StepProduct: ...
 

@@ -1,11 +1,10 @@
-"""One direction of an LSTM over a batch of sequences, stepped together.
+"""One direction of an LSTM in training, over a batch of sequences stepped together.
 
 Rows are words. A sequence is given by its first row and its length, longest first, so the
 sequences still running at any step are the first few. `side` is 0 forwards and 1 backwards, and
 picks that half of the columns.
 """
 
-from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
 from ..kernels.matrix cimport PackedMatrix
@@ -15,11 +14,7 @@ from itertools import accumulate
 
 import numpy
 
-
-cdef enum:
-    GROUP = 16  # sequences stepped together when parsing
-
-MISMATCH = "The LSTM's weights are for input of another width. Check the config against the model."
+from .stack import MISMATCH
 
 
 cdef class Sequences:
@@ -49,80 +44,6 @@ cdef class Sequences:
         while count < self.count and self.lengths[count] > step:
             count += 1
         return count
-
-
-def run_packed(
-    Sequences sequences not None, int side, const float[:, ::1] inputs, PackedMatrix W not None,
-    PackedMatrix U not None, const float[::1] bias, float[:, ::1] outputs,
-):
-    """Fill one side's half of `outputs`, of shape (words, 2 * width), for parsing."""
-    if inputs.shape[0] != sequences.n_rows or (W.n_in, W.n_out, U.n_out) != (
-        inputs.shape[1], bias.shape[0], bias.shape[0]
-    ):
-        raise ValueError(MISMATCH)
-    run(sequences, side, inputs, W, bias, None, U, outputs)
-
-
-def run_from_table(
-    Sequences sequences not None, int side, const float[:, ::1] table, const int[::1] places,
-    PackedMatrix U not None, float[:, ::1] outputs,
-):
-    """Do the same where x W + b is known: row `places[word]` has it, for both sides in turn."""
-    cdef Py_ssize_t i
-    if places.shape[0] != sequences.n_rows or table.shape[1] != 2 * U.n_out:
-        raise ValueError(MISMATCH)
-    for i in range(places.shape[0]):
-        if not 0 <= places[i] < table.shape[0]:
-            raise ValueError("A word is outside its table.")
-    run(sequences, side, table, None, None, places, U, outputs)
-
-
-cdef int run(
-    Sequences sequences, int side, const float[:, ::1] inputs, PackedMatrix W,
-    const float[::1] bias, const int[::1] places, PackedMatrix U, float[:, ::1] outputs,
-) except -1:
-    """Step the sequences a group at a time. With no W, `inputs` is the table of gates."""
-    cdef int width = U.n_in
-    cdef int n_gates = 4 * width
-    cdef int group, first, step, count, i, row
-    cdef int x_bytes = 0 if W is None else W.row_bytes
-    if outputs.shape[0] != sequences.n_rows or not U.n_out == n_gates == 2 * outputs.shape[1]:
-        raise ValueError(MISMATCH)
-    cdef int most = min(<int>GROUP, sequences.count)
-    cdef float* gates = <float*>calloc(most + 1, 5 * width * sizeof(float) + x_bytes + U.row_bytes)
-    if not gates:
-        raise MemoryError()
-    cdef float* cells = gates + most * n_gates
-    cdef char* x = <char*>(cells + most * width)
-    cdef char* h = x + most * x_bytes
-    cdef float* hidden
-    with nogil:
-        for group in range((sequences.count + GROUP - 1) // GROUP):
-            first = group * GROUP
-            count = min(<int>GROUP, sequences.count - first)
-            memset(cells, 0, most * width * sizeof(float))
-            for step in range(sequences.lengths[first]):
-                while sequences.lengths[first + count - 1] <= step:
-                    count -= 1
-                for i in range(count):
-                    row = sequences.row(first + i, step, side)
-                    if x_bytes:
-                        W.pack_row(x + i * x_bytes, &inputs[row, 0])
-                    else:
-                        memcpy(
-                            gates + i * n_gates, &inputs[places[row], side * n_gates],
-                            n_gates * sizeof(float),
-                        )
-                if x_bytes:
-                    W.multiply(gates, &bias[0], 0, x, count)
-                if step:
-                    U.multiply(gates, gates, n_gates, h, count)
-                for i in range(count):
-                    hidden = &outputs[sequences.row(first + i, step, side), side * width]
-                    kernels.lstm_cell(gates + i * n_gates, cells + i * width, hidden, width)
-                    U.pack_row(h + i * U.row_bytes, hidden)
-    free(gates)
-    return 0
 
 
 cdef class StepProduct:

@@ -35,22 +35,30 @@ def subword_keys(list words, const int[::1] prefixes, const int[::1] suffixes):
 
     `prefixes` and `suffixes` are lengths. The shape of the result is (words, 2 + affixes).
     """
-    result = numpy.empty((len(words), 2 + len(prefixes) + len(suffixes)), dtype="uint64")
+    result = numpy.empty((len(words), N_WHOLE_WORD + len(prefixes) + len(suffixes)), dtype="uint64")
     cdef uint64_t[:, ::1] keys = result
-    cdef Py_ssize_t i, j, n
-    cdef str word, form
+    cdef Py_ssize_t i
     for i, word in enumerate(words):
-        form = word.lower()
-        n = len(form)
-        keys[i, 0] = hash_span(form, 0, n, combine(FORM, 0))
-        keys[i, 1] = hash_shape(word)
-        for j in range(prefixes.shape[0]):
-            keys[i, 2 + j] = hash_span(form, 0, min(n, prefixes[j]), combine(PREFIX, prefixes[j]))
-        for j in range(suffixes.shape[0]):
-            keys[i, 2 + prefixes.shape[0] + j] = hash_span(
-                form, max(0, n - suffixes[j]), n, combine(SUFFIX, suffixes[j])
-            )
+        fill_keys(&keys[i, 0], word, prefixes, suffixes)
     return result
+
+
+cdef int fill_keys(
+    uint64_t* keys, str word, const int[::1] prefixes, const int[::1] suffixes
+) except -1:
+    """Fill in one word's row of `subword_keys`."""
+    cdef str form = word.lower()
+    cdef Py_ssize_t n = len(form)
+    cdef Py_ssize_t j
+    keys[0] = hash_span(form, 0, n, combine(FORM, 0))
+    keys[1] = hash_shape(word)
+    keys += N_WHOLE_WORD
+    for j in range(prefixes.shape[0]):
+        keys[j] = hash_span(form, 0, min(n, prefixes[j]), combine(PREFIX, prefixes[j]))
+    keys += prefixes.shape[0]
+    for j in range(suffixes.shape[0]):
+        keys[j] = hash_span(form, max(0, n - suffixes[j]), n, combine(SUFFIX, suffixes[j]))
+    return 0
 
 
 def signal_key(int number):

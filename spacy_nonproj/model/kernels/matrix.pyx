@@ -5,6 +5,7 @@ from libc.stdint cimport int16_t, int32_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
+from .buffer cimport CACHE_LINE
 from .table cimport PANEL, ROW_HEADER, RUN, ZERO_POINT, kernels
 
 import numpy
@@ -12,7 +13,6 @@ import numpy
 
 cdef enum:
     BLOCK = 48  # rows packed at a time, to stay in the first-level cache
-    CACHE_LINE = 64
     LARGEST_8_BITS = 127
     LARGEST_16_BITS = 32767
     LARGEST_INPUT = 2 * ZERO_POINT - 1
@@ -67,6 +67,22 @@ cdef class PackedMatrix:
         With a `start_stride` of 0, one row of `start` is added to all, as a bias is.
         """
         kernels.multiply(&self.matrix, out, start, start_stride, rows, count)
+
+    def takes_rows_of(self, PackedMatrix other not None):
+        """Whether it can multiply the rows that were packed for another matrix."""
+        return self.n_in == other.n_in and self.matrix.bits == other.matrix.bits
+
+    def pack_rows(self, const float[:, ::1] inputs):
+        """Return inputs of shape (rows, n_in) as packed rows of bytes."""
+        if inputs.shape[1] != self.n_in:
+            raise ValueError(f"Expected input of width {self.n_in}, not {inputs.shape[1]}.")
+        result = numpy.zeros((inputs.shape[0], self.row_bytes), dtype="uint8")
+        cdef unsigned char[:, ::1] rows = result
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(inputs.shape[0]):
+                self.pack_row(<char*>&rows[i, 0], &inputs[i, 0])
+        return result
 
     def affine(self, const float[:, ::1] inputs, const float[::1] bias, out=None):
         """Return inputs W + bias, of shape (rows, n_out). With no bias, add inputs W to `out`."""

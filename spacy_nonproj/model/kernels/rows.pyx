@@ -1,8 +1,5 @@
 """Sums of rows of a table, and their gradient. A negative row number stands for no row."""
 
-from libc.stdint cimport uint32_t
-from libc.string cimport memcpy
-
 from .table cimport kernels
 
 import numpy
@@ -26,18 +23,6 @@ def sum_rows(const float[:, ::1] table, const int[:, ::1] rows, bint as_bfloat16
                 elif rows[i, j] >= 0:
                     kernels.add_scaled(&out[i, 0], &table[rows[i, j], 0], 1, table.shape[1])
     return result
-
-
-cdef inline void add_rounded(float* out, const float* row, Py_ssize_t n) noexcept nogil:
-    """Add a row to `out`, with each of its floats rounded to the upper half of its bits."""
-    cdef uint32_t bits
-    cdef float value
-    cdef Py_ssize_t i
-    for i in range(n):
-        memcpy(&bits, row + i, 4)
-        bits = (bits + 0x8000U) & 0xFFFF0000U
-        memcpy(&value, &bits, 4)
-        out[i] += value
 
 
 def to_bfloat16(floats):

@@ -137,6 +137,18 @@ class Layer(Model):
         derived = self._attrs["derived"].values
         return derived[name] if name in derived else derived.setdefault(name, work_out())
 
+    def derive_from_all(self, name: str, work_out: Callable[[], T]) -> T:
+        """Do as `derive` does, for something that depends on the layers inside this one too."""
+        inside = list(self._layers)
+        for layer in inside:
+            inside += layer._layers
+        versions = [layer._attrs.get("derived") for layer in inside]
+        derived = self._attrs["derived"].values
+        found = derived.get(name)
+        if found is None or found[0] != versions:
+            found = derived[name] = (versions, work_out())
+        return found[1]
+
     def packed(self, name: str) -> PackedMatrix:
         """Return one matrix of weights in the integers that parsing multiplies by."""
         values = self._attrs["derived"].values
