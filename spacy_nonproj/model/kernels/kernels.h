@@ -41,7 +41,7 @@ typedef struct {
     void (*lstm_cell)(float *gates, float *cell, float *hidden, int n);
     void (*backprop_lstm_cell)(float *gates, const float *cell, const float *previous_cell,
                                const float *d_hidden, float *d_cell, int n);
-    void (*sum_rows_relu)(float *out, const float *const *rows, int count, int n);
+    void (*sum_rows)(float *out, const float *const *rows, int count, int n, float least);
     void (*dots)(float *out, const float *vector, const float *rows, int stride, int count, int n);
     void (*add_scaled)(float *out, const float *in, float scale, int n);
     int (*argmax)(const float *scores, int n);

@@ -158,18 +158,19 @@ static void backprop_lstm_cell(float *gates, const float *cell, const float *pre
 }
 
 INLINE void sum_tile(float *out, const float *const *rows, int count, int first, int lanes,
-                     const int vectors) {
+                     float least, const int vectors) {
     Vector sums[4];
     for (int j = 0; j < vectors; j++) sums[j] = splat(0);
     for (int r = 0; r < count; r++)
         for (int j = 0; j < vectors; j++) sums[j] = add(sums[j], get(rows[r] + first + j * LANES, lanes));
-    for (int j = 0; j < vectors; j++) put(out + first + j * LANES, lanes, larger(sums[j], splat(0)));
+    for (int j = 0; j < vectors; j++) put(out + first + j * LANES, lanes, larger(sums[j], splat(least)));
 }
 
-static void sum_rows_relu(float *out, const float *const *rows, int count, int n) {
+/* The sum of some rows of n floats, raised to `least` where it is lower. With 0 that is a ReLU. */
+static void sum_rows(float *out, const float *const *rows, int count, int n, float least) {
     int done = 0;
-    for (; done + 4 * LANES <= n; done += 4 * LANES) sum_tile(out, rows, count, done, LANES, 4);
-    EACH_VECTOR(n - done, sum_tile(out, rows, count, done + i, lanes, 1));
+    for (; done + 4 * LANES <= n; done += 4 * LANES) sum_tile(out, rows, count, done, LANES, least, 4);
+    EACH_VECTOR(n - done, sum_tile(out, rows, count, done + i, lanes, least, 1));
 }
 
 INLINE void dot_tile(float *out, const float *vector, const float *rows, ptrdiff_t stride, int n,
@@ -242,6 +243,6 @@ static void adam(float *weights, float *gradient, float *mean, float *variance, 
 }
 
 static const Kernels kernels = {
-    NAME,          pack_16, pack_row,   multiply, multiply_add, lstm_cell, backprop_lstm_cell,
-    sum_rows_relu, dots,    add_scaled, argmax,   log_sum_exp,  adam,
+    NAME,     pack_16, pack_row,   multiply, multiply_add, lstm_cell, backprop_lstm_cell,
+    sum_rows, dots,    add_scaled, argmax,   log_sum_exp,  adam,
 };

@@ -25,7 +25,7 @@ cdef extern from "kernels.h" nogil:
         void (*backprop_lstm_cell)(
             float*, const float*, const float*, const float*, float*, int
         ) noexcept nogil
-        void (*sum_rows_relu)(float*, const float**, int, int) noexcept nogil
+        void (*sum_rows)(float*, const float**, int, int, float) noexcept nogil
         void (*dots)(float*, const float*, const float*, int, int, int) noexcept nogil
         void (*add_scaled)(float*, const float*, float, int) noexcept nogil
         int (*argmax)(const float*, int) noexcept nogil

@@ -56,7 +56,7 @@ cdef class Classifier:
                 rows[i] = &self.words[features[i], 0]
             else:
                 rows[i] = &self.state[~features[i], 0]
-        kernels.sum_rows_relu(hidden, rows, count, self.width)
+        kernels.sum_rows(hidden, rows, count, self.width, 0)
 
     cdef inline void score(self, const int* features, int count, float* scores) noexcept nogil:
         cdef float hidden[MAX_WIDTH]

@@ -10,39 +10,18 @@ from ..kernels.table cimport kernels
 
 import numpy
 
+from .choosers import FieldChooser
+
 # A row is hashed as the digits of a number in this base, a prime above any column's number.
 cdef uint64_t ROW_BASE = 1000003
 
 
-def best_columns(const float[:, ::1] scores, const int[::1] field):
+def best_columns(scores, field):
     """Return the column that scores highest for each row and field, in shape (rows, fields).
 
     `scores` has shape (rows, columns), and `field` has the number of each column's field.
     """
-    cdef Py_ssize_t row, column
-    cdef int n_fields = 0
-    cdef int f
-    for column in range(field.shape[0]):
-        n_fields = max(n_fields, field[column] + 1)
-        if not 0 <= field[column] < field.shape[0] == scores.shape[1]:
-            raise ValueError("The tag weights do not fit the tag set.")
-    result = numpy.full((scores.shape[0], n_fields), -1, dtype=numpy.intc)
-    cdef int[:, ::1] best = result
-    cdef int leader
-    cdef float top
-    with nogil:
-        for row in range(scores.shape[0]):
-            column = 0
-            while column < field.shape[0]:
-                f = field[column]
-                leader = column if best[row, f] < 0 else best[row, f]
-                top = scores[row, leader]
-                while column < field.shape[0] and field[column] == f:
-                    leader = column if scores[row, column] > top else leader
-                    top = scores[row, column] if scores[row, column] > top else top
-                    column += 1
-                best[row, f] = leader
-    return result
+    return FieldChooser(scores.shape[0], field).read(scores)
 
 
 def field_cross_entropy(const float[:, ::1] scores, fields, const int[:, ::1] gold):
@@ -50,7 +29,7 @@ def field_cross_entropy(const float[:, ::1] scores, fields, const int[:, ::1] go
 
     `gold` has shape (rows, fields). It holds the right column, or -1 where that is unknown.
     """
-    cdef const int[:, ::1] best = best_columns(scores, fields)
+    cdef const int[:, ::1] best = best_columns(numpy.asarray(scores), fields)
     cdef const int[::1] field = fields
     if (gold.shape[0], gold.shape[1]) != (best.shape[0], best.shape[1]):
         raise ValueError("The gold tags do not fit the scores.")
@@ -78,17 +57,6 @@ def field_cross_entropy(const float[:, ::1] scores, fields, const int[:, ::1] go
     return loss, result
 
 
-def best_classes(const float[:, ::1] scores):
-    """Return the column that scores highest in each row."""
-    result = numpy.empty(scores.shape[0], dtype=numpy.intc)
-    cdef int[::1] best = result
-    cdef Py_ssize_t row
-    with nogil:
-        for row in range(scores.shape[0]):
-            best[row] = kernels.argmax(&scores[row, 0], scores.shape[1])
-    return result
-
-
 def cross_entropy(float[:, ::1] scores, const int[::1] gold):
     """Return the loss of one softmax for each row, and overwrite the scores with their gradient.
 
@@ -110,21 +78,29 @@ def cross_entropy(float[:, ::1] scores, const int[::1] gold):
     return loss
 
 
-def distinct_rows(const int[:, :] rows):
-    """Return the distinct rows as tuples, and the place of each row among them."""
+def name_rows(const int[:, ::1] rows, const Py_ssize_t[::1] columns, dict known, name_of):
+    """Return the names of the distinct rows, and the place of each row among them.
+
+    columns: the only ones of the rows that count.
+    known: the names that were found before, by a hash of their row. New ones are added.
+    name_of: a function from a list of a row's values to its name.
+    """
     result = numpy.empty(rows.shape[0], dtype=numpy.intc)
     cdef int[::1] which = result
     cdef Index seen = Index()
-    cdef list firsts = []
-    cdef Py_ssize_t row, column
+    cdef list names = []
+    cdef Py_ssize_t row, i
     cdef uint64_t key
     for row in range(rows.shape[0]):
         key = 0
-        for column in range(rows.shape[1]):
-            key = key * ROW_BASE + rows[row, column]
+        for i in range(columns.shape[0]):
+            key = key * ROW_BASE + rows[row, columns[i]]
         key = combine(key, 0)
         if not seen.get(key):
-            firsts.append(tuple([rows[row, column] for column in range(rows.shape[1])]))
-            seen.put(key, len(firsts))
+            name = known.get(key)
+            if name is None:
+                name = known[key] = name_of([rows[row, columns[i]] for i in range(len(columns))])
+            names.append(name)
+            seen.put(key, len(names))
         which[row] = seen.get(key) - 1
-    return firsts, result
+    return names, result

@@ -1,7 +1,9 @@
+from collections.abc import Callable
 from typing import final
 
 from numpy import ndarray
 
+from ...text.spelling import Reading
 from .stems import Stem
 
 FEATURE_ROWS: int
@@ -20,11 +22,11 @@ class LemmaLexicon:
     ) -> tuple[ndarray, ndarray, ndarray]: ...
     def spell(
         self,
-        stems: list[str | Stem],
+        texts: list[str],
+        stem_of: Callable[[int], str | Stem],
         folds: dict[str, str],
         starts: ndarray,
         choices: ndarray,
         best: ndarray,
+        readings: list[Reading] | None = None,
     ) -> tuple[list[str | None], ndarray]: ...
-
-def choose(queries: ndarray, types: ndarray, starts: ndarray, vectors: ndarray) -> ndarray: ...

@@ -16,7 +16,6 @@ from libc.stdlib cimport free, realloc
 
 from ...text.hashing.features cimport combine, hash_span
 from ...text.hashing.index cimport Index
-from ..kernels.table cimport kernels
 
 import numpy
 
@@ -30,7 +29,6 @@ cdef enum:
     WELL_KNOWN = 4
     # Any other form gets so many guesses by rule, each with a capital and without.
     N_GUESSES = 6
-    MAX_CANDIDATES = 32
     MAX_SEEN_LEMMAS = MAX_CANDIDATES - 2 * (N_GUESSES + 1)
     # Rule 0 changes nothing. No lemma and no Link has the number 0.
     SAME = 0
@@ -48,11 +46,6 @@ cdef enum:
 
 
 cdef enum:
-    # The columns of `choices`, in which `candidates` describes each candidate.
-    CHOICE_RULE, CHOICE_LEMMA, CHOICE_IS_CASED, CHOICE_IS_GOLD, N_CHOICE_COLUMNS
-
-
-cdef enum:
     # A stem is looked for after up to so many first letters of the form, and of the lemma. One that
     # does not begin both must be longer by the penalty, or chance likenesses would win.
     FORM_OFFSETS = 8
@@ -63,8 +56,6 @@ cdef enum:
 
 
 cdef enum:
-    N_FEATURES = 8
-    N_ROWS = 4096
     NO_FEATURE = -1
     # Features see so many last letters of a lemma, count up to these limits, and see
     # shares in fifths.
@@ -488,13 +479,15 @@ cdef class LemmaLexicon:
         return starts, features[:n], choices[:n]
 
     def spell(
-        self, list stems, dict folds, const int[::1] starts, const int[:, ::1] choices,
-        const int[::1] best,
+        self, list texts, stem_of, dict folds, const int[::1] starts, const int[:, ::1] choices,
+        const int[::1] best, list readings=None,
     ):
         """Return the distinct lemmas among the `best` candidates, and the place of each among them.
 
-        stems: each form as a new lemma is to be cut from it. That is a string if its letters are
-            those that the model read, and otherwise a Stem.
+        texts: each form as the user wrote it.
+        stem_of: from a form's number to what a new lemma is cut from. That is a string if its
+            letters are those that the model read, and otherwise a Stem.
+        readings: if these are given, a form that `is_plain` is its own stem.
         folds: the letters to replace in a new lemma.
         starts, choices: as `candidates` returned them.
         """
@@ -506,11 +499,13 @@ cdef class LemmaLexicon:
         cdef int i, j
         for i in range(best.shape[0]):
             places[best[i]] = True
-        for i in range(len(stems)):
+        for i, stem in enumerate(texts):
+            if readings is None or not is_plain(stem, readings[i].clean):
+                stem = stem_of(i)
             for j in range(starts[i], starts[i + 1]):
                 if places[j]:
                     places[j] = len(lemmas)
-                    lemmas.append(self.spell_one(stems[i], folds, &choices[j, 0]))
+                    lemmas.append(self.spell_one(stem, folds, &choices[j, 0]))
         for i in range(best.shape[0]):
             which[i] = places[best[i]]
         return lemmas, result
@@ -522,16 +517,16 @@ cdef class LemmaLexicon:
         cdef bint is_cased = choice[<int>CHOICE_IS_CASED]
         cdef int cut_front = self.rules[rule].cut_front
         cdef int cut_back = self.rules[rule].cut_back
-        cdef bint is_plain = isinstance(stem, str)
-        cdef str text = stem if is_plain else stem.written
-        if rule == SAME and not text[:1].isalpha() and text.lower() == text.upper():
+        cdef bint is_string = isinstance(stem, str)
+        cdef str text = stem if is_string else stem.written
+        if rule == SAME and not (text and text[0].isalpha()) and text.lower() == text.upper():
             return None  # It has no letters.
-        if not is_plain and stem.is_fixed:
+        if not is_string and stem.is_fixed:
             return text
         if lemma:
             return self.spellings[lemma]
         cdef bint loses_capitals = len(text) > LONGEST_ACRONYM and text.isupper()
-        if not is_plain:
+        if not is_string:
             text = stem.cut(cut_front, cut_back, is_cased, loses_capitals)
         else:
             if not is_cased:
@@ -546,32 +541,15 @@ cdef class LemmaLexicon:
         return front + text + back or None
 
 
-def choose(
-    const float[:, ::1] queries, const int[::1] types, const int[::1] starts,
-    const float[:, ::1] vectors,
-):
-    """For each word, return the candidate of its form whose vector · query is the largest.
-
-    queries: shape (words, width).
-    types: the number of each word's form.
-    starts: as `candidates` returned them.
-    vectors: shape (candidates, width).
-    """
-    if queries.shape[0] != types.shape[0] or queries.shape[1] != vectors.shape[1]:
-        raise ValueError("The lemma weights do not fit the words.")
-    result = numpy.empty(types.shape[0], dtype=numpy.intc)
-    cdef int[::1] best = result
-    cdef float scores[MAX_CANDIDATES]
-    cdef int width = queries.shape[1]
-    cdef int i, first, count
-    with nogil:
-        for i in range(types.shape[0]):
-            first = best[i] = starts[types[i]]
-            count = starts[types[i] + 1] - first
-            if count > 1:
-                kernels.dots(scores, &queries[i, 0], &vectors[first, 0], width, count, width)
-                best[i] += kernels.argmax(scores, count)
-    return result
+cdef inline bint is_plain(str text, str clean) except -1:
+    """Whether a word is all letters or one mark, and is read as it is written. Most are."""
+    cdef Py_UCS4 character
+    if text != clean:
+        return False
+    for character in text:
+        if character == "İ" or not (character.isalpha() or len(text) == 1):
+            return False
+    return len(text) > 0
 
 
 cdef inline Candidate candidate_of(int rule, uint64_t key) noexcept nogil:

@@ -15,10 +15,12 @@ from ..kernels.rows import add_to_rows, sum_rows
 from ..layers.layer import uniform
 from ..layers.threads import random_generator
 from ..words import Words
+from .choosers import LemmaChooser
 from .heads import Head
-from .lemma_lexicon import FEATURE_ROWS, GOLD_COLUMN, LemmaLexicon, choose
-from .stems import lower_case, stem_of
-from .task import Column, WordTask
+from .lemma_cache import CandidateCache
+from .lemma_lexicon import FEATURE_ROWS, GOLD_COLUMN, LemmaLexicon
+from .stems import Stem, lower_case, stem_of
+from .task import ChoosingTask, Column
 
 # The width of a query, and of a candidate's vector.
 WIDTH = 32
@@ -32,6 +34,8 @@ GENDER = re.compile(r"Gender=\w+")
 WRITTEN_SHARE = 0.005
 # If more of the lemmas than this have ı, that is the small letter of I, as in Turkish.
 DOTLESS_SHARE = 0.01
+# The candidates of so many forms are kept.
+CACHED_FORMS = 50_000
 
 
 class LemmaHead(Head):
@@ -55,7 +59,7 @@ class LemmaHead(Head):
         return numpy.hstack([share * x.predict(X) for x, X, share in zip(heads, inputs, shares)])
 
 
-class Lemmas(WordTask):
+class Lemmas(ChoosingTask):
     """The LEMMA of each word.
 
     entries: a form and its lemma as the model reads them, the lemma as it is written, its word
@@ -69,6 +73,7 @@ class Lemmas(WordTask):
         self.lexicon = LemmaLexicon()
         self._pairs = set[tuple[str, str]]()
         self._n_dotless = 0
+        self._cache = CandidateCache(CACHED_FORMS)
         for entry in state["entries"] if state else ():
             self._add(*entry)
 
@@ -115,6 +120,7 @@ class Lemmas(WordTask):
             word = word_of[pair]
             gender = GENDER.findall(morphs[word]) if coarse[word] in ("NOUN", "PROPN") else []
             self._add(*pair, written[word], " ".join([coarse[word], *gender]), count)
+        self._cache = CandidateCache(CACHED_FORMS)
 
     def learn(self, head: LemmaHead, rows: ndarray, gold: GoldBatch) -> tuple[float, ndarray]:
         """Add to the gradients of a softmax over each word's candidates, and return the loss."""
@@ -143,21 +149,29 @@ class Lemmas(WordTask):
             touched[features[features >= 0]] = True
         return loss, backprop(d_queries)
 
-    def predict(self, head: LemmaHead, rows: ndarray, words: Words) -> list[Column]:
-        is_dotless = self._n_dotless > DOTLESS_SHARE * len(self.entries)
-        lowered = self._dotless_lookups(words.forms) if is_dotless else {}
-        starts, features, choices = self.lexicon.candidates(words.forms, lowered=lowered)
-        best = choose(
-            head.predict(rows), words.types, starts, sum_rows(head.weights("E"), features)
-        )
-        stems: list[Any] = list(words.texts)
-        for i, (text, reading) in enumerate(zip(stems, words.readings)):
-            # Most words are all letters or one mark, and are read as they are written.
-            is_plain = text == reading.clean and (text.isalpha() or len(text) == 1)
-            if not is_plain or "İ" in text or is_dotless:
-                own = lowered.get(reading.form)
-                stems[i] = stem_of(text, reading.clean, own, words.spelling, is_dotless)
-        lemmas, which = self.lexicon.spell(stems, self.folds, starts, choices, best)
+    @property
+    def _is_dotless(self) -> bool:
+        """Whether the small letter of I is ı."""
+        return self._n_dotless > DOTLESS_SHARE * len(self.entries)
+
+    def chooser(self, head: LemmaHead, words: Words) -> LemmaChooser:
+        def find(forms: list[str]) -> tuple[ndarray, ndarray, ndarray]:
+            return self.lexicon.candidates(forms, lowered=self._dotless_lookups(forms))
+
+        candidates = self._cache.look_up(words.forms, find)
+        return LemmaChooser(words.types, *candidates, head.weights("E"))
+
+    def columns_from(self, chooser: LemmaChooser, words: Words) -> list[Column]:
+        is_dotless = self._is_dotless
+        lowered = self._dotless_lookups(words.forms)
+
+        def stem(i: int) -> str | Stem:
+            form, clean, *_ = words.readings[i]
+            return stem_of(words.texts[i], clean, lowered.get(form), words.spelling, is_dotless)
+
+        found = (chooser.starts, chooser.choices, chooser.best)
+        readings = None if is_dotless else words.readings
+        lemmas, which = self.lexicon.spell(words.texts, stem, self.folds, *found, readings)
         return [Column("LEMMA", lemmas, which, None, None)]
 
     def _dotless_lookups(self, forms: list[str]) -> dict[str, str]:
@@ -167,7 +181,7 @@ class Lemmas(WordTask):
         """
         return {
             form: lower_case(form, is_dotless=True)
-            for form in forms
+            for form in (forms if self._is_dotless else ())
             if ("I" in form or "İ" in form) and not self.lexicon.has_form(form.lower())
         }
 

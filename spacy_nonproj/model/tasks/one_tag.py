@@ -8,18 +8,17 @@ from numpy import ndarray
 
 from ..gold import GoldBatch
 from ..words import Words
-from .fields import best_classes, cross_entropy
+from .choosers import ClassChooser
+from .fields import cross_entropy
 from .heads import Head
-from .task import Column, WordTask
+from .task import ChoosingTask, Column
 
 # Some treebanks have thousands of tags. The rarest are never predicted, which keeps this cheap.
 MAX_TAGS = 640
-# The scores of so many words stay in the cache.
-ROWS_AT_ONCE = 256
 UNKNOWN = -1
 
 
-class OneTag(WordTask):
+class OneTag(ChoosingTask):
     """A softmax over the values of one attribute. A subclass need only name its `field`.
 
     tags: the head's outputs, commonest first.
@@ -58,9 +57,10 @@ class OneTag(WordTask):
         # The scores have been overwritten with their gradient.
         return loss, backprop(scores)
 
-    def predict(self, head: Head, rows: ndarray, words: Words) -> list[Column]:
-        firsts = range(0, len(rows) or 1, ROWS_AT_ONCE)
-        parts = [best_classes(head.predict(rows[i : i + ROWS_AT_ONCE])) for i in firsts]
-        best = parts[0] if len(parts) == 1 else numpy.concatenate(parts)
+    def chooser(self, head: Head, words: Words) -> ClassChooser:
+        return ClassChooser(len(words), len(self.tags))
+
+    def columns_from(self, chooser: ClassChooser, words: Words) -> list[Column]:
         # spaCy's own pipelines give whitespace this tag.
-        return [Column(self.attribute, self.tags, best, "_SP" if self.attribute == "TAG" else "")]
+        whitespace = "_SP" if self.attribute == "TAG" else ""
+        return [Column(self.attribute, self.tags, chooser.best, whitespace)]

@@ -9,9 +9,10 @@ from numpy import ndarray
 from ..gold import GoldBatch
 from ..rivals import share_with_rivals
 from ..words import Words
-from .fields import best_columns, distinct_rows, field_cross_entropy
+from .choosers import FieldChooser
+from .fields import field_cross_entropy, name_rows
 from .heads import Head
-from .task import Column, WordTask
+from .task import ChoosingTask, Column
 
 # The field of the coarse tag. A feature's name cannot hold `=`, so none can clash with it.
 COARSE = "=coarse"
@@ -19,7 +20,7 @@ ABSENT = ""
 MAX_REMEMBERED = 50_000
 
 
-class Tags(WordTask):
+class Tags(ChoosingTask):
     """The coarse tag and the features of each word. A feature that a word lacks is ABSENT.
 
     columns: the head's outputs, each a field and one of its values.
@@ -43,7 +44,7 @@ class Tags(WordTask):
         self.answers = [f"{'' if f == COARSE else f}={value}" for f, value in self.columns]
         self._answer_columns = {answer: column for column, answer in enumerate(self.answers)}
         self._gold_rows: dict[tuple[str, str], list[int]] = {}
-        self._bundles: dict[tuple[int, ...], str] = {}
+        self._bundles: dict[int, str] = {}
 
     def state(self) -> Any:
         return {"coarse_attribute": self.coarse_attribute, "columns": self.columns}
@@ -98,9 +99,12 @@ class Tags(WordTask):
         ]
         return loss + share_with_rivals(scores, d_scores, shares), backprop(d_scores)
 
-    def predict(self, head: Head, rows: ndarray, words: Words) -> list[Column]:
+    def chooser(self, head: Head, words: Words) -> FieldChooser:
+        return FieldChooser(len(words), self.fields)
+
+    def columns_from(self, chooser: FieldChooser, words: Words) -> list[Column]:
         """Return the coarse tag, if there is one, and then MORPH, if there are features."""
-        best = best_columns(head.predict(rows), self.fields)
+        best = chooser.best
         columns = []
         if self.has_coarse:
             hidden = ("SPACE", "PUNCT") if self.coarse_attribute == "POS" else ("_SP", "")
@@ -109,16 +113,14 @@ class Tags(WordTask):
         if len(self.features):
             if len(self._bundles) > MAX_REMEMBERED:
                 self._bundles = {}
-            distinct, which = distinct_rows(best.take(self.features, axis=1))
-            bundles = [self._bundles.get(row) or self._bundle(row) for row in distinct]
+            bundles, which = name_rows(best, self.features, self._bundles, self._bundle)
             columns.append(Column("MORPH", bundles, which, "_", "_"))
         return columns
 
-    def _bundle(self, row: tuple[int, ...]) -> str:
+    def _bundle(self, row: list[int]) -> str:
         """Return the value of MORPH for a column from each feature's field."""
         pairs = (self.columns[column] for column in row)
-        bundle = self._bundles[row] = "|".join(sorted(f"{n}={v}" for n, v in pairs if v)) or "_"
-        return bundle
+        return "|".join(sorted(f"{name}={value}" for name, value in pairs if value)) or "_"
 
     def best_few(self, head: Head, rows: ndarray, count: int) -> tuple[ndarray, ndarray]:
         """Return each word's `count` likeliest coarse tags, and their log-probabilities.

@@ -11,7 +11,11 @@ from numpy import ndarray
 from ..batch import TokenBatch
 from ..gold import GoldBatch
 from ..words import Words
+from .choosers import Chooser
 from .heads import Head
+
+# The scores of so many words stay in the cache.
+ROWS_AT_ONCE = 256
 
 
 @dataclass
@@ -92,3 +96,21 @@ class WordTask(ABC):
     @abstractmethod
     def predict(self, head: Any, rows: ndarray, words: Words) -> list[Column]:
         """Return the attributes that it predicts, with an item for each word."""
+
+
+class ChoosingTask(WordTask):
+    """A task that has a compiled Chooser, and so can run inside the one compiled call for a batch."""
+
+    @abstractmethod
+    def chooser(self, head: Any, words: Words) -> Chooser:
+        """Return what turns the head's scores for these words into answers."""
+
+    @abstractmethod
+    def columns_from(self, chooser: Any, words: Words) -> list[Column]:
+        """Return what `predict` does, from a chooser that has read all the scores."""
+
+    def predict(self, head: Any, rows: ndarray, words: Words) -> list[Column]:
+        chooser = self.chooser(head, words)
+        for first in range(0, len(rows), ROWS_AT_ONCE):
+            chooser.read(head.predict(rows[first : first + ROWS_AT_ONCE]), first)
+        return self.columns_from(chooser, words)

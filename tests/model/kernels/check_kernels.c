@@ -75,7 +75,7 @@ static void run(const Kernels *set, int k, int n, int rows, Results *out) {
     fill(a, ROWS * MOST), fill(b, MOST * MOST), fill(c, n), fill(d, n);
     float *gates = EXACT(4 * n), *cell = EXACT(n);
     set->lstm_cell(gates, cell, EXACT(n), n);
-    set->sum_rows_relu(EXACT(n), some, 3, n);
+    set->sum_rows(EXACT(n), some, 3, n, -1);
     set->dots(EXACT(rows), c, b, MOST, rows, n);
     set->add_scaled(EXACT(n), a, 0.3f, n);
     *EXACT(1) = (float)set->argmax(a, n);

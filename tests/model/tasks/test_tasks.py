@@ -83,4 +83,5 @@ def test_every_pair_in_the_lexicon_can_be_spelled_again():
     for form, lemma in pairs:
         starts, _, choices = lexicon.candidates([form])
         every = numpy.arange(starts[1], dtype=numpy.intc)
-        assert lemma.lower() in map(str.lower, lexicon.spell([form], {}, starts, choices, every)[0])
+        spelled, _ = lexicon.spell([form], [form].__getitem__, {}, starts, choices, every)
+        assert lemma.lower() in map(str.lower, spelled)
