@@ -5,23 +5,20 @@ from dataclasses import dataclass
 import numpy
 from numpy import ndarray
 
-from ...formats.annotated import CONFIDENCE, WordRecord
+from ...formats.annotated import WordRecord
 from ...syntax.trees.arcs import Arcs
 from ...syntax.trees.labels import FALLBACK, ROOT, USUAL_ROOT_LABEL, further_root_dep
 from ...syntax.trees.tree import MISSING, count_through, renumber
 from ..batch import TokenBatch
 from ..parser import Parser
-from ..tasks.lemmas import Lemmas
 from ..tasks.task import Column
 from ..words import Words
-from .confidence import head_confidence
 from .contractions import describe_words, top_words
-from .encoding import Encoded, encode
+from .encoding import Encoded
 from .hidden import attach_hidden, hidden_numbers, mark_label, token_starts
-from .prediction import Prediction, predict_trees
+from .prediction import Prediction
+from .running import run_model
 
-# A rule attaches the marks that the model does not see, so there is no doubt to report.
-MARK_CONFIDENCE = 1.0
 # A hidden number has the values of a hidden mark, except for these.
 NUMBER_VALUES = {"DEP": FALLBACK, "POS": "X"}
 
@@ -59,12 +56,10 @@ class Annotations:
 
 def annotate(parser: Parser, batch: TokenBatch) -> Annotations:
     """Parse a batch: find its sentences, its trees, and its words' tags and lemmas."""
-    encoded = encode(parser, batch)
+    encoded, prediction, columns = run_model(parser, batch)
     words = encoded.words
-    prediction = predict_trees(parser, encoded)
     heads = count_through(prediction.heads, encoded.lengths)
     deps, root_labels = _name_labels(parser, encoded, prediction)
-    columns = _predict_columns(parser, encoded, prediction) if len(batch) else []
     starts = token_starts(words, encoded.lengths)
     if words.is_tokens:
         _keep_layout_out(columns, batch)
@@ -97,28 +92,6 @@ def annotate(parser: Parser, batch: TokenBatch) -> Annotations:
         contractions,
         head_words,
     )
-
-
-def _predict_columns(parser: Parser, encoded: Encoded, prediction: Prediction) -> list[Column]:
-    """Run the word tasks and any lexicon, and add the confidence if the settings ask for it."""
-    columns = []
-    lexicon = parser.lexicon
-    matches = lexicon.look_up(encoded.words) if lexicon else None
-    for task, head in parser.active_tasks():
-        if not matches or not isinstance(task, Lemmas):
-            columns += task.predict(head, encoded.rows, encoded.words)
-        elif matches.open_types:  # Sparing the listed words saves the time that the lexicon takes.
-            columns += task.predict(head, encoded.rows, matches.open_words())
-    if parser.tags_jointly:
-        # The search has the last word on the coarse tag, which is the first column.
-        columns[0].which[:] = parser.tags.coarse_columns[prediction.tags]
-    if lexicon and matches:
-        tag_head = parser.part("tag_head") if len(parser.tags) else None
-        lexicon.apply(matches, columns, encoded.rows, tag_head)
-    if parser.settings.confidence and encoded.lengths:
-        values = head_confidence(parser, prediction.evidence, encoded.lengths).tolist()
-        columns.append(Column(CONFIDENCE, values, numpy.arange(len(values)), mark=MARK_CONFIDENCE))
-    return columns
 
 
 def _name_labels(

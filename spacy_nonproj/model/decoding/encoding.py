@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy
 from numpy import ndarray
 
-from ...syntax.trees.arcs import lengths_of
+from ...syntax.trees.arcs import Arcs, lengths_of
 from ..batch import TokenBatch
 from ..parser import Parser
 from ..tasks import SentenceStarts
 from ..words import Words
-from .boundaries import check_presets, choose_starts, keep_marks_with_words
+from .boundaries import check_presets, enclosures_of
 from .fixed_arcs import FixedArcs, tokens_with_arcs
+from .starts import choose_starts
 
 
 class Encoded(NamedTuple):
@@ -30,14 +31,22 @@ class Encoded(NamedTuple):
 
 def encode(parser: Parser, batch: TokenBatch) -> Encoded:
     """Read the batch's words, run the encoder on them, and decide where sentences start."""
+    return encode_words(parser, *read_words(parser, batch))
+
+
+def read_words(parser: Parser, batch: TokenBatch) -> tuple[Words, Arcs | None]:
+    """Return what the model sees of a batch, and the batch's arcs if the parser keeps them."""
+    if not parser.settings.keep_arcs:
+        return Words(batch, parser.spelling, expand=parser.network.reads_contractions), None
+    given = batch.arcs()  # These are between whole tokens.
+    return Words(batch, parser.spelling, shown=tokens_with_arcs(given, batch)), given
+
+
+def encode_words(parser: Parser, words: Words, given: Arcs | None) -> Encoded:
+    """Do the rest of `encode`, on what `read_words` returned."""
     network = parser.network
-    given = batch.arcs() if parser.settings.keep_arcs else None
-    if given is None:
-        words = Words(batch, parser.spelling, expand=network.reads_contractions)
-    else:  # The given arcs are between whole tokens.
-        words = Words(batch, parser.spelling, shown=tokens_with_arcs(given, batch))
     if not len(words):
-        width = sum(member.width(words) for member in network.members) if len(batch) else 0
+        width = sum(member.width(words) for member in network.members) if len(words.batch) else 0
         return Encoded(words, numpy.zeros((0, width), dtype="float32"), [])
     fixed = None if given is None else FixedArcs(given, words)
     presets = fixed.bind_presets() if fixed else words.presets
@@ -46,7 +55,8 @@ def encode(parser: Parser, batch: TokenBatch) -> Encoded:
     task = parser.tasks.get("boundary_head")
     if isinstance(task, SentenceStarts) and numpy.count_nonzero(presets) < len(presets):
         log_odds = task.log_odds(parser.part("boundary_head"), rows) + parser.tuning.start_bias
-        keep_marks_with_words(words, presets, log_odds)
+        if enclosures := enclosures_of(words):
+            enclosures.apply(presets.astype("int8"), log_odds)
     else:
         log_odds = numpy.zeros(len(words))
     starts = choose_starts(presets, log_odds)

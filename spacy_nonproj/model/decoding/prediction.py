@@ -1,14 +1,16 @@
 """The second step of parsing: the search for each sentence's tree."""
 
 from collections.abc import Iterator
+from itertools import accumulate, pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy
 from numpy import ndarray
 
 from ...syntax.search.beam import Beam
-from ...syntax.search.decoder import Decoder, Parses
-from ...syntax.search.greedy import greedy_search
+from ...syntax.search.decoder import Decoder, Parses, Search
+from ...syntax.search.greedy import Greedy
+from ...syntax.search.scorer import HeadScorer, Scorer
 from ...syntax.trees.tree import Tree
 from ..batch import group_by_size
 from ..parser import Parser
@@ -44,7 +46,7 @@ class Prediction(NamedTuple):
 
     heads: ndarray
     labels: ndarray
-    tags: ndarray
+    tags: ndarray | None
     evidence: ndarray
 
 
@@ -54,10 +56,7 @@ def predict_trees(parser: Parser, encoded: Encoded) -> Prediction:
     heads, labels, tags = numpy.zeros((3, n_words), dtype=numpy.intc)
     evidence = numpy.zeros((n_words, len(EVIDENCE)), dtype="float32")
     for group in make_groups(parser, encoded, uses_arc_scorer(parser)):
-        if parser.settings.beam_width == 1:
-            parses = greedy_search(group.decoder)
-        else:
-            parses = make_beam(parser, group.decoder, Beam).search()
+        parses = make_search(parser, group.decoder).search()
         heads[group.words] = finish_trees(parser, encoded, group, parses, rank=0)
         labels[group.words] = parses.labels[0]
         tags[group.words] = parses.tags
@@ -75,9 +74,7 @@ def make_groups(
 ) -> Iterator[Group]:
     """Cut the batch into groups of about `limit` words, and run the scorers on each in turn."""
     labels = parser.labels
-    tuning = parser.tuning
     fixed_heads = encoded.fixed.sentence_heads if encoded.fixed else None
-    label_bias = labels.mask + labels.is_marked * numpy.float32(tuning.crossing_bias)
     scorer = parser.part("scorer")
     arc_scorer = parser.part("arc_scorer") if use_arc_scorer else None
     for sentences, words in group_by_size(encoded.lengths, limit):
@@ -87,21 +84,45 @@ def make_groups(
             head = parser.part("tag_head")
             tags, tag_scores = parser.tags.best_few(head, rows, parser.settings.joint_tags)
         inputs = ScorerInput(rows, parser.system, len(labels), tags is not None)
-        decoder = Decoder(
+        decoder = make_decoder(
+            parser,
             scorer.predict(inputs),
+            arc_scorer.predict(inputs) if arc_scorer else None,
             encoded.lengths[sentences],
-            label_bias,
-            normalize=parser.settings.training == "local",
-            sharpness=tuning.sharpness,
-            arcs=arc_scorer.predict(inputs) if arc_scorer else None,
-            arc_weight=tuning.arc_weight,
-            crossing_bias=tuning.crossing_bias,
-            arc_bonus=tuning.arc_bonus,
             fixed_heads=None if fixed_heads is None else fixed_heads[words],
             tags=tags,
             tag_scores=tag_scores,
         )
         yield Group(sentences, words, decoder)
+
+
+def make_decoder(
+    parser: Parser,
+    scorer: Scorer,
+    arcs: HeadScorer | None,
+    lengths: list[int],
+    **by_word: ndarray | None,
+) -> Decoder:
+    """Return a Decoder with the parser's tuning. `by_word` has any fixed heads and tags."""
+    labels = parser.labels
+    tuning = parser.tuning
+    return Decoder(
+        scorer,
+        lengths,
+        labels.mask + labels.is_marked * numpy.float32(tuning.crossing_bias),
+        normalize=parser.settings.training == "local",
+        sharpness=tuning.sharpness,
+        arcs=arcs,
+        arc_weight=tuning.arc_weight,
+        crossing_bias=tuning.crossing_bias,
+        arc_bonus=tuning.arc_bonus,
+        **by_word,
+    )
+
+
+def make_search(parser: Parser, decoder: Decoder) -> Search:
+    """Return the search that the parser's beam width asks for."""
+    return Greedy(decoder) if parser.settings.beam_width == 1 else make_beam(parser, decoder, Beam)
 
 
 def make_beam(parser: Parser, decoder: Decoder, kind: type[AnyBeam]) -> AnyBeam:
@@ -130,8 +151,7 @@ def finish_trees(
         if score == -numpy.inf:
             continue
         if is_marked[own].any():
-            names = [parser.labels.names[label] for label in labels[own].tolist()]
-            heads[own] = parser.system.decode(Tree(heads[own].tolist(), names)).heads
+            _undo_transform(parser, heads[own], labels[own])
         if encoded.fixed:
             found = heads[own].tolist()
             imposed = encoded.fixed.impose(parser.system, group.words.start + own.start, found)
@@ -140,3 +160,16 @@ def finish_trees(
             roots = [own.start + found.index(0), own.start + imposed.index(0)]
             labels[roots] = labels[roots[::-1]]
     return heads
+
+
+def undo_transforms(parser: Parser, lengths: list[int], heads: ndarray, labels: ndarray) -> None:
+    """Undo the system's transform on the `heads` of some sentences, in place."""
+    is_marked = parser.labels.is_marked[labels]
+    for first, end in pairwise(accumulate(lengths, initial=0)) if is_marked.any() else ():
+        if is_marked[first:end].any():
+            _undo_transform(parser, heads[first:end], labels[first:end])
+
+
+def _undo_transform(parser: Parser, heads: ndarray, labels: ndarray) -> None:
+    names = [parser.labels.names[label] for label in labels.tolist()]
+    heads[:] = parser.system.decode(Tree(heads.tolist(), names)).heads

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy
 from numpy import ndarray
 
+from .affine import Affine
 from .layer import NARROW_BITS, Layer, uniform
 from .products import add_outer_products, affine
 
@@ -40,6 +41,10 @@ class Dense(Layer):
     def predict(self, X: ndarray) -> ndarray:
         """Return X W + b, in the integers that parsing uses."""
         return self.packed("W").affine(X, self.weights("b"))
+
+    def compiled(self, then: Affine | None = None) -> Affine:
+        """Return the layer for compiled code to call, followed by any other."""
+        return Affine(self.packed("W"), self.weights("b"), then)
 
     def forward(self, X: ndarray, is_train: bool) -> tuple[ndarray, Callable]:
         Y = affine(X, self.weights("W"), self.weights("b")) if is_train else self.predict(X)

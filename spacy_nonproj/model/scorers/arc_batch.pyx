@@ -10,6 +10,7 @@ from ...syntax.search.scorer cimport HeadScorer
 from ...syntax.systems.target cimport REACH, first_head, last_head
 from .distance cimport N_DISTANCES, distance_class
 from ..kernels.table cimport kernels
+from ..layers.affine cimport BLOCK
 
 import numpy
 
@@ -24,14 +25,11 @@ cdef int OUT_OF_REACH = -1
 cdef class ArcBatch(HeadScorer):
     """Scores the heads of a batch's words.
 
-    `queries` has shape (words, trees, width + distance classes), and `keys` (words, width).
+    `queries` has shape (words, trees, width + distance classes), and `keys` (words, width). With
+    the arc scorer's two layers, they are only room, which `project` fills.
     """
 
-    cdef const float[:, :, ::1] queries
-    cdef const float[:, ::1] keys
-    cdef int width
-
-    def __init__(self, queries, keys):
+    def __init__(self, queries, keys, Affine to_hidden=None, Affine to_queries=None):
         self.queries = queries
         self.keys = keys
         self.n_words = len(keys)
@@ -39,6 +37,26 @@ cdef class ArcBatch(HeadScorer):
         self.width = keys.shape[1]
         if queries.shape != (self.n_words, self.n_trees, self.width + N_DISTANCES):
             raise ValueError("The arc scorer's weights do not fit.")
+        if to_hidden is not None:
+            self.to_hidden = to_hidden
+            self.to_queries = to_queries
+            self.hidden = numpy.empty((BLOCK, 2 * self.width), dtype="float32")
+            self.dependents = numpy.zeros((BLOCK, to_queries.W.row_bytes), dtype="int8")
+
+    cdef void project(self, const char* rows, int first, int count) noexcept nogil:
+        """Put up to BLOCK words in the places from `first` on, given their packed rows."""
+        cdef const float* dependent
+        cdef const float* key
+        cdef int i
+        self.to_hidden.apply(&self.hidden[0, 0], rows, count, NULL)
+        for i in range(count):
+            dependent = &self.hidden[i, 0]
+            key = dependent + self.width
+            # The sum of one row is a copy of it, here through a ReLU.
+            kernels.sum_rows(&self.keys[first + i, 0], &key, 1, self.width, 0)
+            kernels.sum_rows(&self.hidden[i, 0], &dependent, 1, self.width, 0)
+            self.to_queries.W.pack_row(&self.dependents[i, 0], dependent)
+        self.to_queries.apply(&self.queries[first, 0, 0], &self.dependents[0, 0], count, NULL)
 
     cdef void score_heads(
         self, int tree, int offset, int n, int dependent, float* scores

@@ -8,6 +8,7 @@ from numpy import ndarray
 from thinc.api import Model
 
 from ...errors import check_range
+from ...syntax.systems.system import System
 from ..layers.dense import Dense
 from ..layers.layer import Layer
 from .arc_batch import DISTANCE_CLASSES, ArcBatch
@@ -53,6 +54,13 @@ class ArcScorer(Layer):
         for_keys = [query[..., :-DISTANCE_CLASSES] for query in queries]
         for_distances = numpy.add.reduce([query[..., -DISTANCE_CLASSES:] for query in queries])
         return ArcBatch(numpy.dstack([*for_keys, for_distances]), numpy.hstack(keys))
+
+    def with_room(self, system: System, n_words: int) -> ArcBatch:
+        """Return a scorer with room for so many words, which compiled code puts in."""
+        hidden, queries = (layer.compiled() for layer in self.children)
+        room = numpy.zeros((n_words, queries.n_out), dtype="float32")
+        keys = numpy.zeros((n_words, hidden.n_out // 2), dtype="float32")
+        return ArcBatch(room.reshape(n_words, system.n_trees, -1), keys, hidden, queries)
 
     def forward(self, X: ScorerInput, is_train: bool) -> tuple[ArcBatch, Callable]:
         queries, keys, backprop = self._project(X, is_train)

@@ -1,15 +1,24 @@
+from typing import final
+
 from numpy import ndarray
 
 from ...syntax.search.scorer import Scorer
 from ...syntax.systems.system import System
+from ..layers.affine import Affine
 
 WIDEST: int
 MOVE_STATE_ROWS: int
 LABEL_STATE_ROWS: int
 
+@final
 class Classifier:
     def __new__(
-        cls, words: ndarray, state: ndarray, output: ndarray, bias: ndarray
+        cls,
+        words: ndarray,
+        state: ndarray,
+        output: ndarray,
+        bias: ndarray,
+        projection: Affine | None = None,
     ) -> Classifier: ...
     def hidden(self, features: ndarray) -> ndarray: ...
 

@@ -4,6 +4,8 @@ Each word was projected once for each place where the scorer can see it. A decis
 few of those rows, and a few for features of the state, before a ReLU and one small product.
 """
 
+cimport cython
+
 from ...syntax.search.scorer cimport MAX_FEATURES, Scorer
 from ...syntax.systems.state cimport LEFT, NONE, RIGHT, Arc, State, Word
 from ...syntax.systems.system cimport MAX_MOVES, MAX_SLOTS, System
@@ -26,17 +28,16 @@ MOVE_STATE_ROWS = (1 + N_STATE_FEATURES) * BLOCK
 LABEL_STATE_ROWS = 2 + N_DISTANCES + MAX_MOVES + 2 * BLOCK
 
 
+@cython.final
 cdef class Classifier:
     """One decision's scores: relu(sum of the features' rows) output^T + bias.
 
-    A feature f is row f of `words`, or row ~f of `state` if it is negative.
+    A feature f is row f of `words`, or row ~f of `state` if it is negative. With a
+    `projection` from the encoder's rows, `words` is only room, which `NeuralBatch.project` fills.
     """
 
-    cdef const float[:, ::1] words, state, output
-    cdef const float[::1] bias
-    cdef int width
-
-    def __cinit__(self, words, state, output, bias):
+    def __cinit__(self, words, state, output, bias, Affine projection=None):
+        self.projection = projection
         self.words = words
         self.state = state
         self.output = output
@@ -48,7 +49,7 @@ cdef class Classifier:
         ):
             raise ValueError(f"The scorer's weights do not fit, or are wider than {MAX_WIDTH}.")
 
-    cdef inline void activate(self, const int* features, int count, float* hidden) noexcept nogil:
+    cdef void activate(self, const int* features, int count, float* hidden) noexcept nogil:
         cdef const float* rows[MAX_FEATURES]
         cdef int i
         for i in range(count):
@@ -58,7 +59,7 @@ cdef class Classifier:
                 rows[i] = &self.state[~features[i], 0]
         kernels.sum_rows(hidden, rows, count, self.width, 0)
 
-    cdef inline void score(self, const int* features, int count, float* scores) noexcept nogil:
+    cdef void score(self, const int* features, int count, float* scores) noexcept nogil:
         cdef float hidden[MAX_WIDTH]
         cdef int n = self.output.shape[0]
         self.activate(features, count, hidden)
@@ -82,9 +83,6 @@ cdef class Classifier:
 cdef class NeuralBatch(Scorer):
     """Scores the moves and the labels of one batch. With `sees_tags`, tags are features too."""
 
-    cdef Classifier moves, labels
-    cdef bint sees_tags
-
     def __init__(
         self, System system not None, Classifier moves not None, Classifier labels not None,
         bint sees_tags,
@@ -104,6 +102,12 @@ cdef class NeuralBatch(Scorer):
             or labels.state.shape[0] != LABEL_STATE_ROWS
         ):
             raise ValueError("The scorer's weights are for another transition system.")
+
+    cdef void project(self, const char* rows, int first, int count) noexcept nogil:
+        """Put some words in the places from `first` on, given their packed rows."""
+        cdef int n_slots = self.system.n_slots
+        self.moves.projection.apply(&self.moves.words[n_slots * first, 0], rows, count, NULL)
+        self.labels.projection.apply(&self.labels.words[2 * first, 0], rows, count, NULL)
 
     cdef void move_features(self, const State* state, int offset, int* features) noexcept nogil:
         """Fill in a feature for each slot's word, and then those of the state.

@@ -8,6 +8,7 @@ from numpy import ndarray
 from thinc.api import Model
 
 from ...errors import check_range
+from ...syntax.systems.system import System
 from ..kernels.rows import add_to_rows
 from ..layers.dense import Dense
 from ..layers.layer import Layer
@@ -50,6 +51,11 @@ class NeuralScorer(TransitionScorer):
             for layers in zip(*(scorer.children for scorer in scorers))
         )
         return NeuralBatch(inputs[0].system, moves, labels, inputs[0].sees_tags)
+
+    def with_room(self, system: System, n_words: int) -> NeuralBatch:
+        """Return a scorer with room for so many words, which compiled code puts in."""
+        moves, labels = (layer.with_room(n_words) for layer in self.children)
+        return NeuralBatch(system, moves, labels, False)
 
     def forward(self, X: ScorerInput, is_train: bool) -> tuple[NeuralBatch, Callable]:
         moves, backprop_moves = self.children[0].forward(X.rows, is_train)
@@ -104,6 +110,14 @@ class ClassifierLayer(Layer):
             numpy.vstack([share * output.weights("W") for output, share in outputs]).T.copy(),
             numpy.add.reduce([share * output.weights("b") for output, share in outputs]),
         )
+
+    def with_room(self, n_words: int) -> Classifier:
+        """Return a classifier with room for so many words, and the means to project them."""
+        (projection, output), state = self.children, self.weights("state")
+        words = numpy.zeros((n_words, len(projection.weights("b"))), dtype="float32")
+        words = words.reshape(-1, state.shape[1])
+        transposed = output.derive("transposed", output.weights("W").T.copy)
+        return Classifier(words, state, transposed, output.weights("b"), projection.compiled())
 
     def forward(self, X: ndarray, is_train: bool) -> tuple[Classifier, Callable]:
         (projection, output), state = self.children, self.weights("state")

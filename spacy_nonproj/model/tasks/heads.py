@@ -6,6 +6,7 @@ import numpy
 from numpy import ndarray
 from thinc.api import Model
 
+from ..layers.affine import Affine
 from ..layers.dense import Dense
 from ..layers.layer import Layer
 
@@ -59,6 +60,11 @@ class Head(Layer):
         for layer in reversed(self.layers):
             X = layer.predict(X)
         return X
+
+    def compiled(self) -> Affine:
+        """Return what `predict` does, for compiled code to call."""
+        output, *reduction = self.children
+        return reduction[0].compiled(output.compiled()) if reduction else output.compiled()
 
     @staticmethod
     def predict_mean(

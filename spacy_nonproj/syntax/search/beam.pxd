@@ -2,7 +2,7 @@ from libc.stdint cimport uint32_t, uint64_t
 
 from ..systems.state cimport State
 from ..systems.target cimport Target
-from .decoder cimport Decoder, Parses
+from .decoder cimport Parses, Search
 
 
 cdef struct Hypothesis:
@@ -24,8 +24,7 @@ cdef struct Candidate:
     uint64_t signature
 
 
-cdef class Beam:
-    cdef Decoder decoder
+cdef class Beam(Search):
     cdef int width
     cdef int tag_variants
     cdef double margin

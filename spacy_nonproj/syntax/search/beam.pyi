@@ -1,9 +1,8 @@
-from .decoder import Decoder, Parses
+from .decoder import Decoder, Search
 
 MAX_WIDTH: int
 
-class Beam:
+class Beam(Search):
     def __init__(
         self, decoder: Decoder, width: int, tag_variants: int = 0, margin: float = ...
     ) -> None: ...
-    def search(self, n_best: int = 1) -> Parses: ...

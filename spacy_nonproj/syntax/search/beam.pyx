@@ -13,12 +13,12 @@ from ..systems.state cimport (
     NONE, allocate_state, copy_state, forget, free_state, mix, reset,
 )
 from ..systems.system cimport MAX_MOVES, Moves, holds
-from .decoder cimport BEAM_SHARE
+from .decoder cimport BEAM_SHARE, Decoder
 
 MAX_WIDTH = 256
 
 
-cdef class Beam:
+cdef class Beam(Search):
     """Keeps `width` analyses, and `tag_variants` more that differ from those only in tags.
 
     Hypotheses whose score falls more than `margin` behind the best are dropped.
@@ -51,17 +51,11 @@ cdef class Beam:
         free(self.ranked)
         free(self.candidates)
 
-    def search(self, int n_best=1):
-        """Parse each sentence of the decoder's batch, and return the `n_best` trees of each."""
-        cdef Parses parses = Parses(self.decoder, n_best)
-        cdef int sentence
-        with nogil:
-            for sentence in range(self.decoder.n_sentences):
-                self.begin(sentence)
-                while self.propose():
-                    self.advance(self.select())
-                self.store(parses, sentence, n_best)
-        return parses
+    cdef void parse(self, Parses parses, int sentence, int n_best) noexcept nogil:
+        self.begin(sentence)
+        while self.propose():
+            self.advance(self.select())
+        self.store(parses, sentence, n_best)
 
     cdef void begin(self, int sentence) noexcept nogil:
         """Start a sentence, with one hypothesis in the beam."""

@@ -53,6 +53,7 @@ cdef class Decoder:
     cdef int offset
     cdef bint guided
 
+    cdef void forget_scores(self) noexcept nogil
     cdef int begin(self, int sentence) noexcept nogil
     cdef void build_guide(self, int tree, int n) noexcept nogil
     cdef const float* move_scores(self, const State* state, Moves valid) noexcept nogil
@@ -80,6 +81,12 @@ cdef class Parses:
     cdef void store(
         self, Decoder decoder, int sentence, int rank, const State* state, double score
     ) noexcept nogil
+
+
+cdef class Search:
+    cdef Decoder decoder
+
+    cdef void parse(self, Parses parses, int sentence, int n_best) noexcept nogil
 
 
 cdef inline int best_move(Moves moves, const float* scores) noexcept nogil:

@@ -35,3 +35,6 @@ class Parses:
     tags: ndarray
     scores: ndarray
     evidence: ndarray
+
+class Search:
+    def search(self, n_best: int = 1) -> Parses: ...

@@ -84,6 +84,14 @@ cdef class Decoder:
             free(self.guide[tree].nodes)
             free(self.guide[tree].head_scores)
 
+    cdef void forget_scores(self) noexcept nogil:
+        """Empty the caches of recent decisions, since the scorers now hold other words."""
+        cdef int i
+        for i in range(KNOWN_LABELS):
+            self.known_labels[i].key = 0
+        for i in range(KNOWN_MOVES):
+            self.known_moves[i].key = 0
+
     cdef int begin(self, int sentence) noexcept nogil:
         """Turn to a sentence of the batch, and return its length."""
         cdef int n = self.starts[sentence + 1] - self.starts[sentence]
@@ -319,3 +327,19 @@ cdef class Parses:
                         &decoder.guide[decoder.system.n_trees - 1], word.head, i
                     )
                 self.evidence_view[row, <int>BEAM_SHARE] = 1
+
+
+cdef class Search:
+    """A way of finding the trees of a decoder's sentences."""
+
+    def search(self, int n_best=1):
+        """Parse each sentence of the decoder's batch, and return the `n_best` trees of each."""
+        cdef Parses parses = Parses(self.decoder, n_best)
+        cdef int sentence
+        with nogil:
+            for sentence in range(self.decoder.n_sentences):
+                self.parse(parses, sentence, n_best)
+        return parses
+
+    cdef void parse(self, Parses parses, int sentence, int n_best) noexcept nogil:
+        """Parse one sentence, and store its trees."""

@@ -1,3 +1,4 @@
-from .decoder import Decoder, Parses
+from .decoder import Decoder, Search
 
-def greedy_search(decoder: Decoder) -> Parses: ...
+class Greedy(Search):
+    def __new__(cls, decoder: Decoder) -> Greedy: ...

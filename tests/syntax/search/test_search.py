@@ -10,7 +10,7 @@ from spacy_nonproj.model.decoding.prediction import (
 from spacy_nonproj.model.scorers.scorer_layer import ScorerInput
 from spacy_nonproj.pipeline.docs.batch import DocBatch
 from spacy_nonproj.syntax.search.beam import Beam
-from spacy_nonproj.syntax.search.greedy import greedy_search
+from spacy_nonproj.syntax.search.greedy import Greedy
 from spacy_nonproj.syntax.search.recording import RecordingBeam
 from spacy_nonproj.syntax.systems import SYSTEMS
 from spacy_nonproj.syntax.systems.configuration import Configuration
@@ -30,7 +30,7 @@ def decoder_for(nlp, sizes, use_arcs=True):
 def test_a_beam_of_one_is_greedy_search(system, kind):
     nlp = untrained(kind, system=system, scale=0.3, joint_tags=3 * (kind == "neural"))
     decoder = decoder_for(nlp, [*range(1, 20), 150])
-    greedy, beam = greedy_search(decoder), Beam(decoder, 1).search()
+    greedy, beam = Greedy(decoder).search(), Beam(decoder, 1).search()
     for name in ("heads", "labels", "tags"):
         assert getattr(greedy, name).tolist() == getattr(beam, name).tolist()
     assert greedy.scores == pytest.approx(beam.scores, rel=1e-4)
