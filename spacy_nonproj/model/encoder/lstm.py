@@ -60,15 +60,16 @@ class BiLSTM(Layer):
     def _run(self, side: int, X: ndarray, sequences: Sequences, Y: ndarray) -> Callable:
         """Fill one side's half of Y, and return its backward pass."""
         W, U, b = (f"{name}{side}" for name in "WUb")
-        gates = affine(X, self.weights(W), self.weights(b))
-        recurrence = Recurrence(sequences, side, gates, multiplier(self.weights(U)), Y)
+        bits = self.bits
+        gates = affine(X, self.weights(W), self.weights(b), bits)
+        recurrence = Recurrence(sequences, side, gates, multiplier(self.weights(U), bits), Y)
 
         def backprop(dY: ndarray) -> ndarray:
-            recurrence.backprop(dY, multiplier(self.weights(U).T))
+            recurrence.backprop(dY, multiplier(self.weights(U).T, bits))
             d_gates = gates
-            add_outer_products(self.gradient(W), X, d_gates)
-            add_outer_products(self.gradient(U), recurrence.previous_hidden, d_gates)
+            add_outer_products(self.gradient(W), X, d_gates, bits)
+            add_outer_products(self.gradient(U), recurrence.previous_hidden, d_gates, bits)
             self.gradient(b)[:] += d_gates.sum(axis=0)
-            return affine(d_gates, self.weights(W).T)
+            return affine(d_gates, self.weights(W).T, None, bits)
 
         return backprop

@@ -32,7 +32,7 @@ INLINE void tile_16(int32_t sums[][PANEL], const char *inputs, ptrdiff_t stride,
 }
 
 /* Widening each product to 32 bits would be no faster than tile_16. So a run is summed in 16 bits,
-   which is exact because matrix.pyx scales the weights so that no run can overflow. */
+   which is exact because the weights are scaled to keep within RUN_LIMIT. */
 INLINE void tile_8(int32_t sums[][PANEL], const char *inputs, ptrdiff_t stride, const int8_t *panel,
                    int k, const int rows) {
     for (const char *end = inputs + k; inputs < end; inputs += RUN, panel += RUN * PANEL) {

@@ -39,6 +39,15 @@ INLINE void store_pairs(int16_t *p, Vector a, Vector b) {
     _mm256_storeu_si256((__m256i *)p, _mm256_blend_epi16(_mm256_cvttps_epi32(a), high, 0xAA));
 }
 
+INLINE void store_fours(int8_t *p, const Vector *a) {
+    __m256i bytes = _mm256_setzero_si256();
+    for (int j = 3; j >= 0; j--) {
+        __m256i lowest = _mm256_and_si256(_mm256_cvttps_epi32(a[j]), _mm256_set1_epi32(0xFF));
+        bytes = _mm256_or_si256(_mm256_slli_epi32(bytes, 8), lowest);
+    }
+    _mm256_storeu_si256((__m256i *)p, bytes);
+}
+
 INLINE void store_8(int8_t *p, Vector a) {
     _mm_storel_epi64((__m128i *)p, _mm_packs_epi16(narrow(a), narrow(a)));
 }

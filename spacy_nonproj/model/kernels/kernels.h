@@ -12,7 +12,10 @@ enum {
     PANEL = 16,      /* A packed matrix is cut into panels of this many columns. */
     RUN = 32,        /* In 8 bits, so many inputs are summed before the sums are widened. */
     ZERO_POINT = 64, /* In 8 bits, inputs are stored with this added, so from 1 to 127. */
-    ROW_HEADER = 16  /* A packed input row has its scale in these first bytes, then its integers. */
+    ROW_HEADER = 16, /* A packed input row has its scale in these first bytes, then its integers. */
+    /* The most that 8-bit weights of one sign may add up to in a run's 16-bit sum. Such a sum takes
+       the first two, or the last two, of every four inputs. */
+    RUN_LIMIT = 32767 / (2 * ZERO_POINT - 1)
 };
 
 /* So many input rows are multiplied by a panel at once. An instruction set may ask for 8. */
@@ -34,6 +37,8 @@ typedef struct {
 typedef struct {
     const char *name;
     void (*pack_16)(const Matrix *matrix, int16_t *panels, float *scales, const float *weights);
+    void (*pack_8)(const Matrix *matrix, int8_t *panels, float *scales, int32_t *offsets,
+                   const float *weights);
     void (*pack_row)(const Matrix *matrix, char *row, const float *in);
     void (*multiply)(const Matrix *matrix, float *out, const float *start, int start_stride,
                      const char *rows, int count);

@@ -243,6 +243,6 @@ static void adam(float *weights, float *gradient, float *mean, float *variance, 
 }
 
 static const Kernels kernels = {
-    NAME,     pack_16, pack_row,   multiply, multiply_add, lstm_cell, backprop_lstm_cell,
-    sum_rows, dots,    add_scaled, argmax,   log_sum_exp,  adam,
+    NAME,     pack_16, pack_8,     pack_row, multiply,    multiply_add, lstm_cell, backprop_lstm_cell,
+    sum_rows, dots,    add_scaled, argmax,   log_sum_exp, adam,
 };

@@ -1,12 +1,12 @@
 """Matrix products in integers. Their sums are exact, so no row depends on its batch."""
 
 from libc.math cimport sqrt
-from libc.stdint cimport int16_t, int32_t
+from libc.stdint cimport int8_t, int16_t, int32_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 from .buffer cimport CACHE_LINE
-from .table cimport PANEL, ROW_HEADER, RUN, ZERO_POINT, kernels
+from .table cimport PANEL, ROW_HEADER, RUN, RUN_LIMIT, ZERO_POINT, kernels
 
 import numpy
 
@@ -15,15 +15,15 @@ cdef enum:
     BLOCK = 48  # rows packed at a time, to stay in the first-level cache
     LARGEST_8_BITS = 127
     LARGEST_16_BITS = 32767
-    LARGEST_INPUT = 2 * ZERO_POINT - 1
-    # The most that the weights of one sign may add up to in one 16-bit sum.
-    RUN_LIMIT = LARGEST_16_BITS // LARGEST_INPUT
 
 
 cdef class PackedMatrix:
-    """Weights of shape (n_in, n_out), each column rounded to integers of `bits`, 8 or 16."""
+    """Weights of shape (n_in, n_out), each column rounded to integers of `bits`, 8 or 16.
 
-    def __cinit__(self, const float[:, ::1] weights, int bits):
+    Those that are `for_training` last one step, so 8 bits are rounded more quickly and less finely.
+    """
+
+    def __cinit__(self, const float[:, ::1] weights, int bits, bint for_training=False):
         if bits not in (8, 16) or not weights.shape[0] or not weights.shape[1]:
             raise ValueError("Weights are packed in 8 or 16 bits, and must not be empty.")
         self.n_in = weights.shape[0]
@@ -48,6 +48,11 @@ cdef class PackedMatrix:
         if bits == 16:
             with nogil:
                 kernels.pack_16(&self.matrix, <int16_t*>panels, scales, &weights[0, 0])
+        elif for_training:
+            with nogil:
+                kernels.pack_8(
+                    &self.matrix, <int8_t*>panels, scales, <int32_t*>(scales + width), &weights[0, 0]
+                )
         else:
             packed = _pack_8(numpy.asarray(weights), padded, width)
             memcpy(panels, &packed[0], packed.shape[0])

@@ -5,7 +5,7 @@
 #if defined(__aarch64__) || defined(_M_ARM64)
 #include "neon.h"
 
-/* A run is summed in 16 bits, which matrix.pyx makes sure cannot overflow. */
+/* A run is summed in 16 bits, which cannot overflow since the weights keep within RUN_LIMIT. */
 INLINE void tile_8(int32_t sums[][PANEL], const char *inputs, ptrdiff_t stride, const int8_t *panel,
                    int k, const int rows) {
     for (int run = 0; run < k; run += RUN)

@@ -65,6 +65,12 @@ INLINE void store_pairs(int16_t *p, Vector a, Vector b) {
     vst1q_s16(p + 8, vzip2q_s16(narrow(a), narrow(b)));
 }
 
+INLINE void store_fours(int8_t *p, const Vector *a) {
+    int8x8x4_t bytes;
+    for (int j = 0; j < 4; j++) bytes.val[j] = vmovn_s16(narrow(a[j]));
+    vst4_s8(p, bytes);
+}
+
 INLINE float total(Vector a) {
     float32x4_t four = vaddq_f32(a.low, a.high);
     return vaddv_f32(vadd_f32(vget_low_f32(four), vget_high_f32(four)));

@@ -45,7 +45,7 @@ INLINE Vector times_power_of_two(Vector a, Vector power) {
 
 INLINE void store(float *p, Vector a) { memcpy(p, a.lane, sizeof a.lane); }
 
-/* For these three, the lanes hold whole numbers that fit. */
+/* For these four, the lanes hold whole numbers that fit. */
 INLINE void store_16(int16_t *p, Vector a) {
     for (int i = 0; i < 8; i++) p[i] = (int16_t)(int32_t)a.lane[i];
 }
@@ -55,6 +55,10 @@ INLINE void store_pairs(int16_t *p, Vector a, Vector b) {
         p[2 * i] = (int16_t)(int32_t)a.lane[i];
         p[2 * i + 1] = (int16_t)(int32_t)b.lane[i];
     }
+}
+
+INLINE void store_fours(int8_t *p, const Vector *a) {
+    for (int i = 0; i < 32; i++) p[i] = (int8_t)(int32_t)a[i % 4].lane[i / 4];
 }
 
 INLINE void store_8(int8_t *p, Vector a) {

@@ -1,10 +1,11 @@
-from libc.stdint cimport int16_t, int32_t
+from libc.stdint cimport int8_t, int16_t, int32_t
 
 
 cdef extern from "kernels.h" nogil:
     enum:
         PANEL
         RUN
+        RUN_LIMIT
         ZERO_POINT
         ROW_HEADER
 
@@ -18,6 +19,7 @@ cdef extern from "kernels.h" nogil:
     ctypedef struct Kernels:
         const char* name
         void (*pack_16)(const Matrix*, int16_t*, float*, const float*) noexcept nogil
+        void (*pack_8)(const Matrix*, int8_t*, float*, int32_t*, const float*) noexcept nogil
         void (*pack_row)(const Matrix*, char*, const float*) noexcept nogil
         void (*multiply)(const Matrix*, float*, const float*, int, const char*, int) noexcept nogil
         void (*multiply_add)(float*, const float*, const float*, int, int, int) noexcept nogil

@@ -47,7 +47,8 @@ class Dense(Layer):
         return Affine(self.packed("W"), self.weights("b"), then)
 
     def forward(self, X: ndarray, is_train: bool) -> tuple[ndarray, Callable]:
-        Y = affine(X, self.weights("W"), self.weights("b")) if is_train else self.predict(X)
+        W, b = self.weights("W"), self.weights("b")
+        Y = affine(X, W, b, self.bits) if is_train else self.predict(X)
         return Y, lambda dY: self.backprop(X, dY)
 
     def backprop(self, X: ndarray, dY: ndarray) -> ndarray:

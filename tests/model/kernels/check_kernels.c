@@ -50,7 +50,9 @@ static void multiply(const Kernels *set, int bits, int k, int n, int rows, Resul
     memset(panels, 0, sizeof panels);
     memset(scales, 0, sizeof scales);
     memset(offsets, 0, sizeof offsets);
-    if (bits == 8)
+    if (bits == 8 && rows % 2)
+        set->pack_8(&matrix, (int8_t *)panels, scales, offsets, fill(weights, k * n));
+    else if (bits == 8)
         draw_8_bits((int8_t *)panels, offsets, scales, k, padded, (n + PANEL - 1) / PANEL * PANEL);
     else
         set->pack_16(&matrix, panels, scales, fill(weights, k * n));
