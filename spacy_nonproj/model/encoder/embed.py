@@ -166,7 +166,7 @@ class SubwordEmbedding(WordEmbedding):
         return self.embed_rows(rows)
 
     def form_cache(self, W: PackedMatrix) -> FormCache:
-        """Return a new cache of vectors, packed for W. The layer must be one that reads only text."""
+        """Return a new cache of vectors, packed for W. The layer must read only text."""
         prefixes, suffixes, _ = self.features
         table = self.weights("E")
         index = self.vocabulary.index

@@ -1,7 +1,7 @@
 """The matrix products of training.
 
-On x86 they are in integers, where ours are twice as fast in 16 bits as BLAS is in floats, and faster
-again in 8. That has not been measured on other processors, so there they are NumPy's.
+On x86 they are in integers, where ours are twice as fast in 16 bits as BLAS is in floats, and
+faster again in 8. That has not been measured on other processors, so there they are NumPy's.
 
 Eight bits do for a forward pass, and for an LSTM's gradients. The gradient of a softmax needs 16,
 since it has many small values beside one large one.

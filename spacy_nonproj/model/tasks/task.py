@@ -99,7 +99,7 @@ class WordTask(ABC):
 
 
 class ChoosingTask(WordTask):
-    """A task that has a compiled Chooser, and so can run inside the one compiled call for a batch."""
+    """A task that has a compiled Chooser, and so can run inside the one call for a batch."""
 
     @abstractmethod
     def chooser(self, head: Any, words: Words) -> Chooser:
