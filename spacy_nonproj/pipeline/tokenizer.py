@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import srsly
 from spacy.attrs import NORM, ORTH
@@ -73,6 +74,7 @@ class Tokenizer:
         *,
         nlp: Language | None = None,
         relearn: bool = False,
+        learned: str | None = None,
         pkuseg_model: str | None = None,
         pkuseg_user_dict: str | None = None,
     ) -> None:
@@ -80,12 +82,20 @@ class Tokenizer:
 
         `nlp.initialize` calls this even when it is only to start a new component. So for that call,
         which passes `nlp`, a trained tokenizer stays as it is, unless it is told to `relearn`.
+
+        learned: for `train` alone, the file of a tokenizer that has learned from these examples.
+            Its path is quoted as in a URL, since a config takes a $ for a variable.
         """
         if nlp is not None:
-            # If this were saved with the pipeline, each later `nlp.initialize` would relearn too.
+            # If these were saved with the pipeline, each later `nlp.initialize` would use them too.
             nlp.config["initialize"]["tokenizer"].pop("relearn", None)
+            nlp.config["initialize"]["tokenizer"].pop("learned", None)
             if self.is_trained and not relearn:
                 return
+        if learned:
+            stored = Tokenizer(Vocab()).from_disk(unquote(learned))
+            self._use(stored.core.splitter, self.core.special_cases)
+            return
         references = [example.reference for example in main_examples(get_examples())]
         if nlp is not None and not relearn and _has_fixed_parser(nlp, references):
             logger.warning(NOT_THE_PARSERS_TOKENIZER)

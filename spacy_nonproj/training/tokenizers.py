@@ -1,11 +1,18 @@
 """Choosing between the learned tokenizer and spaCy's rules, and teaching the learned one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from copy import deepcopy
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
+from urllib.parse import quote
 
 import spacy
 from spacy.language import Language
 from spacy.tokens import Doc
+from spacy.vocab import Vocab
+from thinc.api import Config
 
 from ..errors import InputError
 from ..formats.terminal import say
@@ -16,7 +23,7 @@ from ..text.splitter import Splitter
 from ..text.tokenizer import TextTokenizer
 from ..text.tokens import Token, in_pairs, placed_words, text_of
 from ..text.word_counts import WordCounts
-from .presets import LEARNED_TOKENIZER, rules_tokenizer
+from .presets import LEARNED_TOKENIZER, change, rules_tokenizer
 from .treebanks.data import Treebanks
 
 CHOICES = ("auto", "learned", "rules")
@@ -46,8 +53,26 @@ def choose_tokenizer(choice: str, treebanks: Treebanks, lang: str) -> dict[str, 
 
 
 def learn_splitter(treebanks: Treebanks, lang: str) -> Splitter:
-    """Return a splitter that has learned from the main treebank's training set."""
-    return Splitter.learn(in_pairs(treebanks.train_tokens), lang, language_exceptions(lang))
+    """Return a splitter that has learned from the main treebank. It is shared: do not change it."""
+    if lang not in treebanks.splitters:
+        texts = in_pairs(treebanks.train_tokens)
+        treebanks.splitters[lang] = Splitter.learn(texts, lang, language_exceptions(lang))
+    return treebanks.splitters[lang]
+
+
+@contextmanager
+def with_learned_tokenizer(config: Config, treebanks: Treebanks) -> Iterator[Config]:
+    """Give a config whose tokenizer, if it is ours, starts as the run's own and need not learn."""
+    if config["nlp"]["tokenizer"] != LEARNED_TOKENIZER:
+        yield config
+        return
+    tokenizer = Tokenizer(Vocab())
+    tokenizer.core = TextTokenizer(learn_splitter(treebanks, config["nlp"]["lang"]))
+    with TemporaryDirectory() as folder:
+        tokenizer.to_disk(path := Path(folder, "tokenizer"))
+        config = deepcopy(config)
+        change(config, {"initialize.tokenizer.learned": quote(str(path))})
+        yield config
 
 
 def teach_tokenizer(nlp: Language, treebanks: Treebanks, counts: Callable[[], WordCounts]) -> None:

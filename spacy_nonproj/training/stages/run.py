@@ -23,7 +23,7 @@ from ..estimate import words_read
 from ..further import parsers_in, ready_for_stage
 from ..presets import change
 from ..pretraining.encoder import WEIGHTS, load_weights
-from ..tokenizers import teach_tokenizer
+from ..tokenizers import teach_tokenizer, with_learned_tokenizer
 from ..treebanks.paths import for_config
 from . import schedule
 from .beside import put_beside
@@ -160,8 +160,8 @@ class Run:
         if request.start:
             ready_for_stage(request.start, config, learns_inventory=True)
             return request.start
-        with config_errors():
-            nlp = init_nlp(config, use_gpu=request.gpu_id)
+        with config_errors(), with_learned_tokenizer(config, request.treebanks) as first:
+            nlp = init_nlp(first, use_gpu=request.gpu_id)
         if self.beside:
             put_beside(parsers_in(nlp)[0].core, self.beside)
         elif request.pretrained:

@@ -1,7 +1,7 @@
 """The treebanks of a run, read and checked before anything slow begins."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
@@ -14,6 +14,7 @@ from ...formats.conll.reader import OnInvalid
 from ...formats.terminal import say
 from ...syntax.trees.tree import Tree
 from ...text.overlap import SentenceIndex
+from ...text.splitter import Splitter
 from ...text.tokens import Token, sentence_tokens
 from .conventions import Pair
 from .held_out import IN_DEV, HeldOut, leave_out, read_excluded, tenth
@@ -25,6 +26,7 @@ class Treebanks:
     """The main treebank, its dev set and any others. With no `dev`, a tenth is held out.
 
     exclude: treebanks whose sentences are left out of all the others but `dev`.
+    splitters: by language, the one that has learned from the main treebank, for every stage.
     """
 
     train: Path
@@ -33,6 +35,7 @@ class Treebanks:
     encoding: str | None = None
     skip_invalid: bool = False
     exclude: Sequence[Path] = ()
+    splitters: dict[str, Splitter] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def _on_invalid(self) -> OnInvalid:
