@@ -3,6 +3,7 @@
 spaCy's own `train` overwrites its checkpoints in place, and never scores the steps after the last.
 """
 
+import gc
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -68,6 +69,10 @@ class _Training:
         try:
             with progress_bar(total=n_words, leave=False) as bar:
                 for batch, info, is_best in self._steps():
+                    if not info["step"]:
+                        # The corpus has been read. Without this, Python's collector of cycles would
+                        # spend a twentieth of the time in going through it.
+                        gc.freeze()
                     bar.update(min(sum(map(len, batch)), n_words - bar.n))
                     if is_best is not None:
                         with self.nlp.select_pipes(disable=frozen):
@@ -84,6 +89,7 @@ class _Training:
             if is_best is None:
                 log_step(info | final)
         finally:
+            gc.unfreeze()
             close_log()
 
     def _steps(self) -> Iterator[tuple[list[Any], StepInfo, bool | None]]:
