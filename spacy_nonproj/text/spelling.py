@@ -9,6 +9,9 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import compress, repeat
+from operator import not_
+from string import ascii_letters
 from typing import Any, NamedTuple
 
 import numpy
@@ -87,8 +90,16 @@ class Spelling:
         if len(self._remembered) >= MAX_REMEMBERED:
             self._remembered = {}
         known = self._remembered
-        read = self.read
-        return [known.get(text) or known.setdefault(text, read(text)) for text in texts]
+        readings: list[Any] = list(map(known.get, texts))
+        if not all(readings):
+            places = list(compress(range(len(texts)), map(not_, readings)))
+            new = list(map(texts.__getitem__, places))
+            for place, text, reading in zip(places, new, self._read_each(new)):
+                readings[place] = known[text] = reading
+        return readings
+
+    def _read_each(self, texts: list[str]) -> Iterable[Reading]:
+        return map(self.read, texts)
 
     def has_mark(self, mark: str) -> bool:
         """Whether the model knows this punctuation mark itself, and not only a stand-in."""
@@ -125,6 +136,8 @@ class TreebankSpelling(Spelling):
         # The characters met so far, and those of them that need no change in a word.
         self._met: set[str] = set()
         self._plain: set[str] = set()
+        # Those of the plain characters that are letters of the treebank's scripts.
+        self._letters = set(ascii_letters if "LATIN" in self.scripts else "")
 
     @classmethod
     def learn(cls, counts: Mapping[str, int], lang: str) -> "TreebankSpelling":
@@ -169,6 +182,8 @@ class TreebankSpelling(Spelling):
         if not self._plain.issuperset(text):
             if new := set(text) - self._met:
                 self._plain.update(filter(self._is_plain, new))
+                own = (c for c in new & self._plain if script_of(c) in self.scripts)
+                self._letters.update(own)
                 self._met |= new
             if not self._plain.issuperset(text):
                 return self._clean(text)
@@ -194,6 +209,18 @@ class TreebankSpelling(Spelling):
             return tuple.__new__(Reading, (self.fold(clean), clean, False, is_foreign))
         clean = self.stand_ins.get(clean, clean)
         return Reading(clean, clean, clean not in self.marks)
+
+    def _read_each(self, texts: list[str]) -> Iterable[Reading]:
+        """Read all together the words that are only the treebank's letters, as most are."""
+        lines = "\n".join(texts)
+        if not unicodedata.is_normalized("NFC", lines) or lines.count("\n") >= len(texts):
+            return map(self.read, texts)
+        fields = zip(self.fold(lines).split("\n"), texts, repeat(False), repeat(False))
+        readings: list[Any] = list(map(tuple.__new__, repeat(Reading), fields))
+        for i, is_usual in enumerate(map(self._letters.issuperset, texts)):
+            if not (is_usual and texts[i]):
+                readings[i] = self.read(texts[i])
+        return readings
 
     def key(self, text: str) -> str:
         if text.isalpha() and (text.isascii() or self._plain.issuperset(text)):  # usual, and quick

@@ -98,9 +98,9 @@ class Lemmas(ChoosingTask):
         lemmas = gold.values("LEMMA")
         forms = gold.words.forms
         types = gold.words.types.tolist()
-        read = {lemma: gold.spelling.read(lemma).form for lemma in set(lemmas)}
-        words = [word for word, lemma in enumerate(lemmas) if read[lemma]]
-        return words, [forms[types[i]] for i in words], [read[lemmas[i]] for i in words]
+        read = [reading.form for reading in gold.spelling.read_all(lemmas)]
+        words = [word for word, lemma in enumerate(read) if lemma]
+        return words, [forms[types[i]] for i in words], list(filter(None, read))
 
     def extend(self, gold: GoldBatch, is_whole_set: bool) -> None:
         if not self.entries and not is_whole_set:

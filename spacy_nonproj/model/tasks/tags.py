@@ -43,6 +43,7 @@ class Tags(ChoosingTask):
         self.values = [value for _, value in self.columns]
         self.answers = [f"{'' if f == COARSE else f}={value}" for f, value in self.columns]
         self._answer_columns = {answer: column for column, answer in enumerate(self.answers)}
+        self._written = [value and f"{name}={value}" for name, value in self.columns]
         self._gold_rows: dict[tuple[str, str], list[int]] = {}
         self._bundles: dict[int, str] = {}
 
@@ -119,8 +120,7 @@ class Tags(ChoosingTask):
 
     def _bundle(self, row: list[int]) -> str:
         """Return the value of MORPH for a column from each feature's field."""
-        pairs = (self.columns[column] for column in row)
-        return "|".join(sorted(f"{name}={value}" for name, value in pairs if value)) or "_"
+        return "|".join(sorted(filter(None, map(self._written.__getitem__, row)))) or "_"
 
     def best_few(self, head: Head, rows: ndarray, count: int) -> tuple[ndarray, ndarray]:
         """Return each word's `count` likeliest coarse tags, and their log-probabilities.
