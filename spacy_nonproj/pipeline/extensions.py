@@ -10,8 +10,8 @@ from ..model.tasks import task_fields
 from ..syntax.trees.labels import USUAL_ROOT_LABEL
 from ..syntax.trees.structure import crossing_arcs
 from ..syntax.trees.tree import renumber
-from .docs.arcs import heads_of_offsets
 from .docs.contractions import get_words, set_words
+from .docs.offsets import heads_of_offsets
 from .docs.user_data import ROOT_LABEL, UNSEEN, WORDS, data_key, value_within
 from .noun_chunks import phrase_pieces
 

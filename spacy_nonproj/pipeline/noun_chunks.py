@@ -13,7 +13,7 @@ from spacy.vocab import Vocab
 
 from ..syntax.trees.noun_phrases import NounPhrases, Piece, is_universal
 from ..syntax.trees.structure import crossing_arcs
-from .docs.arcs import heads_of_offsets
+from .docs.offsets import heads_of_offsets
 
 # spaCy's rules for these languages look for other labels than UD's, and miss even the objects.
 RULES_FOR_OTHER_LABELS = ("de", "en", "fa", "ja")

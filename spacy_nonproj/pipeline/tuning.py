@@ -11,9 +11,9 @@ from ..evaluation.comparison import Analysis, Comparison
 from ..evaluation.scores import main_scores
 from ..model.batch import OPEN, STARTS
 from ..model.decoding import confidence
-from ..model.decoding.starts import choose_starts
 from ..model.decoding.encoding import Encoded
 from ..model.decoding.prediction import Prediction, predict_trees
+from ..model.decoding.starts import choose_starts
 from ..model.gold import GoldBatch
 from ..model.network import Network
 from ..model.parser import Parser

@@ -1,6 +1,7 @@
 """The way out from the model to Docs."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, cast
 
 import numpy
@@ -11,12 +12,13 @@ from spacy.tokens import Doc
 from ...formats.annotated import CONFIDENCE
 from ...model.decoding.annotations import Annotations
 from ...model.tasks.task import Column
-from .arcs import offsets_of_heads, start_values, write_arc_array
+from .arcs import start_values, write_arc_array, write_one_sentence
 from .arrays import token_array
 from .attributes import key_maker, unset_keys
 from .batch import DocBatch
 from .contractions import set_words
 from .lookup import write_keys
+from .offsets import count_within_passages, offsets_of_heads
 from .user_data import HEAD_WORD, ROOT_LABEL, UNSEEN, data_key, remove_token_data
 
 # The extensions whose old values go when a Doc is parsed again.
@@ -41,10 +43,14 @@ def write_annotations(docs: Sequence[Doc], annotations: Annotations, overwrite: 
             write_keys(keys, column.which, column.values, key_of, batch.orths)
     if columns:
         _keep_old_values(array[:, -len(columns) :], columns, batch, overwrite)
-    starts = start_values(annotations.starts)
-    for doc, first, end in zip(docs, batch.passage_starts, batch.passage_starts[1:]):
-        if end > first:
-            write_arc_array(doc, attrs, array[first:end], starts[first:end])
+    n_sentences = count_within_passages(annotations.starts, batch.passage_starts)
+    for doc, (first, end), n in zip(docs, pairwise(batch.passage_starts), n_sentences):
+        if n == 1:
+            write_one_sentence(doc, attrs, array[first:end])
+        elif n:
+            write_arc_array(
+                doc, attrs, array[first:end], start_values(annotations.starts[first:end])
+            )
         if doc.user_data:
             remove_token_data(doc, REPLACED)
     _write_extensions(docs, annotations, batch)

@@ -16,6 +16,7 @@ from ...model.batch import CONTINUES, STARTS
 from ...syntax.trees.arcs import Arcs
 from ...syntax.trees.tree import MISSING
 from .attributes import to_keys
+from .offsets import heads_of_offsets, is_unspanned, offsets_of_heads
 from .user_data import ROOT_LABEL, set_token_data, token_data, value_within
 
 # The values of SENT_START for False and for True.
@@ -24,42 +25,21 @@ START_VALUES = numpy.array([CONTINUES, STARTS], dtype="int64").view("uint64")
 Transform = Callable[[list[int], list[str]], tuple[list[int], list[str]]]
 
 
-def heads_of_offsets(offsets: ndarray) -> ndarray:
-    """Turn spaCy's HEAD into heads that count through the same tokens. An offset of 0 gives 0."""
-    return numpy.where(offsets, offsets.view("int64") + numpy.arange(1, len(offsets) + 1), 0)
-
-
-def offsets_of_heads(heads: ndarray) -> ndarray:
-    """Turn heads that count through some tokens into spaCy's HEAD."""
-    offsets = heads - numpy.arange(1, len(heads) + 1, dtype="int64")
-    offsets *= heads > 0
-    return offsets.view("uint64")
-
-
 def read_arcs(doc: Doc) -> Arcs:
     """Return a Doc's arcs. A sentence start that an arc passes over does not count as one."""
     attrs: list[Any] = [HEAD, DEP, SENT_START]
     offsets, dep_keys, presets = doc.to_array(attrs).reshape(-1, len(attrs)).T
     heads = heads_of_offsets(offsets)
-    heads[(heads == 0) & (dep_keys == 0)] = MISSING
     keys = dep_keys.tolist()
-    names = {key: doc.vocab.strings[key] for key in set(keys)}
-    starts = (presets == STARTS) & ~_is_spanned(heads)
+    if not all(keys):
+        heads[(heads == 0) & (dep_keys == 0)] = MISSING
+    starts = (presets == STARTS) & is_unspanned(heads)
     starts[:1] = True
     root_labels = token_data(doc, ROOT_LABEL)
     for root in numpy.flatnonzero(heads == 0).tolist() if doc.user_data else ():
         if label := value_within(doc[root], ROOT_LABEL):
             root_labels[root] = label
-    return Arcs(heads, [names[key] for key in keys], root_labels, starts)
-
-
-def _is_spanned(heads: ndarray) -> ndarray:
-    """For each token, whether an arc passes over the gap before it."""
-    numbers = numpy.arange(1, len(heads) + 1)
-    ends = numpy.where(heads > 0, heads, numbers)
-    opened = numpy.bincount(numpy.minimum(numbers, ends), minlength=len(heads) + 1)
-    closed = numpy.bincount(numpy.maximum(numbers, ends), minlength=len(heads) + 1)
-    return numpy.cumsum(opened - closed)[:-1] > 0
+    return Arcs(heads, list(map(doc.vocab.strings.__getitem__, keys)), root_labels, starts)
 
 
 def write_arcs(doc: Doc, arcs: Arcs) -> None:
@@ -79,6 +59,13 @@ def write_arc_array(doc: Doc, attrs: list[Any], array: ndarray, starts: ndarray)
     doc.from_array([SENT_START], starts)
 
 
+def write_one_sentence(doc: Doc, attrs: list[Any], array: ndarray) -> None:
+    """Do the same for a Doc that has one root, whose start spaCy seldom gets wrong."""
+    doc.from_array(attrs, array)
+    if not doc[0].is_sent_start:
+        doc.from_array([SENT_START], start_values(numpy.arange(len(doc)) == 0))
+
+
 def start_values(starts: ndarray) -> ndarray:
     """Turn whether each token starts a sentence into spaCy's SENT_START."""
     return START_VALUES.take(starts.view("uint8"))
@@ -88,7 +75,7 @@ def restore_sentences(doc: Doc) -> Doc:
     """Mend the sentence starts of a parsed Doc that spaCy has rebuilt from its heads."""
     if len(doc) and doc.has_annotation("DEP", require_complete=True):
         heads = heads_of_offsets(doc.to_array("HEAD"))
-        doc.from_array([SENT_START], start_values(~_is_spanned(heads)))
+        doc.from_array([SENT_START], start_values(is_unspanned(heads)))
     return doc
 
 
