@@ -7,6 +7,7 @@ from spacy.attrs import IS_SPACE
 from spacy.vocab import Vocab
 
 from ..text.spelling import is_invisible
+from ..text.word_attributes import unless_letters
 
 
 def count_invisible_as_space(vocab: Vocab, written: Container[str] = ()) -> None:
@@ -16,11 +17,9 @@ def count_invisible_as_space(vocab: Vocab, written: Container[str] = ()) -> None
 
     written: the invisible characters that the treebank has in its words, which are no whitespace.
     """
-    vocab.lex_attr_getters[IS_SPACE] = partial(_shows_nothing, written)
+    vocab.lex_attr_getters[IS_SPACE] = partial(unless_letters, partial(_shows_nothing, written))
 
 
 def _shows_nothing(written: Container[str], text: str) -> bool:
-    if text[:1].isalnum():  # the usual case, quickly
-        return False
     shows_nothing = (c.isspace() or (is_invisible(c) and c not in written) for c in text)
     return bool(text) and all(shows_nothing)

@@ -45,6 +45,7 @@ from .docs.annotations import write_annotations
 from .docs.batch import DocBatch
 from .examples import ExampleBatch, main_examples, word_counts
 from .extensions import register_extensions, register_task_extensions
+from .lexemes import speed_up_lexemes
 from .noun_chunks import offer_noun_chunks, offer_noun_chunks_to
 from .optimizer_config import fill_in_optimizer_variables
 from .reordered_examples import with_some_reordered
@@ -84,6 +85,7 @@ class NonprojParser(TrainablePipe):
         """`nlp` is the pipeline that the component is made for."""
         register_task_extensions()
         offer_noun_chunks(vocab)
+        speed_up_lexemes(vocab)
         self.vocab = vocab
         self.model = model
         self.name = name
