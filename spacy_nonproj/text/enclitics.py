@@ -13,6 +13,7 @@ from itertools import product
 from .gaps import Gap
 from .habits import Habits
 from .lazy import lazy_property
+from .spans import words_ending_in
 from .spelling import MAX_REMEMBERED
 from .tokens import Token
 
@@ -199,22 +200,13 @@ class Enclitics:
             "".join(x) for clitic in cased for x in product(*([c, *letters[c]] for c in clitic))
         )
 
-    @lazy_property
-    def _tails(self) -> frozenset[str]:
-        """The last letters of the `_spellings`, by which most words are ruled out quickly."""
-        return frozenset(spelled[-SHORTEST:] for spelled in self._spellings)
-
     def recut(self, text: str, spans: list[int]) -> list[int]:
         """Return the spans of `Splitter.split`, with the enclitics of new words decided anew."""
         if not self.clitics:
             return spans
-        tails = self._tails
         changes = []
-        for last, end in enumerate(spans[1::3]):
-            if text[end - SHORTEST : end] not in tails or not text.endswith(
-                self._spellings, 0, end
-            ):
-                continue
+        for last in words_ending_in(text, spans, self._spellings):
+            end = spans[3 * last + 1]
             first = last - (spans[3 * last + 2] == Gap.PIECE)
             start = spans[3 * first]
             is_last_piece = spans[3 * last + 5 : 3 * last + 6] != [Gap.PIECE]

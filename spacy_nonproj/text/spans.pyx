@@ -1,8 +1,24 @@
-"""From the spans of a text's words to its tokens."""
+"""The loops over the spans of all of a text's words."""
 
 from .gaps import Gap
 
 cdef int PIECE = Gap.PIECE
+
+
+def words_ending_in(str text, list spans, tuple endings):
+    """Return the numbers of the words whose end has one of the endings just before it."""
+    cdef list found = []
+    cdef Py_ssize_t word, end
+    cdef str ending
+    for word in range(len(spans) // 3):
+        end = spans[3 * word + 1]
+        if not 0 < end <= len(text):
+            continue
+        for ending in endings:
+            if text[end - 1] == ending[len(ending) - 1] and text.endswith(ending, 0, end):
+                found.append(word)
+                break
+    return found
 
 
 def cut_tokens(str text, list spans):
