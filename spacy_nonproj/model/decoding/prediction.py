@@ -164,9 +164,8 @@ def finish_trees(
 
 def undo_transforms(parser: Parser, lengths: list[int], heads: ndarray, labels: ndarray) -> None:
     """Undo the system's transform on the `heads` of some sentences, in place."""
-    is_marked = parser.labels.is_marked[labels]
-    for first, end in pairwise(accumulate(lengths, initial=0)) if is_marked.any() else ():
-        if is_marked[first:end].any():
+    for first, end in pairwise(accumulate(lengths, initial=0)) if parser.labels.has_marks else ():
+        if parser.labels.is_marked[labels[first:end]].any():
             _undo_transform(parser, heads[first:end], labels[first:end])
 
 

@@ -114,7 +114,7 @@ def _learn_arcs(
         for word in crossing_arcs(trees[-1]) if gold.is_whole else ():
             weights[first + word - 1] = CROSSING_WEIGHT
     # A system that lifts arcs has other heads than those that the rivals are rivals of.
-    shares = [] if parser.labels.is_marked.any() else list(rivals)
+    shares = [] if parser.labels.has_marks else list(rivals)
     loss, gradient = arcs.gradient(lengths, heads, weights, shares)
     return loss, backprop(gradient)
 

@@ -76,6 +76,7 @@ class Labels:
     deprels: as the treebank has them.
     deps: as a Doc has them.
     is_marked: whether the name has marks of a transform.
+    has_marks: whether any has.
     has_root_label: whether the dep hides a label that the treebank gives to a root.
     mask: shape (2, labels), to add to the scores of an arc from the root, and of any other arc.
     """
@@ -86,6 +87,7 @@ class Labels:
         self.names = [label.name for label in self.items]
         self.deprels = [system.plain_label(name) for name in self.names]
         self.is_marked = numpy.array([a != b for a, b in zip(self.names, self.deprels)], dtype=bool)
+        self.has_marks = bool(self.is_marked.any())
         self.is_root, is_further_root = (
             numpy.array([label.role is role for label in self.items], dtype=bool)
             for role in (Role.FIRST_ROOT, Role.FURTHER_ROOT)

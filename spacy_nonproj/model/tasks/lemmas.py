@@ -179,9 +179,11 @@ class Lemmas(ChoosingTask):
 
         It keeps the others under `str.lower`, which is what its weights were trained on.
         """
+        if not self._is_dotless:
+            return {}
         return {
             form: lower_case(form, is_dotless=True)
-            for form in (forms if self._is_dotless else ())
+            for form in forms
             if ("I" in form or "İ" in form) and not self.lexicon.has_form(form.lower())
         }
 

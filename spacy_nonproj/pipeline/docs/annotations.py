@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy
 from numpy import ndarray
-from spacy.attrs import HEAD, IDS, IDX
+from spacy.attrs import DEP, HEAD, IDS, IDX
 from spacy.tokens import Doc
 
 from ...formats.annotated import CONFIDENCE
@@ -34,14 +34,14 @@ def write_annotations(docs: Sequence[Doc], annotations: Annotations, overwrite: 
     if not len(batch):
         return
     columns = [column for column in annotations.columns if column.attribute in IDS]
-    attrs = [HEAD, *(IDS[column.attribute] for column in (annotations.deps, *columns))]
+    deps = annotations.deps
+    attrs = [HEAD, DEP, *[IDS[column.attribute] for column in columns]]
     array = numpy.empty((len(batch), len(attrs)), dtype="uint64")
     array[:, 0] = offsets_of_heads(annotations.heads)
-    for keys, column in zip(array.T[1:], (annotations.deps, *columns)):
-        for vocab in batch.vocabs:
-            key_of = key_maker(vocab, column.attribute)
-            write_keys(keys, column.which, column.values, key_of, batch.orths)
-    if columns:
+    for vocab in batch.vocabs:
+        sources = [(x.which, x.values, key_maker(vocab, x.attribute)) for x in (deps, *columns)]
+        write_keys(array, 1, sources, batch.orths)
+    if columns and batch.may_have([column.attribute for column in columns]):
         _keep_old_values(array[:, -len(columns) :], columns, batch, overwrite)
     n_sentences = count_within_passages(annotations.starts, batch.passage_starts)
     for doc, (first, end), n in zip(docs, pairwise(batch.passage_starts), n_sentences):
@@ -60,8 +60,6 @@ def _keep_old_values(new: ndarray, columns: list[Column], batch: DocBatch, overw
     """Copy into `new`, of shape (tokens, columns), the Docs' own values that are to stay."""
     names = [column.attribute for column in columns]
     old = batch.attributes(names)
-    if not numpy.count_nonzero(old):  # the usual case, quickly
-        return
     if overwrite:
         numpy.copyto(new, old, where=new == 0)
         return

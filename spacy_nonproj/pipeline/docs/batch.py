@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
+import numpy
 from numpy import ndarray
 from spacy.attrs import IDS
 from spacy.tokens import Doc
@@ -60,6 +61,11 @@ class DocBatch(TokenBatch):
         if all(name in TAG_ATTRIBUTES for name in names):
             return self._array.take([COLUMNS[name] for name in names], axis=1)
         return token_array(self.docs, names)
+
+    def may_have(self, names: Sequence[str]) -> bool:
+        """Whether a token may have a value for any of these attributes. It is quickly told."""
+        tags = self._array[:, -len(TAG_ATTRIBUTES) :]
+        return not set(names).issubset(TAG_ATTRIBUTES) or numpy.count_nonzero(tags) > 0
 
     def string(self, key: int) -> str:
         return self._find_string(key)

@@ -25,27 +25,31 @@ def distinct_keys(const uint64_t[:] keys):
     return distinct, result
 
 
-def write_keys(
-    uint64_t[:] out, const int[:] which, values, key_of, const uint64_t[:] text_keys
-):
-    """Set `out[i]` to `key_of(values[which[i]])`, with one call for each value that is used.
+def write_keys(uint64_t[:, ::1] out, int first_column, list columns, const uint64_t[:] text_keys):
+    """Fill the columns of `out` from `first_column` on, with one call for each value that is used.
 
-    An empty value gives 0, and None gives `text_keys[i]`, which stands for the token's own text.
+    columns: for each, `which`, `values` and `key_of`. Row i gets `key_of(values[which[i]])`.
+    text_keys: what a row gets if its value is None, which stands for the token's own text. An
+        empty value gives 0.
     """
-    if not out.shape[0] == which.shape[0] == text_keys.shape[0]:
-        raise ValueError("The column does not fit the tokens.")
-    # For each value that has been met, 1 more than the first token that had it.
-    cdef Index firsts = Index()
+    cdef const int[:] which
+    cdef Index firsts  # for each value that has been met, 1 more than the first row that had it
     cdef Py_ssize_t i
     cdef int first
-    for i in range(which.shape[0]):
-        first = firsts.get(which[i])
-        if first:
-            out[i] = out[first - 1]
-            continue
-        value = values[which[i]]
-        if value is None:
-            out[i] = text_keys[i]
-        else:
-            out[i] = key_of(value) if value else 0
-            firsts.put(which[i], i + 1)
+    cdef int column = first_column
+    for which, values, key_of in columns:
+        if not out.shape[0] == which.shape[0] == text_keys.shape[0] or column >= out.shape[1]:
+            raise ValueError("The column does not fit the tokens.")
+        firsts = Index()
+        for i in range(which.shape[0]):
+            first = firsts.get(which[i])
+            if first:
+                out[i, column] = out[first - 1, column]
+                continue
+            value = values[which[i]]
+            if value is None:
+                out[i, column] = text_keys[i]
+            else:
+                out[i, column] = key_of(value) if value else 0
+                firsts.put(which[i], i + 1)
+        column += 1
