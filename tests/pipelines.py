@@ -10,7 +10,7 @@ from spacy.tokens import Doc
 from spacy.util import minibatch
 
 from spacy_nonproj.model.learning.optimizer import create_adam
-from spacy_nonproj.pipeline.factory import DEFAULTS
+from spacy_nonproj.pipeline.defaults import DEFAULTS
 from spacy_nonproj.training.treebanks.reader import create_corpus
 
 REPOSITORY = Path(__file__).parent.parent

@@ -11,55 +11,10 @@ from ..model.learning.losses import LEARNERS
 from ..model.scorers.linear_scorer import LinearScorer
 from ..model.settings import Settings
 from .architectures import DocNetwork
+from .defaults import DEFAULTS, FACTORY, SYMBOLIC_FACTORY
 from .parser import NonprojParser
 from .reading import set_reading
 
-# The second is the same component, declared as one that needs tags and assigns none.
-FACTORY = "nonproj_parser"
-SYMBOLIC_FACTORY = "nonproj_symbolic_parser"
-# spaCy fills in whatever a stored config leaves out from these, so they must never change.
-DEFAULTS: dict[str, Any] = {
-    "system": "swap",
-    "scheme": "head",
-    "system_options": {},
-    "beam_width": 4,
-    "confidence": False,
-    "keep_arcs": False,
-    "overwrite": False,
-    "as_written": False,
-    "n_threads": 1,
-    "joint_tags": 0,
-    "training": "local",
-    "learner": "maxent",
-    "exploration": 0.5,
-    "reordering": 0.0,
-    "scorer": {"@scorers": "spacy_nonproj.parser_scorer.v1"},
-    "model": {
-        "@architectures": "spacy_nonproj.Parser.v1",
-        "tag_head": {"@architectures": "spacy_nonproj.TagHead.v1"},
-        "boundary_head": {"@architectures": "spacy_nonproj.BoundaryHead.v1"},
-        "tok2vec": {
-            "@architectures": "spacy_nonproj.BiLSTMEncoder.v1",
-            "width": 192,
-            "depth": 2,
-            "embed": {
-                "@architectures": "spacy_nonproj.SubwordEmbed.v1",
-                "width": 96,
-                "rows": 32000,
-                "prefixes": [2, 3, 4, 5],
-                "suffixes": [1, 2, 3, 4, 5],
-                "attrs": [],
-                "include_static_vectors": False,
-            },
-        },
-        "scorer": {
-            "@architectures": "spacy_nonproj.NeuralScorer.v1",
-            "hidden_width": 96,
-            "label_width": 96,
-        },
-        "arc_scorer": {"@architectures": "spacy_nonproj.ArcScorer.v1", "width": 96},
-    },
-}
 # spaCy's own scores that `parser_score` gives as well, and ours that the table leaves out.
 UNWEIGHTED = ("dep_las_per_type", "sents_p", "sents_r", "uas", "nonproj_p", "nonproj_r")
 SCORE_WEIGHTS: dict[str, float | None] = {

@@ -9,7 +9,7 @@ from thinc.api import Config
 
 from ..errors import InputError
 from ..model.tasks import task_fields
-from ..pipeline.factory import DEFAULTS, FACTORY, SYMBOLIC_FACTORY
+from ..pipeline.defaults import DEFAULTS, FACTORY, SYMBOLIC_FACTORY
 from ..syntax.systems import make_system
 
 COMPONENT = "nonproj_parser"
