@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import NamedTuple
@@ -15,6 +16,7 @@ import spacy_nonproj
 from spacy_nonproj.corpus.processes import ONE_THREAD
 from spacy_nonproj.model.kernels.table import INSTRUCTION_SET
 
+FEWEST_PAIRS = 5
 NONPROJ = ("-m", "spacy_nonproj")
 # A child's peak starts from its parent's size, so a small process stands between and measures.
 WATCH = """
@@ -45,6 +47,30 @@ def python(*arguments: object, interpreter: str = sys.executable) -> Run:
             sys.exit(f"{' '.join(command[3:])} failed:\n{done.stdout}{errors.read()}")
     output, _, megabytes = done.stdout.rstrip().rpartition("\n")
     return Run(seconds, float(megabytes), output)
+
+
+class Pair(NamedTuple):
+    """Two rates that were measured one after the other, and the range of all such pairs' ratios."""
+
+    first: float
+    second: float
+    lowest: float
+    highest: float
+
+    def cells(self) -> list[str]:
+        ratio = f"{self.second / self.first:.2f} ({self.lowest:.2f}-{self.highest:.2f})"
+        return [f"{self.first:,.0f}", f"{self.second:,.0f}", ratio]
+
+
+def median_pair(first: Callable[[], float], second: Callable[[], float], n_pairs: int) -> Pair:
+    """Measure two rates in turns, and return the pair whose ratio is the median.
+
+    They take turns to go first, so that a drift in the machine's speed favours neither.
+    """
+    pairs = [(second(), first())[::-1] if i % 2 else (first(), second()) for i in range(n_pairs)]
+    pairs.sort(key=lambda pair: pair[1] / pair[0])
+    lowest, highest = (b / a for a, b in (pairs[0], pairs[-1]))
+    return Pair(*pairs[(n_pairs - 1) // 2], lowest, highest)
 
 
 def processor() -> str:

@@ -2,6 +2,7 @@
 
 import argparse
 import time
+from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,7 +14,9 @@ from spacy.tokens import Doc
 from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
 
-from .measure import NONPROJ, python
+from .measure import FEWEST_PAIRS, NONPROJ, median_pair, python
+from .speed import timed_pass
+from .timed_pass import WORD
 
 ROUNDS = 7
 
@@ -92,26 +95,22 @@ def corpus_table(arguments: argparse.Namespace) -> Table:
 
 
 def text_table(arguments: argparse.Namespace) -> Table:
-    """The `parse` command, less its start-up, beside `nlp.pipe` on the same paragraphs."""
-    model, rounds = arguments.models[0], []
-    paragraphs = arguments.text.read_text(encoding="utf-8").split("\n\n")
+    """The `parse` command, less its start-up, beside `nlp.pipe` on Docs of the same paragraphs."""
+    model, text, runs = arguments.models[0], arguments.text, []
+    n_words = len(WORD.findall(text.read_text(encoding="utf-8")))
     with TemporaryDirectory() as folder:
         word, output = Path(folder, "word.txt"), Path(folder, "out.conllu")
         word.write_text("word")
-        for _ in range(3):
-            nlp, start = spacy.load(model), time.perf_counter()
-            n_words = sum(map(len, nlp.pipe(paragraphs)))
-            pipe = time.perf_counter() - start
-            short, whole = (
-                python(*NONPROJ, "parse", model, p, "-o", output) for p in (word, arguments.text)
-            )
-            command = whole.seconds - short.seconds
-            rounds.append([n_words / pipe, n_words / command, pipe / command, whole.megabytes])
-    return Table(
-        "Words a second",
-        ["nlp.pipe", "parse", "ratio", "peak MB"],
-        [list(numpy.median(rounds, axis=0))],
-    )
+
+        def command() -> float:
+            short, whole = (python(*NONPROJ, "parse", model, p, "-o", output) for p in (word, text))
+            runs.append((short.seconds, whole.megabytes))
+            return n_words / (whole.seconds - short.seconds)
+
+        docs = partial(timed_pass, str(model), "running Docs", text)
+        cells = median_pair(docs, command, FEWEST_PAIRS).cells()
+    header = ["nlp.pipe on Docs", "parse", "ratio", "start-up, s", "peak MB"]
+    return Table("Words a second", header, [[*cells, *numpy.median(runs, axis=0)]])
 
 
 TABLES = {"length": length_table, "corpus": corpus_table, "text": text_table}

@@ -8,18 +8,14 @@ import time
 from collections import Counter
 from importlib.util import find_spec
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy
 import spacy
 
 from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
-from spacy_nonproj.model.decoding.encoding import encode
-from spacy_nonproj.model.decoding.prediction import (
-    make_groups,
-    predict_trees,
-    uses_arc_scorer,
-)
+from spacy_nonproj.model.decoding.one_call import OneCall
 from spacy_nonproj.model.kernels.matrix import PackedMatrix
 from spacy_nonproj.pipeline.docs.batch import DocBatch
 from spacy_nonproj.pipeline.docs.to_doc import words_to_doc
@@ -27,6 +23,7 @@ from spacy_nonproj.pipeline.docs.to_doc import words_to_doc
 from .measure import processor
 
 DOCS_AT_ONCE, ROUNDS = 300, 5
+AROUND = "spelling, candidate lemmas, and the answers as strings"
 # Rows, inputs and outputs: an LSTM step of one sentence and of sixteen, and a scorer's projection.
 SHAPES = ((1, 96, 384), (16, 96, 384), (16, 192, 384), (512, 192, 384))
 
@@ -42,24 +39,33 @@ def stage_table(model: str, path: str) -> Table:
         nlp = spacy.load(model)  # afresh, so that no cache has met the text
         nlp("Ab hoc.")
         parser = nlp.get_pipe("nonproj_parser")
-        core = parser.core
         rounds.append(seconds := Counter())
-        for first in range(0, len(sentences), DOCS_AT_ONCE):
-            docs = [words_to_doc(nlp.vocab, [s]) for s in sentences[first : first + DOCS_AT_ONCE]]
-            batch, reading = timed(DocBatch, docs)
-            encoded, took = timed(encode, core, batch)
-            seconds["reading Docs, and the encoder"] += reading + took
-            for task, head in core.active_tasks():
-                took = timed(task.predict, head, encoded.rows, encoded.words)[1]
-                seconds[type(task).__name__] += took
-            tables = timed(all, make_groups(core, encoded, uses_arc_scorer(core)))[1]
-            seconds["the scorers' projections"] += tables
-            seconds["search"] += timed(predict_trees, core, encoded)[1] - tables
-            seconds["writing Docs"] += timed(parser.set_annotations, docs, parser.predict(docs))[1]
+        with patch.object(OneCall, "parse", counting_in(seconds)):
+            for first in range(0, len(sentences), DOCS_AT_ONCE):
+                own = sentences[first : first + DOCS_AT_ONCE]
+                docs = [words_to_doc(nlp.vocab, [sentence]) for sentence in own]
+                batch, took = timed(DocBatch, docs)
+                seconds["reading Docs"] += took
+                annotations, took = timed(parser.annotate, batch)
+                seconds[AROUND] += took
+                seconds["writing Docs"] += timed(parser.set_annotations, docs, annotations)[1]
     seconds = min(rounds, key=Counter.total)
     n_words = sum(len(sentence.words) for sentence in sentences)
     rows = [[name, 1e6 * t / n_words, 100 * t / seconds.total()] for name, t in seconds.items()]
     return Table(processor(), ["stage", "µs a word", "percent"], rows)
+
+
+def counting_in(seconds: Counter):
+    """Return `OneCall.parse`, changed so that its time is counted apart from what is around it."""
+    parse = OneCall.parse
+
+    def counted(*arguments):
+        result, took = timed(parse, *arguments)
+        seconds["embedding new forms, and the compiled call"] += took
+        seconds[AROUND] -= took
+        return result
+
+    return counted
 
 
 def products(X: numpy.ndarray, W: numpy.ndarray) -> dict:
