@@ -5,7 +5,8 @@ from typing import Annotated
 from typer import Option
 
 from ..errors import InputError
-from ..training.presets import LEARNED_TOKENIZER, PRESETS, config_text, make_config
+from ..pipeline.defaults import LEARNED_TOKENIZER
+from ..training.presets import PRESETS, config_text, make_config
 from .options import SystemName, write_text
 
 Preset = Annotated[str, Option(help=f"One of: {', '.join(PRESETS)}.")]

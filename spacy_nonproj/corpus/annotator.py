@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from itertools import chain
 
-from spacy.language import Language
-
 from ..errors import InputError
 from ..formats.annotated import CONFIDENCE, AnnotatedText
 from ..formats.conll.sentence import Dialect, Sentence
@@ -15,7 +13,7 @@ from ..model.rivals import COMMENT
 from ..model.tasks import fields_in, task_fields
 from .alternatives import add_confidence, format_alternatives
 from .options import ParseOptions
-from .routing import choose_routes
+from .route import Route
 from .text_sentences import TextSentences
 
 STALE_ARCS = (
@@ -25,11 +23,12 @@ STALE_ARCS = (
 
 
 class Annotator:
-    """A loaded pipeline, with the options of `parse`. `warnings` gathers those for the user."""
+    """A pipeline's routes, with the options of `parse`. `warnings` gathers those for the user."""
 
-    def __init__(self, nlp: Language, options: ParseOptions) -> None:
+    def __init__(self, for_sentences: Route, for_text: Route, options: ParseOptions) -> None:
         self.options = options
-        self.routes = choose_routes(nlp, options)
+        self.for_sentences = for_sentences
+        self.for_text = for_text
         self.warnings: list[str] = []
 
     def parse_sentences(self, sentences: Sequence[Sentence]) -> list[str]:
@@ -37,7 +36,7 @@ class Annotator:
         if not sentences:
             return []
         self._check_columns(sentences)
-        results = self.routes.for_sentences.parse_sentences(sentences)
+        results = self.for_sentences.parse_sentences(sentences)
         columns = self._columns_to_write([parsed.text for parsed in results])
         remaining = iter(sentences)
         texts = []
@@ -63,7 +62,7 @@ class Annotator:
         sentences = TextSentences(passages, self.options.offsets)
         texts = []
         n_words = 0
-        for parsed in self.routes.for_text.parse_passages(passages):
+        for parsed in self.for_text.parse_passages(passages):
             trees = iter(parsed.alternatives)
             for sentence, tokens in sentences.of(parsed.text):
                 texts.append(self._format(sentence, parsed.text, tokens, next(trees, None)))

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy
 from numpy import ndarray
-from spacy.vocab import Vocab
 
 from ..formats.annotated import FINE_TAG, AnnotatedText
 from ..formats.conll.sentence import Sentence
@@ -14,10 +13,11 @@ from ..formats.conll.tags import TAG_ATTRIBUTES, read_fine_tags
 from ..formats.running_text.passages import Passage, documents
 from ..model.batch import CONTINUES, OPEN, TokenBatch, number_texts
 from ..model.decoding.alternatives import best_trees
+from ..model.decoding.annotations import annotate
 from ..model.decoding.distributions import find_rivals
+from ..model.decoding.scripts import ScriptWatch
+from ..model.parser import Parser
 from ..pipeline.batches import DOCS_PER_BATCH, TOKENS_PER_BATCH, in_batches, look_ahead
-from ..pipeline.docs.to_doc import tag_keys
-from ..pipeline.parser import NonprojParser
 from ..syntax.trees.arcs import Arcs
 from ..text.split_text import SplitText
 from ..text.tokenizer import TextTokenizer
@@ -45,9 +45,15 @@ class SentenceBatch(TokenBatch):
             passage_starts=list(accumulate((len(s.words) for s in sentences), initial=0)),
             contractions={},
         )
-        # Stored weights depend on spaCy's integers for tags, so a Vocab is asked for them.
-        self._vocab = Vocab()
-        self._tags = tag_keys(self._vocab, sentences) if reads_tags else None
+        self._tags: ndarray | None = None
+        if reads_tags:
+            # Stored weights depend on spaCy's integers for tags, so only now is spaCy needed.
+            from spacy.vocab import Vocab
+
+            from ..pipeline.docs.to_doc import tag_keys
+
+            self._vocab = Vocab()
+            self._tags = tag_keys(self._vocab, sentences)
 
     def attributes(self, names: Sequence[str]) -> ndarray:
         if self._tags is None:
@@ -55,7 +61,7 @@ class SentenceBatch(TokenBatch):
         return self._tags[:, list(map(TAG_ATTRIBUTES.index, names))]
 
     def string(self, key: int) -> str:
-        return self._vocab.strings[key]
+        return super().string(key) if self._tags is None else self._vocab.strings[key]
 
     def arcs(self) -> Arcs:
         return Arcs.of_trees(sentence.tree() for sentence in self.sentences)
@@ -102,12 +108,15 @@ class DirectRoute:
 
     def __init__(
         self,
-        parser: NonprojParser,
+        parser: Parser,
+        name: str,
         tokenizer: TextTokenizer | None,
         options: ParseOptions,
         reads_tags: bool,
     ) -> None:
+        """`name` is that of the parser's component."""
         self.parser = parser
+        self.scripts = ScriptWatch(name)
         self.tokenizer = tokenizer
         self.n_best = options.n_best
         self.with_rivals = options.rivals
@@ -139,9 +148,10 @@ class DirectRoute:
         return results
 
     def _parse(self, batch: TokenBatch) -> Parsed:
-        core = self.parser.trained_core()
+        core = self.parser
         alternatives = best_trees(core, batch, self.n_best) if self.n_best else []
-        annotations = self.parser.annotate(batch)
+        annotations = annotate(core, batch)
+        self.scripts.check(annotations.words)
         # A contraction that was parsed as one word still has the forms that the tokenizer gave it.
         unparsed = {i: [{"form": form} for form in x] for i, x in batch.contractions.items()}
         text = AnnotatedText(

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from ..errors import InputError
 from ..formats.conll.tags import TAG_COLUMNS
 from ..formats.lexicon import LexiconTable
+from ..model.parser import Parser
+from ..model.settings import check_beam_width
 from ..model.tasks import task_fields
 
 
@@ -29,6 +31,15 @@ class ParseOptions:
     offsets: bool = False
     lexicon: LexiconTable | None = None
     rivals: bool = False
+
+    def apply_to(self, parser: Parser) -> None:
+        """Give a parser those of the options that are its settings, and any lexicon."""
+        if self.beam_width is not None:
+            parser.settings.beam_width = check_beam_width(self.beam_width)
+        parser.settings.confidence = self.confidence
+        parser.settings.keep_arcs = self.keep_arcs
+        if self.lexicon:
+            parser.add_lexicon(self.lexicon)
 
 
 def column_names() -> list[str]:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from spacy.language import Language
 
 from ..errors import InputError
-from ..model.settings import check_beam_width
 from ..pipeline.parser import NonprojParser
 from ..pipeline.reading import set_reading
 from ..pipeline.tokenizer import Tokenizer
@@ -47,14 +46,8 @@ def choose_routes(nlp: Language, options: ParseOptions) -> Routes:
     before = takewhile(lambda name: nlp.get_pipe(name) is not parser, names)
     has_tagger = any(TAGS.intersection(nlp.get_pipe_meta(name).assigns) for name in before)
     reads_tags = bool(parser.model.attributes_read) and not has_tagger
-    settings = parser.settings
-    if options.beam_width is not None:
-        settings.beam_width = check_beam_width(options.beam_width)
-    settings.confidence = options.confidence
-    settings.keep_arcs = options.keep_arcs
-    settings.overwrite |= reads_tags
-    if options.lexicon:
-        parser.add_lexicon(options.lexicon)
+    options.apply_to(parser.core)
+    parser.settings.overwrite |= reads_tags
     if options.as_written:
         set_reading(nlp, parser, as_written=True)
 
@@ -62,5 +55,5 @@ def choose_routes(nlp: Language, options: ParseOptions) -> Routes:
     if len(pipes) > 1 or parser.model.needs_docs:
         return Routes(through_docs, through_docs, parser)
     tokenizer = nlp.tokenizer.core if isinstance(nlp.tokenizer, Tokenizer) else None
-    direct = DirectRoute(parser, tokenizer, options, reads_tags)
+    direct = DirectRoute(parser.trained_core(), parser.name, tokenizer, options, reads_tags)
     return Routes(direct, direct if tokenizer else through_docs, parser)

@@ -11,7 +11,10 @@ from ..formats.running_text.readers import TextChunk
 from ..model.decoding.fixed_arcs import ArcConflict
 from ..pipeline.loading import load_pipeline, use_gpu
 from .annotator import Annotator
+from .bare_pipeline import load_bare
+from .direct_route import DirectRoute
 from .options import ParseOptions
+from .route import Route
 
 
 class Task(NamedTuple):
@@ -42,12 +45,24 @@ class Result(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
+def _open_routes(model: str, options: ParseOptions) -> tuple[Route, Route]:
+    """Load a pipeline, and return its routes for CoNLL and for plain text."""
+    if bare := load_bare(model):
+        options.apply_to(bare.parser)
+        bare.tokenizer.as_written |= options.as_written
+        route = DirectRoute(bare.parser, bare.name, bare.tokenizer, options, reads_tags=False)
+        return route, route
+    from .routing import choose_routes  # which imports spaCy
+
+    return choose_routes(load_pipeline(model), options)[:2]
+
+
 class Worker:
     """A loaded pipeline that turns Tasks into Results. `folder` has a copy of the model."""
 
     def __init__(self, options: ParseOptions, folder: str | None = None) -> None:
         use_gpu(options.gpu_id)
-        self.annotator = Annotator(load_pipeline(folder or options.model), options)
+        self.annotator = Annotator(*_open_routes(folder or options.model, options), options)
         self.skip_invalid = options.skip_invalid
 
     def __call__(self, task: Task) -> Result:

@@ -1,6 +1,5 @@
 """All that a parser is, apart from the spaCy component around it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -57,10 +56,6 @@ class Parser:
         share = 1.0 if name == "boundary_head" else self.tuning.beside_share
         return MeanPart(self.network, name, share)
 
-    def active_tasks(self) -> Iterator[tuple[WordTask, Any]]:
-        """Yield each task that the treebank had values for, with its head."""
-        return ((task, self.part(name)) for name, task in self.tasks.items() if len(task))
-
     @property
     def tags(self) -> Tags:
         """The task of coarse tags and features. It is empty if the network has no head for it."""
@@ -90,6 +85,11 @@ class Parser:
     def lexicon_table(self) -> LexiconTable | None:
         """The entries of the user's lexicon, which are all that is stored of it."""
         return self._lexicon.table if self._lexicon else None
+
+    def add_lexicon(self, table: LexiconTable) -> None:
+        """Add entries to the user's lexicon, in place of any that it has for the same forms."""
+        older = self.lexicon_table
+        self.set_lexicon(older.updated(table) if older else table)
 
     def set_lexicon(self, table: LexiconTable | None) -> None:
         """Replace the user's lexicon."""

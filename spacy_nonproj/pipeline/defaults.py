@@ -1,10 +1,11 @@
-"""The names of the parser's factories, and their default settings."""
+"""The names of the parser's factories and of our tokenizer, and the parser's default settings."""
 
 from typing import Any
 
 # The second is the same component, declared as one that needs tags and assigns none.
 FACTORY = "nonproj_parser"
 SYMBOLIC_FACTORY = "nonproj_symbolic_parser"
+LEARNED_TOKENIZER = {"@tokenizers": "spacy_nonproj.Tokenizer.v1"}
 # spaCy fills in whatever a stored config leaves out from these, so they must never change.
 DEFAULTS: dict[str, Any] = {
     "system": "swap",

@@ -9,7 +9,7 @@ from thinc.api import Model
 from ..errors import InputError
 from ..model.learning.losses import LEARNERS
 from ..model.scorers.linear_scorer import LinearScorer
-from ..model.settings import Settings
+from ..model.settings import Settings, system_options_of
 from .architectures import DocNetwork
 from .defaults import DEFAULTS, FACTORY, SYMBOLIC_FACTORY
 from .parser import NonprojParser
@@ -59,10 +59,9 @@ def make_parser(
         raise InputError("A memory-based scorer has no weights for global training to change.")
     if reordering and not model.has_own_encoder:
         raise InputError("reordering needs an encoder of ours, inside the parser.")
-    scheme_option = {"scheme": scheme} if system == "pseudo_projective" else {}
     settings = Settings(
         system=system,
-        system_options=scheme_option | dict(system_options),
+        system_options=system_options_of(system, scheme, system_options),
         beam_width=beam_width,
         confidence=confidence,
         keep_arcs=keep_arcs,

@@ -16,11 +16,12 @@ from spacy.util import logger
 from spacy.vocab import Vocab
 from thinc.api import Optimizer
 
-from ..errors import InputError, quoted
+from ..errors import InputError
 from ..formats.lexicon import Entries, LexiconTable, lexicon_of, read_lexicon
 from ..model.batch import TokenBatch
 from ..model.decoding.alternatives import Alternative, best_trees
 from ..model.decoding.annotations import Annotations, annotate
+from ..model.decoding.scripts import ScriptWatch
 from ..model.encoder.bilstm import Encoder
 from ..model.encoder.embed import WordEmbedding
 from ..model.layers.threads import two_cores
@@ -34,7 +35,6 @@ from ..model.settings import Settings, check_beam_width
 from ..model.storage import parser_files
 from ..model.storage.container import damaged
 from ..model.storage.header import Header
-from ..model.words import Words
 from ..syntax.trees.labels import ROOT, USUAL_ROOT_LABEL
 from ..syntax.trees.reordering import Habits
 from ..syntax.trees.tree import Tree
@@ -56,8 +56,6 @@ UNTRAINED = (
     "TRAIN.conllu --output DIR`, and load it with spacy.load('DIR/model-best'), or add it to "
     "this pipeline with nlp.add_pipe('nonproj_parser', source=spacy.load('DIR/model-best'))."
 )
-# A quoted word or two in another script is no cause for a warning.
-FEWEST_FOREIGN_WORDS = 3
 
 register_extensions()
 
@@ -94,7 +92,7 @@ class NonprojParser(TrainablePipe):
         self.scorer = scorer
         self.core = Parser.untrained(model, settings)
         self.is_resuming = False
-        self._has_warned = False
+        self._scripts = ScriptWatch(name)
         self._habits = Habits()
         # The reference is weak, so that a sourced component does not keep its old pipeline alive.
         self._pipeline = weakref.ref(nlp) if nlp else None
@@ -143,8 +141,7 @@ class NonprojParser(TrainablePipe):
         if isinstance(entries, str | os.PathLike):
             entries = read_lexicon(Path(entries))
         table = entries if isinstance(entries, LexiconTable) else lexicon_of(entries)
-        older = self.core.lexicon_table
-        self.core.set_lexicon(older.updated(table) if older else table)
+        self.core.add_lexicon(table)
 
     def _store_label_strings(self) -> None:
         for label in self.core.labels.deps:
@@ -288,22 +285,8 @@ class NonprojParser(TrainablePipe):
     def annotate(self, batch: TokenBatch) -> Annotations:
         """Parse tokens from any source, and warn once if they are in the wrong script."""
         annotations = annotate(self.trained_core(), batch)
-        if not self._has_warned:
-            self._warn_if_foreign(annotations.words)
+        self._scripts.check(annotations.words)
         return annotations
-
-    def _warn_if_foreign(self, words: Words) -> None:
-        foreign = [reading.clean for reading in words.readings if reading.is_foreign]
-        if len(foreign) < FEWEST_FOREIGN_WORDS:
-            return
-        if 2 * len(foreign) > sum(reading.clean[:1].isalpha() for reading in words.readings):
-            self._has_warned = True
-            logger.warning(
-                "%s: most of this text, such as %s, is in a script that it was not trained on. "
-                "The parse will mean little.",
-                self.name,
-                quoted(foreign[0]),
-            )
 
     def set_annotations(self, docs: Iterable[Doc], predictions: Annotations) -> None:
         """Write what `predict` returned to the Docs that it was given."""

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-import srsly
 from spacy.attrs import NORM, ORTH
 from spacy.language import Language
 from spacy.scorer import Scorer
@@ -15,7 +14,7 @@ from spacy.util import logger
 from spacy.vocab import Vocab
 
 from ..errors import InputError
-from ..model.storage.container import damaged, pack, read_header, unpack
+from ..model.storage.tokenizer_file import StoredTokenizer
 from ..text.splitter import Splitter
 from ..text.tokenizer import TextTokenizer
 from .batches import DOCS_PER_BATCH
@@ -93,8 +92,8 @@ class Tokenizer:
             if self.is_trained and not relearn:
                 return
         if learned:
-            stored = Tokenizer(Vocab()).from_disk(unquote(learned))
-            self._use(stored.core.splitter, self.core.special_cases)
+            stored = StoredTokenizer.from_bytes(Path(unquote(learned)).read_bytes(), learned)
+            self._use(stored.splitter, self.core.special_cases)
             return
         references = [example.reference for example in main_examples(get_examples())]
         if nlp is not None and not relearn and _has_fixed_parser(nlp, references):
@@ -171,24 +170,14 @@ class Tokenizer:
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         """Return the tokenizer as bytes."""
-        content, arrays = self.core.splitter.state()
-        content["special_cases"] = self.core.special_cases
-        content["norms"] = self.norms
-        return srsly.msgpack_dumps(pack(content, arrays))
+        return StoredTokenizer(self.core.splitter, self.core.special_cases, self.norms).to_bytes()
 
     def from_bytes(
         self, bytes_data: bytes, *, exclude: Iterable[str] = (), place: str = "tokenizer"
     ) -> "Tokenizer":
         """Load what `to_bytes` returned. `place` names the bytes in messages."""
-        try:
-            parts: Any = srsly.msgpack_loads(bytes_data)
-            text, data = parts
-        except (ValueError, TypeError):
-            raise damaged(place) from None
-        content, arrays = unpack(read_header(text, place), data, place)
-        special_cases = content.pop("special_cases")
-        self.norms = content.pop("norms", {})
-        self._use(Splitter.restore(content, arrays), special_cases)
+        splitter, special_cases, self.norms = StoredTokenizer.from_bytes(bytes_data, place)
+        self._use(splitter, special_cases)
         return self
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:

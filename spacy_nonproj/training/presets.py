@@ -15,7 +15,6 @@ from ..syntax.systems import make_system
 COMPONENT = "nonproj_parser"
 PARSER = f"components.{COMPONENT}"
 MODEL = f"{PARSER}.model"
-LEARNED_TOKENIZER = {"@tokenizers": "spacy_nonproj.Tokenizer.v1"}
 Changes = dict[str, Any]
 
 DEFAULT_PRESET = "efficiency"

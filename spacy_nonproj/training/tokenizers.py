@@ -11,11 +11,12 @@ from urllib.parse import quote
 import spacy
 from spacy.language import Language
 from spacy.tokens import Doc
-from spacy.vocab import Vocab
 from thinc.api import Config
 
 from ..errors import InputError
 from ..formats.terminal import say
+from ..model.storage.tokenizer_file import StoredTokenizer
+from ..pipeline.defaults import LEARNED_TOKENIZER
 from ..pipeline.docs.multiword import surface_tokens
 from ..pipeline.exceptions import language_exceptions
 from ..pipeline.tokenizer import Tokenizer
@@ -23,7 +24,7 @@ from ..text.splitter import Splitter
 from ..text.tokenizer import TextTokenizer
 from ..text.tokens import Token, in_pairs, placed_words, text_of
 from ..text.word_counts import WordCounts
-from .presets import LEARNED_TOKENIZER, change, rules_tokenizer
+from .presets import change, rules_tokenizer
 from .treebanks.data import Treebanks
 
 CHOICES = ("auto", "learned", "rules")
@@ -66,10 +67,10 @@ def with_learned_tokenizer(config: Config, treebanks: Treebanks) -> Iterator[Con
     if config["nlp"]["tokenizer"] != LEARNED_TOKENIZER:
         yield config
         return
-    tokenizer = Tokenizer(Vocab())
-    tokenizer.core = TextTokenizer(learn_splitter(treebanks, config["nlp"]["lang"]))
+    stored = StoredTokenizer(learn_splitter(treebanks, config["nlp"]["lang"]), {}, {})
     with TemporaryDirectory() as folder:
-        tokenizer.to_disk(path := Path(folder, "tokenizer"))
+        path = Path(folder, "tokenizer")
+        path.write_bytes(stored.to_bytes())
         config = deepcopy(config)
         change(config, {"initialize.tokenizer.learned": quote(str(path))})
         yield config

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 
 import numpy
 from numpy import ndarray
-from spacy.strings import get_string_id, hash_string
 
 from ...errors import InputError
 from ...formats.conll.tags import TAG_ATTRIBUTES
@@ -31,6 +30,9 @@ class WordAttributes(Layer):
 
     def encode(self, words: Words, is_train: bool) -> tuple[ndarray, Callable]:
         """Return the words' rows, and a backward pass that has nothing to do."""
+        # Imported here, so that a parser with an encoder can run without spaCy.
+        from spacy.strings import get_string_id, hash_string
+
         columns = self.settings["columns"]
         lemma, pos, tag, morph = words.select(words.batch.attributes(TAG_ATTRIBUTES)).T
         forms = [get_string_id(form.lower()) for form in words.forms]
@@ -57,6 +59,8 @@ class WordAttributes(Layer):
 
     def strings(self, words: Words) -> dict[int, str]:
         """Return the string behind each hash in the words' rows."""
+        from spacy.strings import get_string_id, hash_string
+
         keys = numpy.unique(words.batch.attributes(TAG_ATTRIBUTES)).tolist()
         strings = {key: words.batch.string(key) for key in keys}
         columns = self.settings["columns"]
