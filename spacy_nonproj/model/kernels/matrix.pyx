@@ -37,12 +37,13 @@ cdef class PackedMatrix:
         # Starting on a cache line keeps each load within one.
         cdef char* panels = <char*>self.memory + -<size_t>self.memory % CACHE_LINE
         cdef float* scales = <float*>(panels + panel_bytes)
+        cdef int32_t* offsets = <int32_t*>(scales + width)
         # The widest range with which no sum overflows 32 bits: 12 to 13 bits at usual sizes.
         cdef int range_16 = min(<int>LARGEST_16_BITS, <int>sqrt(2.0 ** 31 / padded) - 1)
         self.row_bytes = ROW_HEADER + round_up(padded * bits // 8, 16)
         self.matrix = Matrix(
             self.n_in, self.n_out, bits, padded, self.row_bytes,
-            ZERO_POINT - 1 if bits == 8 else range_16, panels, scales, <int32_t*>(scales + width),
+            ZERO_POINT - 1 if bits == 8 else range_16, panels, scales, offsets,
         )
         cdef const unsigned char[::1] packed
         if bits == 16:
@@ -50,9 +51,7 @@ cdef class PackedMatrix:
                 kernels.pack_16(&self.matrix, <int16_t*>panels, scales, &weights[0, 0])
         elif for_training:
             with nogil:
-                kernels.pack_8(
-                    &self.matrix, <int8_t*>panels, scales, <int32_t*>(scales + width), &weights[0, 0]
-                )
+                kernels.pack_8(&self.matrix, <int8_t*>panels, scales, offsets, &weights[0, 0])
         else:
             packed = _pack_8(numpy.asarray(weights), padded, width)
             memcpy(panels, &packed[0], packed.shape[0])

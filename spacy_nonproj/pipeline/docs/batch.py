@@ -65,7 +65,7 @@ class DocBatch(TokenBatch):
     def may_have(self, names: Sequence[str]) -> bool:
         """Whether a token may have a value for any of these attributes. It is quickly told."""
         tags = self._array[:, -len(TAG_ATTRIBUTES) :]
-        return not set(names).issubset(TAG_ATTRIBUTES) or numpy.count_nonzero(tags) > 0
+        return not set(names).issubset(TAG_ATTRIBUTES) or bool(numpy.count_nonzero(tags))
 
     def string(self, key: int) -> str:
         return self._find_string(key)

@@ -9,6 +9,7 @@ from spacy.util import minibatch
 
 from ...corpus.annotator import Annotator
 from ...corpus.options import ParseOptions
+from ...corpus.routing import choose_routes
 from ...corpus.treebank import read_treebank
 from ...errors import InputError
 from ...formats.checksums import checksum_of, content_checksum
@@ -52,7 +53,9 @@ class Teacher(Annotator):
 
     def __init__(self, model: str) -> None:
         nlp = load_pipeline(model)
-        super().__init__(nlp, ParseOptions(model, columns=TAUGHT_COLUMNS, rivals=True))
+        options = ParseOptions(model, columns=TAUGHT_COLUMNS, rivals=True)
+        routes = choose_routes(nlp, options)
+        super().__init__(routes.for_sentences, routes.for_text, options)
         self.is_slow = "transformer" in str(nlp.config["components"]).lower()
         try:
             self.label([["a", "b"]])
