@@ -1,7 +1,7 @@
 """A treebank's tokens, which is what the tokenizer learns from and is scored on."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import islice
 from typing import NamedTuple
 
 from ..formats.conll.sentence import Sentence
@@ -63,11 +63,6 @@ def paragraphs_of(sentences: Iterable[Sentence]) -> Iterator[str]:
     remaining = iter(sentences)
     while batch := list(islice(remaining, PARAGRAPH_SENTENCES)):
         yield "".join(text_of(sentence_tokens(sentence)) for sentence in batch).rstrip() + "\n\n"
-
-
-def in_pairs(sentences: Sequence[Sequence[Token]]) -> list[list[Token]]:
-    """Join each two sentences into one text, which also shows what follows a sentence's end."""
-    return [list(chain(*sentences[i : i + 2])) for i in range(0, len(sentences), 2)]
 
 
 def placed_words(tokens: Sequence[Token]) -> set[tuple[int, int, str]]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -22,10 +23,11 @@ from ..pipeline.exceptions import language_exceptions
 from ..pipeline.tokenizer import Tokenizer
 from ..text.splitter import Splitter
 from ..text.tokenizer import TextTokenizer
-from ..text.tokens import Token, in_pairs, placed_words, text_of
+from ..text.tokens import Token, placed_words, text_of
 from ..text.word_counts import WordCounts
 from .presets import change, rules_tokenizer
 from .treebanks.data import Treebanks
+from .treebanks.runs import in_runs
 
 CHOICES = ("auto", "learned", "rules")
 
@@ -56,7 +58,8 @@ def choose_tokenizer(choice: str, treebanks: Treebanks, lang: str) -> dict[str, 
 def learn_splitter(treebanks: Treebanks, lang: str) -> Splitter:
     """Return a splitter that has learned from the main treebank. It is shared: do not change it."""
     if lang not in treebanks.splitters:
-        texts = in_pairs(treebanks.train_tokens)
+        # The runs are those of the corpus, so that `spacy train` makes the same tokenizer.
+        texts = [list(chain(*run)) for run, _ in in_runs(treebanks.train_tokens)]
         treebanks.splitters[lang] = Splitter.learn(texts, lang, language_exceptions(lang))
     return treebanks.splitters[lang]
 

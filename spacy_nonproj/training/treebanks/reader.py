@@ -1,6 +1,5 @@
 """The reader `spacy_nonproj.ConllCorpus.v1`."""
 
-import random
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -26,18 +25,17 @@ from ...text.overlap import SentenceIndex
 from .conventions import Conventions, Pair
 from .held_out import IN_DEV, HeldOut, leave_out, read_excluded, tenth
 from .paths import from_config
+from .runs import MAX_SENTENCES, in_runs
 from .taught import mix, read_rivals
 
-# The share of the Docs that are one sentence, if `max_sentences` allows runs, and the share whose
-# multiword tokens are merged, if `multiword_tokens` is mixed.
-SINGLE_SHARE = 0.6
+# The share of the Docs whose multiword tokens are merged, if `multiword_tokens` is mixed.
 MERGED_SHARE = 0.2
 MULTIWORD_CHOICES = ("split", "merged", "mixed")
 
 
 def create_corpus(
     path: Path | None,
-    max_sentences: int = 4,
+    max_sentences: int = MAX_SENTENCES,
     gold_tokens: bool = True,
     gold_sentences: bool = False,
     gold_tags: bool = False,
@@ -128,14 +126,9 @@ class ConllCorpus:
 
     def docs(self, nlp: Language, pairs: Iterator[Pair]) -> Iterator[tuple[Doc, list[Sentence]]]:
         """Yield a gold Doc for each sentence or short run of sentences, the same in each pass."""
-        chance = random.Random(0)
-        while True:
-            is_single = self.max_sentences < 2 or chance.random() < SINGLE_SHARE
-            run = list(islice(pairs, 1 if is_single else chance.randint(2, self.max_sentences)))
-            if not run:
-                return
+        for run, draw in in_runs(pairs, self.max_sentences):
             share = {"split": 0, "merged": 1, "mixed": MERGED_SHARE}[self.multiword_tokens]
-            is_merged = chance.random() < share or not self.gold_tokens
+            is_merged = draw < share or not self.gold_tokens
             doc = to_doc(nlp.vocab, [merge_multiword_tokens(*p) for p in run] if is_merged else run)
             sentences = [sentence for sentence, _ in run]
             add_multiword_tokens(doc, sentences, is_merged)
