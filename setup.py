@@ -1,5 +1,6 @@
 """Builds every .pyx file in the package. The rest of the metadata is in pyproject.toml."""
 
+import multiprocessing
 import os
 from pathlib import Path
 
@@ -54,6 +55,8 @@ setup(
         build_dir="build/cython",
         # CI builds the package several times. Cython keeps its C there, by the sources' content.
         cache=os.environ.get("CYTHON_CACHE_DIR", False),
+        # Where a new process does not fork, it would run this whole file again.
+        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
         shared_utility_qualified_name=SHARED,
         compiler_directives={
             "language_level": 3,

@@ -39,7 +39,7 @@ def test_this_processors_kernels_match_the_portable_ones(compiler, tmp_path):
 def test_every_x86_set_matches_the_portable_one_through_simde(tmp_path):
     if platform.machine() != "x86_64" or not Path("/usr/include/simde").exists():
         pytest.skip("this needs SIMDe's headers, on x86-64")
-    program = build("gcc", tmp_path / "check", "-DNONPROJ_SIMDE", "-O1", "-Wno-psabi")
+    program = build("gcc", tmp_path / "check", "-DNONPROJ_SIMDE", "-Og", "-Wno-psabi")
     ran = subprocess.check_output([program], text=True).split()
     assert ran == ["avx512_vnni", "avx_vnni", "avx2", "portable"]
 
@@ -59,4 +59,4 @@ def test_the_neon_kernels_match_the_portable_ones_under_emulation(tmp_path):
 
 
 def test_the_kernels_compile_for_windows(tmp_path):
-    assert build("x86_64-w64-mingw32-gcc", tmp_path / "check.exe").read_bytes()[:2] == b"MZ"
+    assert build("x86_64-w64-mingw32-gcc", tmp_path / "check.exe", "-Og").read_bytes()[:2] == b"MZ"
