@@ -21,7 +21,14 @@ from ..words import Words
 from .batch_call import BatchCall
 from .boundaries import check_presets, enclosures_of
 from .encoding import Encoded
-from .prediction import Prediction, make_decoder, make_search, undo_transforms, uses_arc_scorer
+from .prediction import (
+    Prediction,
+    make_decoder,
+    make_search,
+    slices_of,
+    undo_transforms,
+    uses_arc_scorer,
+)
 
 
 class OneCall:
@@ -74,7 +81,7 @@ class OneCall:
         rows, starts, heads, labels, evidence = call.run(*arguments)
         self.idle.append((settings, call))
         lengths = lengths_of(starts)
-        undo_transforms(parser, lengths, heads, labels)
+        undo_transforms(parser, slices_of(lengths), heads, labels)
         return Encoded(words, rows, lengths), Prediction(heads, labels, None, evidence)
 
     def _take(self, settings: tuple, start_bias: float) -> BatchCall:

@@ -1,7 +1,7 @@
 """The second step of parsing: the search for each sentence's tree."""
 
-from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, compress, pairwise, starmap
 from typing import NamedTuple, TypeVar
 
 import numpy
@@ -141,34 +141,31 @@ def finish_trees(
     """
     heads = parses.heads[rank]
     labels = parses.labels[rank]
-    is_marked = parser.labels.is_marked[labels]
-    if not numpy.count_nonzero(is_marked) and not encoded.fixed:
+    is_found = parses.scores[rank] != -numpy.inf
+    found = list(compress(slices_of(encoded.lengths[group.sentences]), is_found))
+    undo_transforms(parser, found, heads, labels)
+    if not encoded.fixed:
         return heads
-    end = 0
-    for length, score in zip(encoded.lengths[group.sentences], parses.scores[rank]):
-        own = slice(end, end + length)
-        end = own.stop
-        if score == -numpy.inf:
-            continue
-        if is_marked[own].any():
-            _undo_transform(parser, heads[own], labels[own])
-        if encoded.fixed:
-            found = heads[own].tolist()
-            imposed = encoded.fixed.impose(parser.system, group.words.start + own.start, found)
-            heads[own] = imposed
-            # If the root has changed, the new one and the old one exchange labels.
-            roots = [own.start + found.index(0), own.start + imposed.index(0)]
-            labels[roots] = labels[roots[::-1]]
+    for own in found:
+        free = heads[own].tolist()
+        imposed = encoded.fixed.impose(parser.system, group.words.start + own.start, free)
+        heads[own] = imposed
+        # If the root has changed, the new one and the old one exchange labels.
+        roots = [own.start + free.index(0), own.start + imposed.index(0)]
+        labels[roots] = labels[roots[::-1]]
     return heads
 
 
-def undo_transforms(parser: Parser, lengths: list[int], heads: ndarray, labels: ndarray) -> None:
+def undo_transforms(
+    parser: Parser, sentences: Iterable[slice], heads: ndarray, labels: ndarray
+) -> None:
     """Undo the system's transform on the `heads` of some sentences, in place."""
-    for first, end in pairwise(accumulate(lengths, initial=0)) if parser.labels.has_marks else ():
-        if parser.labels.is_marked[labels[first:end]].any():
-            _undo_transform(parser, heads[first:end], labels[first:end])
+    for own in sentences if parser.labels.has_marks else ():
+        if parser.labels.is_marked[labels[own]].any():
+            names = [parser.labels.names[label] for label in labels[own].tolist()]
+            heads[own] = parser.system.decode(Tree(heads[own].tolist(), names)).heads
 
 
-def _undo_transform(parser: Parser, heads: ndarray, labels: ndarray) -> None:
-    names = [parser.labels.names[label] for label in labels.tolist()]
-    heads[:] = parser.system.decode(Tree(heads.tolist(), names)).heads
+def slices_of(lengths: Iterable[int]) -> Iterator[slice]:
+    """Yield the words of each of some sentences that are laid end to end."""
+    return starmap(slice, pairwise(accumulate(lengths, initial=0)))
