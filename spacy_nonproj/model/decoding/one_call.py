@@ -100,8 +100,7 @@ def _fits(network: Network) -> bool:
     encoder = network.part("tok2vec")
     if not (
         isinstance(encoder, Encoder)
-        and encoder.has_own_embedding
-        and encoder.embed.reads_only_text
+        and encoder.reads_only_forms
         and isinstance(network.part("scorer"), NeuralScorer)
         and network.part("beside") is None
     ):

@@ -62,6 +62,11 @@ class Encoder(Layer):
         return isinstance(self.layers[0], WordEmbedding)
 
     @property
+    def reads_only_forms(self) -> bool:
+        """Whether a word's embedding is ours, and depends on nothing but its form."""
+        return self.has_own_embedding and self.embed.reads_only_text
+
+    @property
     def spelling(self) -> Spelling:
         """How it reads words when it is not inside a parser, which has a spelling of its own."""
         return self.derive("spelling", lambda: restore_spelling(self.attrs["spelling"]))
@@ -114,8 +119,7 @@ class Encoder(Layer):
 
         def compile_layers() -> CompiledEncoder:
             weights = [side for lstm in self.lstms for side in lstm.for_parsing()]
-            has_cache = self.has_own_embedding and self.embed.reads_only_text
-            forms = self.embed.form_cache(weights[0][0]) if has_cache else None
+            forms = self.embed.form_cache(weights[0][0]) if self.reads_only_forms else None
             return CompiledEncoder(Stack(weights, WINDOW, OVERLAP), forms)
 
         return self.derive_from_all("compiled", compile_layers)
