@@ -89,7 +89,8 @@ class Words:
             is_mark[apparatus] = True
             # Marks with no word in their sentence have nothing to hang on, so they are parsed.
             sentence = numpy.cumsum((batch.presets == STARTS) | is_blank_line)
-            hidden = hidden | (is_mark & numpy.isin(sentence, sentence[~is_mark & ~hidden]))
+            has_word = numpy.bincount(sentence, ~is_mark & ~hidden) > 0
+            hidden = hidden | (is_mark & has_word[sentence])
         if shown is not None:
             hidden = hidden & ~shown
         if not numpy.count_nonzero(hidden):
@@ -100,7 +101,9 @@ class Words:
         self.presets[self.follow(batch.presets == STARTS)] = STARTS
         ends_sentence = is_blank_line
         if len(self.marks):
-            is_stop = numpy.array([not SENTENCE_ENDS.isdisjoint(r.form) for r in self.readings])
+            is_stop = numpy.zeros(len(self.readings), dtype=bool)
+            for i in set(self.types[hidden].tolist()):
+                is_stop[i] = not SENTENCE_ENDS.isdisjoint(self.readings[i].form)
             is_stop = is_stop[self.types] & hidden
             is_stop[apparatus] = False
             ends_sentence = is_blank_line | is_stop
