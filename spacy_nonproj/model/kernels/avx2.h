@@ -25,6 +25,11 @@ INLINE Vector times_power_of_two(Vector a, Vector power) {
     return _mm256_castsi256_ps(_mm256_add_epi32(_mm256_castps_si256(a), exponent));
 }
 
+INLINE Vector interleave(Vector a, Vector b, const int half) {
+    Vector low = _mm256_unpacklo_ps(a, b), high = _mm256_unpackhi_ps(a, b);
+    return half ? _mm256_permute2f128_ps(low, high, 0x31) : _mm256_permute2f128_ps(low, high, 0x20);
+}
+
 INLINE void store(float *p, Vector a) { _mm256_storeu_ps(p, a); }
 
 INLINE __m128i narrow(Vector a) {

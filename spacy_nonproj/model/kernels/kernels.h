@@ -43,6 +43,7 @@ typedef struct {
     void (*multiply)(const Matrix *matrix, float *out, const float *start, int start_stride,
                      const char *rows, int count);
     void (*multiply_add)(float *c, const float *a, const float *b, int m, int k, int n);
+    void (*transpose)(float *out, const float *in, int m, int n);
     void (*lstm_cell)(float *gates, float *cell, float *hidden, int n);
     void (*backprop_lstm_cell)(float *gates, const float *cell, const float *previous_cell,
                                const float *d_hidden, float *d_cell, int n);

@@ -106,6 +106,26 @@ static void multiply_add(float *c, const float *a, const float *b, int m, int k,
     if (m == 1) float_strip(c, a, b, k, n, 1, 6);
 }
 
+/* Three rounds of interleaving row i with row i + 4 transpose eight rows of eight. */
+INLINE void transpose_tile(float *out, const float *in, ptrdiff_t m, ptrdiff_t n) {
+    Vector rows[4][LANES];
+    for (int i = 0; i < LANES; i++) rows[0][i] = load(in + i * n);
+    for (int round = 0; round < 3; round++)
+        for (int i = 0; i < LANES; i++)
+            rows[round + 1][i] = interleave(rows[round][i / 2], rows[round][i / 2 + 4], i % 2);
+    for (int i = 0; i < LANES; i++) store(out + i * m, rows[3][i]);
+}
+
+/* Sets `out`, of shape (n, m), to the transpose of `in`. */
+static void transpose(float *out, const float *in, int m, int n) {
+    const ptrdiff_t tiled_m = m - m % LANES, tiled_n = n - n % LANES;
+    for (ptrdiff_t j = 0; j < tiled_n; j += LANES)
+        for (ptrdiff_t i = 0; i < tiled_m; i += LANES)
+            transpose_tile(out + j * m + i, in + i * n + j, m, n);
+    for (ptrdiff_t i = 0; i < m; i++)
+        for (ptrdiff_t j = i < tiled_m ? tiled_n : 0; j < n; j++) out[j * m + i] = in[i * n + j];
+}
+
 INLINE void activate_tile(float *out, const float *in, int lanes, const int is_tanh, const int count) {
     Vector x[SIDE_BY_SIDE];
     EACH(x[v] = mul(get(in + v * LANES, lanes), splat(is_tanh ? -2 : -1)));
@@ -243,6 +263,6 @@ static void adam(float *weights, float *gradient, float *mean, float *variance, 
 }
 
 static const Kernels kernels = {
-    NAME,     pack_16, pack_8,     pack_row, multiply,    multiply_add, lstm_cell, backprop_lstm_cell,
-    sum_rows, dots,    add_scaled, argmax,   log_sum_exp, adam,
+    NAME, pack_16, pack_8, pack_row, multiply, multiply_add, transpose, lstm_cell, backprop_lstm_cell,
+    sum_rows, dots, add_scaled, argmax, log_sum_exp, adam,
 };

@@ -48,6 +48,11 @@ INLINE float32x4_t half_times_power(float32x4_t a, float32x4_t power) {
 
 INLINE Vector times_power_of_two(Vector a, Vector b) { BOTH(half_times_power); }
 
+INLINE Vector interleave(Vector a, Vector b, const int half) {
+    float32x4_t of_a = half ? a.high : a.low, of_b = half ? b.high : b.low;
+    return join(vzip1q_f32(of_a, of_b), vzip2q_f32(of_a, of_b));
+}
+
 INLINE void store(float *p, Vector a) {
     vst1q_f32(p, a.low);
     vst1q_f32(p + 4, a.high);

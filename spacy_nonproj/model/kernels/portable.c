@@ -43,6 +43,11 @@ INLINE Vector times_power_of_two(Vector a, Vector power) {
     return a;
 }
 
+/* The lanes of one half of a and of b, in turns. Half 0 is the first four. */
+INLINE Vector interleave(Vector a, Vector b, const int half) {
+    EACH_LANE((i % 2 ? b : a).lane[4 * half + i / 2]);
+}
+
 INLINE void store(float *p, Vector a) { memcpy(p, a.lane, sizeof a.lane); }
 
 /* For these four, the lanes hold whole numbers that fit. */

@@ -23,6 +23,7 @@ cdef extern from "kernels.h" nogil:
         void (*pack_row)(const Matrix*, char*, const float*) noexcept nogil
         void (*multiply)(const Matrix*, float*, const float*, int, const char*, int) noexcept nogil
         void (*multiply_add)(float*, const float*, const float*, int, int, int) noexcept nogil
+        void (*transpose)(float*, const float*, int, int) noexcept nogil
         void (*lstm_cell)(float*, float*, float*, int) noexcept nogil
         void (*backprop_lstm_cell)(
             float*, const float*, const float*, const float*, float*, int

@@ -12,7 +12,7 @@ import math
 import numpy
 from numpy import ndarray
 
-from ..kernels.matrix import PackedMatrix
+from ..kernels.matrix import PackedMatrix, transposed
 from ..kernels.table import INSTRUCTION_SET
 from .layer import WIDE_BITS
 
@@ -62,4 +62,6 @@ def _packed(matrix: ndarray, bits: int) -> PackedMatrix:
 
 
 def _floats(array: ndarray) -> ndarray:
+    if array.dtype == "float32" and array.T.flags.c_contiguous:
+        return transposed(array.T)
     return numpy.ascontiguousarray(array, dtype="float32")

@@ -79,6 +79,7 @@ static void run(const Kernels *set, int k, int n, int rows, Results *out) {
     set->lstm_cell(gates, cell, EXACT(n), n);
     set->sum_rows(EXACT(n), some, 3, n, -1);
     set->dots(EXACT(rows), c, b, MOST, rows, n);
+    set->transpose(EXACT(rows * n), a, rows, n);
     set->add_scaled(EXACT(n), a, 0.3f, n);
     *EXACT(1) = (float)set->argmax(a, n);
     float log_total = set->log_sum_exp(EXACT(n), a, n);

@@ -4,7 +4,7 @@ import subprocess
 import numpy
 import pytest
 
-from spacy_nonproj.model.kernels.matrix import PackedMatrix
+from spacy_nonproj.model.kernels.matrix import PackedMatrix, transposed
 from spacy_nonproj.model.kernels.table import INSTRUCTION_SET
 
 from ...conftest import COMMAND
@@ -51,3 +51,10 @@ def test_the_portable_kernels_give_the_same_parses_and_confidence(full_model, ru
     assert f"the {INSTRUCTION_SET} kernels" in run("--version").stdout
     arguments = ["parse", full_model, TRAIN, "--columns", "all", "--confidence"]
     assert portable(*arguments) == run(*arguments).stdout_bytes
+
+
+@pytest.mark.parametrize("n_rows", [0, 1, 7, 8, 9, 16, 29])
+def test_a_transpose_is_numpys(n_rows):
+    for n_columns in (0, 1, 7, 8, 9, 24, 31):
+        matrix = numpy.arange(n_rows * n_columns, dtype="float32").reshape(n_rows, n_columns)
+        numpy.testing.assert_array_equal(transposed(matrix), matrix.T)
