@@ -58,6 +58,9 @@ cdef enum:
     LONGEST_TOKEN = 500
     # Offsets are C ints.
     LONGEST_TEXT = 1 << 30
+    # The features of a gap see so many letters beyond the two that it lies between.
+    SIGHT = 2
+    MOST_REMEMBERED = 100_000
 
 
 cdef enum:
@@ -121,7 +124,8 @@ cdef class GapClassifier:
 
     describe: a function that gives a character's code and Kind. Its answers are remembered.
     joins_spaces: whether a word may have a space in it.
-    weights: shape (TABLE_ROWS, N_SCORES).
+    weights: shape (TABLE_ROWS, N_SCORES). They must not change once a text has been split.
+    uncut: the `inner_key` of each word whose inner gaps were all found to be JOIN.
     """
 
     cdef object describe
@@ -129,12 +133,14 @@ cdef class GapClassifier:
     cdef Index lexicon
     cdef float[:, ::1] table
     cdef readonly object weights
-    cdef bint joins_spaces
+    cdef bint joins_spaces, lexicon_has_blanks
+    cdef Index uncut
 
     def __cinit__(self, describe, bint joins_spaces):
         self.describe = describe
         self.joins_spaces = joins_spaces
         self.lexicon = Index()
+        self.uncut = Index()
         self.descriptions = numpy.zeros(N_CHARACTERS, dtype="uint64")
         self.table = self.weights = numpy.zeros((TABLE_ROWS, N_SCORES), dtype="float32")
 
@@ -197,6 +203,7 @@ cdef class GapClassifier:
             key = 0
             for i in range(MARGIN, letters.end):
                 key = combine(key, letters.items[i].code)
+                self.lexicon_has_blanks |= letters.items[i].kind == BLANK
                 self.lexicon.put(key, self.lexicon.get(key) | IS_PREFIX)
             self.lexicon.put(key, self.lexicon.get(key) | 1 << fold % N_FOLDS)
 
@@ -232,6 +239,8 @@ cdef class GapClassifier:
     def split(self, str text):
         """Return each word's start, its end and the Gap before it, all in one flat list."""
         cdef list spans = []
+        if self.uncut.size > MOST_REMEMBERED:
+            self.uncut = Index()
         self.decide(self.read(text), ALL_FOLDS, NULL, text, spans)
         return spans
 
@@ -254,6 +263,9 @@ cdef class GapClassifier:
         while left < letters.end:
             if left == first:
                 left = self.trusted_end(at, first, folds) - 1
+                word = span_key(at, first, left)
+            elif left == first + 1 and not squares:
+                left = self.past_inner_gaps(at, first, folds)
                 word = span_key(at, first, left)
             word = combine(word, at[left].code)
             has_blank = at[left + 1].kind == BLANK
@@ -290,6 +302,33 @@ cdef class GapClassifier:
             return first + 1
         cdef int flags = self.lexicon.get(span_key(at, first, end))
         return end if flags & folds and not flags & WAS_SPLIT else first + 1
+
+    cdef int past_inner_gaps(self, const Letter* at, int first, int folds) except -1:
+        """Return the letter to go on from, in a word whose first two letters are joined.
+
+        The inner gaps of a stretch before a blank see no other word. So if they are all JOIN, as
+        they mostly are, that is remembered.
+        """
+        cdef int end = stretch_end(at, first)
+        cdef int left = first + 1
+        if (
+            end - SIGHT <= left
+            or at[end].kind != BLANK
+            or at[end].start - at[first].start > LONGEST_TOKEN
+            or self.lexicon_has_blanks
+        ):
+            return left
+        cdef uint64_t key = inner_key(at, first, end)
+        if self.uncut.get(key):
+            return end - SIGHT
+        cdef uint64_t word = span_key(at, first, left)
+        while left < end - SIGHT:
+            word = combine(word, at[left].code)
+            if self.classify(at, first, left, left + 1, word, folds, NULL) != JOIN:
+                return left
+            left += 1
+        self.uncut.put(key, True)
+        return left
 
     cdef inline int longest_known(
         self, const Letter* at, uint64_t key, int start, int folds
@@ -466,6 +505,15 @@ cdef inline uint64_t span_key(const Letter* at, int start, int end) noexcept nog
     cdef int i
     for i in range(start, end):
         key = combine(key, at[i].code)
+    return key
+
+
+cdef inline uint64_t inner_key(const Letter* at, int first, int end) noexcept nogil:
+    """Return the hash of all that a stretch's inner gaps see: it, and the letter before it."""
+    cdef uint64_t key = 0
+    cdef int i
+    for i in range(first - 1, end):
+        key = combine(key, at[i].code << KIND_BITS | at[i].kind)
     return key
 
 
