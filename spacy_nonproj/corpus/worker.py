@@ -1,6 +1,8 @@
 """The work on one chunk: read it, parse it and format it. Only text goes in or out."""
 
+import gc
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -57,6 +59,18 @@ def _open_routes(model: str, options: ParseOptions) -> tuple[Route, Route]:
     return choose_routes(load_pipeline(model), options)[:2]
 
 
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Hold back Python's collector of cycles, which would go through a chunk's lists many times."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class Worker:
     """A loaded pipeline that turns Tasks into Results. `folder` has a copy of the model."""
 
@@ -71,11 +85,12 @@ class Worker:
         if chunk is None:
             return result
         try:
-            if isinstance(chunk, Chunk):
-                texts, n_words, skipped = self.parse_conll(chunk)
-            else:
-                texts, n_words = self.annotator.parse_passages(chunk.passages)
-                skipped = []
+            with _no_collection():
+                if isinstance(chunk, Chunk):
+                    texts, n_words, skipped = self.parse_conll(chunk)
+                else:
+                    texts, n_words = self.annotator.parse_passages(chunk.passages)
+                    skipped = []
         except InvalidSentence as error:
             return result._replace(error=str(error) + SKIP_HINT)
         except InputError as error:
