@@ -33,15 +33,7 @@ INLINE void tile(int32_t sums[][PANEL], const char *inputs, ptrdiff_t stride, co
     for (int i = 0; i < rows; i++) _mm512_storeu_si512(sums[i], own[i]);
 }
 
-INLINE void tile_16(int32_t sums[][PANEL], const char *inputs, ptrdiff_t stride,
-                    const int16_t *panel, int k, const int rows) {
-    tile(sums, inputs, stride, (const char *)panel, 2 * k, rows, 16);
-}
-
-INLINE void tile_8(int32_t sums[][PANEL], const char *inputs, ptrdiff_t stride, const int8_t *panel,
-                   int k, const int rows) {
-    tile(sums, inputs, stride, (const char *)panel, k, rows, 8);
-}
+#include "vnni.h"
 
 #define NAME "avx512_vnni"
 #include "loops.h"

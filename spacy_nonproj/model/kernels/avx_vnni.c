@@ -31,15 +31,7 @@ INLINE void tile(int32_t sums[][PANEL], const char *inputs, ptrdiff_t stride, co
         for (int j = 0; j < 2; j++) _mm256_storeu_si256((__m256i *)sums[i] + j, own[i][j]);
 }
 
-INLINE void tile_16(int32_t sums[][PANEL], const char *inputs, ptrdiff_t stride,
-                    const int16_t *panel, int k, const int rows) {
-    tile(sums, inputs, stride, (const char *)panel, 2 * k, rows, 16);
-}
-
-INLINE void tile_8(int32_t sums[][PANEL], const char *inputs, ptrdiff_t stride, const int8_t *panel,
-                   int k, const int rows) {
-    tile(sums, inputs, stride, (const char *)panel, k, rows, 8);
-}
+#include "vnni.h"
 
 #define NAME "avx_vnni"
 #include "loops.h"
