@@ -32,6 +32,7 @@ class Run(NamedTuple):
     seconds: float
     megabytes: float  # of the largest process
     output: str
+    messages: str
 
 
 def python(*arguments: object, interpreter: str = sys.executable) -> Run:
@@ -42,11 +43,12 @@ def python(*arguments: object, interpreter: str = sys.executable) -> Run:
             command, env=os.environ | ONE_THREAD, stdout=subprocess.PIPE, stderr=errors, text=True
         )
         seconds = time.perf_counter() - start
-        if done.returncode:
-            errors.seek(0)
-            sys.exit(f"{' '.join(command[3:])} failed:\n{done.stdout}{errors.read()}")
+        errors.seek(0)
+        messages = errors.read()
+    if done.returncode:
+        sys.exit(f"{' '.join(command[3:])} failed:\n{done.stdout}{messages}")
     output, _, megabytes = done.stdout.rstrip().rpartition("\n")
-    return Run(seconds, float(megabytes), output)
+    return Run(seconds, float(megabytes), output, messages)
 
 
 class Pair(NamedTuple):
