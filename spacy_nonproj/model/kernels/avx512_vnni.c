@@ -19,18 +19,17 @@ static int is_supported(void) {
 BEGIN_TARGET("avx2,fma,avx512f,avx512dq,avx512bw,avx512vl,avx512vnni")
 #include "avx2.h"
 
-/* In either width, a step takes four bytes of each input row, and four of each column. */
-INLINE void tile(int32_t sums[][PANEL], const char *inputs, ptrdiff_t stride, const char *panel,
-                 int n_bytes, const int rows, const int bits) {
-    __m512i own[TILE];
-    for (int i = 0; i < rows; i++) own[i] = _mm512_loadu_si512(sums[i]);
-    for (const char *end = inputs + n_bytes; inputs < end; inputs += 4, panel += 4 * PANEL)
-        for (int i = 0; i < rows; i++) {
-            __m512i a = _mm512_set1_epi32(four_bytes(inputs + i * stride)), b = _mm512_loadu_si512(panel);
-            own[i] = bits == 8 ? _mm512_dpbusd_epi32(own[i], a, b) : _mm512_dpwssd_epi32(own[i], a, b);
-            KEEP_IN_REGISTER(own[i]);
-        }
-    for (int i = 0; i < rows; i++) _mm512_storeu_si512(sums[i], own[i]);
+typedef __m512i Sums;
+
+INLINE Sums load_sums(const int32_t *p) { return _mm512_loadu_si512(p); }
+INLINE void store_sums(int32_t *p, Sums sums) { _mm512_storeu_si512(p, sums); }
+INLINE Sums add_sums(Sums a, Sums b) { return _mm512_add_epi32(a, b); }
+
+INLINE Sums add_products(Sums sums, const char *input, const char *panel, const int bits) {
+    __m512i a = _mm512_set1_epi32(four_bytes(input)), b = _mm512_loadu_si512(panel);
+    sums = bits == 8 ? _mm512_dpbusd_epi32(sums, a, b) : _mm512_dpwssd_epi32(sums, a, b);
+    KEEP_IN_REGISTER(sums);
+    return sums;
 }
 
 #include "vnni.h"

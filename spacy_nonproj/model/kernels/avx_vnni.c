@@ -13,22 +13,31 @@ static int is_supported(void) {
 BEGIN_TARGET("avx2,fma,avxvnni")
 #include "avx2.h"
 
-/* In either width, a step takes four bytes of each input row, and four of each column. */
-INLINE void tile(int32_t sums[][PANEL], const char *inputs, ptrdiff_t stride, const char *panel,
-                 int n_bytes, const int rows, const int bits) {
-    __m256i own[TILE][2];
-    for (int i = 0; i < rows; i++)
-        for (int j = 0; j < 2; j++) own[i][j] = load_bits(sums[i] + j * PANEL / 2);
-    for (const char *end = inputs + n_bytes; inputs < end; inputs += 4, panel += 4 * PANEL)
-        for (int i = 0; i < rows; i++)
-            for (int j = 0; j < 2; j++) {
-                __m256i a = splat_four_bytes(inputs + i * stride), b = load_bits(panel + j * 2 * PANEL);
-                own[i][j] = bits == 8 ? _mm256_dpbusd_avx_epi32(own[i][j], a, b)
-                                      : _mm256_dpwssd_avx_epi32(own[i][j], a, b);
-                KEEP_IN_REGISTER(own[i][j]);
-            }
-    for (int i = 0; i < rows; i++)
-        for (int j = 0; j < 2; j++) _mm256_storeu_si256((__m256i *)sums[i] + j, own[i][j]);
+typedef struct {
+    __m256i low, high;
+} Sums;
+
+INLINE Sums load_sums(const int32_t *p) { return (Sums){load_bits(p), load_bits(p + PANEL / 2)}; }
+
+INLINE void store_sums(int32_t *p, Sums sums) {
+    _mm256_storeu_si256((__m256i *)p, sums.low);
+    _mm256_storeu_si256((__m256i *)p + 1, sums.high);
+}
+
+INLINE Sums add_sums(Sums a, Sums b) {
+    return (Sums){_mm256_add_epi32(a.low, b.low), _mm256_add_epi32(a.high, b.high)};
+}
+
+INLINE __m256i add_to_half(__m256i half, __m256i a, __m256i b, const int bits) {
+    half = bits == 8 ? _mm256_dpbusd_avx_epi32(half, a, b) : _mm256_dpwssd_avx_epi32(half, a, b);
+    KEEP_IN_REGISTER(half);
+    return half;
+}
+
+INLINE Sums add_products(Sums sums, const char *input, const char *panel, const int bits) {
+    const __m256i a = splat_four_bytes(input);
+    return (Sums){add_to_half(sums.low, a, load_bits(panel), bits),
+                  add_to_half(sums.high, a, load_bits(panel + 2 * PANEL), bits)};
 }
 
 #include "vnni.h"
