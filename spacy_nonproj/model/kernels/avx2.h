@@ -84,10 +84,4 @@ INLINE float largest_lane(Vector a) {
     return _mm_cvtss_f32(_mm_max_ss(two, _mm_movehdup_ps(two)));
 }
 
-INLINE int32_t four_bytes(const char *p) {
-    int32_t bytes;
-    memcpy(&bytes, p, sizeof bytes);
-    return bytes;
-}
-
 INLINE __m256i splat_four_bytes(const char *p) { return _mm256_set1_epi32(four_bytes(p)); }

@@ -37,6 +37,12 @@
 #define KEEP_IN_REGISTER(x) (void)0
 #endif
 
+INLINE int32_t four_bytes(const char *p) {
+    int32_t bytes;
+    memcpy(&bytes, p, sizeof bytes);
+    return bytes;
+}
+
 enum { EAX, EBX, ECX, EDX };
 
 #if defined(NONPROJ_SIMDE)
