@@ -12,6 +12,16 @@
 #include <simde/x86/avx512.h>
 #define _mm256_dpbusd_avx_epi32 simde_mm256_dpbusd_epi32
 #define _mm256_dpwssd_avx_epi32 simde_mm256_dpwssd_epi32
+#ifndef _mm512_cvtepi32_ps /* Older releases of SIMDe lack it. */
+static inline __m512 integers_to_floats(__m512i a) {
+    int32_t integers[16];
+    float floats[16];
+    _mm512_storeu_si512(integers, a);
+    for (int i = 0; i < 16; i++) floats[i] = (float)integers[i];
+    return _mm512_loadu_ps(floats);
+}
+#define _mm512_cvtepi32_ps integers_to_floats
+#endif
 #else
 #include <immintrin.h>
 #endif
