@@ -57,6 +57,20 @@ INLINE Sums add_products(Sums sums, const char *input, const char *panel, const 
     return sums;
 }
 
+/* A tile of two panels side by side. With one, loading the inputs takes longer than multiplying. */
+#define HAS_DOUBLE_TILE
+INLINE void double_tile(int32_t sums[][TILE][PANEL], const char *inputs, ptrdiff_t stride,
+                        const char *panel, int n_bytes, const int rows, const int bits) {
+    Sums left[TILE], right[TILE];
+    for (int i = 0; i < rows; i++) left[i] = load_sums(sums[0][i]), right[i] = load_sums(sums[1][i]);
+    for (const char *end = inputs + n_bytes; inputs < end; inputs += 4, panel += 4 * PANEL)
+        for (int i = 0; i < rows; i++) {
+            left[i] = add_products(left[i], inputs + i * stride, panel, bits);
+            right[i] = add_products(right[i], inputs + i * stride, panel + n_bytes * PANEL, bits);
+        }
+    for (int i = 0; i < rows; i++) store_sums(sums[0][i], left[i]), store_sums(sums[1][i], right[i]);
+}
+
 #include "vectors.h"
 #include "vnni.h"
 
