@@ -16,6 +16,7 @@ from libc.stdlib cimport free, realloc
 
 from ...text.hashing.features cimport combine, hash_span
 from ...text.hashing.index cimport Index
+from ..kernels.buffer cimport Buffer
 
 import numpy
 
@@ -85,6 +86,16 @@ cdef struct Text:
     # A string of n letters as the hashes of its prefixes, from which that of any span follows.
     int n
     uint64_t prefixes[LONGEST + 1]
+
+
+cdef struct Query:
+    # A form whose candidates are wanted. Its text is empty if it is too long.
+    Text text
+    int case
+    # For training: the gold lemma's number and key, and whether to take the form as a new one.
+    int own_lemma
+    uint64_t gold_key
+    bint as_new
 
 
 cdef struct Rule:
@@ -435,48 +446,65 @@ cdef class LemmaLexicon:
         cdef int[::1] start_view = starts
         cdef int[:, ::1] feature_view = features
         cdef int[:, ::1] choice_view = choices
+        cdef int n_forms = len(forms)
+        cdef Buffer buffer = Buffer()
+        cdef Query* queries = <Query*>buffer.reserve(n_forms * sizeof(Query))
+        cdef Query* query
+        cdef int i
+        cdef int n = 0
+        cdef str form, lower
+        for i in range(n_forms):
+            form = forms[i]
+            lower = lowered[form] if lowered and form in lowered else form.lower()
+            query = &queries[i]
+            read(&query.text, lower)
+            query.case = case_of(form, lower)
+            query.as_new = as_new is not None and as_new[i]
+            query.gold_key = query.own_lemma = 0
+            if gold is not None:
+                query.gold_key = combine(whole(gold[i].lower()), gold[i] != gold[i].lower())
+                query.own_lemma = self.lemma_numbers.get(query.gold_key)
+        with nogil:
+            for i in range(n_forms):
+                n += self.answer(&queries[i], &feature_view[n, 0], &choice_view[n, 0])
+                start_view[i + 1] = n
+        return starts, features[:n], choices[:n]
+
+    cdef int answer(self, const Query* query, int* features, int* choices) noexcept nogil:
+        """Write the features and choices of a form's candidates, and return how many there are."""
         cdef Candidate found[MAX_CANDIDATES]
         cdef const Candidate* candidate
-        cdef Text text
-        cdef int n = 0
-        cdef int own_lemma = 0
-        cdef uint64_t gold_key = 0
-        cdef int i, j, count, case, times_seen
-        cdef int* choice
+        cdef int count = 1
+        cdef int times_seen = 0
+        cdef int own_lemma = query.own_lemma
+        cdef int i, j
         cdef bint is_own
-        cdef str form, lower
-        for i, form in enumerate(forms):
-            lower = lowered[form] if lowered and form in lowered else form.lower()
-            case = case_of(form, lower)
-            if gold is not None:
-                gold_key = combine(whole(gold[i].lower()), gold[i] != gold[i].lower())
-                own_lemma = self.lemma_numbers.get(gold_key)
-            if read(&text, lower):
-                count = self.gather(
-                    &text, case != IN_LOWER_CASE, own_lemma, as_new is not None and as_new[i], found
-                )
+        if query.text.n:
+            count = self.gather(
+                &query.text, query.case != IN_LOWER_CASE, own_lemma, query.as_new, found
+            )
+        else:
+            found[0] = candidate_of(SAME, 0)
+            found[0].is_cased = True
+        for i in range(count):
+            times_seen += found[i].seen
+        for i in range(count):
+            candidate = &found[i]
+            choices[<int>CHOICE_RULE] = candidate.rule
+            choices[<int>CHOICE_LEMMA] = candidate.lemma
+            choices[<int>CHOICE_IS_CASED] = candidate.is_cased
+            choices[<int>CHOICE_IS_GOLD] = (
+                combine(candidate.key, candidate.is_cased) == query.gold_key
+            )
+            if count > 1:
+                is_own = own_lemma and candidate.lemma == own_lemma and not candidate.seen
+                self.describe(candidate, &query.text, query.case, times_seen, is_own, features)
             else:
-                found[0] = candidate_of(SAME, 0)
-                found[0].is_cased = True
-                count = 1
-            times_seen = 0
-            for j in range(count):
-                times_seen += found[j].seen
-            for j in range(count):
-                candidate = &found[j]
-                choice = &choice_view[n, 0]
-                choice[<int>CHOICE_RULE] = candidate.rule
-                choice[<int>CHOICE_LEMMA] = candidate.lemma
-                choice[<int>CHOICE_IS_CASED] = candidate.is_cased
-                choice[<int>CHOICE_IS_GOLD] = combine(candidate.key, candidate.is_cased) == gold_key
-                if count > 1:
-                    is_own = own_lemma and candidate.lemma == own_lemma and not candidate.seen
-                    self.describe(candidate, &text, case, times_seen, is_own, &feature_view[n, 0])
-                else:
-                    feature_view[n, :] = NO_FEATURE
-                n += 1
-            start_view[i + 1] = n
-        return starts, features[:n], choices[:n]
+                for j in range(N_FEATURES):
+                    features[j] = NO_FEATURE
+            features += <int>N_FEATURES
+            choices += <int>N_CHOICE_COLUMNS
+        return count
 
     def spell(
         self, list texts, stem_of, dict folds, const int[::1] starts, const int[:, ::1] choices,
