@@ -1,4 +1,4 @@
-/* The kernels in which each lane keeps to itself, so that vectors of any width give the same bits. */
+/* The kernels in which each lane keeps to itself, so that they work with vectors of any width. */
 
 INLINE void float_tile(float *c, const float *a, const float *b, int k, int n, const int rows,
                        const int vectors) {
