@@ -18,14 +18,21 @@ static double now(void) {
     return time.tv_sec + 1e-9 * time.tv_nsec;
 }
 
-/* Returns the multiplications a second of AVX2's `maddubs`, which does 32, or 0 without AVX2. */
-static double avx2_peak(const Kernels *set) {
+/* Returns the multiplications a second of AVX2's `maddubs`, which does 32, or 0 for another set.
+   A product must also add each result to a sum. On some processors that takes the multipliers' own
+   ports, so the rate `with_adds` is the most that a product could reach. */
+static double avx2_peak(const Kernels *set, int with_adds) {
 #if defined(__x86_64__)
     enum { UNROLLED = 12, EACH = 32, TURNS = WORK / UNROLLED / EACH };
     if (strcmp(set->name, "avx2")) return 0;
     const double start = now();
-    for (int turn = 0; turn < TURNS; turn++)
+    for (int turn = 0; !with_adds && turn < TURNS; turn++)
         __asm__ volatile(".rept 12\n vpmaddubsw %%ymm0, %%ymm1, %%ymm2\n .endr" ::: "xmm2");
+    for (int turn = 0; with_adds && turn < TURNS; turn++)
+        __asm__ volatile(".irp sum, 3, 4, 5, 6, 7, 8, 3, 4, 5, 6, 7, 8\n"
+                         "vpmaddubsw %%ymm0, %%ymm1, %%ymm2\n"
+                         "vpaddw %%ymm2, %%ymm\\sum, %%ymm\\sum\n .endr" ::
+                             : "xmm2", "xmm3", "xmm4", "xmm5", "xmm6", "xmm7", "xmm8");
     __asm__ volatile("vzeroupper");
     return (double)TURNS * UNROLLED * EACH / (now() - start);
 #else
@@ -57,21 +64,24 @@ static double median(double *values) {
 }
 
 int main(void) {
-    puts("Billions of operations a second: set, shape, 16 bits, 8 bits, and that as a share of peak");
+    puts("Set, shape, and billions of operations a second in 16 bits and in 8 bits.");
+    puts("For AVX2, the share of the peak that 8 bits reach, and that bare multiplies with adds do.");
     for (int s = 0; available_kernels(s); s++)
         for (size_t i = 0; i < sizeof SHAPES / sizeof *SHAPES; i++) {
             const Kernels *set = available_kernels(s);
             const int rows = SHAPES[i][0], k = SHAPES[i][1], n = SHAPES[i][2];
-            double wide[ROUNDS], narrow[ROUNDS], shares[ROUNDS];
+            double wide[ROUNDS], narrow[ROUNDS], shares[ROUNDS], limits[ROUNDS];
             for (int round = 0; round < ROUNDS; round++) {
-                const double peak = avx2_peak(set);
+                const double peak = avx2_peak(set, 0);
                 narrow[round] = product_rate(set, 8, rows, k, n);
                 wide[round] = product_rate(set, 16, rows, k, n);
                 shares[round] = peak ? narrow[round] / peak : 0;
+                limits[round] = peak ? avx2_peak(set, 1) / peak : 0;
             }
             printf("%-12s %2d x %3d x %3d %5.0f %5.0f", set->name, rows, k, n, 2e-9 * median(wide),
                    2e-9 * median(narrow));
-            printf(median(shares) ? " %4.0f%%\n" : "\n", 100 * median(shares));
+            printf(median(shares) ? " %4.0f%% %4.0f%%\n" : "\n", 100 * median(shares),
+                   100 * median(limits));
         }
     return EXIT_SUCCESS;
 }
