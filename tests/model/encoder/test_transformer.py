@@ -14,13 +14,13 @@ from ...tiny_transformers import require_extra, save_transformer
 WORDS = "The farmer painted an unheard-of harbour .".split()  # noqa: SIM905
 
 
-def choose_arithmetic(monkeypatch, in_integers):
+def choose_arithmetic(monkeypatch, **choices):
     require_extra()
     import torch
 
     from spacy_nonproj.model.encoder.transformer import arithmetic, backbone
 
-    chosen = arithmetic.Arithmetic(torch.float32, in_integers)
+    chosen = arithmetic.Arithmetic(torch.float32, **choices)
     monkeypatch.setattr(backbone, "fastest_arithmetic", lambda device: chosen)
 
 
@@ -84,6 +84,26 @@ def all_results(backbone):
 def test_integers_give_about_the_vectors_and_gradients_of_floats(backbone, in_integers):
     for exact, rounded in zip(all_results(backbone), all_results(in_integers), strict=True):
         assert 0 < numpy.linalg.norm(rounded - exact) / numpy.linalg.norm(exact) < 0.15
+
+
+def test_padding_to_few_shapes_changes_no_vector_and_no_gradient(backbone, monkeypatch):
+    choose_arithmetic(monkeypatch, needs_few_shapes=True)
+    padded = pickle.loads(pickle.dumps(backbone))
+    for exact, found in zip(all_results(backbone), all_results(padded), strict=True):
+        assert numpy.linalg.norm(found - exact) / numpy.linalg.norm(exact) < 1e-4
+
+
+def test_training_on_windows_of_any_length_meets_few_shapes(backbone, monkeypatch):
+    choose_arithmetic(monkeypatch, needs_few_shapes=True)
+    padded = pickle.loads(pickle.dumps(backbone))
+    layer = padded.adapters.layers[0]
+    product, lengths, n_rows = layer.pretrained, set(), set()
+    layer.register_forward_pre_hook(lambda _, inputs: lengths.add(inputs[0].shape[1]))
+    layer.pretrained = lambda rows: n_rows.add(len(rows)) or product(rows)
+    for n_words in [*range(1, 30), 700]:
+        windows = padded.pieces.windows(["a"] * n_words, [n_words])
+        assert len(padded.begin_update(windows, random_factors(padded))[0]) == n_words
+    assert {length % 8 for length in lengths} == {count % 32 for count in n_rows} == {0}
 
 
 def results_on_threads(backbone, n_threads):

@@ -8,6 +8,9 @@ from torch import Tensor, nn
 
 from .arithmetic import Arithmetic, Product
 
+# With an arithmetic that needs few shapes, a product in training has a multiple of so many rows.
+ROW_UNIT = 32
+
 
 class AdaptedLinear(nn.Module):
     """Takes the place of one of a transformer's linear layers.
@@ -21,6 +24,7 @@ class AdaptedLinear(nn.Module):
         super().__init__()
         self.weight = linear.weight
         self.bias = linear.bias
+        self.row_unit = ROW_UNIT if arithmetic.needs_few_shapes else 1
         self.pretrained = arithmetic.product(self.weight, self.bias)
         # In training, `down` and `up`. Otherwise None, and `merged` has the whole sum of weights.
         self.factors: tuple[Tensor, Tensor] | None = None
@@ -28,11 +32,17 @@ class AdaptedLinear(nn.Module):
 
     def forward(self, x: Tensor) -> Tensor:
         rows = x.reshape(-1, x.shape[-1])
-        output = (self.merged or self.pretrained)(rows)
-        if self.factors is not None:
-            down, up = self.factors
-            output = output.addmm_(rows @ down, up.T)
+        if self.factors is None:
+            output = (self.merged or self.pretrained)(rows)
+        elif n_extra := -len(rows) % self.row_unit:
+            padded = torch.cat([rows, rows.new_zeros(n_extra, rows.shape[1])])
+            output = self._in_training(padded, *self.factors)[: len(rows)]
+        else:
+            output = self._in_training(rows, *self.factors)
         return output.reshape(*x.shape[:-1], -1)
+
+    def _in_training(self, rows: Tensor, down: Tensor, up: Tensor) -> Tensor:
+        return self.pretrained(rows).addmm_(rows @ down, up.T)
 
 
 class Adapters:

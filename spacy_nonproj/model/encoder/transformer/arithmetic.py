@@ -18,10 +18,13 @@ class Arithmetic(NamedTuple):
 
     dtype: the type of its weights and its vectors.
     in_integers: whether its linear layers use our products in 8 bits instead.
+    needs_few_shapes: whether PyTorch compiles a kernel for each new shape of product. That takes
+        longer than a product of training's size, so training pads its inputs to a few shapes.
     """
 
     dtype: torch.dtype
     in_integers: bool = False
+    needs_few_shapes: bool = False
 
     def product(self, weight: Tensor, bias: Tensor | None) -> Product:
         """Return the function x weight^T + bias, in which only x gets a gradient."""
@@ -39,7 +42,7 @@ def fastest_arithmetic(device: torch.device) -> Arithmetic:
         has_instructions = getattr(torch.cpu, "_is_avx512_bf16_supported", lambda: False)
         has_bfloat16 = device.type == "cpu" and has_instructions()
     if has_bfloat16:
-        return Arithmetic(torch.bfloat16)
+        return Arithmetic(torch.bfloat16, needs_few_shapes=device.type == "cpu")
     return Arithmetic(torch.float32, in_integers=device.type == "cpu" and IN_INTEGERS)
 
 

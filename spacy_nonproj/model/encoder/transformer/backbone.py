@@ -1,10 +1,11 @@
 """The lower layers of a pretrained transformer, run by PyTorch: from windows to word vectors."""
 
 import json
+import math
 import timeit
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy
@@ -24,6 +25,8 @@ from .pieces import Window, WordPieces
 
 TIMED_SIZE = 1024
 TIMED_ROUNDS = 4
+# With an arithmetic that needs few shapes, training pads windows to a multiple of so many pieces.
+LENGTH_UNIT = 8
 # The names of the stored arrays that are not weights.
 DESCRIPTION = "description"
 TOKENIZER = "tokenizer"
@@ -150,7 +153,8 @@ class Backbone:
         self._merged_for = None
         self.adapters.attach(*leaves)
         groups = self._groups(windows)
-        vectors = _for_each(self._cores_apart, self._run, groups)
+        unit = LENGTH_UNIT if self.arithmetic.needs_few_shapes else 1
+        vectors = _for_each(self._cores_apart, partial(self._run, length_unit=unit), groups)
 
         def backprop(d_vectors: ndarray) -> list[ndarray]:
             def of_group(i: int) -> tuple[Tensor, ...]:
@@ -173,10 +177,10 @@ class Backbone:
         """Group the windows. If cores work apart, even a small batch is cut, for two to share."""
         return group_windows(windows, in_halves=self._cores_apart)
 
-    def _run(self, group: Group) -> Tensor:
+    def _run(self, group: Group, length_unit: int = 1) -> Tensor:
         """Return the words' vectors. A piece's is the mean of the upper half of the layers."""
         pieces = [window.pieces() for window in group.windows]
-        shape = (len(pieces), len(pieces[0]))
+        shape = (len(pieces), length_unit * math.ceil(len(pieces[0]) / length_unit))
         ids = numpy.full(shape, self.model.config.pad_token_id or 0, dtype="int64")
         is_piece = numpy.zeros(shape, dtype="int64")
         for row, own in enumerate(pieces):
