@@ -27,6 +27,11 @@ BEST = "model-best"
 LAST = "model-last"
 # What spaCy says of a step: its number, losses and scores.
 StepInfo = dict[str, Any]
+# Within a step, Python's collector of cycles waits for so many new objects, and not its usual 700.
+# Nearly all of them are gone by the end of the step, and it goes through the rest then.
+NEW_OBJECTS = 50_000
+# After so many steps it goes through the older objects too.
+FULL_COLLECTION_INTERVAL = 50
 
 
 def run_loop(nlp: Language, folder: Path, gpu_id: int, n_words: int) -> None:
@@ -66,6 +71,8 @@ class _Training:
         frozen = self.settings["frozen_components"]
         with self.nlp.select_pipes(disable=frozen):
             log_step, close_log = self.settings["logger"](self.nlp, _Log(), sys.stderr)
+        thresholds = gc.get_threshold()
+        gc.set_threshold(NEW_OBJECTS)
         try:
             with progress_bar(total=n_words, leave=False) as bar:
                 for batch, info, is_best in self._steps():
@@ -73,6 +80,7 @@ class _Training:
                         # The corpus has been read. Without this, Python's collector of cycles would
                         # spend a twentieth of the time in going through it.
                         gc.freeze()
+                    gc.collect(0 if info["step"] % FULL_COLLECTION_INTERVAL else 2)
                     bar.update(min(sum(map(len, batch)), n_words - bar.n))
                     if is_best is not None:
                         with self.nlp.select_pipes(disable=frozen):
@@ -90,6 +98,7 @@ class _Training:
                 log_step(info | final)
         finally:
             gc.unfreeze()
+            gc.set_threshold(*thresholds)
             close_log()
 
     def _steps(self) -> Iterator[tuple[list[Any], StepInfo, bool | None]]:

@@ -1,5 +1,6 @@
 """The stages of `train`, and how it ends."""
 
+import gc
 import gzip
 import re
 import shutil
@@ -107,3 +108,13 @@ def test_a_bad_learning_rate_stops_training(run, tmp_path, rate, message):
         status=1,
     )
     assert message in result.stderr and not (tmp_path / "model-best").exists()
+
+
+def test_training_leaves_the_collector_of_cycles_as_it_was(run, tmp_path):
+    before = gc.get_threshold()
+    gc.set_threshold(123, 4, 5)
+    try:
+        run("train", TRAIN, "--dev", DEV, "-o", tmp_path, *SMALL, "--training.max_steps", 2)
+        assert gc.get_threshold() == (123, 4, 5) and not gc.get_freeze_count()
+    finally:
+        gc.set_threshold(*before)
