@@ -1,6 +1,9 @@
 """Cutting another treebank's annotation down to what the main treebank has."""
 
+from functools import lru_cache
+
 from ...formats.conll.sentence import Sentence
+from ...formats.conll.tags import BUNDLES_CACHED
 from ...syntax.trees.tree import Tree
 
 Pair = tuple[Sentence, Tree]
@@ -17,6 +20,8 @@ class Conventions:
         self.tags: set[str] = set()
         self.features: set[str] = set()
         self.has_further_roots = False
+        self._cut_feats = lru_cache(maxsize=BUNDLES_CACHED)(self._feats)
+        self._cut_label = lru_cache(maxsize=BUNDLES_CACHED)(self._label)
 
     def note(self, pair: Pair) -> Pair:
         """Add what a sentence of the main treebank has, and return the sentence."""
@@ -25,6 +30,8 @@ class Conventions:
         self.tags.update(sentence.column("UPOS"))
         self.features.update("|".join(sentence.column("FEATS")).split("|"))
         self.has_further_roots |= tree.heads.count(0) > 1
+        self._cut_feats.cache_clear()
+        self._cut_label.cache_clear()
         return pair
 
     def impose(self, pair: Pair) -> Pair | None:
@@ -37,19 +44,22 @@ class Conventions:
         if tree.heads.count(0) > 1 and not self.has_further_roots:
             return None
         tags = [tag if tag in self.tags else "_" for tag in sentence.column("UPOS")]
-        feats = [
-            "|".join(filter(self.features.__contains__, text.split("|"))) if tag != "_" else ""
-            for tag, text in zip(tags, sentence.column("FEATS"))
-        ]
+        feats = list(map(self._cut_feats, tags, sentence.column("FEATS")))
         sentence.set_column("UPOS", tags)
-        sentence.set_column("FEATS", [text or "_" for text in feats])
+        sentence.set_column("FEATS", feats)
         for name in ("LEMMA", "XPOS"):
             sentence.set_column(name, ["_"] * len(tags))
-        return sentence, Tree(tree.heads, list(map(self._label, tree.heads, tree.labels)))
+        is_root = [head == 0 for head in tree.heads]
+        return sentence, Tree(tree.heads, list(map(self._cut_label, tree.labels, is_root)))
 
-    def _label(self, head: int, label: str) -> str:
+    def _feats(self, tag: str, feats: str) -> str:
+        """Return FEATS with only the features that are known, and with none if the tag is not."""
+        known = filter(self.features.__contains__, feats.split("|")) if tag != "_" else ()
+        return "|".join(known) or "_"
+
+    def _label(self, label: str, is_root: bool) -> str:
         """Return the label if it is known, else its main type if that is, else nothing."""
         known = (
-            name for name in (label, label.partition(":")[0]) if (name, head == 0) in self.labels
+            name for name in (label, label.partition(":")[0]) if (name, is_root) in self.labels
         )
         return next(known, "")
