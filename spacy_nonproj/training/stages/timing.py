@@ -32,7 +32,7 @@ DEV_READINGS = 4
 # Parsing a word takes this share of the time of training on it.
 PARSING_SHARE = 0.2
 # With its rivals, and read again for each pass, a taught word costs so many times a treebank's.
-STREAMING_COST = 1.8
+STREAMING_COST = 1.1
 
 
 @dataclass
