@@ -18,6 +18,7 @@ COMMENT = "rivals"
 DIGITS = 3
 # A word's number in its sentence, an answer for that word, and the answer's probability.
 Rival = tuple[int, Any, float]
+SHARE = [("row", int), ("right", int), ("rival", int), ("probability", float)]
 
 
 class Rivals(NamedTuple):
@@ -83,7 +84,8 @@ def share_with_rivals(
     """
     if not shares:
         return 0.0
-    rows, right, rival, probabilities = map(numpy.array, zip(*shares))
+    table = numpy.array(shares, dtype=SHARE)
+    rows, right, rival, probabilities = (table[name].copy() for name in table.dtype.names or ())
     numpy.add.at(d_scores, (rows, right), probabilities)
     numpy.add.at(d_scores, (rows, rival), -probabilities)
     return float(probabilities @ (scores[rows, right] - scores[rows, rival]))

@@ -1,5 +1,6 @@
 """The base of our thinc layers. They always run on the CPU."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, TypeVar
 
@@ -181,9 +182,9 @@ class Layer(Model):
         """Return factors that are 0 for a dropped value, and scale up the rest to make up."""
         threshold = round(BYTE_VALUES * self.attrs["dropout_rate"])
         # Random bytes are several times cheaper than random floats. Each raw number has eight.
-        size = int(numpy.prod(shape))
+        size = math.prod(shape)
         noise = random_generator().bit_generator.random_raw(size // 8 + 1).view("uint8")
-        mask = (noise[:size].reshape(shape) >= threshold).astype("float32")
+        mask = (noise[:size].reshape(shape) >= threshold).view("uint8").astype("float32")
         mask *= BYTE_VALUES / max(1, BYTE_VALUES - threshold)
         return mask
 

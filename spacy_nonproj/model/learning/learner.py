@@ -19,7 +19,7 @@ from ..layers.threads import both, random_generator, random_seed, seeded
 from ..network import Network
 from ..parser import Parser
 from ..rivals import Rival, share_with_rivals
-from ..scorers.labels import ArcLabel, LabelledTree
+from ..scorers.labels import LabelledTree, arc_label
 from ..scorers.scorer_layer import ScoreGradient, ScorerInput
 from .inventory import extend_tasks, make_targets
 from .losses import LEARNERS, Loss, exemplar
@@ -195,7 +195,7 @@ def _label_loss(
         (decision, label[decision], rival, probability)
         for row, name, probability in rivals
         if (decision := last_decision.get(row)) is not None
-        and (rival := parser.labels.numbers.get(ArcLabel(name))) is not None
+        and (rival := parser.labels.numbers.get(arc_label(name))) is not None
         and is_allowed[decision, rival]
         and not parser.labels.is_marked[label[decision]]
     ]

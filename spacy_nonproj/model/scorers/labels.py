@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from enum import Enum
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy
@@ -14,6 +15,7 @@ from ..gold import GoldSentence
 
 # Added to a score, this rules its label out.
 FORBIDDEN = -1e30
+LABELS_CACHED = 10_000
 
 
 class Role(str, Enum):
@@ -46,6 +48,10 @@ class ArcLabel(NamedTuple):
         return self.name if self.role is Role.DEPENDENT else f"{self.role.value}\t{self.name}"
 
 
+# Training needs an ArcLabel for each word at each step, and to find one is quicker than to make it.
+arc_label = lru_cache(maxsize=LABELS_CACHED)(ArcLabel)
+
+
 class LabelledTree(NamedTuple):
     """A tree that a system should build, with an ArcLabel for each word."""
 
@@ -64,7 +70,7 @@ def encode(system: System, sentence: GoldSentence) -> list[LabelledTree] | None:
         roles[word - 1] = Role.FURTHER_ROOT
     whole: Tree = tree._replace(heads=complete(tree.heads)) if missing else tree
     return [
-        LabelledTree(part.heads, list(map(ArcLabel, part.labels, roles)))
+        LabelledTree(part.heads, list(map(arc_label, part.labels, roles)))
         for part in system.encode(whole)
     ]
 

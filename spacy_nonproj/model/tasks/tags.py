@@ -1,5 +1,6 @@
 """The coarse tag and the morphological features. Each is a field, with a choice of its own."""
 
+from array import array
 from collections.abc import Iterable
 from typing import Any
 
@@ -44,7 +45,7 @@ class Tags(ChoosingTask):
         self.answers = [f"{'' if f == COARSE else f}={value}" for f, value in self.columns]
         self._answer_columns = {answer: column for column, answer in enumerate(self.answers)}
         self._written = [value and f"{name}={value}" for name, value in self.columns]
-        self._gold_rows: dict[tuple[str, str], list[int]] = {}
+        self._gold_rows: dict[tuple[str, str], array[int]] = {}
         self._bundles: dict[int, str] = {}
 
     def state(self) -> Any:
@@ -73,8 +74,8 @@ class Tags(ChoosingTask):
         if new := sorted(found - self.numbers.keys()):
             self._set_columns(self.columns + new)
 
-    def _gold_row(self, coarse: str, morph: str) -> list[int]:
-        row = self._gold_rows[coarse, morph] = self.columns_of(coarse, morph)
+    def _gold_row(self, coarse: str, morph: str) -> "array[int]":
+        row = self._gold_rows[coarse, morph] = array("i", self.columns_of(coarse, morph))
         return row
 
     def columns_of(self, coarse: str, morph: str) -> list[int]:
@@ -91,7 +92,8 @@ class Tags(ChoosingTask):
         known = self._gold_rows
         columns = [known.get(pair) or self._gold_row(*pair) for pair in self._gold_pairs(gold)]
         scores, backprop = head.begin_update(rows)
-        loss, d_scores = field_cross_entropy(scores, self.fields, numpy.array(columns, numpy.intc))
+        table = numpy.frombuffer(b"".join(columns), numpy.intc).reshape(len(columns), -1)
+        loss, d_scores = field_cross_entropy(scores, self.fields, table)
         shares = [
             (word, right, rival, probability)
             for word, answer, probability in gold.rivals_for("tags")

@@ -64,4 +64,5 @@ def write_values(doc: Doc, name: str, values: Sequence[str]) -> None:
 def to_keys(vocab: Vocab, attribute: str, values: Sequence[str]) -> ndarray:
     """Return spaCy's integers for a treebank's values of an attribute, with 0 for an empty one."""
     add = vocab.morphology.add if attribute == "MORPH" else vocab.strings.add
-    return numpy.array([add(value) if value else 0 for value in values], dtype="uint64")
+    keys = {value: add(value) if value else 0 for value in dict.fromkeys(values)}
+    return numpy.fromiter(map(keys.__getitem__, values), "uint64", len(values))

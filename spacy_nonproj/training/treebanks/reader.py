@@ -149,8 +149,8 @@ class ConllCorpus:
         """Return the Doc to predict on, which has only what the `gold_` settings allow."""
         if not self.gold_tokens:
             return nlp.make_doc(reference.text)
-        spaces = [bool(token.whitespace_) for token in reference]
-        doc = Doc(nlp.vocab, words=[token.text for token in reference], spaces=spaces)
+        words = list(map(reference.vocab.strings.__getitem__, reference.to_array("ORTH").tolist()))
+        doc = Doc(nlp.vocab, words=words, spaces=reference.to_array("SPACY").astype(bool).tolist())
         if self.gold_tags:
             attrs: list[Any] = list(TAG_ATTRIBUTES)
             doc.from_array(attrs, reference.to_array(attrs))
