@@ -38,6 +38,8 @@ class PacedRun:
         folder.mkdir()
         self.log = folder / "log"
         self.seconds = defaultdict[str, float](float)
+        # Only a turn sets this, so a process that ends before its first turn is still checked.
+        self.is_finished = False
         # With -I, the other release does not import the package in the current folder.
         command = [interpreter, "-I", *NONPROJ, "train", *arguments, "-o", str(folder / "output")]
         with open(self.log, "w") as log:
@@ -55,6 +57,7 @@ class PacedRun:
         if self.process.returncode:
             sys.exit(f"{' '.join(self.process.args)} failed:\n{said}")
         self.seconds[["start", *BEGINNING.findall(said)][-1]] += seconds
+        self.is_finished = self.process.returncode is not None
 
 
 def main() -> None:
@@ -68,7 +71,7 @@ def main() -> None:
             for name, interpreter in (("other", given.python), ("this", sys.executable))
         ]
         try:
-            while unfinished := [run for run in runs if run.process.returncode is None]:
+            while unfinished := [run for run in runs if not run.is_finished]:
                 # The one that is at the earlier stage catches up, so both do a stage together.
                 earliest = min(len(run.seconds) for run in unfinished)
                 for run in unfinished:

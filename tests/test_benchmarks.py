@@ -1,5 +1,6 @@
 """The arithmetic of the benchmarks."""
 
+import subprocess
 import sys
 
 import pytest
@@ -40,7 +41,7 @@ def test_a_turn_counts_for_the_stage_that_was_last_begun(tmp_path, monkeypatch):
         run.take_turn()
     run.take_turn()  # The line may have come just as the last turn ended.
     (tmp_path / "go").touch()
-    while run.process.returncode is None:
+    while not run.is_finished:
         run.take_turn()
     assert [stage for stage in run.seconds if stage != "start"] == [first, second]
 
@@ -48,5 +49,18 @@ def test_a_turn_counts_for_the_stage_that_was_last_begun(tmp_path, monkeypatch):
 def test_a_run_that_fails_is_not_timed(tmp_path):
     run = paced_run(tmp_path, "echo 'No such treebank.' >&2; exit 1")
     with pytest.raises(SystemExit, match="No such treebank"):
-        while run.process.returncode is None:
+        while not run.is_finished:
+            run.take_turn()
+
+
+def test_a_run_that_fails_before_its_first_turn_is_reported(tmp_path, monkeypatch):
+    class EndedProcess(subprocess.Popen):
+        def __init__(self, *arguments, **options):
+            super().__init__(*arguments, **options)
+            self.wait()
+
+    monkeypatch.setattr(subprocess, "Popen", EndedProcess)
+    run = paced_run(tmp_path, "echo 'No such treebank.' >&2; exit 1")
+    with pytest.raises(SystemExit, match="No such treebank"):
+        while not run.is_finished:
             run.take_turn()
