@@ -1,7 +1,6 @@
 """The arithmetic of the benchmarks."""
 
 import subprocess
-import sys
 
 import pytest
 
@@ -24,14 +23,13 @@ def test_the_rates_are_those_of_the_median_pair_and_each_goes_first_in_turn():
 
 def paced_run(tmp_path, script):
     """A run whose interpreter is a shell script."""
-    if sys.platform == "win32":
-        pytest.skip("Windows cannot pause a process with a signal")
     interpreter = tmp_path / "python"
     interpreter.write_text(f"#!/bin/sh\ncd '{tmp_path}'\n{script}\n")
     interpreter.chmod(0o755)
     return teaching.PacedRun(str(interpreter), [], tmp_path / "run")
 
 
+@pytest.mark.linux
 def test_a_turn_counts_for_the_stage_that_was_last_begun(tmp_path, monkeypatch):
     monkeypatch.setattr(teaching, "TURN_SECONDS", 0.05)
     first, second = "Stage 1 of 2. Pretrain", "Stage 2 of 2. Train"
@@ -46,6 +44,7 @@ def test_a_turn_counts_for_the_stage_that_was_last_begun(tmp_path, monkeypatch):
     assert [stage for stage in run.seconds if stage != "start"] == [first, second]
 
 
+@pytest.mark.linux
 def test_a_run_that_fails_is_not_timed(tmp_path):
     run = paced_run(tmp_path, "echo 'No such treebank.' >&2; exit 1")
     with pytest.raises(SystemExit, match="No such treebank"):
@@ -53,6 +52,7 @@ def test_a_run_that_fails_is_not_timed(tmp_path):
             run.take_turn()
 
 
+@pytest.mark.linux
 def test_a_run_that_fails_before_its_first_turn_is_reported(tmp_path, monkeypatch):
     class EndedProcess(subprocess.Popen):
         def __init__(self, *arguments, **options):
