@@ -21,7 +21,6 @@ from spacy_nonproj.display.tables import Table
 from spacy_nonproj.model.rivals import Rivals
 from spacy_nonproj.training.further import parsers_in
 from spacy_nonproj.training.raw_text.resemblance import Resemblance
-from spacy_nonproj.training.scaling import REORDERING
 from spacy_nonproj.training.stages import choice, teaching
 from spacy_nonproj.training.stages.loop import BEST, LAST
 from spacy_nonproj.training.stages.request import STAGES
@@ -57,7 +56,6 @@ PATCHES = {
         patch.object(teaching, "PASSES", 3),
     ],
     "treebank-mix": [patch.object(reader, "mix", lambda taught, treebanks: taught)],
-    "reordering": [],
 }
 
 
@@ -88,7 +86,7 @@ def student_without(idea: str, whole: Path, arguments: list[str], n_words: int) 
         trees = Path(STAGES, "model-labelled")
         shutil.copytree(students / f"without-{NOTHING}" / trees, output / trees, dirs_exist_ok=True)
     options = ["--teacher", stages / "teacher" / BEST, "--pretrained", stages / "pretrained"]
-    options += ["--output", output, *([f"--{REORDERING}", 0] if idea == "reordering" else [])]
+    options += ["--output", output]
     with ExitStack() as stack:
         for change in [patch.object(teaching, "SLOW_WORDS", n_words), *PATCHES[idea]]:
             stack.enter_context(change)

@@ -116,11 +116,6 @@ class Network(Layer):
         return isinstance(encoder, Encoder) and isinstance(encoder.embed, TransformerEmbedding)
 
     @property
-    def is_frozen(self) -> bool:
-        """Whether it has a transformer that is not being tuned."""
-        return self.has_transformer and bool(self.part("tok2vec").embed.attrs["frozen"])
-
-    @property
     def reads_any_words(self) -> bool:
         """Whether training may change the words that its encoder reads, and where their runs end.
 

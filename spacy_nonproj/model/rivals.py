@@ -34,15 +34,6 @@ class Rivals(NamedTuple):
     labels: Sequence[Rival] = ()
     tags: Sequence[Rival] = ()
 
-    def reordered(self, places: Sequence[int]) -> "Rivals":
-        """Return the rivals for a new order. `places` has each word's index in that."""
-        numbers = [0, *(place + 1 for place in places)]
-        return Rivals(
-            [(numbers[word], numbers[head], share) for word, head, share in self.heads],
-            [(numbers[word], label, share) for word, label, share in self.labels],
-            [(numbers[word], tag, share) for word, tag, share in self.tags],
-        )
-
     def to_json(self) -> str:
         """Return the rivals as one line of text."""
         kinds = {

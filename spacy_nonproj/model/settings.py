@@ -24,14 +24,12 @@ class Settings:
     learner: str
     exploration: float
     n_threads: int
-    reordering: float = 0.0
 
     def __post_init__(self) -> None:
         check_beam_width(self.beam_width)
         if self.training not in ("local", "global"):
             raise InputError("training must be one of: local, global.")
         check_range("exploration", self.exploration, 0, 1)
-        check_range("reordering", self.reordering, 0, 1)
         check_range("joint_tags", self.joint_tags, 0)
         check_range("n_threads", self.n_threads, 1, MAX_THREADS)
 

@@ -21,7 +21,6 @@ DEFAULTS: dict[str, Any] = {
     "training": "local",
     "learner": "maxent",
     "exploration": 0.5,
-    "reordering": 0.0,
     "scorer": {"@scorers": "spacy_nonproj.parser_scorer.v1"},
     "model": {
         "@architectures": "spacy_nonproj.Parser.v1",

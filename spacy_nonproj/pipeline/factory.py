@@ -46,7 +46,7 @@ def make_parser(
     exploration: float,
     scorer: Callable | None,
     as_written: bool = False,
-    reordering: float = 0.0,
+    reordering: float | None = None,
 ) -> NonprojParser:
     """Make the parser. With no config it is the model of the preset `efficiency`.
 
@@ -68,8 +68,7 @@ def make_parser(
     exploration: how often training follows a mistake of its own, where the oracle can recover.
     scorer: the function that scores the component in evaluation.
     as_written: whether the model sees layout and apparatus, in place of reading through them.
-    reordering: the share of the sentences that training reads in a new word order. It needs a
-        `spacy_nonproj.BiLSTMEncoder.v1` inside the parser.
+    reordering: has no effect. The configs of pipelines in format 6 have it, and lose it on loading.
     """
     if not isinstance(model, DocNetwork):
         raise InputError("The parser's model must be a spacy_nonproj.Parser.v1.")
@@ -79,8 +78,6 @@ def make_parser(
         raise InputError("Winnow is a learner for the linear scorer only.")
     if training == "global" and model.part("scorer").remembers:
         raise InputError("A memory-based scorer has no weights for global training to change.")
-    if reordering and not model.has_own_encoder:
-        raise InputError("reordering needs an encoder of ours, inside the parser.")
     settings = Settings(
         system=system,
         system_options=system_options_of(system, scheme, system_options),
@@ -93,7 +90,6 @@ def make_parser(
         learner=learner,
         exploration=exploration,
         n_threads=n_threads,
-        reordering=reordering,
     )
     parser = NonprojParser(nlp.vocab, model, name, settings, scorer, nlp)
     set_reading(nlp, parser, as_written)

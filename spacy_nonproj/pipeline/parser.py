@@ -36,7 +36,6 @@ from ..model.storage import parser_files
 from ..model.storage.container import damaged
 from ..model.storage.header import Header
 from ..syntax.trees.labels import ROOT, USUAL_ROOT_LABEL
-from ..syntax.trees.reordering import Habits
 from ..syntax.trees.tree import Tree
 from ..text.spelling import TreebankSpelling
 from .architectures import DocNetwork
@@ -47,8 +46,7 @@ from .examples import ExampleBatch, main_examples, word_counts
 from .extensions import register_extensions, register_task_extensions
 from .lexemes import speed_up_lexemes
 from .noun_chunks import offer_noun_chunks, offer_noun_chunks_to
-from .optimizer_config import fill_in_optimizer_variables
-from .reordered_examples import with_some_reordered
+from .stored_config import bring_up_to_date
 from .tuning import tune
 
 UNTRAINED = (
@@ -93,7 +91,6 @@ class NonprojParser(TrainablePipe):
         self.core = Parser.untrained(model, settings)
         self.is_resuming = False
         self._scripts = ScriptWatch(name)
-        self._habits = Habits()
         # The reference is weak, so that a sourced component does not keep its old pipeline alive.
         self._pipeline = weakref.ref(nlp) if nlp else None
 
@@ -165,7 +162,7 @@ class NonprojParser(TrainablePipe):
         if not examples:
             raise InputError("The training data has no usable arc: it has no sentences.")
         if nlp:
-            fill_in_optimizer_variables(nlp)
+            bring_up_to_date(nlp)
         core = self.core
         main = main_examples(examples) or examples
         core.spelling = TreebankSpelling.learn(word_counts(main), self.vocab.lang or "xx")
@@ -189,7 +186,6 @@ class NonprojParser(TrainablePipe):
 
     def _learn_from_whole_set(self, gold: ExampleBatch, nlp: Language | None) -> None:
         """Fill the word tasks' inventories and the encoder's vocabulary from a training set."""
-        self._habits = Habits()
         self._store_label_strings()
         inventory.extend_tasks(self.core, gold, is_whole_set=True)
         is_shared = self.model.listens
@@ -237,8 +233,6 @@ class NonprojParser(TrainablePipe):
     def _learn(self, network: Network, examples: list[Example], drop: float) -> float:
         """Add a batch's gradients to those of one of the model's networks, and return the loss."""
         core = self.core
-        if not network.is_frozen:  # Its transformer would take far too long to read each new order.
-            examples = with_some_reordered(examples, self.settings.reordering, self._habits)
         drops_stops = network.learns_new_boundaries
         gold = ExampleBatch(examples, core.spelling, drops_stops)
         if len(gold.words.marks):  # Marks that the main treebank has are no longer to be hidden.
@@ -320,7 +314,7 @@ class NonprojParser(TrainablePipe):
         self.is_resuming = self.core.is_trained
         # The pipeline gets its stored config after its components are made, and before they load.
         if self._pipeline and (nlp := self._pipeline()):
-            fill_in_optimizer_variables(nlp)
+            bring_up_to_date(nlp)
         return self
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:

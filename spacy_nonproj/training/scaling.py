@@ -2,9 +2,8 @@
 
 from thinc.api import Config
 
-from ..pipeline.tuning import crossing_reliance, crossing_share
-from .config import can_be_pretrained
-from .presets import PARSER, Changes, make_config
+from ..pipeline.tuning import crossing_reliance
+from .presets import Changes, make_config
 from .treebanks.data import Treebanks
 
 # The presets that learn everything from the treebank, and that were tuned on about so many words.
@@ -16,12 +15,6 @@ BATCH_POWER = 0.32
 DROPOUT_POWER = -0.21
 LARGEST_RATIO = 8
 WEIGHT_DIGITS = 3
-# Word order counts as free if this share of the arcs cross. Then a share of the sentences is
-# reordered in each epoch, if the treebank has enough words to show its habits.
-FREE_ORDER_CROSSING = 0.04
-REORDERING = f"{PARSER}.reordering"
-REORDERED_SHARE = 0.5
-FEWEST_REORDERED_WORDS = 5000
 
 
 def scaled_settings(preset: str, n_words: int, overrides: Changes) -> Changes:
@@ -42,18 +35,6 @@ def scaled_settings(preset: str, n_words: int, overrides: Changes) -> Changes:
     if any(key.startswith("training.batcher") for key in overrides):
         del scaled["training.batcher.size"]
     return {key: value for key, value in scaled.items() if key not in overrides}
-
-
-def reordering(config: Config, treebanks: Treebanks, overrides: Changes) -> Changes:
-    """Return the setting that reorders words, for a small treebank whose word order is free."""
-    if (
-        REORDERING in overrides
-        or not FEWEST_REORDERED_WORDS <= treebanks.n_words <= TUNED_WORDS
-        or not can_be_pretrained(config)
-        or crossing_share(treebanks.train_trees()) < FREE_ORDER_CROSSING
-    ):
-        return {}
-    return {REORDERING: REORDERED_SHARE}
 
 
 def checkpoint_weights(config: Config, treebanks: Treebanks, overrides: Changes) -> Changes:

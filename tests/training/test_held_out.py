@@ -9,7 +9,7 @@ from spacy.cli.train import train as spacy_train
 
 from spacy_nonproj.training.presets import change, make_config
 
-from ..pipelines import TEST, TRAIN, examples
+from ..pipelines import DEV, TEST, TRAIN, examples
 from ..small_trees import conllu
 from .runs import QUICK
 
@@ -68,15 +68,26 @@ def test_the_tenth_that_stands_in_for_a_dev_set_is_left_out_too(run, write, tmp_
     assert not knows(tmp_path / "model-best", "fato") and "left out 1 of 1 sentences" in said
 
 
-def test_the_main_treebank_loses_only_what_is_excluded(run, write, held_out, tmp_path):
-    main = write(treebank([VERSE, *OTHERS]), "main.conllu")
-    arguments = ("train", main, "--dev", held_out, "--tokenizer", "learned", "-o", tmp_path, *BRIEF)
-    assert re.search(r"1 sentences of .* are in the dev set too", run(*arguments).stderr)
-    assert knows(tmp_path / "model-best", "fato")
-    assert "left out 1 of 3 sentences" in run(*arguments, "--exclude", held_out).stderr
-    assert not knows(tmp_path / "model-best", "fato")
+@pytest.mark.parametrize("option", ["--dev", "--exclude"])
+def test_the_main_treebank_loses_them_too(run, write, held_out, tmp_path, option):
+    main = write(treebank([VERSE, OTHERS[1], OTHERS[0]]), "main.conllu")
+    arguments = ("train", main, option, held_out, "--tokenizer", "learned", "-o", tmp_path, *BRIEF)
+    assert re.search("main.conllu: left out 1 of . sentences", run(*arguments).stderr)
+    assert knows(tmp_path / "model-best", "hodie") and not knows(tmp_path / "model-best", "fato")
     assert b"profugus" not in (tmp_path / "model-best/tokenizer").read_bytes()
     assert "no sentence is left" in run(*arguments, "--exclude", main, status=1).stderr
+
+
+def test_the_main_treebank_loses_what_repeats_a_sentence_of_its_own_tenth(run, write, tmp_path):
+    main = write(treebank([OTHERS[0], VERSE, VERSE, OTHERS[1]]), "main.conllu")
+    assert "left out 1 of 3 sentences" in run("train", main, "-o", tmp_path, *BRIEF).stderr
+    assert knows(tmp_path / "model-best", "hodie") and not knows(tmp_path / "model-best", "fato")
+
+
+def test_a_treebank_that_is_its_own_dev_set_is_kept(run, write, held_out, tmp_path):
+    copy = write(held_out.read_text(), "copy.conllu")
+    run("train", copy, "--dev", held_out, "-o", tmp_path, *BRIEF)
+    assert knows(tmp_path / "model-best", "fato")
 
 
 @pytest.mark.parametrize("option", ["--dev", "--exclude"])
@@ -107,7 +118,8 @@ def test_pretrain_excludes_them_and_is_done_again_for_another_exclusion(run, tex
 def test_spacy_train_leaves_them_out_too(write, held_out, tmp_path, key):
     config = make_config()
     other = write(treebank([VERSE, *OTHERS]), "other.conllu")
-    change(config, {"paths.train": str(TEST), "paths.dev": str(TEST), "training.max_steps": 1})
+    main = write(TEST.read_text() + treebank([VERSE]), "main.conllu")
+    change(config, {"paths.train": str(main), "paths.dev": str(DEV), "training.max_steps": 1})
     change(config, {"corpora.train.also": [str(other)]})
     change(config, {key: str(held_out) if key == "paths.dev" else [str(held_out)]})
     spacy_train(write(config.to_str(interpolate=False), "config.cfg"), tmp_path)

@@ -7,6 +7,7 @@ from spacy_nonproj.training import scaling
 
 from ..pipelines import DEV, TRAIN
 from ..small_trees import conllu
+from .runs import weights
 
 
 @pytest.mark.parametrize(
@@ -28,25 +29,15 @@ def test_it_gets_larger_batches_and_less_dropout_unless_the_user_chose(
     assert (training["batcher"]["size"], training["dropout"]) == expected
 
 
-@pytest.mark.parametrize(
-    ("settings", "options", "share"),
-    [
-        ({}, (), 0.5),
-        ({"FREE_ORDER_CROSSING": 0.1}, (), 0),
-        ({"FEWEST_REORDERED_WORDS": 5000}, (), 0),
-        ({"TUNED_WORDS": 520}, (), 0),
-        ({}, ("--components.nonproj_parser.reordering", 0.1), 0.1),
-        ({}, ("--preset", "linear"), 0),
-    ],
-)
-def test_one_small_treebank_with_many_crossing_arcs_is_reordered(
-    run, tmp_path, monkeypatch, settings, options, share
-):
-    for name, value in ({"FEWEST_REORDERED_WORDS": 0} | settings).items():
-        monkeypatch.setattr(scaling, name, value)
-    run("train", TRAIN, "--dev", DEV, "-o", tmp_path, "--training.max_steps", 3, *options)
-    parser = spacy.load(tmp_path / "model-best").get_pipe("nonproj_parser")
-    assert parser.settings.reordering == share
+def test_the_setting_for_reordering_is_taken_and_then_dropped(run, tmp_path):
+    setting = ("--components.nonproj_parser.reordering", 0.5)
+    for name, options in (("plain", ()), ("set", setting)):
+        run("train", TRAIN, "-o", tmp_path / name, "--training.max_steps", 3, *options)
+    assert weights(tmp_path / "plain") == weights(tmp_path / "set")
+    config = tmp_path / "set/model-best/config.cfg"
+    assert "reordering" not in config.read_text()
+    config.write_text(config.read_text().replace("exploration", "reordering = 0.5\nexploration"))
+    assert "reordering" not in spacy.load(config.parent).config.to_str()
 
 
 @pytest.mark.parametrize(("n_plain", "share"), [(0, 1), (1000, 0.028)])

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
+import regex
+
 from ...errors import InputError
 from ...formats.chunks import Chunk
 from ...formats.conll.reader import read_chunk
@@ -27,6 +29,10 @@ from .language import CommonWords, LetterModel
 # In words. A longer sentence is cut, and a shorter one is passed over.
 LONGEST_SENTENCE = 100
 FEWEST_WORDS = 2
+# In characters, as in Cn.
+LONGEST_INITIAL = 2
+# These stay with the sentence whose last mark they follow.
+CLOSING = regex.compile(r"[\p{Pe}”’]+")
 # So many words' descriptions are kept, and so many letters of each are scored.
 MAX_REMEMBERED = 300_000
 SCORED_LETTERS = 40
@@ -174,11 +180,15 @@ class SentenceReader:
         """Return the index after each sentence's last word, going by punctuation."""
         ends = [0]
         known = self._words
-        for i, form in enumerate(forms, 1):
-            # A stop after a letter or two is likelier to be an abbreviation's.
-            is_end = (known.get(form) or self._word(form)).ends_sentence and len(forms[i - 2]) > 2
-            if is_end or i - ends[-1] == LONGEST_SENTENCE:
+        has_ended = False
+        for i, form in enumerate(forms):
+            is_final = (known.get(form) or self._word(form)).ends_sentence
+            if (has_ended and not is_final and not CLOSING.fullmatch(form)) or (
+                i - ends[-1] == LONGEST_SENTENCE
+            ):
                 ends.append(i)
+                has_ended = False
+            has_ended |= is_final and not (form == "." and _is_abbreviation(forms, i - 1))
         return [*ends[1:], len(forms)]
 
     def _judge(self, forms: list[str]) -> str:
@@ -198,6 +208,16 @@ class SentenceReader:
         ):
             return DIRTY
         return FOREIGN if sum(excesses) < 0 else KEPT
+
+
+def _is_abbreviation(forms: list[str], i: int) -> bool:
+    """Whether a word that has a full stop after it is likelier to be cut short than to be last.
+
+    It must be short. Then it is an initial, or what follows the stop begins no sentence.
+    """
+    after = "".join(forms[i + 2 : i + 3])[:1]
+    is_short = i >= 0 and len(forms[i]) <= LONGEST_INITIAL and forms[i].isalnum()
+    return is_short and (forms[i].istitle() or after.islower() or after.isdigit())
 
 
 def _has_sentence_lines(text: str) -> bool:

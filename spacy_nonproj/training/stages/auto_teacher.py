@@ -8,7 +8,7 @@ from thinc.api import Config
 
 from ..config import encoder_block, model_block, new_config, seed_of, transformer_block
 from ..presets import TEACHER, TRANSFORMER_EMBED, Changes, change
-from ..scaling import checkpoint_weights, reordering
+from ..scaling import checkpoint_weights
 from .request import Request
 
 AUTO = "auto"
@@ -38,7 +38,6 @@ def teacher_request(student: Request) -> Request:
     config = teacher_config(student.config, student.transformer)
     change(config, student.treebanks.config_changes())
     change(config, checkpoint_weights(config, student.treebanks, {}))
-    change(config, reordering(config, student.treebanks, {}))
     is_shared = shares_encoder(student.config) and not student.start
     if is_shared:
         model_block(config)["beside"]["tok2vec"] = deepcopy(encoder_block(student.config))

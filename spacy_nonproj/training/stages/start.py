@@ -22,7 +22,7 @@ from ..presets import DEFAULT_PRESET, PARSER, TEACHER, TRANSFORMER_NAMES, Change
 from ..pretraining.encoder import adopt_encoder
 from ..raw_text.sentences import TextReading
 from ..raw_text.source import RawText
-from ..scaling import checkpoint_weights, reordering, scaled_settings
+from ..scaling import checkpoint_weights, scaled_settings
 from ..treebanks.checking import checked_treebanks
 from .auto_teacher import is_auto
 from .plan import do_stages
@@ -151,7 +151,6 @@ def train_pipeline(
         preset = None if start else options.preset or DEFAULT_PRESET
         if preset:
             change(config, scaled_settings(preset, treebanks.n_words, options.overrides))
-            change(config, reordering(config, treebanks, options.overrides))
         if not start and not any(key.startswith("nlp.tokenizer") for key in options.overrides):
             tokenizer = tokenizers.choose_tokenizer(options.tokenizer, treebanks, lang)
             config["nlp"]["tokenizer"] = tokenizer

@@ -17,7 +17,7 @@ from ...text.overlap import SentenceIndex
 from ...text.splitter import Splitter
 from ...text.tokens import Token, sentence_tokens
 from .conventions import Pair
-from .held_out import IN_DEV, HeldOut, leave_out, read_excluded, tenth
+from .held_out import IN_DEV, HeldOut, leave_out, read_excluded, tenth, without_dev
 from .paths import for_config
 
 
@@ -49,9 +49,11 @@ class Treebanks:
         return chain([first], pairs)
 
     def _main_tokens(self, held_out: bool | None) -> list[list[Token]]:
-        """Return the tokens of a part of the main treebank, without what is excluded."""
+        """Return the tokens of a part of the main treebank, less what is not to be learned."""
         pairs = tenth(self._read(self.train), held_out)
         kept = leave_out(self._excluded, pairs, str(self.train), always_tell=True)
+        if not held_out and (self.dev or self.holds_out):
+            kept = without_dev(self.held_out[IN_DEV], kept, str(self.train), always_tell=True)
         if tokens := [sentence_tokens(sentence) for sentence, _ in kept]:
             return tokens
         part = "stand in for a dev set" if held_out else "train on"
@@ -99,14 +101,6 @@ class Treebanks:
             say("No --dev was given, so a tenth of the sentences is held out as the dev set.")
         elif self.dev is None:
             say("No --dev was given, and there is one sentence, so it is the dev set too.")
-        elif n := sum(
-            (token.text for token in tokens) in self.held_out[IN_DEV]
-            for tokens in self.train_tokens
-        ):
-            say(
-                f"Note: {n:,} sentences of {self.train} are in the dev set too. To leave them "
-                "out, give the dev set to --exclude as well."
-            )
 
     @cached_property
     def n_words(self) -> int:

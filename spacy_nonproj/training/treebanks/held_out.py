@@ -67,7 +67,36 @@ def leave_out(
         counts.update(found)
         yield from (pair for pair, cause in zip(batch, found) if not cause)
     for cause in filter(counts.get, held_out):
-        message = f"{name}: left out {counts[cause]:,} of {counts.total():,} sentences, as {cause}."
-        if always_tell or message not in _reported:
-            _reported.add(message)
-            say(message)
+        _tell_once(_left_out(name, counts[cause], counts.total(), cause), always_tell)
+
+
+def without_dev(
+    dev: SentenceIndex, pairs: Iterable[Pair], name: str, *, always_tell: bool = False
+) -> Iterator[Pair]:
+    """Yield those of the main treebank's sentences that are not, whole, in the dev set too.
+
+    Sharing a run of words is no cause here, since a text may well repeat its own phrases. If the
+    dev set has them all, it only stands in for one, and they are all kept.
+    """
+    repeated = []
+    n_kept = 0
+    for pair in pairs:
+        if pair[0].column("FORM") in dev:
+            repeated.append(pair)
+        else:
+            n_kept += 1
+            yield pair
+    if not n_kept:
+        yield from repeated
+    elif repeated:
+        _tell_once(_left_out(name, len(repeated), len(repeated) + n_kept, IN_DEV), always_tell)
+
+
+def _left_out(name: str, count: int, total: int, cause: str) -> str:
+    return f"{name}: left out {count:,} of {total:,} sentences, as {cause}."
+
+
+def _tell_once(message: str, always_tell: bool) -> None:
+    if always_tell or message not in _reported:
+        _reported.add(message)
+        say(message)

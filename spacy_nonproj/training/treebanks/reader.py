@@ -11,6 +11,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import dot_to_object, logger, resolve_dot_names
+from thinc.api import Config
 
 from ...corpus.treebank import read_treebank
 from ...errors import InputError, check_range
@@ -23,7 +24,7 @@ from ...pipeline.docs.to_doc import to_doc
 from ...pipeline.docs.user_data import SOURCE, TAUGHT
 from ...text.overlap import SentenceIndex
 from .conventions import Conventions, Pair
-from .held_out import IN_DEV, HeldOut, leave_out, read_excluded, tenth
+from .held_out import IN_DEV, HeldOut, leave_out, read_excluded, tenth, without_dev
 from .paths import from_config
 from .runs import MAX_SENTENCES, in_runs
 from .taught import mix, read_rivals
@@ -51,7 +52,8 @@ def create_corpus(
 ) -> Callable[[Language], Iterator[Example]]:
     """Return a corpus of Examples that is read from CoNLL files.
 
-    path: a file, or a folder of them.
+    path: a file, or a folder of them. As a pipeline's training corpus, it loses the sentences that
+        the dev corpus has too.
     max_sentences: the most sentences in a Doc. Most Docs have one, and the longer ones teach
         sentence boundaries.
     gold_tokens: whether the pipeline is given the treebank's words. If not, the tokenizer splits
@@ -121,7 +123,9 @@ class ConllCorpus:
     def references(self, nlp: Language) -> Iterator[Doc]:
         """Yield the gold Docs of the treebanks, and those of any teacher."""
         conventions = Conventions()
-        unwanted = _dev_set(nlp) | self.excluded if self.also or self.taught else {}
+        is_for_training = self.is_training_corpus(nlp)
+        dev = _dev_set(nlp) if is_for_training or self.also or self.taught else {}
+        unwanted = dev | self.excluded
 
         def conformed(path: str) -> Iterator[Pair]:
             pairs = self.sentences(from_config(path), None, unwanted)
@@ -131,6 +135,8 @@ class ConllCorpus:
             if self.path is None:
                 raise InputError("No corpus was given. Pass --paths.train and --paths.dev.")
             main = self.sentences(from_config(self.path), self.held_out, self.excluded)
+            if is_for_training and dev:
+                main = without_dev(dev[IN_DEV], main, str(from_config(self.path)))
             yield from (doc for doc, _ in self.docs(nlp, map(conventions.note, main)))
             for source, path in enumerate(self.also, 1):
                 for doc, _ in self.docs(nlp, conformed(path)):
@@ -144,6 +150,17 @@ class ConllCorpus:
                     yield doc
 
         yield from mix(taught(), list(treebanks())) if self.taught else treebanks()
+
+    def is_training_corpus(self, nlp: Language) -> bool:
+        """Whether the pipeline's config trains on these sentences, and is scored on others."""
+
+        def is_read(name: str) -> bool:
+            _, block = _corpus_block(nlp, name)
+            path = block.get("path")
+            return bool(path) and (Path(path), block.get("held_out")) == (own, self.held_out)
+
+        own = self.path and Path(self.path)
+        return is_read("train_corpus") and not is_read("dev_corpus")
 
     def docs(self, nlp: Language, pairs: Iterator[Pair]) -> Iterator[tuple[Doc, list[Sentence]]]:
         """Yield a gold Doc for each sentence or short run of sentences, the same in each pass."""
@@ -181,20 +198,27 @@ class ConllCorpus:
         return doc
 
 
+def _corpus_block(nlp: Language, role: str) -> tuple[Config, dict[str, Any]]:
+    """Return a pipeline's filled config, and the block of its `train_corpus` or `dev_corpus`."""
+    config = nlp.config.interpolate()
+    name = config["training"].get(role)
+    try:
+        return config, dot_to_object(config, name) if name else {}
+    except KeyError:
+        return config, {}
+
+
 def _dev_set(nlp: Language) -> HeldOut:
     """Return the sentences of the dev corpus in a pipeline's config, if that has been given one."""
-    config = nlp.config.interpolate()
-    name = config["training"].get("dev_corpus")
-    try:
-        block = dot_to_object(config, name) if name else {}
-    except KeyError:
-        return {}
+    config, block = _corpus_block(nlp, "dev_corpus")
     if not block or block.get("path", "") is None or block.get("also") or block.get("taught"):
         return {}
     try:
-        (corpus,) = resolve_dot_names(config, [name])
+        (corpus,) = resolve_dot_names(config, [config["training"]["dev_corpus"]])
         sentences = [s for example in corpus(nlp) for s in surface_sentences(example.reference)]
     except (OSError, ValueError) as error:  # A loaded pipeline's dev set may be long gone.
-        logger.warning("The dev set is not left out of `also`, since it cannot be read: %s", error)
+        logger.warning(
+            "The dev set is not left out of training, since it cannot be read: %s", error
+        )
         return {}
     return {IN_DEV: SentenceIndex(sentences)}

@@ -2,6 +2,12 @@
 
 import gzip
 import re
+from itertools import accumulate
+
+import pytest
+
+from spacy_nonproj.training.raw_text.sentences import SentenceReader, TextReading
+from spacy_nonproj.training.treebanks.data import Treebanks
 
 from ...cli.test_commands import SMALL
 from ...pipelines import DEV, TEST, TRAIN
@@ -47,3 +53,17 @@ def test_text_in_another_language_gets_a_warning_and_changes_nothing(run, write,
     run(*files, "-o", tmp_path / "none")
     assert "Warning: most of the text does not look like" in said
     assert weights(tmp_path / "text") == weights(tmp_path / "none")
+
+
+@pytest.mark.parametrize(
+    "sentences",
+    [
+        ["他 来 了 。", "她 问 ： “ 好 吗 ？ ”", "走 吧 ！", "好 。"],
+        ["그 는 왔 다 .", "그 는 갔 다 ."],
+        ["Cn . Pompeius amat te .", "Vide p . 12 et s . v . rex ( sic ) .", "Quid ? !", "Vale ."],
+    ],
+)
+def test_a_sentence_ends_after_a_short_word_unless_that_is_an_abbreviation(sentences):
+    reader = SentenceReader(Treebanks(TRAIN, DEV), "xx", TextReading())
+    lengths = [len(sentence.split()) for sentence in sentences]
+    assert reader._sentence_ends(" ".join(sentences).split()) == list(accumulate(lengths))

@@ -103,7 +103,6 @@ def test_a_part_that_cannot_be_frozen_is_refused():
 def test_a_fixed_transformer_reads_each_sentence_once(transformer, monkeypatch):
     config = presets.make_config(preset="teacher")
     presets.change(config, TINY_TEACHER | {presets.TRANSFORMER_NAMES["teacher"]: str(transformer)})
-    presets.change(config, {f"{presets.PARSER}.reordering": 0.5})
     nlp = spacy.util.load_model_from_config(config, auto_fill=True)
     data = examples(nlp, TEST, also=[str(DEV)])
     nlp.initialize(lambda: data)
