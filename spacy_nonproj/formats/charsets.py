@@ -28,10 +28,7 @@ OTHER_NAMES = {
     r"^utf8(?:with)?bom$": "utf8",
 }
 ASCII = bytes(range(128))
-DECLARATION = re.compile(
-    rb"\s*<(?:\?xml[^>]*encoding|[!hH].{0,2000}?<meta[^>]*charset)\s*=\s*[\"']?([\w.:-]+)",
-    re.DOTALL | re.IGNORECASE,
-)
+DECLARATION = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']?([\w.:-]+)", re.IGNORECASE)
 
 
 def for_several(encoding: str | None) -> str | None:
@@ -54,9 +51,9 @@ def codec_name(name: str) -> str:
 
 
 def declared_encoding(beginning: bytes) -> str | None:
-    """Return the old encoding that a file of XML or HTML declares, unless it is UTF-8 after all."""
+    """Return the old encoding that a file of XML declares, unless it is UTF-8 after all."""
     match = DECLARATION.match(beginning)
-    if not match or _is_utf_8(beginning):
+    if not match or is_utf_8(beginning):
         return None
     try:
         name = codec_name(match[1].decode())
@@ -86,7 +83,7 @@ def utf_8_or(named: str, blocks: Iterator[bytes]) -> Iterator[tuple[bytes, str]]
             yield block, named if is_like_ascii or b"\0" in block else "utf-8"
             continue
         ahead = _with_evidence(block, blocks)
-        encoding = "utf-8" if _is_utf_8(b"".join(ahead)) else named
+        encoding = "utf-8" if is_utf_8(b"".join(ahead)) else named
         yield from ((data, encoding) for data in chain(ahead, blocks))
 
 
@@ -103,7 +100,7 @@ def _with_evidence(first: bytes, rest: Iterator[bytes]) -> list[bytes]:
     return blocks
 
 
-def _is_utf_8(data: bytes) -> bool:
+def is_utf_8(data: bytes) -> bool:
     """Whether bytes that are not all ASCII are UTF-8. They may end in the middle of a letter."""
     text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(data)
     n_stray = len(re.findall("[\udc80-\udcff]", text))

@@ -7,6 +7,8 @@ from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
+import regex
+
 from ..errors import InputError
 from .input import TextFile
 from .layout import HEAD_SIZE, Layout, detect_layout
@@ -22,10 +24,21 @@ MAX_BLOCK = 2**24
 SENTENCE_END = re.compile(r'^(?!"?#)[^\S\n]*\S.*\n(?:[^\S\n]*\n)+(?=[^\S\n]*\S)', re.MULTILINE)
 PARAGRAPH_END = re.compile(r"\n[^\S\n]*\n\s*(?=\S)")
 LINE_END = re.compile(r"\n\s*(?=\S)")
+# A full stop that is hardly an abbreviation's, and the stops that need no space after them.
+SURE_STOP = r"(?:(?<=\p{Ll}{5}|[\p{Lo}\p{M}])\.(?=\s)|[。।॥։።۔])"
+# Where to cut a paragraph that is too long to be held whole, the best first.
+CUTS = [
+    regex.compile(rf"{SURE_STOP}[^\S\n]*+\n\s*+(?=[\p{{Lu}}\p{{Lo}}])"),
+    regex.compile(rf"{SURE_STOP}\s*+(?=[\p{{Lu}}\p{{Lo}}])"),
+    regex.compile(rf"(?:{SURE_STOP}|[!?؟](?=\s)|[！？])\s*+(?=\w)"),
+    regex.compile(r"[.;:]\s++(?=\S)"),
+    regex.compile(r"(?<![\p{Pd}\n])\n\s*+(?=\S)"),
+    regex.compile(r"(?<!\s)\s++(?=\S)"),
+]
 
 
 class Chunk(NamedTuple):
-    """Whole lines of a file. `source` is the file's name, for messages."""
+    """Whole sentences of a file. `source` is the file's name, for messages."""
 
     source: str
     first_line: int
@@ -77,12 +90,26 @@ def _cut(text: str, layout: Layout) -> int:
     """Return where the text's first chunk ends, or 0 if that is not known yet."""
     if layout.format == "conll":
         match = SENTENCE_END.search(text, CHUNK_SIZE)
-    else:
-        last = len(text.rstrip())
-        match = PARAGRAPH_END.search(text, TEXT_CHUNK_SIZE, last)
-        if not match or match.start() > CHUNK_SIZE:
-            match = LINE_END.search(text, CHUNK_SIZE, last)
-    return match.end() if match else 0
+        return match.end() if match else 0
+    last = len(text.rstrip())
+    match = PARAGRAPH_END.search(text, TEXT_CHUNK_SIZE, last)
+    if match and match.start() <= CHUNK_SIZE:
+        return match.end()
+    if not (line_end := LINE_END.search(text, CHUNK_SIZE, last)):
+        return 0
+    if layout.format == "lines":
+        return line_end.end()
+    # The cut is in a later line than the chunk's last passage begins in, since that names it.
+    end = line_end.end() + TEXT_CHUNK_SIZE
+    if match and match.end() < end:
+        return match.end()
+    return best_cut(text, line_end.start(), end) if end < last else 0
+
+
+def best_cut(text: str, start: int, end: int) -> int:
+    """Return the place within some bounds of running text that is likeliest to start a sentence."""
+    matches = (cut.search(text, start, end) for cut in CUTS)
+    return next((match.end() for match in matches if match), end)
 
 
 @cache

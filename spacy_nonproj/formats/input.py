@@ -17,7 +17,7 @@ from typing import Any, BinaryIO
 from ..errors import InputError
 from .charsets import UTF_8_OR, codec_name, declared_encoding, utf_8_or
 from .documents import refuse_document
-from .zstandard import ZstdError, ZstdFile
+from .zstandard import ZstdError, open_zstandard
 
 # These are in bytes. A longer line is refused, so that no input can fill the memory.
 MAX_LINE = 2**20
@@ -34,7 +34,7 @@ UNPACKERS: dict[tuple[bytes, ...], Callable[[Any], Any]] = {
     (b"\x1f\x8b",): gzip.open,
     tuple(b"BZh%d%s" % (n, tag) for n in range(1, 10) for tag in (b"1AY", b"\x17rE")): bz2.open,
     (b"\xfd7zXZ",): lzma.open,
-    (b"\x28\xb5\x2f\xfd", b"\x50\x2a\x4d\x18"): ZstdFile,
+    (b"\x28\xb5\x2f\xfd", b"\x50\x2a\x4d\x18"): open_zstandard,
 }
 BOMS = {
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
@@ -46,6 +46,14 @@ BOMS = {
 def display_name(path: Path) -> str:
     """Return a file's name for a message."""
     return "standard input" if str(path) == "-" else str(path)
+
+
+def wrong_encoding(name: str, line: int, encoding: str) -> InputError:
+    """Return the error for bytes that are no text in the encoding that they were read in."""
+    return InputError(
+        f"{name}, line {line}: this is not {encoding.upper()}. Name the file's encoding with "
+        "--encoding, such as --encoding cp1252."
+    )
 
 
 class _Rewound(io.RawIOBase):
@@ -83,6 +91,7 @@ class TextFile:
         self.line = 1
         self.unfinished = ""
         self._unread = self._read_bytes()
+        self._read_ahead: list[bytes] = []
 
     @cached_property
     def first_bytes(self) -> bytes:
@@ -109,7 +118,16 @@ class TextFile:
 
     def blocks(self) -> Iterator[bytes]:
         """Yield the unpacked bytes in pieces, and last an empty piece. This uses the file up."""
-        return chain([self.first_bytes], self._unread)
+        return chain([self.first_bytes], self._read_ahead, self._unread)
+
+    def whole(self, limit: int) -> bytes | None:
+        """Return the unpacked bytes, or None if they are over a limit. They stay to be read."""
+        size = len(self.first_bytes)
+        for block in self._unread:
+            self._read_ahead.append(block)
+            if (size := size + len(block)) > limit:
+                return None
+        return b"".join([self.first_bytes, *self._read_ahead])
 
     def pieces(self) -> Iterator[str]:
         """Yield the text in pieces that may end anywhere, for formats whose lines have no limit."""
@@ -172,11 +190,7 @@ class TextFile:
                 decoder.errors = "replace"
                 start = max(0, getattr(error, "start", 0) - len(state[0]))
                 before = _unify_line_ends(self.unfinished + decoder.decode(data[:start]))
-                raise InputError(
-                    f"{self.name}, line {self.line + before.count(chr(10))}: this is not "
-                    f"{encoding.upper()}. Name the file's encoding with --encoding, "
-                    "such as --encoding cp1252."
-                ) from None
+                raise wrong_encoding(self.name, self.line + before.count("\n"), encoding) from None
             if text or not data:
                 yield text
 
@@ -233,7 +247,7 @@ def _detect_encoding(data: bytes, named: str | None) -> str:
     """Return the encoding of a file that begins with `data`, given any that the user named.
 
     A byte-order mark prevails. UTF-16 without one shows in the zero bytes of its ASCII characters,
-    which all fall in even places or all in odd ones. XML and HTML may declare theirs.
+    which all fall in even places or all in odd ones. XML may declare its own.
     """
     for marks, encoding in BOMS.items():
         if data.startswith(marks):

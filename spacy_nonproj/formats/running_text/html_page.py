@@ -1,81 +1,153 @@
-"""HTML: the text that a browser would show, less a page's menus and forms."""
+"""HTML: the text that a browser would show, less a page's menus and controls."""
 
-from collections.abc import Iterator
-from html.parser import HTMLParser
-from itertools import chain
+import re
+from collections.abc import Iterator, Sequence
+from itertools import dropwhile
+
+from turbohtml import Document, Element, Node, Text, parse
 
 from ...errors import InputError
-from ..chunks import MAX_BLOCK
-from ..input import TextFile
+from ..charsets import is_utf_8
+from ..input import TextFile, wrong_encoding
+from ..output import plain_suffix
 from .markup import root_name
 from .paragraphs import Paragraphs
 from .passages import Passage, TextOptions
 
+# In bytes. A page is held in memory whole.
+LONGEST_PAGE = 2**26
+LISTS = {"ul", "ol", "menu", "dir", "li"}
+PREFORMATTED = {"pre", "listing", "xmp", "plaintext"}
 PARAGRAPHS = {
-    *("p", "div", "h1", "h2", "h3", "h4", "h5", "h6", "li", "dt", "dd", "td", "th", "caption"),
-    *("blockquote", "pre", "address", "figcaption", "summary", "hr", "ul", "ol", "dl", "table"),
-    *("body", "main", "article", "section", "header", "footer", "aside", "center"),
+    *("p", "div", "h1", "h2", "h3", "h4", "h5", "h6", "hgroup", "dl", "dt", "dd", "blockquote"),
+    *("table", "tr", "td", "th", "caption", "figure", "figcaption", "details", "summary", "hr"),
+    *("body", "main", "article", "section", "header", "footer", "aside", "center", "address"),
+    *("nav", "search", "form", "fieldset", "legend", "dialog", *LISTS, *PREFORMATTED),
 }
+# A browser shows nothing of these.
+UNSEEN = {
+    *("head", "title", "script", "style", "noscript", "template", "noembed", "noframes"),
+    *("datalist", "rp", "rt", "rtc"),
+}
+# It shows these, so they part the words on either side, but they are no running text.
 NOT_TEXT = {
-    *("title", "script", "style", "noscript", "template", "svg", "math", "nav", "select"),
-    *("button", "textarea", "iframe"),
+    *("nav", "label", "legend", "input", "button", "select", "textarea", "progress", "meter"),
+    *("img", "svg", "math", "iframe", "embed", "video", "audio", "canvas"),
 }
+NO_DISPLAY = re.compile(r"(?:^|;)\s*display\s*:\s*none", re.IGNORECASE)
+# XHTML may close an element in its start tag. In HTML these would run on to the end of the page.
+SELF_CLOSED = re.compile(
+    rb"<(title|script|style|noscript|template|textarea|iframe|select|video|audio|canvas)\b"
+    rb"[^<>]*/>",
+    re.IGNORECASE,
+)
+SUFFIXES = (".html", ".htm", ".xhtml")
 # A part of a page may begin with one of these.
-ROOTS = ("html", "head", "body", "p", "div", "h1", "h2", "article", "section", "main")
+ROOTS = {"html", "head", "meta", "title", *PARAGRAPHS}
 
 
 def is_in_format(file: TextFile) -> bool:
-    """Whether the file's first element is one of HTML's."""
+    """Whether the file's first element is one of HTML's blocks, or any in a file named as HTML."""
+    if plain_suffix(file.path) in SUFFIXES and file.beginning.lstrip().startswith("<"):
+        return True
     return (root_name(file) or "").lower() in ROOTS
 
 
 def read(file: TextFile, options: TextOptions) -> Iterator[Passage]:
     """Yield the page's paragraphs."""
-    reader = _Reader()
-    # The last piece makes the parser give up any text that it is holding back.
-    for piece in chain(file.pieces(), ["<p>"]):
-        try:
-            reader.feed(piece)
-        except AssertionError:  # That is how it refuses a damaged <![...]>.
-            raise InputError(f"{file.name}, line {reader.getpos()[0]}: damaged HTML.") from None
-        if len(reader.rawdata) > MAX_BLOCK:
-            raise InputError(f"{file.name}, line {reader.getpos()[0]}: a tag runs on for 16 MB.")
-        yield from reader.paragraphs.take()
-    reader.paragraphs.end_paragraph()
-    yield from reader.paragraphs.take()
+    page, old_encoding = _parse(file)
+    for passage in _passages(page):
+        if old_encoding and "\ufffd" in passage.text and not file.is_lenient:
+            raise wrong_encoding(file.name, passage.line, old_encoding)
+        yield passage
 
 
-class _Reader(HTMLParser):
-    def __init__(self) -> None:
-        super().__init__()
-        self.paragraphs = Paragraphs()
-        # The element that is being passed over, and how many of its name are open.
-        self._skipped = ""
-        self._n_open = 0
+def _parse(file: TextFile) -> tuple[Document, str | None]:
+    """Return the page's tree, and any encoding other than Unicode that it was read in by itself.
 
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        if self._n_open:
-            self._n_open += tag == self._skipped
+    What the page declares counts unless the user has named another, or it was saved as UTF-8 since.
+    """
+    data = file.whole(LONGEST_PAGE)
+    if data is None:
+        raise InputError(f"{file.name}: this page of HTML is over 64 MB. Split it.")
+    if (file.prefers_utf_8 or not file.encoding) and not is_utf_8(data):
+        page = _tree(data, None)
+        if page.encoding_confidence == "certain" and not str(page.encoding).startswith("UTF"):
+            return page, None if data.isascii() else page.encoding
+    return _tree("".join(file.pieces()).encode(), "utf-8"), None
+
+
+def _tree(data: bytes, encoding: str | None) -> Document:
+    data = SELF_CLOSED.sub(rb"<\1></\1>", data)
+    return parse(data, encoding=encoding, scripting=True, source_locations=True)
+
+
+def _passages(page: Document) -> Iterator[Passage]:
+    """Walk the tree, and yield each passage as soon as it is finished."""
+    paragraphs = Paragraphs()
+    n_preformatted = 0
+    # Each open element's tag, with the children that are still to be read.
+    open_elements: list[tuple[str, Iterator[Node]]] = [("", iter(page.children))]
+    while open_elements:
+        node = next(open_elements[-1][1], None)
+        if isinstance(node, Text):
+            _add_text(paragraphs, node.data, n_preformatted > 0)
+            continue
+        if node is None:
+            tag, _ = open_elements.pop()
+            step = -1
+        elif isinstance(node, Element) and not _is_unseen(node):
+            tag = node.tag
+            step = 1
+            open_elements.append((tag, iter(_children_to_read(node))))
+            paragraphs.line = node.source_line or paragraphs.line
+        else:
+            continue
+        n_preformatted += step * (tag in PREFORMATTED)
+        paragraphs.n_raised += step * (tag == "sup")
+        if tag in PARAGRAPHS:
+            paragraphs.end_paragraph()
         elif tag in NOT_TEXT:
-            self._skipped = tag
-            self._n_open = 1
-        elif tag in PARAGRAPHS:
-            self.paragraphs.end_paragraph()
-            self.paragraphs.n_raised = 0
-        elif tag == "br":
-            self.paragraphs.end_line()
-        elif tag == "sup":
-            self.paragraphs.n_raised = 1
+            paragraphs.part_words()
+        elif tag == "br" and node is not None:
+            paragraphs.break_line()
+        yield from paragraphs.take()
+    paragraphs.end_paragraph()
+    yield from paragraphs.take()
 
-    def handle_endtag(self, tag: str) -> None:
-        if self._n_open:
-            self._n_open -= tag == self._skipped
-        elif tag in PARAGRAPHS:
-            self.paragraphs.end_paragraph()
-        elif tag == "sup":
-            self.paragraphs.n_raised = 0
 
-    def handle_data(self, data: str) -> None:
-        if not self._n_open:
-            self.paragraphs.line = self.getpos()[0]
-            self.paragraphs.add(data.replace("\0", "\ufffd"))
+def _is_unseen(element: Element) -> bool:
+    """Whether a browser shows nothing of an element. A hidden page is shown later by its script."""
+    if element.tag in UNSEEN or element.tag in ("html", "body"):
+        return element.tag in UNSEEN
+    attributes = element.attrs
+    return (
+        attributes.get("hidden", "until-found") != "until-found"
+        or NO_DISPLAY.search(str(attributes.get("style", ""))) is not None
+        or (element.tag == "dialog" and "open" not in attributes)
+    )
+
+
+def _children_to_read(element: Element) -> Sequence[Node]:
+    """Return an element's children, or none if it is NOT_TEXT.
+
+    Such a one that was never closed has taken in what follows it, from the first block on.
+    """
+    if element.tag not in NOT_TEXT:
+        return element.children
+    if element.source_location is None or element.source_location.end_tag:
+        return ()
+
+    def is_its_own(node: Node) -> bool:
+        return not isinstance(node, Element) or node.tag not in PARAGRAPHS or node.tag in LISTS
+
+    return list(dropwhile(is_its_own, element.children))
+
+
+def _add_text(paragraphs: Paragraphs, text: str, is_preformatted: bool) -> None:
+    """Add the text of a node. If it `is_preformatted`, its line ends count."""
+    first, *later = text.split("\n") if is_preformatted else [text]
+    paragraphs.add(first)
+    for line in later:
+        paragraphs.break_line()
+        paragraphs.add(line)

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
 from ...errors import InputError
@@ -61,11 +62,12 @@ def _lines(file: TextFile) -> Iterator[tuple[int, str]]:
 
 def _decode(line: str) -> dict[str, Any]:
     try:
-        record = json.loads(line.removeprefix("\ufeff"), strict=False)
+        # An id such as 1.10 keeps its digits.
+        record = json.loads(line.removeprefix("\ufeff"), strict=False, parse_float=Decimal)
     except json.JSONDecodeError as error:
         cause = error.msg.removesuffix(" at")
         raise InputError(f"this is not JSON: {cause} at column {error.colno}.") from None
-    except (ValueError, RecursionError):
+    except (ValueError, ArithmeticError, RecursionError):
         raise InputError("this JSON is nested too deeply, or has too long a number.") from None
     if not isinstance(record, dict):
         raise InputError("this is not a JSON object.")

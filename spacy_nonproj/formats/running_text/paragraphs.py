@@ -19,6 +19,11 @@ RAISED = str.maketrans("0123456789", RAISED_DIGITS)
 # No language puts so many accents on one letter. Normalizing a longer run takes quadratic time.
 MARK_RUN = regex.compile(r"(\p{M}{30})")
 
+# Scripts that have no spaces get none.
+UNSPACED = r"(?![\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}])"
+ENDS_WORD = regex.compile(rf"{UNSPACED}[\w.,;:?!”\p{{Pe}}]")
+STARTS_WORD = regex.compile(rf"{UNSPACED}[\p{{L}}\p{{Nd}}\p{{Ps}}]")
+
 
 class Paragraphs:
     """Takes a document's text piece by piece. A blank line follows each paragraph.
@@ -28,12 +33,14 @@ class Paragraphs:
     line: the line of the file that is being read.
     citation: what holds for the text that comes next.
     n_raised: how many elements that raise their text are open.
+    n_added: how many pieces of text it has taken.
     """
 
     def __init__(self) -> None:
         self.line = 1
         self.citation = ""
         self.n_raised = 0
+        self.n_added = 0
         self._finished: list[Passage] = []
         self._count = 0
         self._offset = 0
@@ -47,13 +54,16 @@ class Paragraphs:
         # The whitespace that is due before any more text, and whether any is to be ignored.
         self._gap = ""
         self._is_joining = False
+        # Whether a space is due if two words would touch.
+        self._is_parting = False
+        self._is_line_broken = False
         # Whether the paragraph is over, unless what comes next is in lower case.
         self._may_go_on = False
 
     @property
-    def is_document_empty(self) -> bool:
-        """Whether the document has had no text so far."""
-        return not self._offset and not self._parts
+    def touches_word(self) -> bool:
+        """Whether what comes next follows a word, or a mark after one, with no space between."""
+        return bool(self._parts and not self._gap and ENDS_WORD.match(self._parts[-1][-1:]))
 
     def take(self) -> list[Passage]:
         """Return the passages that have been finished since the last call."""
@@ -82,11 +92,14 @@ class Paragraphs:
             self._first_line = self.line
         elif self._gap:
             self._append(self._gap)
+        elif self._is_parting and self.touches_word and STARTS_WORD.match(core):
+            self._append(" ")
         if self.citation != (self._citations[-1][1] if self._citations else ""):
             self._citations.append((self._length, self.citation))
         self._append(SPACE_RUN.sub(lambda run: _space_for(run[0], core[run.start() - 1]), core))
         self._gap = ""
-        self._is_joining = False
+        self._is_joining = self._is_parting = self._is_line_broken = False
+        self.n_added += 1
         self._add_space(text[len(text.rstrip(SPACES)) :])
         if self._length > CHUNK_SIZE:
             self._cut()
@@ -95,10 +108,22 @@ class Paragraphs:
         """Put a line end before the text that comes next."""
         self._gap = "\n"
 
+    def break_line(self) -> None:
+        """Do the same, but where the line is empty, end the paragraph."""
+        if self._is_line_broken:
+            self.end_paragraph()
+        self.end_line()
+        self._is_line_broken = True
+
+    def part_words(self) -> None:
+        """Put a space before the text that comes next, if two words would touch without one."""
+        self._is_parting = not self._is_joining
+
     def join(self, drops_hyphen: bool = False) -> None:
         """Put nothing between the text so far and what comes next, since a word goes on."""
         self._gap = ""
         self._is_joining = True
+        self._is_parting = False
         if drops_hyphen and self._length > 1 and self._parts[-1][-1] in ANY_HYPHEN:
             last = self._parts.pop()
             self._length -= len(last)

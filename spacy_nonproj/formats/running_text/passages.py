@@ -1,14 +1,12 @@
 """Running text as passages, which is how every format hands it on."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from ...errors import InputError
-from ..chunks import CHUNK_SIZE, LINE_END, PARAGRAPH_END
+from ..chunks import CHUNK_SIZE, LINE_END, PARAGRAPH_END, best_cut
 
 DEFAULT_TEXT_KEY = "text"
-LAST_SPACE = re.compile(r".*\s", re.DOTALL)
 
 
 class Passage(NamedTuple):
@@ -53,13 +51,7 @@ def stretches(text: str, is_by_line: bool = False) -> Iterator[tuple[int, int]]:
 
 def cut_place(text: str, start: int) -> int:
     """Return where to end a passage that begins at `start` and is too long to be held whole."""
-    half = start + CHUNK_SIZE // 2
-    end = start + CHUNK_SIZE
-    for ending in ("\n", ". ", "。"):
-        if (found := text.rfind(ending, half, end)) >= 0:
-            return found + len(ending)
-    space = LAST_SPACE.match(text, half, end)
-    return space.end() if space else end
+    return best_cut(text, start + CHUNK_SIZE // 2, start + CHUNK_SIZE)
 
 
 def documents(passages: Sequence[Passage]) -> Iterator[list[str]]:

@@ -1,10 +1,12 @@
 """Files of records, each of which is a document with its text in one field."""
 
+import json
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 from ...errors import InputError, quoted
 from ..chunks import CHUNK_SIZE
+from ..terminal import say
 from .passages import Passage, TextOptions, cut_place, stretches
 
 # The fields that may hold a record's id, the likeliest first.
@@ -27,6 +29,7 @@ def read_records(
     """
     first_error = None
     has_valid = False
+    n_empty = first_empty = 0
     for number, stored in numbered:
         try:
             record = decode(stored)
@@ -39,9 +42,16 @@ def read_records(
             options.on_invalid(error)
         else:
             has_valid = True
-            yield from _paragraphs(text, number, _id_of(record) or str(number))
+            if text.strip():
+                yield from _paragraphs(text, number, _id_of(record) or str(number))
+            else:
+                n_empty += 1
+                first_empty = first_empty or number
     if first_error and not has_valid:
         raise first_error
+    if n_empty:
+        more = f" So were {n_empty - 1:,} more." * (n_empty > 1)
+        say(f"{place} {first_empty}: the record has no text, and was left out.{more}")
 
 
 def missing_key(key: str, kind: str, others: Iterable[str]) -> InputError:
@@ -69,14 +79,26 @@ def _text_of(record: dict[str, Any], key: str) -> str:
 
 def _id_of(record: dict[str, Any]) -> str:
     found = next((record[key] for key in ID_KEYS if record.get(key) is not None), "")
-    return str(found).encode(errors="replace").decode() if isinstance(found, str | int) else ""
+    return _as_text(found).encode(errors="replace").decode()
+
+
+def _as_text(value: Any) -> str:
+    """Return an id of any type as it would be written."""
+    if isinstance(value, dict) and len(value) == 1 and next(iter(value)).startswith("$"):
+        return _as_text(*value.values())  # MongoDB's way to write a type that JSON lacks
+    if isinstance(value, dict | list | bool):
+        return json.dumps(value, ensure_ascii=False, default=_as_text)
+    if isinstance(value, bytes):
+        text = value.decode(errors="replace")
+        return text if text.isprintable() and "\ufffd" not in text else value.hex()
+    return str(value)
 
 
 def _paragraphs(text: str, number: int, document: str) -> Iterator[Passage]:
     # In CoNLL-U a document must end with a space.
     text += " " * bool(text[-1:].strip())
     count = 0
-    for first, end in stretches(text) if text else ():
+    for first, end in stretches(text):
         start = first
         while start < end:
             stop = cut_place(text, start) if end - start > CHUNK_SIZE else end

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from html.entities import html5
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
@@ -12,32 +12,49 @@ from ..input import TextFile
 from .markup import root_name
 from .paragraphs import Paragraphs
 from .passages import Passage, TextOptions
-from .tei_choices import HAVE_CHOICES, choose
+from .tei_choices import (
+    DIVISIONS,
+    HAVE_CHOICES,
+    Part,
+    choose,
+    drop_repeated_versions,
+    is_note_mark,
+    is_other_version,
+    part_of,
+)
 
 DOCUMENTS = ("TEI", "TEI.2")
 ROOTS = (*DOCUMENTS, "teiCorpus", "teiCorpus.2")
-DIVISIONS = {"div", *(f"div{level}" for level in range(8))}
 # Editions also cut these in the middle of a sentence.
 PARTS = DIVISIONS | {"p", "ab", "lg"}
 PARAGRAPHS = {
     *("head", "sp", "speaker", "stage", "label", "item", "cell", "body", "u", "epigraph"),
     *("opener", "closer", "dateline", "salute", "signed", "byline", "trailer"),
+    *("row", "castItem", "person", "argument", "docAuthor"),
 }
 CITED = PARTS | {"l", "seg", "s"}
 BREAKS = ("lb", "pb", "cb", "milestone")
-# What the editor says about the text, and what the editor rejects.
+# What the editor says about the text, what the editor rejects, and what is not words.
 NOT_TEXT = {
     *("note", "bibl", "listBibl", "fw", "figDesc", "desc", "certainty", "index", "teiHeader"),
     *("del", "surplus", "am", "rdg", "wit", "witDetail", "listApp", "listWit", "gap"),
+    *("formula", "math", "svg", "binaryObject", "graphic", "space"),
+    *("fs", "fLib", "fvLib", "interp", "interpGrp", "spanGrp", "linkGrp"),
 }
+# Of those, these may stand within a word. The others part the words on either side.
+WITHIN_WORDS = ("del", "surplus", "am", "rdg", "certainty")
+# These begin with a new word, whether or not the file has a space before them.
+START_WORDS = {
+    *("w", "s", "q", "quote", "said", "cit", "foreign", "milestone", "title", "name", "persName"),
+    *("placeName", "forename", "surname", "addName", "genName", "roleName"),
+}
+# What stands beside the body.
+BESIDE_BODY = ("front", "back", "facsimile", "standOff")
 # EpiDoc has divisions of these types beside its edition. The last two may also be a file's text.
 NOT_TEXT_TYPES = ("apparatus", "bibliography", "notes")
 BESIDE_EDITION = ("translation", "commentary")
 # The `n` of a division of these types names the whole work.
 WORK_TYPES = ("edition", *BESIDE_EDITION)
-# A corpus may give an inscription again, letter by letter or as a list of words. Such a version
-# has one of these in its subtype, and is read only if the document has no other text.
-OTHER_VERSIONS = ("diplomatic", "segmented", "lemmati", "tokeni", "transliterat")
 RAISING = ("sup", "superscript")
 DEEPEST = 256
 # From this version on, Expat itself refuses entities that expand out of all proportion.
@@ -102,9 +119,18 @@ def _feed(parser: Any, reader: "_Reader", piece: str | None) -> str | None:
     return "there is no TEI <body> here." if piece is None and not reader.has_body else None
 
 
-def _is_other_version(tag: str, attributes: dict[str, str]) -> bool:
-    subtype = attributes.get("subtype", "") if tag in DIVISIONS else ""
-    return bool(subtype) and any(map(subtype.__contains__, OTHER_VERSIONS))
+class _Open(NamedTuple):
+    """An open element of the reading text.
+
+    citation, n_added: those of the Paragraphs when it began.
+    parts_read: what its divisions so far have given the text of.
+    """
+
+    tag: str
+    attributes: dict[str, str]
+    citation: str
+    n_added: int
+    parts_read: set[Part]
 
 
 class _Reader:
@@ -123,9 +149,9 @@ class _Reader:
         self._skipped_at: int | None = None
         self._gathered_at: int | None = None
         self._gathered = TreeBuilder()
-        self._other_versions: list[Element] = []
-        # Each open element of the reading text: its attributes, and the citation before it.
-        self._open: list[tuple[dict[str, str], str]] = []
+        # Whether what is gathered is all the rest of an element that is open.
+        self._gathers_rest = False
+        self._open: list[_Open] = []
 
     @property
     def line(self) -> int:
@@ -140,10 +166,14 @@ class _Reader:
             raise InputError(f"elements are nested more than {DEEPEST} deep.")
         if self._skipped_at is not None:
             return
-        is_chosen_later = tag in HAVE_CHOICES or _is_other_version(tag, attributes)
-        if self._gathered_at is None and is_chosen_later and self._n_bodies:
-            self._gathered_at = self._depth
-            self._gathered = TreeBuilder()
+        if self._gathered_at is None and self._n_bodies:
+            # Whether another version is to be read depends on the divisions that follow it.
+            self._gathers_rest = is_other_version(tag, attributes)
+            if self._gathers_rest or tag in HAVE_CHOICES:
+                self._gathered_at = self._depth - self._gathers_rest
+                self._gathered = TreeBuilder()
+            if self._gathers_rest:
+                self._gathered.start(self._parent, {})
         if self._gathered_at is not None:
             self._gathered.start(tag, attributes)
         elif not self._enter(tag, attributes):
@@ -158,9 +188,8 @@ class _Reader:
             element = self._gathered.end(tag)
             if self._gathered_at == self._depth:
                 self._gathered_at = None
-                if _is_other_version(tag, element.attrib):
-                    self._has_edition = True
-                    self._other_versions.append(element)
+                if self._gathers_rest:
+                    self._read_content(element)
                 else:
                     self._read_element(element)
         elif self._skipped_at is None:
@@ -183,10 +212,10 @@ class _Reader:
 
     def add_external_entity(self, context: Any, base: Any, system_id: Any, public_id: Any) -> int:
         """Refuse text that is in another file, and pass over anything else that is."""
-        if self._is_reading:
+        if self._may_be_text:
             raise InputError(
-                "some of the text is in an external entity, which is never fetched. If you trust "
-                "the file, put it together first: xmllint --noent FILE"
+                f"some of the text is in {system_id}, an external entity, which is never fetched. "
+                "If you trust the file, put it together first: xmllint --noent FILE"
             )
         return True
 
@@ -194,15 +223,32 @@ class _Reader:
     def _is_reading(self) -> bool:
         return self._n_bodies > 0 and self._skipped_at is None
 
+    @property
+    def _parent(self) -> str:
+        """The tag of the innermost open element, if there is one."""
+        return self._open[-1].tag if self._open else ""
+
+    @property
+    def _may_be_text(self) -> bool:
+        """Whether another file may bring text here. At the top of a document it is the header."""
+        return self._skipped_at is None and self._parent not in ("", *DOCUMENTS)
+
     def _read_element(self, element: Element) -> None:
         """Read an element that has been gathered whole, with only the chosen of its readings."""
         choose(element)
-        if self._enter(element.tag, element.attrib):
-            self.paragraphs.add(element.text or "")
-            for child in element:
-                self._read_element(child)
-                self.paragraphs.add(child.tail or "")
-            self._leave(element.tag)
+        if is_note_mark(element, self.paragraphs.touches_word):
+            self.paragraphs.part_words()
+        elif self._enter(element.tag, element.attrib):
+            self._read_content(element)
+
+    def _read_content(self, element: Element) -> None:
+        """Read what has been gathered of the innermost open element, and leave that."""
+        drop_repeated_versions(element, self._open[-1].parts_read)
+        self.paragraphs.add(element.text or "")
+        for child in element:
+            self._read_element(child)
+            self.paragraphs.add(child.tail or "")
+        self._leave(element.tag)
 
     def _is_not_text(self, tag: str, attributes: dict[str, str]) -> bool:
         kind = attributes.get("type")
@@ -210,24 +256,36 @@ class _Reader:
             return kind in NOT_TEXT_TYPES or (kind in BESIDE_EDITION and self._has_edition)
         if tag == "del":  # What was chiselled out of an inscription is still its text.
             return attributes.get("rend") != "erasure"
-        if tag == "ref":
-            return kind in ("note", "noteAnchor") or attributes.get("target", "").startswith("#")
-        return tag in NOT_TEXT
+        return tag in NOT_TEXT or (tag in BESIDE_BODY and not self._n_bodies)
+
+    def _is_paragraph(self, tag: str) -> bool:
+        """Whether an element is a paragraph, as a child of the innermost one that is open."""
+        return tag in PARAGRAPHS or (tag == "seg" and self._parent == "u")
+
+    def _starts_word(self, attributes: dict[str, str]) -> bool:
+        """Whether one of START_WORDS does so: it is not within a word, nor a later part of one."""
+        return self._parent != "w" and attributes.get("part") not in ("M", "F")
 
     def _enter(self, tag: str, attributes: dict[str, str]) -> bool:
         """Do what the start of an element calls for. Return False if it is to be passed over."""
         paragraphs = self.paragraphs
         paragraphs.line = self.line
         if self._is_not_text(tag, attributes):
-            if tag == "gap":
+            if tag in ("gap", "space"):
                 paragraphs.add(" ")
+            elif tag not in WITHIN_WORDS:
+                paragraphs.part_words()
             return False
-        self._open.append((attributes, paragraphs.citation))
+        if tag == "include" and self._may_be_text:
+            raise InputError(
+                f"some of the text is in {attributes.get('href')}, by an XInclude, which is never "
+                "followed. If you trust the file, put it together first: xmllint --xinclude FILE"
+            )
         kind = attributes.get("type")
         if tag in DOCUMENTS:
             paragraphs.start_document(attributes.get("xml:id", ""))
             self._has_edition = False
-        elif tag in PARAGRAPHS:
+        elif self._is_paragraph(tag):
             paragraphs.end_paragraph()
         elif tag in PARTS:
             paragraphs.end_part(is_verse=False)
@@ -237,6 +295,9 @@ class _Reader:
             paragraphs.end_line()
         elif attributes.get("join") in ("left", "both"):
             paragraphs.join()
+        elif tag in START_WORDS and self._starts_word(attributes):
+            paragraphs.part_words()
+        self._open.append(_Open(tag, attributes, paragraphs.citation, paragraphs.n_added, set()))
         self._n_bodies += tag == "body"
         self.has_body |= tag == "body"
         self._has_edition |= tag in DIVISIONS and kind == "edition"
@@ -249,14 +310,12 @@ class _Reader:
     def _leave(self, tag: str) -> None:
         """Do what the end of an element calls for."""
         paragraphs = self.paragraphs
-        while tag == "body" and self._other_versions:
-            version = self._other_versions.pop(0)
-            if paragraphs.is_document_empty:
-                self._read_element(version)
-        attributes, paragraphs.citation = self._open.pop()
+        _, attributes, paragraphs.citation, n_added, _ = self._open.pop()
+        if paragraphs.n_added > n_added and self._open and (part := part_of(tag, attributes)):
+            self._open[-1].parts_read.add(part)
         paragraphs.n_raised -= attributes.get("rend") in RAISING
         self._n_bodies -= tag == "body"
-        if tag in PARAGRAPHS:
+        if self._is_paragraph(tag):
             paragraphs.end_paragraph()
         elif tag in PARTS:
             paragraphs.end_part(is_verse=tag == "lg")
