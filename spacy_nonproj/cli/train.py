@@ -78,8 +78,8 @@ def train(
     Further options override the config, as in --training.max_epochs 5.
     """
     options = train_options(locals(), context)
-    train_pipeline(treebank, output, options)
-    write_text(f"Saved {output / BEST}{_dev_scores(output / BEST)}\n")
+    changes = train_pipeline(treebank, output, options)
+    write_text(f"{changes}Saved {output / BEST}{_dev_scores(output / BEST)}\n")
 
 
 def train_options(arguments: dict[str, Any], context: Context) -> TrainOptions:

@@ -1,24 +1,17 @@
-"""Confidence and alternative trees, as CoNLL-U holds them."""
+"""Alternative trees, as CoNLL-U holds them."""
 
 import re
 from collections.abc import Sequence
 from typing import Any
 
+from ..formats.conll.confidence import add_confidence
 from ..formats.conll.sentence import Sentence
 from ..model.decoding.alternatives import Alternative
 
-CONFIDENCE_KEY = "HeadConfidence"
 RANK = "# parse_rank"
 SCORE = "# parse_score"
 # A comment that opens a file, a document or a paragraph, or that must be unique.
 OPENING = re.compile(r"#\s*(global\.|newdoc|newpar|parallel_id)")
-
-
-def add_confidence(sentence: Sentence, values: Sequence[Any]) -> None:
-    """Write each word's confidence to MISC, where it is a number. With no values, do nothing."""
-    if values:
-        texts = [f"{value:.3f}" if isinstance(value, float) else None for value in values]
-        sentence.set_misc(CONFIDENCE_KEY, texts)
 
 
 def format_alternatives(

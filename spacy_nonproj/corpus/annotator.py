@@ -5,13 +5,14 @@ from itertools import chain
 
 from ..errors import InputError
 from ..formats.annotated import CONFIDENCE, AnnotatedText
+from ..formats.conll.confidence import add_confidence
 from ..formats.conll.sentence import Dialect, Sentence
 from ..formats.conll.tags import TAG_COLUMNS, tag_columns
 from ..formats.running_text.passages import Passage
 from ..model.decoding.alternatives import Alternative
 from ..model.rivals import COMMENT
 from ..model.tasks import fields_in, task_fields
-from .alternatives import add_confidence, format_alternatives
+from .alternatives import format_alternatives
 from .options import ParseOptions
 from .route import Route
 from .text_sentences import TextSentences

@@ -9,13 +9,13 @@ from spacy.vocab import Vocab
 from ..formats.conll.dialects import Writer
 from ..formats.output import open_output
 from ..pipeline.docs.from_doc import from_doc
-from ..pipeline.docs.source import stored_sentences
+from ..pipeline.docs.source import stored_sentence_at
 from ..pipeline.docs.to_doc import to_doc
 from .treebank import read_treebank
 
 
 def read_docs(vocab: Vocab, path: str | Path, *, encoding: str | None = None) -> Iterator[Doc]:
-    """Yield a Doc for each sentence of a treebank, with its tags, lemmas and tree.
+    """Yield a Doc for each sentence of a treebank, with its tags, lemmas, tree and confidence.
 
     The Doc keeps the sentence's comments, multiword ranges and empty nodes in its user data, so
     that `write_docs` can write them again.
@@ -38,16 +38,15 @@ def sentence_comments(sentence: Doc | Span) -> dict[str, str]:
         the first counts.
     """
     span = sentence[:]
-    for first, stored in stored_sentences(span.doc).items():
-        if first <= span.start < first + len(stored.words):
-            return stored.comments()
-    return {}
+    stored = stored_sentence_at(span.doc, span.start) if span.start < len(span.doc) else None
+    return stored.comments() if stored else {}
 
 
 def write_docs(docs: Iterable[Doc], path: str | Path) -> None:
     """Write Docs as CoNLL-U, or in the columns of the file that they were read from.
 
-    docs: parsed Docs. One that came from `read_docs` keeps its comments and other lines.
+    docs: parsed Docs. One that came from `read_docs` keeps its comments and other lines. Any
+        `head_confidence` goes into MISC.
     path: the file to write. It appears whole or not at all.
     """
     with open_output(Path(path)) as output:

@@ -2,7 +2,8 @@
 
 from spacy.tokens import Doc, Span
 
-from ..pipeline.docs.arcs import read_arcs
+from ..pipeline.docs.arcs import read_sentence_arcs
+from ..pipeline.docs.sentence_tree import trees_in
 from ..syntax.trees.arcs import part_of
 from ..syntax.trees.tree import MISSING
 from .picture import Drawing, Picture, draw
@@ -16,15 +17,14 @@ def render(parsed: Doc | Span) -> Picture:
     """
     span = parsed[:]
     doc = span.doc
-    arcs = read_arcs(doc)
-    whole = arcs.as_treebank()
     drawings = []
-    for sentence in arcs.sentences():
-        shown = range(max(sentence.start, span.start), min(sentence.stop, span.end))
-        if tokens := [i for i in shown if not doc[i].is_space]:
-            tree = part_of(whole, tokens)
-            for word, token in enumerate(tokens):
-                if doc[token].head.i not in shown:
+    for sentence in trees_in(span, "picture"):
+        shown = range(max(sentence.start, span.start), min(sentence.end, span.end))
+        own = [i - sentence.start for i in shown if not sentence.is_space[i - sentence.start]]
+        if own:
+            tree = part_of(read_sentence_arcs(doc, sentence).as_treebank(), own)
+            for word, token in enumerate(own):
+                if sentence.rows[token][0] not in shown:
                     tree.heads[word] = MISSING
-            drawings.append(Drawing([doc[token].text for token in tokens], tree))
+            drawings.append(Drawing([sentence.texts[i] for i in own], tree))
     return draw(drawings)

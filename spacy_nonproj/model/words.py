@@ -33,6 +33,8 @@ class Words:
     tokens: the index of its token.
     presets: STARTS, CONTINUES or OPEN.
     sources: in training, 0 for the main treebank or else the number of another. None if all are 0.
+
+    has_dropout: whether training takes some of their features for unknown.
     """
 
     def __init__(
@@ -59,6 +61,7 @@ class Words:
         self.goes_with_next: ndarray | None = None
         self.contractions: dict[int, tuple[int, list[str]]] = {}
         self.sources: ndarray | None = None
+        self.has_dropout = True
         self._hide(shown)
         self.has_hidden = len(self.tokens) < len(batch)
         if expand and batch.contractions:

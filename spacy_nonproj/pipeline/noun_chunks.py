@@ -1,19 +1,18 @@
-"""`doc.noun_chunks` and `token._.phrase_spans`, for any language and for trees that cross."""
+"""`noun_chunks`, for any language and for trees that cross."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
-from typing import Any
 
-import numpy
-from spacy.attrs import DEP, HEAD, IS_SPACE, POS
 from spacy.errors import Errors
 from spacy.tokens import Doc, Span
 from spacy.util import get_lang_class
 from spacy.vocab import Vocab
 
-from ..syntax.trees.noun_phrases import NounPhrases, Piece, is_universal
-from ..syntax.trees.structure import crossing_arcs
-from .docs.offsets import heads_of_offsets
+from ..syntax.trees.noun_phrases import is_universal
+from ..syntax.trees.subtrees import Piece
+from .docs.sentence_tree import SentenceTree, trees_in
+from .docs.token_access import replace_attribute
 
 # spaCy's rules for these languages look for other labels than UD's, and miss even the objects.
 RULES_FOR_OTHER_LABELS = ("de", "en", "fa", "ja")
@@ -45,21 +44,6 @@ def _language_rules(lang: str | None) -> Rules | None:
         return None
 
 
-def phrases_of(tokens: Doc | Span) -> NounPhrases:
-    """Return the noun phrases of a Doc, or of a Span that holds whole trees."""
-    attrs: list[Any] = [HEAD, DEP, POS]
-    offsets, *columns = tokens.to_array(attrs).reshape(-1, len(attrs)).T
-    strings = tokens.vocab.strings
-    labels, tags = ([strings[key] for key in column.tolist()] for column in columns)
-    return NounPhrases(heads_of_offsets(offsets).tolist(), labels, tags)
-
-
-def phrase_pieces(tokens: Doc | Span, index: int) -> list[Piece]:
-    """Return the pieces of the phrase of one of some tokens."""
-    is_space = tokens.to_array([IS_SPACE]).ravel().astype(bool).tolist()
-    return phrases_of(tokens).phrase(index, is_space)
-
-
 def noun_chunks(tokens: Doc | Span) -> Iterator[Chunk]:
     """Yield the noun chunks within a Doc or a Span, in order. No two overlap.
 
@@ -69,31 +53,46 @@ def noun_chunks(tokens: Doc | Span) -> Iterator[Chunk]:
     doc = tokens.doc
     if not doc.has_annotation("DEP"):
         raise ValueError(Errors.E029)
-    phrases = phrases_of(doc)
-    rules = _language_rules(doc.vocab.lang)
-    if doc.vocab.lang in RULES_FOR_OTHER_LABELS and all(map(is_universal, set(phrases.labels))):
-        rules = None
-    pieces = _mended(rules(doc), phrases) if rules else phrases.chunks([True] * len(doc))
-    first, last = (tokens.start, tokens.end) if isinstance(tokens, Span) else (0, len(doc))
+    span = tokens[:]
     label = doc.vocab.strings.add("NP")
-    return ((start, end, label) for start, end in pieces if first <= start and end <= last)
+    found = []
+    for tree in trees_in(span, "chunks"):
+        if tree.chunks is None:
+            tree.chunks = [(tree.start + x, tree.start + y) for x, y in _chunks_of(doc, tree)]
+        first, last = (bisect_left(tree.chunks, (edge,)) for edge in (span.start, span.end))
+        found += [(start, end, label) for start, end in tree.chunks[first:last] if end <= span.end]
+    return iter(found)
 
 
-def _mended(chunks: Iterable[Chunk], phrases: NounPhrases) -> list[Piece]:
+def _chunks_of(doc: Doc, tree: SentenceTree) -> list[Piece]:
     """Return those of a language's chunks that are sound, and our own for what crossing spoils."""
+    phrases = tree.phrases
     parents = phrases.parents
-    root_of = numpy.arange(len(parents))
-    for word in phrases.order:
-        if parents[word] >= 0:
-            root_of[word] = root_of[parents[word]]
-    crossing = numpy.array(crossing_arcs([parent + 1 for parent in parents]), dtype=int) - 1
-    is_in_crossing_tree = numpy.isin(root_of, root_of[crossing])
-    is_taken = numpy.zeros(len(parents), dtype=bool)
+    is_free = [True] * len(parents)
+    lang = doc.vocab.lang
+    rules = _language_rules(lang)
+    if not rules or (lang in RULES_FOR_OTHER_LABELS and all(map(is_universal, phrases.labels))):
+        return phrases.chunks(is_free)
     kept = []
-    for start, end, _ in chunks:
+    for first, last, _ in rules(doc[tree.start : tree.end]):
+        start, end = first - tree.start, last - tree.start
+        if not 0 <= start < end <= len(parents):
+            continue
         n_tops = sum(not start <= parent < end for parent in parents[start:end])
-        is_sound = n_tops == 1 or (n_tops > 1 and not is_in_crossing_tree[start])
-        if is_sound and not is_taken[start:end].any():
-            is_taken[start:end] = True
+        if (n_tops == 1 or not tree.crossing) and all(is_free[start:end]):
+            is_free[start:end] = [False] * (end - start)
             kept.append((start, end))
-    return sorted(kept + phrases.chunks((is_in_crossing_tree & ~is_taken).tolist()))
+    return sorted(kept + phrases.chunks(is_free) if tree.crossing else kept)
+
+
+def _chunks_in_span(span: Span) -> Iterator[Span]:
+    """Iterate over the noun chunks in the span."""
+    if span.doc.noun_chunks_iterator is not noun_chunks:
+        return SPACYS_CHUNKS_IN_SPAN.__get__(span)
+    return iter([Span(span.doc, *chunk) for chunk in noun_chunks(span)])
+
+
+# spaCy finds the chunks of the whole Doc for each Span, so a loop over the sentences takes
+# quadratic time. It has no hook for that. Docs with other rules than ours go its way as before.
+SPACYS_CHUNKS_IN_SPAN = Span.noun_chunks
+replace_attribute(Span, "noun_chunks", property(_chunks_in_span))

@@ -13,9 +13,15 @@ RUNS_CACHED = 100
 
 
 def spaces_after(sentence: Sentence) -> list[bool]:
-    """For each word, whether a space follows it. A multiword token's words are written apart."""
+    """For each word, whether a space follows it.
+
+    A multiword token's words are written apart, unless they are its own pieces.
+    """
     spaces = [not sentence.has_misc(row, NO_SPACE) for row in sentence.words]
-    for last, row in sentence.ranges().values():
+    form = sentence.columns.index("FORM")
+    for first, (last, row) in sentence.ranges().items():
+        if "".join(word[form] for word in sentence.words[first - 1 : last]) == row[form]:
+            spaces[first - 1 : last] = [False] * (last - first + 1)
         spaces[last - 1] = not sentence.has_misc(row, NO_SPACE)
     return spaces
 

@@ -24,6 +24,8 @@ from .prediction import TAG_VARIANTS, Group, finish_trees, make_groups
 # of trees that are wanted, and each further beam is so many times as wide as the last.
 FIRST_WIDENING = 2
 FURTHER_WIDENING = 4
+# The widening stops where the width times the words would be more than this.
+WIDEST_SEARCH = 100 * MAX_WIDTH
 # A sentence of n words has n^(n - 1) trees. With this exponent that is already past any beam.
 LARGEST_EXPONENT = 8
 
@@ -52,6 +54,7 @@ def _search(parser: Parser, encoded: Encoded, group: Group, count: int) -> list[
     n_words = group.words.stop - group.words.start
     wanted = min(count, n_words ** min(n_words - 1, LARGEST_EXPONENT))
     width = min(MAX_WIDTH, max(parser.settings.beam_width, FIRST_WIDENING * count))
+    widest = min(MAX_WIDTH, WIDEST_SEARCH // n_words)
     trees: dict[tuple[int, ...], Alternative] = {}
     while True:
         parses = Beam(group.decoder, width, TAG_VARIANTS).search(width + TAG_VARIANTS)
@@ -65,9 +68,9 @@ def _search(parser: Parser, encoded: Encoded, group: Group, count: int) -> list[
                     kept = encoded.fixed.labels[group.words]
                     labels = [given or found for given, found in zip(kept, labels)]
                 trees[key] = Alternative(score, heads, labels)
-        if len(trees) >= wanted or width == MAX_WIDTH:
+        if len(trees) >= wanted or width >= widest:
             return sorted(trees.values(), key=lambda tree: -tree.score)[:count]
-        width = min(MAX_WIDTH, FURTHER_WIDENING * width)
+        width = min(widest, FURTHER_WIDENING * width)
 
 
 def _with_marks(

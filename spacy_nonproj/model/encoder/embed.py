@@ -157,8 +157,9 @@ class SubwordEmbedding(WordEmbedding):
         rows = vocabulary.rows(self.features.word_keys(words))
         if not is_train:
             return sum_rows(self.weights("E"), rows, self._is_rounded), lambda dY: None
-        is_dropped = self.features.choose_dropped(vocabulary.counts[rows])
-        rows = numpy.where(is_dropped, vocabulary.unknown_rows(), rows)
+        if words.has_dropout:
+            is_dropped = self.features.choose_dropped(vocabulary.counts[rows])
+            rows = numpy.where(is_dropped, vocabulary.unknown_rows(), rows)
         if words.sources is not None:
             signals = vocabulary.signal_rows(source_signals(words.sources))
             signals[words.sources == 0] = NO_ROW

@@ -13,10 +13,11 @@ from spacy.attrs import DEP, HEAD, SENT_START
 from spacy.tokens import Doc
 
 from ...model.batch import CONTINUES, STARTS
-from ...syntax.trees.arcs import Arcs
+from ...syntax.trees.arcs import Arcs, starts_of
 from ...syntax.trees.tree import MISSING
 from .attributes import to_keys
 from .offsets import heads_of_offsets, is_unspanned, offsets_of_heads
+from .sentence_tree import SentenceTree
 from .user_data import ROOT_LABEL, set_token_data, token_data, value_within
 
 # The values of SENT_START for False and for True.
@@ -40,6 +41,16 @@ def read_arcs(doc: Doc) -> Arcs:
         if label := value_within(doc[root], ROOT_LABEL):
             root_labels[root] = label
     return Arcs(heads, list(map(doc.vocab.strings.__getitem__, keys)), root_labels, starts)
+
+
+def read_sentence_arcs(doc: Doc, sentence: SentenceTree) -> Arcs:
+    """Return the arcs of one sentence, without reading the rest of its Doc."""
+    deps = sentence.deps
+    heads = [head if head or dep else MISSING for head, dep in zip(sentence.heads, deps)]
+    may_be_roots = [i for i, head in enumerate(heads) if head == 0 or heads[head - 1] == 0]
+    labels = {i: value_within(doc[sentence.start + i], ROOT_LABEL) for i in may_be_roots}
+    root_labels = {i: label for i, label in labels.items() if label}
+    return Arcs(numpy.array(heads), deps, root_labels, starts_of([len(heads)]))
 
 
 def write_arcs(doc: Doc, arcs: Arcs) -> None:

@@ -1,13 +1,15 @@
 """A Doc as CoNLL sentences."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from spacy.tokens import Doc
 
 from ...formats.annotated import CONFIDENCE, FINE_TAG, AnnotatedText
+from ...formats.conll.confidence import add_confidence, read_confidence
 from ...formats.conll.new_sentences import SentenceMaker
 from ...formats.conll.rows import one_field
-from ...formats.conll.sentence import Sentence
+from ...formats.conll.sentence import Dialect, Sentence
 from ...formats.conll.tags import TAG_ATTRIBUTES, feats_string
 from ...model.tasks import fields_in, task_fields
 from ...syntax.trees.arcs import part_of
@@ -52,19 +54,40 @@ def from_doc(doc: Doc, name: str = "1") -> Iterator[Sentence]:
     spans = [range(first, first + len(sentence.words)) for first, sentence in stored.items()]
     edges = {edge for span in (*text.arcs.sentences(), *spans) for edge in (span.start, span.stop)}
     ordered = sorted(edges.difference(*(span[1:] for span in spans)))
+    has_confidence = any(value != "" for value in text.values[CONFIDENCE])
     count = 0
     for tokens in map(range, ordered, ordered[1:]):
         if sentence := stored.get(tokens.start):
-            _update_arcs(sentence, part_of(maker.tree, tokens))
+            tree = part_of(maker.tree, tokens)
+            _update_confidence(sentence, tree, text.word_values(CONFIDENCE, tokens))
+            _update_arcs(sentence, tree)
             _update_tags(sentence, doc, text, tokens)
             _update_fields(sentence, doc, text, tokens)
         elif words := maker.word_tokens(tokens):
             sentence = maker.sentence(words, f"{name}-{count + 1}")
             for field in fields_in(text):
                 sentence.set_misc(field.misc_key, text.word_values(field.attribute, words))
+            if has_confidence:
+                add_confidence(sentence, text.word_values(CONFIDENCE, words))
         if sentence:
             count += 1
             yield sentence
+
+
+def _update_confidence(sentence: Sentence, tree: Tree, values: list[Any]) -> None:
+    """Write the Doc's confidence into a stored sentence that still has its old arcs.
+
+    A word that has none in the Doc keeps the file's, unless its head has changed.
+    """
+    if "MISC" not in sentence.columns or sentence.dialect is Dialect.CONLLX:
+        return
+    old = read_confidence(sentence)
+    new = [
+        value if isinstance(value, float) else before if head == old_head else None
+        for value, before, head, old_head in zip(values, old, tree.heads, sentence.tree().heads)
+    ]
+    if new != old:
+        add_confidence(sentence, new)
 
 
 def _update_arcs(sentence: Sentence, tree: Tree) -> None:

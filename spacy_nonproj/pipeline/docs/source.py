@@ -9,8 +9,9 @@ from typing import Any
 from spacy.tokens import Doc
 
 from ...formats.conll.sentence import Dialect, Sentence, is_number
-from .source_upgrade import older_records
-from .user_data import set_token_data, token_data
+from .sentence_tree import tree_at
+from .source_upgrade import older_record, older_records
+from .user_data import data_key, set_token_data, token_data
 
 LINES = "conll_lines"
 
@@ -32,13 +33,26 @@ def store_sentences(doc: Doc, sentences: Sequence[Sentence]) -> None:
 
 def stored_sentences(doc: Doc) -> dict[int, Sentence]:
     """Return the sentences whose words the Doc still has as tokens, by their first token."""
-    found = {}
-    for first, record in (older_records(doc) | token_data(doc, LINES)).items():
-        sentence = _sentence(record)
-        forms = sentence.column("FORM")
-        if forms == [token.text for token in doc[first : first + len(forms)]]:
-            found[first] = sentence
-    return found
+    records = older_records(doc) | token_data(doc, LINES)
+    found = {first: _if_unchanged(doc, first, record) for first, record in records.items()}
+    return {first: sentence for first, sentence in found.items() if sentence}
+
+
+def stored_sentence_at(doc: Doc, i: int) -> Sentence | None:
+    """Return the one of those that a token is in, without reading the rest of the Doc."""
+    for first in range(i, tree_at(doc, i, "source").start - 1, -1):
+        token = doc[first]
+        if record := doc.user_data.get(data_key(LINES, token.idx)) or older_record(token):
+            sentence = _if_unchanged(doc, first, record)
+            return sentence if sentence and i < first + len(sentence.words) else None
+    return None
+
+
+def _if_unchanged(doc: Doc, first: int, record: dict[str, Any]) -> Sentence | None:
+    """Return a record's sentence, if the tokens from `first` on are still its words."""
+    sentence = _sentence(record)
+    forms = sentence.column("FORM")
+    return sentence if forms == [token.text for token in doc[first : first + len(forms)]] else None
 
 
 def _sentence(record: dict[str, Any]) -> Sentence:

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Token
 
 from ...formats.conll.dialects import N_SHARED
 from ...formats.conll.reader import fits_columns
 from ...formats.conll.sentence import COLUMNS, Dialect, Row, is_number
-from .user_data import token_data
+from .user_data import data_key, token_data
 
 OLD_NAME = "conll_source"
 # CoNLL-X may stop after FEATS, or after DEPREL.
@@ -17,6 +17,12 @@ SHORT_CONLLX = (COLUMNS[: COLUMNS.index("HEAD")], COLUMNS[:N_SHARED])
 def older_records(doc: Doc) -> dict[int, dict[str, Any]]:
     """Return such a Doc's sentences as `source.py` keeps them now, by their first token."""
     return {first: _upgrade(*value) for first, value in token_data(doc, OLD_NAME).items()}
+
+
+def older_record(token: Token) -> dict[str, Any] | None:
+    """Return the one of those that begins at a token, if any does."""
+    value = token.doc.user_data.get(data_key(OLD_NAME, token.idx))
+    return _upgrade(*value) if value else None
 
 
 def _upgrade(

@@ -8,7 +8,8 @@ from numpy import ndarray
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from ...formats.annotated import FINE_TAG
+from ...formats.annotated import CONFIDENCE, FINE_TAG
+from ...formats.conll.confidence import read_confidence
 from ...formats.conll.sentence import Sentence
 from ...formats.conll.spacing import spaces_after
 from ...formats.conll.tags import TAG_ATTRIBUTES, read_fine_tags, read_tags
@@ -26,7 +27,8 @@ def to_doc(
 ) -> Doc:
     """Return a Doc of the sentences' words, with their tags and trees.
 
-    With `keep_source` it also holds their lines, from which `from_doc` can give them back whole.
+    With `keep_source` it also has their confidence, and holds their lines, from which `from_doc`
+    can give them back whole.
     """
     sentences = [sentence for sentence, _ in pairs]
     doc = words_to_doc(vocab, sentences)
@@ -37,6 +39,8 @@ def to_doc(
     add_trees(doc, [tree for _, tree in pairs])
     if keep_source:
         store_sentences(doc, sentences)
+        confidence = enumerate(x for sentence in sentences for x in read_confidence(sentence))
+        add_token_data(doc, CONFIDENCE, {i: x for i, x in confidence if x is not None})
     return doc
 
 

@@ -7,6 +7,7 @@ is the part of the piece around the noun that reaches to its determiners, adject
 from collections.abc import Sequence
 
 from .labels import ROOT, UNIVERSAL_LABELS
+from .subtrees import Piece, Subtrees
 
 NOUN_TAGS = frozenset({"NOUN", "PROPN", "PRON"})
 # A word that has no tag is taken for a noun if it has one of these labels.
@@ -23,8 +24,6 @@ CLOSE_TO_MODIFIER = frozenset({"advmod", "conj"})
 LOOSE = frozenset({"nmod", "acl", "appos"})
 # These dependents of the noun are no part of it, but do not divide it: *cum* in "magna cum laude".
 BRIDGING = frozenset({"case", "cc", "punct", "advmod", "discourse", "dep"})
-# A range of words, as indices from 0, with the end left out.
-Piece = tuple[int, int]
 
 
 def is_universal(label: str) -> bool:
@@ -32,31 +31,16 @@ def is_universal(label: str) -> bool:
     return label == ROOT or label.partition(":")[0] in UNIVERSAL_LABELS
 
 
-class NounPhrases:
-    """The noun phrases of some trees. Words are indices from 0, and `heads` count from 1.
+class NounPhrases(Subtrees):
+    """The noun phrases of some trees.
 
     tags: the coarse tag of each word, which is empty if it has none.
     """
 
     def __init__(self, heads: Sequence[int], labels: Sequence[str], tags: Sequence[str]) -> None:
+        super().__init__(heads)
         self.labels = labels
         self.tags = tags
-        self.parents = [head - 1 for head in heads]
-        self.children: list[list[int]] = [[] for _ in heads]
-        for word, parent in enumerate(self.parents):
-            if parent >= 0:
-                self.children[parent].append(word)
-        # The words depth first, so that a word's descendants are the next `sizes[word] - 1`.
-        self.order: list[int] = []
-        stack = [word for word, parent in enumerate(self.parents) if parent < 0]
-        while stack:
-            self.order.append(word := stack.pop())
-            stack += self.children[word]
-        self.places = {word: place for place, word in enumerate(self.order)}
-        self.sizes = [1] * len(heads)
-        for word in reversed(self.order):
-            if self.parents[word] >= 0:
-                self.sizes[self.parents[word]] += self.sizes[word]
 
     def _has_label(self, word: int, among: frozenset[str]) -> bool:
         label = self.labels[word]
@@ -75,22 +59,24 @@ class NounPhrases:
         """Whether a dependent of a noun is a part of its phrase."""
         return self._has_label(word, CLOSE | LOOSE) or not is_universal(self.labels[word])
 
-    def _subtree(self, word: int) -> list[int]:
-        place = self.places.get(word, len(self.order))  # A word in a cycle has no place.
-        return self.order[place : place + self.sizes[word]]
-
     def phrase(self, noun: int, is_space: Sequence[bool]) -> list[Piece]:
         """Return the pieces of a noun's phrase, in order. None begins or ends with whitespace."""
-        is_member = {noun: True}
+        stretches = [(noun, noun + 1, True)]
         for child in self.children[noun]:
             if (is_modifier := self._is_modifier(child)) or self._has_label(child, BRIDGING):
-                is_member |= {w: is_modifier and not is_space[w] for w in self._subtree(child)}
+                stretches += [(start, end, is_modifier) for start, end in self.pieces[child]]
         pieces: list[Piece] = []
         is_joined = False
-        for word in sorted(is_member):
-            is_joined &= word - 1 in is_member
-            if is_member[word]:
-                pieces.append((pieces.pop()[0] if is_joined else word, word + 1))
+        reached = 0
+        for start, end, is_member in sorted(stretches):
+            is_joined &= start == reached
+            reached = end
+            while start < end and start != noun and is_space[start]:
+                start += 1
+            while start < end and start != noun and is_space[end - 1]:
+                end -= 1
+            if is_member and start < end:
+                pieces.append((pieces.pop()[0] if is_joined else start, end))
                 is_joined = True
         return pieces
 
@@ -153,4 +139,4 @@ class NounPhrases:
         """Whether a word is below a noun, and is not one of its dependents that end its phrase."""
         if self.parents[word] == noun:
             return self._is_modifier(word) or self._has_label(word, BRIDGING)
-        return 0 < self.places.get(word, -1) - self.places[noun] < self.sizes[noun]
+        return self.is_below(word, noun)

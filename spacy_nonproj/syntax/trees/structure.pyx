@@ -2,13 +2,16 @@
 
 cimport cython
 
+from heapq import heappop, heappush
+
 import numpy
 
 from ...errors import InputError
 from .tree import MISSING
 
-# Each lift looks at the whole sentence again. This many looks take about a second.
-cdef long long LIFTING_WORK = 20_000_000
+# Lifting may look at so many words, which takes about a second. A lift itself costs as some do.
+cdef long long LIFTING_WORK = 200_000_000
+cdef int LIFT_COST = 200
 
 
 def heads_among(list heads, list tokens):
@@ -146,19 +149,9 @@ cdef class Forest:
             if bound and (bound - word) * step > 0:
                 self.crossing[word] = True
 
-    cdef int shortest_crossing(self) noexcept nogil:
-        """Return the dependent of the shortest crossing arc, leftmost first, or 0."""
-        cdef int best = 0
-        cdef int word
-        cdef long long best_key = 0
-        cdef long long key
-        for word in range(1, self.n + 1):
-            if self.crossing[word]:
-                key = <long long>abs(self.head[word] - word) * self.n + min(self.head[word], word)
-                if not best or key < best_key:
-                    best = word
-                    best_key = key
-        return best
+    cdef bint is_under(self, int word, int top) noexcept nogil:
+        """Whether `top` was a word or one of its ancestors, when the ranks were given."""
+        return self.before[word] >= self.before[top] and self.after[word] >= self.after[top]
 
 
 def crossing_arcs(heads):
@@ -172,16 +165,84 @@ def lifts(heads):
     This is PROJECTIVIZE in Nivre and Nilsson (2005), which lifts the shortest crossing arc first.
     """
     cdef Forest forest = Forest(heads)
-    cdef int word = forest.shortest_crossing()
-    cdef list lifted = []
-    while word:
-        if len(lifted) * forest.n > LIFTING_WORK:
-            raise InputError(
-                f"A sentence of {forest.n} words is too tangled: "
-                f"it is not projective after {len(lifted)} lifts. Split it."
-            )
-        lifted.append(word)
-        forest.head[word] = forest.head[forest.head[word]]
-        forest.mark_crossing()
-        word = forest.shortest_crossing()
-    return lifted
+    return Lifting(forest).run() if numpy.any(forest.crossing) else []
+
+
+@cython.internal
+cdef class Lifting:
+    """Lifts a forest's arcs.
+
+    After a lift, only that arc and those of the head that it left can have begun to cross. So only
+    the words under these are looked at again.
+
+    waiting: a heap of the crossing arcs, each as its length, its left end and its dependent.
+    projective: for each head, the dependents whose arcs do not cross.
+    met: for each word, the last search that found it to be dominated.
+    """
+
+    cdef Forest forest
+    cdef list waiting, projective
+    cdef int[::1] met
+    cdef int search
+    cdef long long work
+
+    def __init__(self, Forest forest not None):
+        self.forest = forest
+        self.waiting = []
+        self.projective = [[] for _ in range(forest.n + 1)]
+        self.met = numpy.zeros(forest.n + 1, dtype=numpy.intc)
+        for word in range(1, forest.n + 1):
+            self.file(word, forest.crossing[word])
+
+    cdef list run(self):
+        cdef list lifted = []
+        cdef int word, left_head
+        while self.waiting:
+            if self.work > LIFTING_WORK:
+                raise InputError(
+                    f"A sentence of {self.forest.n} words is too tangled: "
+                    f"it is not projective after {len(lifted)} lifts. Split it."
+                )
+            word = heappop(self.waiting)[2]
+            lifted.append(word)
+            left_head = self.forest.head[word]
+            self.forest.head[word] = self.forest.head[left_head]
+            self.sort_out(self.forest.head[word], [word])
+            dependents = self.projective[left_head]
+            self.projective[left_head] = []
+            self.sort_out(left_head, dependents)
+            self.work += LIFT_COST + len(dependents)
+        return lifted
+
+    cdef sort_out(self, int head, list dependents):
+        """Find out which of a head's arcs cross, and file them."""
+        cdef int first = self.reach(head, min(dependents + [head]))
+        cdef int last = self.reach(head, max(dependents + [head]))
+        for word in dependents:
+            self.file(word, not first <= word <= last)
+
+    cdef file(self, int word, bint is_crossing):
+        cdef int head = self.forest.head[word]
+        if is_crossing:
+            heappush(self.waiting, (abs(head - word), min(head, word), word))
+        else:
+            self.projective[head].append(word)
+
+    cdef int reach(self, int head, int limit) noexcept nogil:
+        """Return how far towards `limit` a head dominates every word."""
+        cdef int step = 1 if limit > head else -1
+        cdef int reached = head if head else limit
+        cdef int word
+        self.search += 1
+        self.met[head] = self.search
+        while reached != limit:
+            word = reached + step
+            # A word only ever loses ancestors, so the way up stays in the head's first subtree.
+            while self.met[word] != self.search:
+                if not word or not self.forest.is_under(word, head):
+                    return reached
+                self.met[word] = self.search
+                word = self.forest.head[word]
+                self.work += 1
+            reached += step
+        return reached

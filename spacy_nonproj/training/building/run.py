@@ -72,7 +72,7 @@ def build_pipeline(plan: Plan, output: Path) -> Built:
             text=text,
             exclude=[sets.test, *dict.fromkeys((sets.dev, dev)), *options.exclude],
         )
-        train_pipeline(sets.train, output, training, keeps_finished=True)
+        train_pipeline(sets.train, output, training, is_for_build=True)
 
         say("Scoring the test set from plain text.")
         model = output / BEST

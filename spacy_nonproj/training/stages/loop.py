@@ -137,6 +137,8 @@ class _Training:
             yield before_to_disk(self.nlp)
 
     def _save(self, nlp: Language, name: str) -> None:
+        if all(weight is None for weight in self.settings["score_weights"].values()):
+            nlp.meta["performance"] = {}
         with replacing_folder(self.folder / name) as folder:
             nlp.to_disk(folder)
 

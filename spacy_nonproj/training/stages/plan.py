@@ -10,13 +10,14 @@ from ...formats.terminal import say
 from ...model.scorers.memory_scorer import SLOW_WORDS
 from ...pipeline.loading import pipeline_checksum
 from ..config import can_be_pretrained, freeze, transformer_block
-from ..estimate import describe_time, words_read
+from ..estimate import describe_time, seconds_per_word, words_read
 from ..pretraining.encoder import adopt_encoder
 from ..pretraining.stage import Pretraining
 from ..raw_text.source import RawText, guess_words
 from . import schedule, teaching
 from .auto_teacher import teacher_request
 from .beside import beside_request, trains_beside_first
+from .correcting import REHEARSED, corrections_config
 from .loop import BEST
 from .request import Request
 from .run import Run
@@ -61,6 +62,8 @@ def do_stages(request: Request) -> None:
 def plan_stages(run: Run, timing: Timing) -> list[Stage]:
     """Return the stages that the run's inputs call for. The last is always the main treebank."""
     request = run.request
+    if request.treebanks.corrections:
+        return [_on_corrections(run)]
     text = request.text
     stages = []
     if text and _has_pretraining(request):
@@ -142,6 +145,15 @@ def _beside_stages(teacher: Run) -> list[Stage]:
         teacher.add_input(str(pipeline_checksum(str(teacher.beside))), [])
 
     return [*before, last._replace(do=finish)]
+
+
+def _on_corrections(run: Run) -> Stage:
+    treebanks = run.request.treebanks
+    config = corrections_config(run.request)
+    n_read = words_read(config, treebanks.n_words)
+    seconds = (1 + REHEARSED + bool(treebanks.also)) * n_read * seconds_per_word(config)
+    description = f"Learn {treebanks.train.name} as corrections, and keep the rest"
+    return Stage(description, seconds, partial(run.train_last, config))
 
 
 def _on_treebanks(run: Run, stage: TreebankStage, timing: Timing) -> Stage:

@@ -137,6 +137,7 @@ class Run:
         settings["paths"] |= {"train": None, "dev": None}
         settings["corpora"]["train"].pop("also", None)
         settings["corpora"]["train"].pop("taught", None)
+        settings["corpora"].pop("old", None)
         for corpus in ("train", "dev"):
             settings["corpora"][corpus].pop("exclude", None)
         self._history += [settings, pretrained and content_checksum(pretrained / WEIGHTS)]

@@ -105,13 +105,19 @@ def skip_model_selection(config: Config) -> None:
 
 
 def end_in_time(config: Config, n_words: int) -> None:
-    """Have a teacher's rate fall to 0 by its last epoch, if a corpus is too small for its steps."""
+    """Have a falling rate reach 0 by the last epoch, if a corpus is too small for its steps."""
     training = config["training"]
     rate = training["optimizer"]["learn_rate"]
     if isinstance(rate, dict) and "warmup_steps" in rate:
         steps = max(1, words_read(config, n_words) // batch_words(config))
         training.update(max_steps=steps, max_epochs=0)
         rate["warmup_steps"] = min(rate["warmup_steps"], steps // 2)
+
+
+def by_words(size: int) -> dict[str, Any]:
+    """Return the config of a batcher whose batches have about so many words."""
+    batcher = {"@batchers": "spacy.batch_by_words.v1", "size": size}
+    return batcher | {"tolerance": BATCH_TOLERANCE, "discard_oversize": False}
 
 
 def stream(config: Config, n_words: int) -> None:
@@ -123,12 +129,7 @@ def stream(config: Config, n_words: int) -> None:
     changes = {
         "training.max_epochs": -1,  # which is how spaCy is told to stream
         "training.max_steps": min(steps, training["max_steps"] or steps),
-        "training.batcher": {
-            "@batchers": "spacy.batch_by_words.v1",
-            "size": TAUGHT_BATCH_WORDS,
-            "tolerance": BATCH_TOLERANCE,
-            "discard_oversize": False,
-        },
+        "training.batcher": by_words(TAUGHT_BATCH_WORDS),
         "training.optimizer.learn_rate": {
             "@schedules": "warmup_linear.v1",
             "initial_rate": peak * TAUGHT_RATE_SHARE or DEFAULT_RATE,

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from spacy.language import Language
@@ -14,9 +15,11 @@ from ...formats.lexicon import read_lexicon
 from ...formats.ownership import own_folder
 from ...formats.running_text.passages import DEFAULT_TEXT_KEY
 from ...formats.terminal import say
-from ...pipeline.loading import use_gpu
+from ...pipeline.loading import load_pipeline, use_gpu
 from .. import tokenizers
+from ..changes import Knowledge, describe_changes
 from ..config import new_config, pretraining_passes
+from ..corrections import are_corrections
 from ..further import load_trained
 from ..presets import DEFAULT_PRESET, PARSER, TEACHER, TRANSFORMER_NAMES, Changes, change
 from ..pretraining.encoder import adopt_encoder
@@ -25,6 +28,7 @@ from ..raw_text.source import RawText
 from ..scaling import checkpoint_weights, scaled_settings
 from ..treebanks.checking import checked_treebanks
 from .auto_teacher import is_auto
+from .loop import BEST
 from .plan import do_stages
 from .request import STAGES, Request
 
@@ -115,9 +119,12 @@ def first_config(options: TrainOptions) -> tuple[Language | None, Config]:
 
 
 def train_pipeline(
-    treebank: Path, output: Path, options: TrainOptions, keeps_finished: bool = False
-) -> None:
-    """Check the inputs, do the stages, and leave model-best and model-last in the output folder."""
+    treebank: Path, output: Path, options: TrainOptions, is_for_build: bool = False
+) -> str:
+    """Check the inputs, do the stages, and leave model-best and model-last in the output folder.
+
+    Returns what has changed in the pipeline that it went on from, if there is one.
+    """
     options.check(has_text=bool(options.text))
     with own_folder(output), ExitStack() as stack:
         use_gpu(options.gpu_id)
@@ -128,6 +135,10 @@ def train_pipeline(
         lexicon = None
         if options.lexicon:
             lexicon = read_lexicon(options.lexicon, for_several(options.encoding))
+        # A build or a teacher is for the sake of the new treebank, however small that is.
+        tell_corrections = None
+        if start and not is_for_build and not options.teachers:
+            tell_corrections = partial(are_corrections, start)
         treebanks = stack.enter_context(
             checked_treebanks(
                 treebank,
@@ -137,6 +148,7 @@ def train_pipeline(
                 encoding=options.encoding,
                 skip_invalid=options.skip_invalid,
                 has_other_files=bool(options.text or lexicon),
+                tell_corrections=tell_corrections,
             )
         )
         reading = TextReading(options.text_key, options.as_written)
@@ -168,6 +180,11 @@ def train_pipeline(
             pretrained=options.pretrained,
             start=start,
             lexicon=lexicon,
-            keeps_finished=keeps_finished,
+            keeps_finished=is_for_build,
         )
+        before = Knowledge.of(start, config, treebanks) if start else None
         do_stages(request)
+        if before is None:
+            return ""
+        after = Knowledge.of(load_pipeline(str(output / BEST)), config, treebanks)
+        return describe_changes(before, after)

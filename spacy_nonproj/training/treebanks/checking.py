@@ -1,11 +1,12 @@
 """Opening the treebanks that the user has named, for `train` and `pretrain`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ...formats.charsets import for_several
+from ...formats.conll.sentence import Sentence
 from ...formats.input import TextFile
 from .data import Treebanks
 
@@ -20,6 +21,7 @@ def checked_treebanks(
     encoding: str | None,
     skip_invalid: bool,
     has_other_files: bool,
+    tell_corrections: Callable[[list[Sentence]], bool] | None = None,
 ) -> Iterator[Treebanks]:
     """Give the treebanks of a run, once they have been read through without a fault."""
     with ExitStack() as stack:
@@ -32,6 +34,7 @@ def checked_treebanks(
             else encoding,
             skip_invalid=skip_invalid,
             exclude=[_rereadable(path, stack) for path in exclude],
+            tell_corrections=tell_corrections,
         )
         treebanks.check()
         yield treebanks

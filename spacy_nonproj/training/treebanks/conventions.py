@@ -1,9 +1,11 @@
-"""Cutting another treebank's annotation down to what the main treebank has."""
+"""Cutting another treebank's annotation down to what the main treebank has, or a parser knows."""
 
 from functools import lru_cache
 
 from ...formats.conll.sentence import Sentence
-from ...formats.conll.tags import BUNDLES_CACHED
+from ...formats.conll.tags import BUNDLES_CACHED, feats_string
+from ...model.parser import Parser
+from ...model.scorers.labels import Role
 from ...syntax.trees.tree import Tree
 
 Pair = tuple[Sentence, Tree]
@@ -33,6 +35,19 @@ class Conventions:
         self._cut_feats.cache_clear()
         self._cut_label.cache_clear()
         return pair
+
+    def note_parser(self, parser: Parser) -> None:
+        """Add what a trained parser knows, which is what its own treebank had."""
+        roles = [label.role for label in parser.labels.items]
+        is_root = (role is not Role.DEPENDENT for role in roles)
+        self.labels.update(zip(parser.labels.deprels, is_root))
+        self.has_further_roots |= Role.FURTHER_ROOT in roles
+        for answer in parser.tags.answers:
+            feature, _, value = answer.partition("=")
+            if not feature:
+                self.tags.add(value)
+            elif value:
+                self.features.add(feats_string(answer))
 
     def impose(self, pair: Pair) -> Pair | None:
         """Return another treebank's sentence with all that was not noted masked.

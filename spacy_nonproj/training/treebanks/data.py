@@ -1,6 +1,6 @@
 """The treebanks of a run, read and checked before anything slow begins."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
@@ -11,6 +11,7 @@ from ...corpus.treebank import read_treebank, treebank_files
 from ...errors import InputError
 from ...formats.checksums import checksum_of, content_checksum
 from ...formats.conll.reader import OnInvalid
+from ...formats.conll.sentence import Sentence
 from ...formats.terminal import say
 from ...syntax.trees.tree import Tree
 from ...text.overlap import SentenceIndex
@@ -26,6 +27,7 @@ class Treebanks:
     """The main treebank, its dev set and any others. With no `dev`, a tenth is held out.
 
     exclude: treebanks whose sentences are left out of all the others but `dev`.
+    tell_corrections: says whether the main treebank's sentences are corrections for a pipeline.
     splitters: by language, the one that has learned from the main treebank, for every stage.
     """
 
@@ -35,6 +37,7 @@ class Treebanks:
     encoding: str | None = None
     skip_invalid: bool = False
     exclude: Sequence[Path] = ()
+    tell_corrections: Callable[[list[Sentence]], bool] | None = None
     splitters: dict[str, Splitter] = field(default_factory=dict, compare=False, repr=False)
 
     @property
@@ -69,9 +72,18 @@ class Treebanks:
         return {IN_DEV: SentenceIndex(self.dev_tokens)} | self._excluded
 
     @cached_property
+    def corrections(self) -> list[Sentence]:
+        """The main treebank's sentences if they are corrections, and else none."""
+        if not self.tell_corrections:
+            return []
+        sentences = [sentence for sentence, _ in self._read(self.train)]
+        return sentences if self.tell_corrections(sentences) else []
+
+    @cached_property
     def holds_out(self) -> bool:
         """Whether a part of the main treebank stands in for a dev set."""
-        return self.dev is None and any(tenth(self._read(self.train), held_out=True))
+        needs_dev = self.dev is None and not self.corrections
+        return needs_dev and any(tenth(self._read(self.train), held_out=True))
 
     @cached_property
     def train_tokens(self) -> list[list[Token]]:
@@ -99,7 +111,7 @@ class Treebanks:
         _ = self.train_tokens, self.dev_tokens, self.also_words
         if self.holds_out:
             say("No --dev was given, so a tenth of the sentences is held out as the dev set.")
-        elif self.dev is None:
+        elif self.dev is None and not self.corrections:
             say("No --dev was given, and there is one sentence, so it is the dev set too.")
 
     @cached_property

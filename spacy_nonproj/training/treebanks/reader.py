@@ -19,9 +19,11 @@ from ...formats.conll.multiword import merge_multiword_tokens
 from ...formats.conll.sentence import InvalidSentence, Sentence
 from ...formats.conll.tags import TAG_ATTRIBUTES
 from ...pipeline.docs.arcs import start_values
+from ...pipeline.docs.attributes import write_values
 from ...pipeline.docs.multiword import add_multiword_tokens, surface_sentences
 from ...pipeline.docs.to_doc import to_doc
 from ...pipeline.docs.user_data import SOURCE, TAUGHT
+from ...pipeline.parser import NonprojParser
 from ...text.overlap import SentenceIndex
 from .conventions import Conventions, Pair
 from .held_out import IN_DEV, HeldOut, leave_out, read_excluded, tenth, without_dev
@@ -49,6 +51,7 @@ def create_corpus(
     also: Sequence[str] = (),
     exclude: Sequence[str] = (),
     taught: Sequence[str] = (),
+    masked: Sequence[str] = (),
 ) -> Callable[[Language], Iterator[Example]]:
     """Return a corpus of Examples that is read from CoNLL files.
 
@@ -67,11 +70,12 @@ def create_corpus(
     held_out: true keeps only every tenth sentence, and false only the others.
     limit: the most Docs to read, or 0 for all.
     augmenter: an augmenter, as in spaCy's own reader.
-    also: other treebanks to learn from. They are cut down to this one's labels and tags, and lose
-        the sentences of the pipeline's dev corpus.
+    also: other treebanks to learn from. They are cut down to the labels and tags that this one
+        has or a trained parser knows, and lose the sentences of the pipeline's dev corpus.
     exclude: treebanks whose sentences are left out of `path`, `also` and `taught`.
     taught: files of a teacher's trees, cut down as `also` is. The treebanks are then mixed in among
         them.
+    masked: attributes that nothing is learned about, such as `TAG`, `LEMMA` or `MORPH`.
     """
     if multiword_tokens not in MULTIWORD_CHOICES:
         raise InputError(f"multiword_tokens must be one of: {', '.join(MULTIWORD_CHOICES)}.")
@@ -107,6 +111,7 @@ class ConllCorpus:
     also: Sequence[str]
     exclude: Sequence[str]
     taught: Sequence[str]
+    masked: Sequence[str]
 
     def __post_init__(self) -> None:
         self.reported: set[str] = set()
@@ -123,6 +128,9 @@ class ConllCorpus:
     def references(self, nlp: Language) -> Iterator[Doc]:
         """Yield the gold Docs of the treebanks, and those of any teacher."""
         conventions = Conventions()
+        for _, pipe in nlp.pipeline:
+            if isinstance(pipe, NonprojParser) and pipe.is_resuming:
+                conventions.note_parser(pipe.core)
         is_for_training = self.is_training_corpus(nlp)
         dev = _dev_set(nlp) if is_for_training or self.also or self.taught else {}
         unwanted = dev | self.excluded
@@ -170,6 +178,8 @@ class ConllCorpus:
             doc = to_doc(nlp.vocab, [merge_multiword_tokens(*p) for p in run] if is_merged else run)
             sentences = [sentence for sentence, _ in run]
             add_multiword_tokens(doc, sentences, is_merged)
+            for attribute in self.masked:
+                write_values(doc, attribute, [""] * len(doc))
             yield doc, sentences
 
     def sentences(self, path: Path, held_out: bool | None, unwanted: HeldOut) -> Iterator[Pair]:

@@ -1,0 +1,6 @@
+from typing import Any
+
+from spacy.tokens import Doc
+
+def read_tokens(doc: Doc, start: int, end: int) -> list[tuple[int, int, int, int]]: ...
+def replace_attribute(compiled_class: type, name: str, value: Any) -> None: ...
