@@ -31,6 +31,8 @@ def prepare(treebank: str) -> None:
                 f"{treebank} is not a folder. If it is a Universal Dependencies treebank, run "
                 f"`spacy project assets . --vars.treebank {treebank}` first."
             )
+    if folder.resolve() == CORPUS.resolve():
+        raise InputError(f"{folder}: the project writes its own files here. Use another folder.")
     for part in ("train", "dev", "test"):
         target = CORPUS / f"{part}.conllu"
         if named := _files_of(part, folder):

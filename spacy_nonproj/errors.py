@@ -1,6 +1,7 @@
 """The error for a user's mistake, and help in wording it."""
 
 import math
+from importlib.metadata import requires
 from pathlib import Path
 
 # A message quotes at most so many characters of the user's text.
@@ -31,3 +32,11 @@ def first_line(error: Exception) -> str:
 def quoted(text: str) -> str:
     """Return the beginning of the user's text in quotes, for a message."""
     return repr(text[:QUOTED_LENGTH])
+
+
+def needs_extra(what: str, extra: str) -> InputError:
+    """Return the error for a feature whose extra is not installed. We are on no package index."""
+    wanted = f'extra == "{extra}"'
+    lines = (line.partition(";") for line in requires("spacy-nonproj") or ())
+    packages = " ".join(f'"{package}"' for package, _, marker in lines if wanted in marker)
+    return InputError(f"{what} needs the extra `{extra}`: pip install {packages}")

@@ -63,11 +63,17 @@ def test_an_installed_package_trains_and_loads_with_no_import(tmp_path, source, 
         target = f"git+{checkout.as_uri()}"
     call(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
     call(python, "-m", "pip", "install", "--no-deps", target, cwd=tmp_path, CC=compiler)
-    shutil.rmtree(checkout)
     # The dependencies are borrowed. A folder added this way does not bring its editable installs.
     (next(tmp_path.glob("venv/lib/*/site-packages")) / "borrowed.pth").write_text(
         site.getsitepackages()[0]
     )
+    if source == "wheel":  # The clone's own source is not compiled, and must not get in the way.
+        overrides = ("--vars.overrides", "training.max_steps=1")
+        project = (python, "-m", "spacy", "project", "run", "train", checkout, *overrides)
+        call(*project, cwd=tmp_path)
+        call(python, "examples/demo.py", "training/model-best", cwd=checkout)
+        call(python, "-c", "import spacy; spacy.load('training/model-best')", cwd=checkout)
+    shutil.rmtree(checkout)
     shutil.copytree(REPOSITORY / "tests/installed", tmp_path / "tests/installed")
     shutil.copytree(REPOSITORY / "examples", tmp_path / "examples")
     where = call(python, "-c", "import spacy_nonproj; print(spacy_nonproj.__file__)", cwd=tmp_path)
@@ -76,7 +82,7 @@ def test_an_installed_package_trains_and_loads_with_no_import(tmp_path, source, 
     call(python, "-m", "pytest", "-q", "tests/installed", cwd=tmp_path, PATH=str(python.parent))
 
 
-def test_a_clone_that_hides_the_installed_package_says_so(tmp_path):
+def test_a_clone_that_is_not_compiled_or_installed_says_so(tmp_path):
     command = [sys.executable, "-m", "spacy_nonproj", "--version"]
     result = subprocess.run(command, cwd=copy_checkout(tmp_path), capture_output=True, text=True)
     assert result.returncode == 1 and "Traceback" not in result.stderr

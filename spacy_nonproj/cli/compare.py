@@ -20,6 +20,7 @@ from .options import (
     NoPunct,
     SkipInvalid,
     Subtypes,
+    protect_treebanks,
     write_results,
     write_text,
 )
@@ -40,6 +41,7 @@ def compare(
     """Set several parses side by side, and test their differences."""
     if len(predicted) < 2:
         raise InputError("Give two or more parses to compare. For one, use evaluate.")
+    protect_treebanks(html, [gold, *predicted])
     with own_file(html):
         gold_file, parses = score([gold, *predicted], no_punct, subtypes, encoding, skip_invalid)
         pairs = [

@@ -20,7 +20,7 @@ from ..formats.terminal import say
 from ..pipeline.docs.to_doc import to_doc
 from ..syntax.trees.tree import Tree
 from ..text.tokens import paragraphs_of
-from .options import Encoding, SkipInvalid, reporter, warn_if_empty
+from .options import Encoding, SkipInvalid, protect_treebanks, reporter, warn_if_empty
 
 CONLLX_LACKS = "CoNLL-X has no comments, ranges, empty nodes, DEPS, MISC or spaces in words."
 CONLLU_LACKS = "CoNLL-U has no PHEAD or PDEPREL."
@@ -43,6 +43,8 @@ def convert(
     suffix = ".conllu" if str(output) == "-" else plain_suffix(output)
     if suffix not in (*CONLL_SUFFIXES, DOCBIN_SUFFIX, ".txt"):
         raise InputError(f"{output}: name the output .conllu, .conll, .conllx, .spacy or .txt.")
+    if suffix not in CONLL_SUFFIXES or skip_invalid or source.is_dir():
+        protect_treebanks(output, [source])
     pairs = warn_if_empty(read_everything(source, encoding, reporter(skip_invalid)), source)
     is_conllx = suffix in (".conll", ".conllx")
     n_lossy = 0
@@ -62,6 +64,8 @@ def convert(
                 n_lossy += is_lossy
                 if sentence.lines:
                     writer.write(sentence)
+            if n_lossy:
+                protect_treebanks(output, [source])
     if n_lossy:
         lacks = CONLLX_LACKS if is_conllx else CONLLU_LACKS
         say(f"{lacks} They were left out of {n_lossy:,} sentences.")

@@ -24,6 +24,7 @@ from .options import (
     NoPunct,
     SkipInvalid,
     Subtypes,
+    protect_treebanks,
     reporter,
     write_results,
     write_text,
@@ -44,6 +45,7 @@ def evaluate(
     skip_invalid: SkipInvalid = False,
 ) -> None:
     """Score any parser's output against gold trees."""
+    protect_treebanks(html, [gold, predicted])
     with own_file(html):
         gold_file, parses = score([gold, predicted], no_punct, subtypes, encoding, skip_invalid)
         file, _, scores = parses[0]

@@ -7,11 +7,13 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from ..corpus.treebank import treebank_files
 from ..display.tables import Table
 from ..errors import InputError
 from ..formats.conll.reader import warn_of_no_words
 from ..formats.conll.sentence import Sentence
 from ..formats.output import open_output
+from ..formats.ownership import refuse_replacing
 from ..formats.terminal import say
 from ..syntax.systems import SYSTEMS
 from ..syntax.trees.pseudo_projective import SCHEMES
@@ -71,6 +73,12 @@ def warn_if_empty(
         yield sentence, tree
     if not has_words:
         warn_of_no_words(source)
+
+
+def protect_treebanks(output: Path | None, treebanks: Iterable[Path]) -> None:
+    """Refuse an output that is one of some treebanks, or one of the files of such a folder."""
+    if output and output.is_file():
+        refuse_replacing(output, (file for path in treebanks for file in treebank_files(path)))
 
 
 def write_text(text: str, path: Path | None = None) -> None:

@@ -15,11 +15,12 @@ from ..corpus.processes import Pool
 from ..corpus.worker import Worker
 from ..errors import InputError
 from ..formats.charsets import for_several
+from ..formats.chunks import Chunk
 from ..formats.input import TextFile
 from ..formats.lexicon import read_lexicon
-from ..formats.ownership import own_file, own_folder
+from ..formats.ownership import is_among, own_file, own_folder, refuse_replacing
 from ..formats.running_text.passages import DEFAULT_TEXT_KEY, TextOptions
-from ..formats.running_text.readers import FORMATS
+from ..formats.running_text.readers import FORMATS, read_any_format
 from ..formats.terminal import say
 from ..syntax.search.beam import MAX_WIDTH
 from .options import AsWritten, Encoding, GpuId, Lexicon, Output, SkipInvalid, TextKey, reporter
@@ -110,14 +111,32 @@ def parse(
             n_words = _run(job, n_process, ray) if job.files else 0
         say(
             f"Parsed {n_words:,} words. Files: {len(job.files) - len(job.failed)} parsed, "
-            f"{len(outputs) - len(job.files)} skipped as finished, {len(job.failed)} failed."
+            f"{len(outputs) - len(job.files) - job.n_refused} skipped as finished, "
+            f"{len(job.failed) + job.n_refused} failed."
         )
     else:
+        if output and output.is_file():
+            refuse_replacing(output, [lexicon, *_files_of_pipeline(model)])
+        if output and is_among(output, inputs) and not _is_conll(output, encoding, reading):
+            refuse_replacing(output, inputs)
         with own_file(output):
             job.add_file(inputs[0], output)
             _run(job, n_process, ray)
-    if job.failed:
+    if job.failed or job.n_refused:
         raise Exit(1)
+
+
+def _files_of_pipeline(model: str) -> list[Path]:
+    """Return the files that spaCy reads in a pipeline's folder. The user's lie at its top."""
+    folder = Path(model)
+    own = (folder / name for name in ("config.cfg", "meta.json", "tokenizer"))
+    return [*own, *folder.glob("*/*")]
+
+
+def _is_conll(path: Path, encoding: str | None, reading: TextOptions) -> bool:
+    """Whether a file is read as CoNLL, all of which its parse keeps."""
+    with closing(TextFile(path, encoding)) as file:
+        return isinstance(next(read_any_format(file, reading), None), Chunk)
 
 
 def _run(job: Job, n_process: int, ray: str | None) -> int:

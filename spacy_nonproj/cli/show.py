@@ -9,7 +9,16 @@ from ..formats.conll.sentence import Sentence
 from ..formats.input import display_name
 from ..formats.ownership import own_file
 from ..syntax.trees.tree import Tree
-from .options import Encoding, Output, SkipInvalid, Source, Which, reporter, write_text
+from .options import (
+    Encoding,
+    Output,
+    SkipInvalid,
+    Source,
+    Which,
+    protect_treebanks,
+    reporter,
+    write_text,
+)
 
 
 def show(
@@ -20,6 +29,7 @@ def show(
     skip_invalid: SkipInvalid = False,
 ) -> None:
     """Draw a sentence as SVG, with its crossing arcs standing out."""
+    protect_treebanks(output, [source])
     with own_file(output):
         sentence, tree = find_sentence(source, which, encoding, skip_invalid)
         write_text(draw([Drawing(sentence.column("FORM"), tree)]) + "\n", output)

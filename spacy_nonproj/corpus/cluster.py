@@ -5,6 +5,7 @@ import os
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,12 +13,12 @@ from typing import Any
 
 from spacy.util import minibatch
 
-from ..errors import InputError
+from ..errors import InputError, needs_extra
 from ..formats.folders import visible_files
 from ..formats.terminal import without_colours
 from ..pipeline.loading import load_pipeline
 from .job import Mapper
-from .local_ray import LOOPBACK_ONLY, start_local
+from .local_ray import LOOPBACK_ONLY, show_only_gpu, start_local
 from .options import ParseOptions
 from .processes import ATTEMPTS, ONE_THREAD
 from .worker import Result, Task, Worker
@@ -61,16 +62,23 @@ def ray_mapper(options: ParseOptions, address: str, n_process: int) -> Iterator[
     A model in a folder is sent to the workers. A package must be installed on each.
     """
     if not find_spec("ray"):
-        raise InputError("--ray needs an extra: pip install 'spacy-nonproj[ray]'.")
+        raise needs_extra("--ray", "ray")
     folder = Path(options.model)
     if not folder.is_dir():
         load_pipeline(options.model)
     files = {f.relative_to(folder).as_posix(): f.read_bytes() for f in visible_files(folder)}
     os.environ.update(ONE_THREAD | (LOOPBACK_ONLY if address == "local" else {}))
+    gpu_share = 0.0
+    if options.gpu_id >= 0:
+        gpu_share = 1 / n_process
+        if address == "local":
+            show_only_gpu(options.gpu_id)
+        options = replace(options, gpu_id=0)  # Ray shows a worker only the GPU that it was given.
     import ray
 
     def results(tasks: Iterable[Task]) -> Iterator[Result]:
-        work = ray.remote(max_retries=ATTEMPTS)(_work)
+        # Without `max_calls`, a worker that has a GPU would end after each call.
+        work = ray.remote(max_retries=ATTEMPTS, num_gpus=gpu_share, max_calls=0)(_work)
         model = [ray.put(files)]
         pending: deque[Any] = deque()
         for batch in minibatch(tasks, CHUNKS_PER_CALL):
@@ -84,9 +92,11 @@ def ray_mapper(options: ParseOptions, address: str, n_process: int) -> Iterator[
         with _output_to_stderr():
             if address == "local":
                 size = sum(map(len, files.values()))
-                start_local(ray, n_process if n_process > 1 else None, size)
+                start_local(ray, n_process if n_process > 1 else None, size, bool(gpu_share))
             else:
                 _connect(ray, address)
+        if gpu_share and not ray.cluster_resources().get("GPU"):
+            raise InputError(f"--gpu-id was given, but Ray at {address} has no GPU.")
         yield results
     except ray.exceptions.RayError as error:
         cause = getattr(error, "cause", error)

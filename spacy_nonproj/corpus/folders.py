@@ -1,7 +1,8 @@
 """Which output file each input file gets, when a folder or several files are parsed."""
 
 import os
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Sequence
 from contextlib import closing
 from pathlib import Path
 
@@ -46,8 +47,7 @@ def mirror(inputs: Sequence[Path], folder: Path) -> tuple[dict[Path, Path], dict
                 left_out[file] = f"its {what} is not that of a CoNLL or text file"
     if not files:
         raise InputError(f"{inputs[0]}: there is no CoNLL or .txt file here.")
-    taken = set(files)
-    return {file: folder / _output_name(name, taken) for name, file in files.items()}, left_out
+    return {files[name]: folder / own for name, own in _output_names(files).items()}, left_out
 
 
 def _is_parsable(file: Path) -> bool:
@@ -68,14 +68,25 @@ def _is_earlier_output(file: Path, given: Path, output_folder: Path) -> bool:
     return is_input_outside and file != given and file.resolve().is_relative_to(output_folder)
 
 
-def _output_name(name: Path, taken: set[Path]) -> Path:
-    """Return a CoNLL file's own name, or for plain text a new one, which is added to `taken`."""
+def _output_names(names: Collection[Path]) -> dict[Path, Path]:
+    """Return the name of each input's output. Inputs that would share one keep their suffixes."""
+    outputs = {name: _output_name(name, keeps_suffix=False) for name in names}
+    # Many drives do not tell capitals from small letters.
+    counts = Counter(str(output).lower() for output in outputs.values())
+    sources: dict[Path, Path] = {}
+    for name, output in outputs.items():
+        if counts[str(output).lower()] > 1:
+            output = _output_name(name, keeps_suffix=True)
+        if (other := sources.setdefault(output, name)) != name:
+            raise InputError(f"{other} and {name} would both become {output}. Rename one.")
+    return {name: output for output, name in sources.items()}
+
+
+def _output_name(name: Path, keeps_suffix: bool) -> Path:
+    """Return a CoNLL file's own name, or for running text one that ends in .conllu."""
     if plain_suffix(name) in CONLL_SUFFIXES:
         return name
     packing = name.suffix if name.suffix.lower() in PACKERS else ""
     plain = name.with_name(name.name.removesuffix(packing))
-    name = plain.with_name(f"{plain.stem}.conllu{packing}")
-    while name in taken:
-        name = name.with_name(f"{name.name.removesuffix(packing)}.conllu{packing}")
-    taken.add(name)
-    return name
+    stem = plain.stem + ((plain.suffix or ".text") if keeps_suffix else "")
+    return plain.with_name(f"{stem}.conllu{packing}")

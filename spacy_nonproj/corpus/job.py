@@ -20,6 +20,7 @@ from ..formats.running_text.passages import TextOptions
 from ..formats.running_text.readers import read_any_format
 from ..formats.terminal import say
 from ..pipeline.loading import pipeline_checksum
+from .claims import Claim
 from .options import ParseOptions
 from .resume import ResumableOutput, is_worth_resuming
 from .worker import Result, Task
@@ -39,13 +40,13 @@ class _File(NamedTuple):
     """An input and its output, which is None for standard output.
 
     bookmark: where the file's progress is noted, if it is.
-    is_in_folder: whether the bookmark stays when the file is finished, so that a rerun skips it.
+    claim: for a file in an output folder, whose bookmark stays so that a rerun skips it.
     """
 
     source: Path
     output: Path | None
     bookmark: Bookmark | None
-    is_in_folder: bool
+    claim: Claim | None = None
 
 
 class Job:
@@ -53,6 +54,7 @@ class Job:
 
     files: those that are not finished yet.
     failed: the places in `files` of those that have failed.
+    n_refused: how many are not parsed, since that would replace a file of the user's.
     """
 
     def __init__(self, options: ParseOptions, encoding: str | None, reading: TextOptions) -> None:
@@ -61,6 +63,7 @@ class Job:
         self.reading = reading
         self.files: list[_File] = []
         self.failed: set[int] = set()
+        self.n_refused = 0
         self._resumable: dict[int, ResumableOutput] = {}
         self._warned: set[str] = set()
 
@@ -86,29 +89,42 @@ class Job:
         bookmark = None
         if output and is_worth_resuming(source, output):
             bookmark = self._bookmark(hidden_beside(output.resolve(), "resume.json"), source)
-        self.files.append(_File(source, output, bookmark, is_in_folder=False))
+        self.files.append(_File(source, output, bookmark))
 
     def add_folder(self, outputs: dict[Path, Path], folder: Path) -> None:
         """Add those of the files that an earlier run into the same folder has not finished."""
         for source, output in outputs.items():
             name = hashlib.sha256(os.fsencode(output.relative_to(folder))).hexdigest()[:NAME_LENGTH]
-            bookmark = self._bookmark(folder / BOOKMARKS / f"{name}.json", source)
-            if not (bookmark and bookmark.is_finished(output)):
-                self.files.append(_File(source, output, bookmark, is_in_folder=True))
+            claim = Claim(source, output, folder / BOOKMARKS / f"{name}.json")
+            bookmark = self._bookmark(claim.bookmark, source)
+            if bookmark and bookmark.is_finished(output):
+                claim.end()
+            elif cause := claim.objection():
+                self.n_refused += 1
+                say(
+                    f"Error: {output}: {cause}, so it is not replaced with the parse of {source}. "
+                    "Move it, or choose another --output."
+                )
+            else:
+                self.files.append(_File(source, output, bookmark, claim))
 
     def run(self, mapper: Mapper) -> int:
         """Parse the files, and return the number of words that were parsed."""
         with Progress([file.source for file in self.files]) as progress:
             for number, results in groupby(mapper(self._tasks()), lambda result: result.file):
-                _, output, bookmark, is_in_folder = self.files[number]
+                source, output, bookmark, claim = self.files[number]
+                if claim:
+                    claim.begin()
                 try:
                     self._write(number, results, progress)
                 except FileFailed as error:
                     self.failed.add(number)
                     say(f"Error: {error}")
                 else:
-                    if output and bookmark and is_in_folder:
-                        bookmark.finish(output)
+                    if output and bookmark and claim:
+                        bookmark.finish(output, source=source.name)
+                if claim:
+                    claim.end()
             return progress.n_words
 
     def _tasks(self) -> Iterator[Task]:

@@ -7,6 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from ..errors import InputError
+
+VISIBLE_GPUS = "CUDA_VISIBLE_DEVICES"
 LOOPBACK = "127.0.0.1"
 # Ray reads these as it is imported. Without the first it binds the outward address.
 LOOPBACK_ONLY = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0", "RAY_USAGE_STATS_ENABLED": "0"}
@@ -16,7 +19,16 @@ OBJECT_STORE = 2**28
 OBJECT_STORE_PER_CPU = 2**23
 
 
-def start_local(ray: Any, n_cpus: int | None, model_size: int) -> None:
+def show_only_gpu(gpu_id: int) -> None:
+    """Hide all other GPUs from the Ray that is about to start."""
+    visible = os.environ.get(VISIBLE_GPUS)
+    own = visible.split(",")[gpu_id : gpu_id + 1] if visible is not None else [str(gpu_id)]
+    if not any(own):
+        raise InputError(f"Cannot use GPU {gpu_id}, since {VISIBLE_GPUS} is {visible!r}.")
+    os.environ[VISIBLE_GPUS] = own[0]
+
+
+def start_local(ray: Any, n_cpus: int | None, model_size: int, has_gpu: bool) -> None:
     """Start Ray with a worker for each of `n_cpus`, or by default for each CPU that there is.
 
     Even with the dashboard and usage reports off, Ray starts a server that asks the cloud metadata
@@ -32,7 +44,7 @@ def start_local(ray: Any, n_cpus: int | None, model_size: int) -> None:
             ray.init(
                 address="local",
                 num_cpus=n_cpus,
-                num_gpus=0,
+                num_gpus=int(has_gpu),
                 resources={"TPU": 0},  # looking for one also asks a metadata service
                 object_store_memory=room,
                 include_dashboard=False,

@@ -56,3 +56,11 @@ class Bookmark:
         """Forget the work."""
         self.path.unlink(missing_ok=True)
         remove_partial(self.path)
+
+
+def read_any_work(path: Path) -> dict[str, Any]:
+    """Return what a bookmark was last given, by whatever work. It is empty if there is none."""
+    try:
+        return dict(json.loads(path.read_bytes())["place"])
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        return {}

@@ -7,8 +7,9 @@ so a file that a killed run has left behind stops nobody.
 import errno
 import hashlib
 import os
+import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import takewhile
 from pathlib import Path
@@ -58,6 +59,24 @@ def hidden_beside(path: Path, suffix: str) -> Path:
 def is_stream(path: Path) -> bool:
     """Whether an output is standard output, a device or a pipe, and so cannot be replaced."""
     return str(path) == "-" or (path.exists() and not path.is_file())
+
+
+def is_among(output: Path | None, inputs: Iterable[Path | None]) -> bool:
+    """Whether an output is one of some files, by whatever name. `-` is standard input."""
+    if output is None or is_stream(output):
+        return False
+    for path in filter(None, inputs):
+        with suppress(OSError, ValueError):  # One of the two is not there.
+            status = os.fstat(sys.stdin.fileno()) if str(path) == "-" else path.stat()
+            if os.path.samestat(status, output.stat()):
+                return True
+    return False
+
+
+def refuse_replacing(output: Path | None, inputs: Iterable[Path | None]) -> None:
+    """Raise an InputError if writing an output would destroy an input."""
+    if is_among(output, inputs):
+        raise InputError(f"{output}: this is an input, and would be lost. Choose another output.")
 
 
 @contextmanager

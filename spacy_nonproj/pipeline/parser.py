@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 import weakref
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -50,10 +51,13 @@ from .stored_config import bring_up_to_date
 from .tuning import tune
 
 UNTRAINED = (
-    "The nonproj_parser has not been trained. Train one with `python -m spacy_nonproj train "
-    "TRAIN.conllu --output DIR`, and load it with spacy.load('DIR/model-best'), or add it to "
-    "this pipeline with nlp.add_pipe('nonproj_parser', source=spacy.load('DIR/model-best'))."
+    "The nonproj_parser has not been trained. Make one with `spacy nonproj build LANGUAGE --output "
+    "DIR`, or from your own treebank with `spacy nonproj train TRAIN.conllu --output DIR`. Then "
+    "load it with spacy.load('DIR/model-best'), or add it to this pipeline with "
+    "nlp.add_pipe('nonproj_parser', source=spacy.load('DIR/model-best'))."
 )
+# The method of spaCy's Language that takes a component from another pipeline.
+SOURCING = "create_pipe_from_source"
 
 register_extensions()
 
@@ -93,6 +97,14 @@ class NonprojParser(TrainablePipe):
         self._scripts = ScriptWatch(name)
         # The reference is weak, so that a sourced component does not keep its old pipeline alive.
         self._pipeline = weakref.ref(nlp) if nlp else None
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, value)
+        # spaCy tells a component nothing of the pipeline that sources it, but does rename it.
+        if name == "name" and (caller := sys._getframe(1)).f_code.co_name == SOURCING:
+            from .sourcing import settle_in  # which imports this module
+
+            settle_in(self, caller.f_locals["self"], caller.f_locals["source"])
 
     def __reduce__(self) -> tuple[Any, ...]:
         arguments = (self.vocab, self.model, self.name, self.settings, self.scorer)

@@ -9,7 +9,7 @@ from typing import Any
 from spacy.util import load_config_from_str
 from thinc.api import Config
 
-from ..errors import InputError, check_range
+from ..errors import InputError, check_range, needs_extra
 from ..formats.terminal import without_colours
 from .presets import COMPONENT, TRANSFORMER_ARCHITECTURE, Changes, make_config
 
@@ -35,7 +35,7 @@ def new_config(system: str | None, preset: str, lang: str, overrides: Changes) -
     """Return the config for training a new pipeline."""
     config = make_config(system, preset, lang)
     if preset == "transformer" and not find_spec("spacy_transformers"):
-        raise InputError("This preset needs an extra: pip install 'spacy-nonproj[transformer]'.")
+        raise needs_extra("This preset", "transformer")
     return with_overrides(config, overrides)
 
 

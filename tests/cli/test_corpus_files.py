@@ -4,9 +4,16 @@ import gzip
 import json
 import re
 import sys
+import textwrap
+import uuid
 
+import pyarrow
 import pytest
+from pyarrow.parquet import write_table
 
+from spacy_nonproj.formats.input import TextFile
+from spacy_nonproj.formats.running_text.passages import TextOptions
+from spacy_nonproj.formats.running_text.readers import read_any_format
 from spacy_nonproj.formats.zstandard import ZstdFile
 
 from ..formats.running_text.test_markup import tei
@@ -161,3 +168,44 @@ def test_a_folder_is_parsed_less_its_metadata(run, full_model, write, tmp_path):
     said = run("parse", full_model, tmp_path / "in", "-o", tmp_path / "out").stderr
     assert sorted(path.name for path in tmp_path.glob("out/*.conllu")) == ["a.conllu", "b.conllu"]
     assert "__cts__.xml: its content is not" in said
+
+
+def test_an_id_of_any_type_is_kept_and_records_with_no_text_are_counted(run, model, write):
+    ids = {"1.10": "1.10", '{"$oid": "5f1d"}': "5f1d", "0": "0", "[1,2]": "[1,_2]"}
+    lines = [f'{{"id": {value}, "text": "Tom left."}}' for value in ids]
+    lines += ['{"text": null}', '{"text": " "}']
+    result = run("parse", model, write("\n".join(lines), "a.jsonl"))
+    assert comments(result.stdout, "newdoc id") == list(ids.values())
+    assert "line 5: the record has no text, and was left out. So were 1 more." in result.stderr
+
+
+def test_an_id_in_parquet_may_be_a_uuid_or_bytes(run, model, tmp_path):
+    key = uuid.UUID(int=2**127)
+    columns = {
+        str(key): pyarrow.array([key.bytes], pyarrow.uuid()),
+        "doc-7": pyarrow.array([b"doc-7"]),
+        "00ff": pyarrow.array([b"\0\xff"]),
+    }
+    for expected, ids in columns.items():
+        write_table(pyarrow.table({"id": ids, "text": ["Tom left."]}), tmp_path / "a.parquet")
+        parsed = run("parse", model, tmp_path / "a.parquet").stdout
+        assert comments(parsed, "newdoc id") == [expected]
+
+
+def test_zstandard_may_have_the_longest_window(run, model, write):
+    # A frame whose header asks for 2 GB, as `zstd --long=31` writes, with one block as it is.
+    block = (len(b"Tom left.") << 3 | 1).to_bytes(3, "little") + b"Tom left."
+    path = write(b"\x28\xb5\x2f\xfd\x00" + bytes([(31 - 10) << 3]) + block, "a.txt.zst")
+    assert comments(run("parse", model, path).stdout, "text") == ["Tom left."]
+
+
+@pytest.mark.parametrize("kind", ["text", "jsonl", "tei"])
+def test_wrapped_text_with_no_blank_line_is_cut_between_sentences(write, kind):
+    sentence = "Mr. Smith of St. Albans painted the old boat that lay in the harbour."
+    text = textwrap.fill(f"{sentence} " * 9000, 47)
+    files = {"text": text, "jsonl": json.dumps({"text": text}), "tei": tei(f"<p>{text}</p>")}
+    chunks = read_any_format(TextFile(write(files[kind], "a.txt")), TextOptions())
+    passages = [passage for chunk in chunks for passage in chunk.passages]
+    assert len({passage.name for passage in passages}) == len(passages) > 1
+    assert all(passage.text.strip().endswith("harbour.") for passage in passages)
+    assert "".join(passage.text for passage in passages).split() == text.split()

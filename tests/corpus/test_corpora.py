@@ -10,6 +10,10 @@ from pathlib import Path
 
 import pytest
 
+from spacy_nonproj.api import InputError
+from spacy_nonproj.corpus.cluster import ray_mapper
+from spacy_nonproj.corpus.options import ParseOptions
+
 from ..cli.test_parse import wait_for
 from ..conftest import COMMAND
 from ..pipelines import HEARING, TEST, TRAIN
@@ -178,4 +182,24 @@ def test_a_model_that_workers_cannot_load_is_one_message(run):
 
 def test_without_the_extra_the_message_says_how_to_install_it(run, model, monkeypatch):
     monkeypatch.setitem(sys.modules, "ray", None)
-    assert "spacy-nonproj[ray]" in run("parse", model, TEST, "--ray", "local", status=1).stderr
+    said = run("parse", model, TEST, "--ray", "local", status=1).stderr
+    assert 'the extra `ray`: pip install "ray>=' in said and "spacy-nonproj" not in said
+
+
+def test_ray_reserves_the_gpu_that_is_asked_for(model, monkeypatch):
+    ray = pytest.importorskip("ray")
+    asked = {}
+    monkeypatch.setattr(os, "environ", os.environ | {"CUDA_VISIBLE_DEVICES": "4,5"})
+    monkeypatch.setattr(ray, "init", lambda **settings: asked.update(cluster=settings["num_gpus"]))
+    monkeypatch.setattr(ray, "remote", lambda **settings: asked.update(settings) or id)
+    monkeypatch.setattr(ray, "put", id)
+    monkeypatch.setattr(ray, "cluster_resources", lambda: {"GPU": asked["cluster"]})
+    with ray_mapper(ParseOptions(str(model), gpu_id=1), "local", 2) as mapper:
+        list(mapper([]))
+    assert (asked["num_gpus"], os.environ["CUDA_VISIBLE_DEVICES"]) == (0.5, "5")
+    monkeypatch.setattr(ray, "cluster_resources", dict)
+    with (
+        pytest.raises(InputError, match="has no GPU"),
+        ray_mapper(ParseOptions(str(model), gpu_id=0), "local", 1),
+    ):
+        pass

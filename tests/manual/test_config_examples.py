@@ -21,7 +21,9 @@ ATTRS = "attrs = "
 TEMPLATES = "templates = "
 PRETRAINING = "[pretraining]"
 FREEZE = "spacy_nonproj.freeze.v1"
+REHEARSE = "spacy_nonproj.rehearse.v1"
 PIECES = {
+    REHEARSE: "docs/how-to/correcting.md",
     SOURCED: "docs/how-to/training.md",
     FROZEN: "docs/how-to/pipelines.md",
     TOKENIZER: "docs/how-to/text.md",
@@ -75,6 +77,14 @@ def test_a_sourced_parser_goes_on_from_what_it_knew(readers_folder):
     readers_folder()
     nlp, _ = train(paste(preset(), SOURCED))
     assert nlp.meta["performance"]["las"] > 0.8
+
+
+def test_a_sourced_parser_rehearses(readers_folder):
+    readers_folder()
+    models = [train(paste(preset(), key))[1].model for key in (SOURCED, REHEARSE)]
+    models.append(spacy.load("training/model-best").get_pipe(PARSER).model)
+    free, held, first = (model.get_ref("tag_head").layers[0].get_param("W") for model in models)
+    assert 0 < abs(held - first).mean() < abs(free - first).mean() / 2
 
 
 def test_a_frozen_parser_and_its_tokenizer_stay_as_they_were(readers_folder):

@@ -23,17 +23,13 @@ from ..encoder.bilstm import Encoder
 from ..network import Network
 from ..words import Words
 
-WEIGHT = 10.0
+WEIGHT = 4.0
 UPPER_SHARE = 0.05
 # So many batches are made up, and then used in turn. Their first rows take 30 MB.
 N_BATCHES = 100
+# The bounds of a made-up sentence's length.
 SHORTEST = 4
 LONGEST = 25
-# A word is drawn in proportion to this power of its count, so that rare ones come up too.
-COUNT_POWER = 0.6
-# This share of the words gets another's beginning, and so stands for those that are new.
-SPLICED_SHARE = 0.2
-MARK_POWER = 0.6
 
 
 def can_rehearse(network: Network) -> bool:
@@ -93,11 +89,11 @@ def made_up_batches(counts: Mapping[str, int], spelling: Spelling, size: int) ->
         batch: list[list[str]] = []
         while sum(map(len, batch)) < size:
             batch.append(next(sentences))
-        batches.append(as_words(batch, spelling))
+        batches.append(_as_words(batch, spelling))
     return batches
 
 
-def as_words(sentences: Sequence[Sequence[str]], spelling: Spelling) -> Words:
+def _as_words(sentences: Sequence[Sequence[str]], spelling: Spelling) -> Words:
     """Return some sentences as a batch, of which training hides no feature."""
     texts = [word for sentence in sentences for word in sentence]
     batch = TokenBatch(
@@ -119,14 +115,8 @@ def _made_up_sentences(counts: Mapping[str, int]) -> Iterator[list[str]]:
     chance = random.Random(0)
     stop = [mark for mark in STOPS if mark in counts][:1]
     forms = list(counts)
-    powers = (counts[form] ** (COUNT_POWER if form.isalpha() else MARK_POWER) for form in forms)
-    bounds = list(accumulate(powers))
-
-    def draw() -> str:
-        word, other = chance.choices(forms, cum_weights=bounds, k=2)
-        is_spliced = chance.random() < SPLICED_SHARE and word.isalpha() and other.isalpha()
-        return other[: len(other) // 2] + word[len(word) // 2 :] if is_spliced else word
-
+    bounds = list(accumulate(counts.values()))
     while True:
-        first, *rest = (draw() for _ in range(chance.randint(SHORTEST, LONGEST)))
+        length = chance.randint(SHORTEST, LONGEST)
+        first, *rest = chance.choices(forms, cum_weights=bounds, k=length)
         yield [chance.choice([first, first.capitalize()]), *rest, *stop]

@@ -14,6 +14,11 @@ GPL = "GNU GPL 3.0"
 OTHER_SHARE_ALIKE = (GPL, "LGPL-LR")
 # These ask for credit at most. A model that has no stricter source is under the last.
 PERMISSIVE = ("PD", "Public domain", "CC0 1.0", "C-UDA 1.0", "ODC-By 1.0", "CC BY 4.0")
+# Some treebanks' READMEs set stricter terms than the licence that they declare to UD.
+STRICTER_TERMS = {
+    "UD_German-HDT": "its text may be distributed for academic use only",
+    "UD_Macedonian-MTB": "its README puts it under CC BY-NC 4.0",
+}
 # The licences of UD and of the raw text that the Hub has an identifier for.
 HUB_IDS = {
     **{
@@ -68,18 +73,24 @@ def terms_of(credits: Sequence[Credit]) -> Terms:
     no_derivatives = [c for c in credits if "-ND" in _kind(c.licence)]
     share_alike = [c for c in credits if _is_share_alike(c.licence)]
     unknown = [c for c in credits if not _is_known(c.licence)]
+    restricted = [credit.name for credit in credits if credit.name in STRICTER_TERMS]
     duties = ["Whoever shares the model must credit its sources."]
     if non_commercial:
         duties.append(f"It is not for commercial use, because of {_listed(non_commercial)}.")
-    elif not unknown:
-        duties.append("No source forbids commercial use.")
     if share_alike:
         duties.append(f"It must be shared on the same terms as {_listed(share_alike)}.")
     if unknown:
         names = ", ".join(credit.name for credit in unknown)
         duties.append(f"The terms of these are not known here, and may apply too: {names}.")
+    duties.append(
+        "Only the licence that each source declares was checked. That may cover just its "
+        "annotation, so read its own terms for the text."
+    )
 
-    warnings = []
+    warnings = [
+        f"{name} is not for commercial use, whatever licence it declares: {STRICTER_TERMS[name]}."
+        for name in restricted
+    ]
     if no_derivatives:
         warnings.append(
             f"The licence of {_listed(no_derivatives)} forbids sharing what is made from it. Keep "

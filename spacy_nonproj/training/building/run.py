@@ -22,6 +22,7 @@ from ...formats.ownership import own_folder
 from ...formats.terminal import say
 from ..config import transformer_block
 from ..stages.loop import BEST
+from ..stages.output import refuse_foreign_models
 from ..stages.request import STAGES
 from ..stages.start import train_pipeline
 from .card import Card, is_card
@@ -54,7 +55,8 @@ def build_pipeline(plan: Plan, output: Path) -> Built:
     options = plan.options
     on_invalid: OnInvalid = (lambda error: None) if options.skip_invalid else None
     with own_folder(output):
-        _check_card_is_ours(output / CARD)
+        refuse_foreign_models(output)
+        older_card = _read_own_card(output / CARD)
         folder = output / STAGES / "treebanks"
         main = _get_main(plan, folder)
         sets = main_sets(main, on_invalid)
@@ -89,15 +91,18 @@ def build_pipeline(plan: Plan, output: Path) -> Built:
         with open_output(output / CARD) as file:
             file.write((card.front_matter() + body).encode())
         wheel = write_wheel(model, body, output)
-        for older in set(output.glob(f"*{NAME_SUFFIX}-*.whl")) - {wheel}:
-            older.unlink()
+        for older in set(output.glob(f"{package_name(meta)}-*.whl")) - {wheel}:
+            if older.name.encode() in older_card:
+                older.unlink()
     return Built(package_name(meta), wheel, result, terms)
 
 
-def _check_card_is_ours(path: Path) -> None:
-    """Refuse an output folder with a README that no build wrote, such as a project's own."""
-    if path.exists() and not (path.is_file() and is_card(path.read_bytes())):
+def _read_own_card(path: Path) -> bytes:
+    """Return any card of an earlier build. Refuse a README that is none, such as a project's."""
+    content = path.read_bytes() if path.is_file() else b""
+    if path.exists() and not is_card(content):
         raise InputError(f"{path}: the model card would replace this. Choose another --output.")
+    return content
 
 
 def _get_main(plan: Plan, folder: Path) -> Unpacked:

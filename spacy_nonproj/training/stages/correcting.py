@@ -24,14 +24,13 @@ from . import schedule
 from .request import Request
 
 # For n words there are so many steps times the root of n.
-STEPS_PER_ROOT = 10
+STEPS_PER_ROOT = 18
 BATCH_WORDS = 200
 # For each word of a correction, so many are rehearsed.
 REHEARSED = 2
 RATE = 0.002
-TABLE_SCALE = 1.0
 WARM_UP_STEPS = 10
-DROPOUT = 0.0
+DROPOUT = 0.15
 
 
 def corrections_config(request: Request) -> Config:
@@ -45,6 +44,8 @@ def corrections_config(request: Request) -> Config:
         say(f"One column of the corrections is left out, since {cause}.")
     changes: Changes = {
         "corpora.train.masked": list(unfit),
+        "corpora.train.max_sentences": 1,
+        "corpora.train.multiword_tokens": "split",
         "training.max_steps": math.ceil(STEPS_PER_ROOT * math.sqrt(treebanks.n_words)),
         "training.patience": 0,
         "training.before_to_disk": None,
@@ -75,7 +76,6 @@ def _with_rehearsal(n_words: int) -> Changes:
         "training.dropout": DROPOUT,
         "training.batcher": schedule.by_words(BATCH_WORDS),
         "training.optimizer.L2": 0.0,
-        "training.optimizer.table_scale": TABLE_SCALE,
         "training.optimizer.learn_rate": {
             "@schedules": "warmup_linear.v1",
             "initial_rate": RATE,

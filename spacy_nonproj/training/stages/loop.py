@@ -22,6 +22,7 @@ from ...errors import InputError
 from ...formats.output import discard_folder, replacing_folder
 from ...formats.progress import progress_bar
 from ...formats.terminal import say, write_above_bar
+from ..private_paths import hide_paths
 
 BEST = "model-best"
 LAST = "model-last"
@@ -141,6 +142,7 @@ class _Training:
             nlp.meta["performance"] = {}
         with replacing_folder(self.folder / name) as folder:
             nlp.to_disk(folder)
+            hide_paths(folder)
 
     def _weigh_last_model(self, nlp: Language) -> StepInfo:
         """Score the last model, and make it the best if it is as good."""

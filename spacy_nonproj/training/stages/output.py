@@ -1,5 +1,6 @@
 """The output folder of `train`: where the last stage works, and how its result is put in place."""
 
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -7,8 +8,10 @@ from pathlib import Path
 
 from spacy.util import load_meta
 
+from ...errors import InputError
 from ...formats.bookmark import BOOKMARK, Bookmark
 from ...formats.output import discard_folder, move_folder
+from ..presets import COMPONENT
 from .loop import BEST, LAST
 
 UNFINISHED = "unfinished-"
@@ -49,6 +52,7 @@ class Output:
                 discard_folder(folder)
             raise
         for name in (LAST, BEST):
+            _copy_users_files(self.folder / name, folder / name)
             move_folder(folder / name, self.folder / name)
         self._clear_unfinished()
 
@@ -62,3 +66,29 @@ class Output:
             is_same_work = Bookmark(folder / BOOKMARK, self.made_from).read() is not None
             if is_same_work or not any(folder.glob("[!.]*")):
                 discard_folder(folder)
+
+
+def refuse_foreign_models(folder: Path) -> None:
+    """Refuse an output folder whose model-best or model-last is something that is not ours."""
+    for path in (folder / BEST, folder / LAST):
+        parts = (path / name for name in (COMPONENT, "config.cfg", "meta.json"))
+        is_ours = any(x.is_dir() or (x.is_file() and b"nonproj" in x.read_bytes()) for x in parts)
+        if not is_ours and (path.is_file() or any(path.glob("*"))):
+            raise InputError(
+                f"{path}: this is not one of our pipelines, and training would replace it. Move "
+                "it, or choose another --output."
+            )
+
+
+def _copy_users_files(old: Path, new: Path) -> None:
+    """Copy into a pipeline's new folder whatever the old one has that is no part of a pipeline."""
+    try:
+        components = load_meta(old / "meta.json").get("components", [])
+    except (OSError, ValueError, TypeError):
+        components = []
+    for path in list(old.glob("*")):
+        if path.name not in components and not (new / path.name).exists():
+            if path.is_dir() and not path.is_symlink():
+                shutil.copytree(path, new / path.name, symlinks=True)
+            else:
+                shutil.copy2(path, new / path.name, follow_symlinks=False)

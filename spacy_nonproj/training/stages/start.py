@@ -29,6 +29,7 @@ from ..scaling import checkpoint_weights, scaled_settings
 from ..treebanks.checking import checked_treebanks
 from .auto_teacher import is_auto
 from .loop import BEST
+from .output import refuse_foreign_models
 from .plan import do_stages
 from .request import STAGES, Request
 
@@ -127,6 +128,7 @@ def train_pipeline(
     """
     options.check(has_text=bool(options.text))
     with own_folder(output), ExitStack() as stack:
+        refuse_foreign_models(output)
         use_gpu(options.gpu_id)
         start, config = first_config(options)
         if start and "paths.vectors" in options.overrides:

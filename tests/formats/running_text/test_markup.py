@@ -1,5 +1,8 @@
 """The reading text of TEI and HTML."""
 
+import json
+import re
+
 import pytest
 
 from spacy_nonproj.api import InputError
@@ -56,6 +59,27 @@ def passages(write):
             ["a"],
         ),
         ("<p>a&mdash;b &amp; &#99; <![CDATA[<d>]]><!-- e --></p>", ["a—b & c <d>"]),
+        ("<p>a<note/>b,<bibl>x</bibl>c (<note/>d<note/>) e<del>x</del>f</p>", ["a b, c (d) ef"]),
+        ("<p>se<pb break='no'/><fw>2</fw>nat<milestone/>us a<space/>b</p>", ["senat us a b"]),
+        (
+            "<p><w>a</w><w>b<w>c</w></w><pc>,</pc><w part='I'>d</w><w part='F'>e</w></p>",
+            ["a bc, de"],
+        ),
+        ("<p><w>他</w><w>来</w> <forename>A</forename><surname>B</surname></p>", ["他来 A B"]),
+        (
+            "<p>a <formula>x^2</formula><binaryObject>QQ</binaryObject><fs><f>n</f></fs>b</p>",
+            ["a b"],
+        ),
+        ("<p><expan><abbr>Cn.</abbr><ex>Gnaeus</ex></expan></p>", ["Gnaeus"]),
+        ("<p><expan><abbr>cos.</abbr><ex>consul</ex></expan></p>", ["consul"]),
+        ("<p><expan><abbr>malu's</abbr><ex>malus es</ex></expan></p>", ["malus es"]),
+        ("<p><expan><abbr>L.</abbr><ex>ucium</ex></expan></p>", ["Lucium"]),
+        ("<p><expan><abbr>con</abbr><ex>cordia</ex></expan></p>", ["concordia"]),
+        ("<p>a <ref target='#y9'>9</ref> b <ref target='#fn2'>2</ref> c</p>", ["a 9 b c"]),
+        ("<u><seg>A b</seg> <seg>C</seg></u><p><seg>d</seg> <seg>e</seg></p>", ["A b", "C", "d e"]),
+        ("<div n='1' subtype='diplomatic'><p>A</p></div><div n='2'><p>B</p></div>", ["A", "B"]),
+        ("<div><p>A</p></div><div subtype='diplomatic'><p>B</p></div>", ["A", "B"]),
+        ("<p>a<note><xi:include href='n.xml'/></note></p>", ["a"]),
     ],
 )
 def test_the_reading_text(passages, body, expected):
@@ -123,10 +147,14 @@ LAUGHS = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(10))
         (tei("<p>&unheardof;</p>"), "&unheardof; is not declared"),
         (tei("<app><lem>" * 200), "nested more than"),
         ("<TEI><teiHeader/></TEI>", "no TEI <body>"),
+        (tei("<p>a</p>\n<xi:include href='two.xml'/>"), "line 2: .*two.xml, by an XInclude"),
+        (f"<teiCorpus>{tei('<p>a</p>')}<xi:include href='b.xml'/></teiCorpus>", "b.xml"),
+        ("<html>\n<p>tűz".encode("cp1250"), "line 2: this is not UTF-8"),
+        (b"<meta charset=Shift_JIS>\n<p>\x81 a</p>", "line 2: this is not SHIFT_JIS"),
         ('<?xml version="1.0"?>\n<mediawiki><page>a</page></mediawiki>', "root <mediawiki>"),
         ('[\n  {\n    "text": "a"}]', "JSON, but not JSON Lines"),
     ],
-    ids=lambda value: value[:20],
+    ids=lambda value: str(value)[:20],
 )
 def test_a_fault_is_named(passages, content, message):
     with pytest.raises(InputError, match=f"input.txt.*{message}"):
@@ -139,6 +167,54 @@ def test_html_is_read_as_its_text(passages):
         "<h1>A &amp; b</h1><p>c <b>d</b>e<sup>1</sup><br>f<script>if (a<b) x()</script><p>g &eacute"
     )
     assert [x.text for x in passages(page)] == ["A & b\n\n", "c de¹\nf\n\n", "g é\n\n"]
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        ("<div><nav>Home</div><p>A</p>", ["A"]),
+        ("<nav><a>Home</a><ul><li>Up</ul><h1>A</h1>b", ["A", "b"]),
+        (
+            "<nav><h2>Menu</h2></nav><form><label>Name</label><p>A<button>Go</button>b</form>",
+            ["A b"],
+        ),
+        ("<p hidden>x<p style='color:red; display: none'>y<dialog>z</dialog><p>A", ["A"]),
+        ("<p><ruby>A<rp>(</rp><rt>x<rp>)</ruby>b<img src=x>c", ["Ab c"]),
+        ("A<br>b<br> <br>C<pre>D\ne\n\nF</pre>", ["A\nb", "C", "D\ne", "F"]),
+        ("<title/><script src='x'/><p>A</p>", ["A"]),
+        ("<div>" * 20_000 + "A", ["A"]),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_a_page_gives_all_its_text_and_only_that(passages, body, expected):
+    assert [x.text for x in passages(f"<!DOCTYPE html>{body}")] == [f"{x}\n\n" for x in expected]
+
+
+@pytest.mark.parametrize(
+    ("declared", "encoding", "text"),
+    [
+        ("iso-8859-1", "cp1252", "“vale”"),
+        ("us-ascii", "cp1252", "“vale”"),
+        ("gb2312", "gb18030", "朱镕基"),
+        ("Shift_JIS", "cp932", "①髙橋"),
+        ("iso-2022-jp", "iso-2022-jp", "日本"),
+        ("iso-8859-2", "utf-8", "tűz"),
+        ("iso-8859-2", "utf-16", "tűz"),
+    ],
+)
+def test_a_pages_encoding_means_what_it_does_in_a_browser(passages, declared, encoding, text):
+    page = f"<html><!-- {'x' * 3000} --><meta charset='{declared}'><p>{text}</p></html>"
+    assert [x.text for x in passages(page.encode(encoding))] == [f"{text}\n\n"]
+
+
+def test_the_shared_cases_of_markup(data, run, latin_model, write):
+    if not (path := data / "text-cases/markup.jsonl").exists():
+        pytest.skip("There is no text-cases/markup.jsonl")
+    for case in map(json.loads, path.read_text("utf-8").splitlines()):
+        file = write(case["source"].encode(case.get("encoding", "utf-8")), f"a{case['suffix']}")
+        result = run("parse", latin_model, file, status=int("refused" in case))
+        assert case.get("refused", "") in result.stderr, case["case"]
+        assert re.findall("# text = (.*)", result.stdout) == case["sentences"], case["case"]
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """A transformer as a layer of embeddings."""
 
+import json
 import pickle
 
 import numpy
@@ -62,6 +63,39 @@ def test_a_words_vector_is_from_the_librarys_own_layers_and_is_stored(in_floats,
     assert found == pytest.approx(numpy.array(expected), abs=1e-4)
     copy = pickle.loads(pickle.dumps(backbone))
     assert (vectors_of(copy, WORDS) == vectors_of(backbone, WORDS)).all()
+
+
+def test_a_cut_modernbert_is_stored_and_opens_as_format_6_stored_it(in_floats, tmp_path):
+    marks = dict.fromkeys(("bos_token_id", "eos_token_id", "cls_token_id", "sep_token_id"), 0)
+    folder = save_transformer(tmp_path, "modernbert", num_hidden_layers=6, **marks)
+    backbone = backbone_class().download(str(folder), depth=2)
+    arrays = backbone.to_arrays()
+    described = json.loads(arrays["description"].tobytes())
+    assert str(tmp_path) not in str(described)
+
+    def stored_by(release):
+        config = described["config"] | {"transformers_version": release}
+        if release.startswith("5"):
+            config["layer_types"] = (["full_attention"] + ["sliding_attention"] * 2) * 2
+        text = json.dumps({"config": config, "unknown piece": described["unknown piece"]})
+        stored = arrays | {"description": numpy.frombuffer(text.encode(), "uint8")}
+        return pickle.loads(pickle.dumps(backbone_class().from_arrays(stored)))
+
+    assert (vectors_of(stored_by("5.2.0"), WORDS) == vectors_of(backbone, WORDS)).all()
+    # Release 4 gave the top layer as it is, and later ones give it normalized.
+    tops = []
+    backbone.model.final_norm.register_forward_pre_hook(lambda _, inputs: tops.append(inputs[0]))
+    vectors_of(backbone, WORDS)
+    (window,) = backbone.pieces.windows(WORDS, [len(WORDS)])
+    expected = window.shares() @ tops[0][0].numpy()
+    assert vectors_of(stored_by("4.57.0"), WORDS) == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize("kind", ["bert", "xlm-roberta"])
+def test_a_model_with_few_positions_is_refused_at_once(tmp_path, kind):
+    folder = save_transformer(tmp_path, kind, max_position_embeddings=130)
+    with pytest.raises(InputError, match="positions, too few for 194 pieces"):
+        backbone_class().download(str(folder), depth=2)
 
 
 def random_factors(backbone):

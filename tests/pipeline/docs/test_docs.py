@@ -10,7 +10,7 @@ from spacy_nonproj.pipeline.docs.to_doc import to_doc
 
 from ...conftest import TREEBANKS
 from ...formats.conll.test_reader import CLEAN, with_final_blank_line
-from ...pipelines import examples
+from ...pipelines import TEST, examples
 from ...small_trees import conllu
 
 CONLLX = (
@@ -142,3 +142,39 @@ def test_a_sentences_comments_stay_with_its_words(write):
     with docs[0].retokenize() as retokenizer:
         retokenizer.merge(docs[0][:])
     assert sentence_comments(docs[0]) == sentence_comments(Doc(vocab)) == {}
+
+
+def test_a_multiword_tokens_own_pieces_are_not_parted(write):
+    lines = conllu([0, 1, 1, 1], ["virum", "que", "zu", "dem"]).split("\n")
+    lines[2:2] = ["3-4\tzum" + "\t_" * 8]
+    path = write("\n".join(["1-2\tvirumque" + "\t_" * 8, *lines]))
+    (doc,) = read_docs(spacy.blank("xx").vocab, path)
+    assert doc.text == "virumque zu dem "
+
+
+def test_a_docs_text_is_that_of_a_real_sentence(treebank_path):
+    docs = list(read_docs(spacy.blank("xx").vocab, treebank_path("la_circse", "test")))
+    assert sum(doc.text.strip() != sentence_comments(doc)["text"] for doc in docs) == 0
+
+
+def test_confidence_is_written_and_read(model, tmp_path):
+    nlp = spacy.load(model, config={"components.nonproj_parser.confidence": True})
+    path = tmp_path / "parsed.conllu"
+    for doc in (nlp("Zyx the on boat who left."), nlp(next(read_docs(nlp.vocab, TEST)))):
+        write_docs([doc], path)
+        found = [token._.head_confidence for own in read_docs(nlp.vocab, path) for token in own]
+        assert found == pytest.approx([token._.head_confidence for token in doc], abs=0.0005)
+
+
+def test_confidence_in_a_file_stays_until_its_head_changes(write):
+    path = write(conllu([0, 1, 1]).replace("_\n", "HeadConfidence=0.5\n"))
+    (doc,) = read_docs(spacy.blank("xx").vocab, path)
+    for token in doc:  # as in a Doc that format 6 stored
+        token._.head_confidence = None
+    doc[2].head = doc[1]
+    write_docs([doc], path)
+    assert [line.endswith("0.5") for line in path.read_text().split("\n")[:3]] == [
+        True,
+        True,
+        False,
+    ]

@@ -44,8 +44,21 @@ def test_what_is_not_a_forest_is_refused(heads):
 
 
 def test_lifting_gives_up_on_a_huge_tangle():
+    chain = random.Random(0).sample(range(1, 10_001), 10_000)
+    heads = dict(zip(chain, [0, *chain]))
     with pytest.raises(InputError, match="too tangled"):
-        lifts(random_tree(random.Random(0), 10_000))
+        lifts([heads[word] for word in sorted(heads)])
+
+
+def test_each_lift_is_of_the_shortest_arc_that_crosses():
+    chance = random.Random(0)
+    for _ in range(300):
+        heads = list(random_tree(chance, chance.randint(2, 14)))
+        for word in lifts(heads):
+            arcs = ((x, heads[x - 1]) for x in crossing_by_definition(heads))
+            assert word == min(arcs, key=lambda arc: (abs(arc[0] - arc[1]), min(arc)))[0]
+            heads[word - 1] = heads[heads[word - 1] - 1]
+        assert not crossing_by_definition(heads)
 
 
 @pytest.mark.parametrize("size", range(1, 5))

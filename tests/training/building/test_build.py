@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 import spacy
@@ -132,9 +133,13 @@ def test_no_dev_or_test_sentence_is_learned(kind, build, treebank, tmp_path, mon
     monkeypatch.setattr(parser.NonprojParser, "update", noting_update)
     result = build("hu_szeged", "--no-text", *SMALL, "--training.max_epochs", 1)
     config = spacy.util.load_config(tmp_path / "out/model-best/config.cfg")
-    held_out = words_in(Path(config["paths"]["dev"]))
+
+    def words_of(name):
+        return words_in(*tmp_path.glob(f"out/stages/treebanks/*/**/{name}"))
+
+    held_out = words_of(config["paths"]["dev"])
     scored = words_in(tmp_path / "out/stages/scores/parsed.conllu")
-    held_out += words_in(Path(config["corpora"]["train"]["exclude"][0]))
+    held_out += words_of(config["corpora"]["train"]["exclude"][0])
     everything = "\n".join(learned)
     assert len(everything) > 3000 and scored and len(held_out) > 50
     assert not [words for words in held_out if len(words) > 4 and "".join(words) in everything]
@@ -142,8 +147,8 @@ def test_no_dev_or_test_sentence_is_learned(kind, build, treebank, tmp_path, mon
     assert ("divided afresh" in result.stdout) == is_divided
     assert ("cannot be compared" in (tmp_path / "out/README.md").read_text()) == is_divided
     if kind == "several files":
-        n_sentences = len(words_in(Path(config["paths"]["train"])))
-        assert n_sentences + len(words_in(Path(config["paths"]["dev"]))) == 324 + 36
+        n_sentences = len(words_of(config["paths"]["train"]))
+        assert n_sentences + len(words_of(config["paths"]["dev"])) == 324 + 36
 
 
 def test_siblings_that_cannot_help_are_left_out_and_a_large_one_is_sampled(
@@ -168,6 +173,21 @@ def test_siblings_that_cannot_help_are_left_out_and_a_large_one_is_sampled(
     build("hu_szeged", "--no-text", "--no-also", *BRIEF)
     assert sources(tmp_path) == ["UD_Hungarian-Szeged"]
     assert len(list(tmp_path.glob("out/*.whl"))) == 1
+
+
+def test_other_wheels_stay_and_nothing_stores_a_path(build, treebank, write, tmp_path):
+    treebank(*SZEGED, toy())
+    names = ("spacy_nonproj-0.6.0", "la_perseus_nonproj-2.18.0", "hu_szeged_nonproj-2.17.0+m0")
+    others = [write("Mine", f"out/{name}-py3-none-any.whl") for name in names]
+    inputs = ("--lexicon", write("left\tleave\n", "a.tsv"), "--text", write(raw_text(14), "a.txt"))
+    build("hu_szeged", *inputs, "--also", write(toy()["test"]), *BRIEF)
+    assert all(map(Path.exists, others))
+    (wheel,) = set(tmp_path.glob("out/*.whl")) - set(others)
+    with ZipFile(wheel) as archive:
+        stored = list(map(archive.read, archive.namelist()))
+    files = [tmp_path / "out/README.md", *tmp_path.glob("out/model-*/**/*")]
+    stored += [file.read_bytes() for file in files if file.is_file()]
+    assert not any(tmp_path.parent.name.encode() in content for content in stored)
 
 
 def test_a_language_that_spacy_lacks_with_no_lemmas_and_no_text_to_be_had(

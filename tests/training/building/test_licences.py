@@ -3,7 +3,7 @@
 import pytest
 
 from spacy_nonproj.corpus.ud.catalogue import treebanks
-from spacy_nonproj.training.building.licences import Credit, terms_of
+from spacy_nonproj.training.building.licences import STRICTER_TERMS, Credit, terms_of
 
 
 def terms(*licences):
@@ -43,3 +43,10 @@ def test_an_unknown_licence_is_named_and_nothing_is_promised_for_it():
 def test_every_licence_in_the_table_is_understood():
     for licence in {treebank.licence for treebank in treebanks().values()}:
         assert not any("not known" in duty for duty in terms(licence).duties), licence
+
+
+def test_commercial_use_is_never_said_to_be_allowed():
+    assert "commercial" not in " ".join(terms("CC BY 4.0").duties)
+    for name in STRICTER_TERMS:
+        found = terms_of([Credit(name, "treebank", treebanks()[name].licence)])
+        assert found.licence is None and f"{name} is not for commercial use" in found.warnings[0]

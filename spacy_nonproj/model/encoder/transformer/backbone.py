@@ -30,15 +30,22 @@ LENGTH_UNIT = 8
 # The names of the stored arrays that are not weights.
 DESCRIPTION = "description"
 TOKENIZER = "tokenizer"
+# The key in the description for whether the top layer is read before it is normalized.
+SKIPS_NORM = "skips final norm"
+# The settings that may have an item for each layer.
+LAYER_LISTS = {"layer_types", "attention_window", "attn_layers"}
 Factors = tuple[ndarray, ndarray]
 
 
 class Backbone:
     """A transformer with its tokenizer. Its weights are rounded to bfloat16, and never change."""
 
-    def __init__(self, model: Any, pieces: WordPieces) -> None:
+    def __init__(self, model: Any, pieces: WordPieces, skips_final_norm: bool = False) -> None:
         """`model` is a `transformers.PreTrainedModel` in bfloat16."""
         self.pieces = pieces
+        self.skips_final_norm = skips_final_norm
+        if skips_final_norm:
+            model.final_norm.register_forward_hook(lambda module, inputs, output: inputs[0])
         self.device = get_torch_default_device()
         self.arithmetic = fastest_arithmetic(self.device)
         dtype = self.arithmetic.dtype
@@ -57,22 +64,35 @@ class Backbone:
 
     @classmethod
     def download(cls, name: str, depth: int) -> "Backbone":
-        """Load the first `depth` layers of a model, by its name on the Hub or from its folder."""
+        """Load the first `depth` layers of a model, by its name on the Hub or from its folder.
+
+        It is stored, loaded again and run on a full window, so that none of that fails later.
+        """
         try:
             with _quietly():
-                config = transformers.AutoConfig.from_pretrained(name, trust_remote_code=False)
-                if config.is_encoder_decoder:
+                whole = transformers.AutoConfig.from_pretrained(name, trust_remote_code=False)
+                if whole.is_encoder_decoder:
                     raise ValueError("it is not an encoder, such as BERT.")
-                config.num_hidden_layers = min(depth, config.num_hidden_layers)
+                config = _cut_config(whole.to_dict(), min(depth, whole.num_hidden_layers))
                 tokenizer = transformers.AutoTokenizer.from_pretrained(
                     name, trust_remote_code=False
                 )
                 pieces = WordPieces(tokenizer.backend_tokenizer, tokenizer.unk_token_id or 0)
-                backbone = cls(_load_model(config, name), pieces)
-            backbone.vectors(pieces.windows(["a"], [1]))
+                backbone = cls.from_arrays(cls(_load_model(config, name), pieces).to_arrays())
+            backbone._try_full_window()
         except Exception as error:  # The libraries have many kinds, for the network and for files.
             raise InputError(f"{name}: cannot use this transformer: {first_line(error)}") from None
         return backbone
+
+    def _try_full_window(self) -> None:
+        window = self.pieces.full_window()
+        n_pieces = len(window.pieces())
+        # RoBERTa counts its positions from the number of its padding.
+        n_unused = getattr(getattr(self.model, "embeddings", None), "padding_idx", -1) + 1
+        n_positions = getattr(self.model.config, "max_position_embeddings", math.inf) - n_unused
+        if n_positions < LENGTH_UNIT * math.ceil(n_pieces / LENGTH_UNIT):
+            raise ValueError(f"it has {n_positions} positions, too few for {n_pieces} pieces.")
+        self.vectors([window])
 
     @classmethod
     def from_arrays(cls, arrays: dict[str, ndarray]) -> "Backbone":
@@ -84,15 +104,20 @@ class Backbone:
             name: torch.from_numpy(array.view("int16").copy()).view(torch.bfloat16)
             for name, array in weights.items()
         }
+        settings = described["config"]
+        if "rope_parameters" in settings and transformers.__version__.startswith("4."):
+            raise InputError("This teacher was stored by transformers 5, and needs that release.")
         with _quietly():
-            config = transformers.AutoConfig.for_model(**described["config"])
+            config = _cut_config(settings, settings.get("num_hidden_layers"))
             model = _load_model(config, None, state_dict=tensors)
-        return cls(model, WordPieces(tokenizer, described["unknown piece"]))
+        pieces = WordPieces(tokenizer, described["unknown piece"])
+        return cls(model, pieces, described.get(SKIPS_NORM, _skipped_final_norm(settings)))
 
     def to_arrays(self) -> dict[str, ndarray]:
         """Return its config, its tokenizer and its weights, to be stored."""
         config = self.model.config.to_diff_dict()
         described = {"config": config, "unknown piece": self.pieces.unknown}
+        described[SKIPS_NORM] = self.skips_final_norm
         texts = {DESCRIPTION: json.dumps(described), TOKENIZER: self.pieces.tokenizer.to_str()}
         arrays = {name: numpy.frombuffer(text.encode(), "uint8") for name, text in texts.items()}
         for name, tensor in self.model.state_dict().items():
@@ -186,11 +211,13 @@ class Backbone:
         for row, own in enumerate(pieces):
             ids[row, : len(own)] = own
             is_piece[row, : len(own)] = 1
-        layers = self.model(
+        output = self.model(
             input_ids=self._tensor(ids),
             attention_mask=self._tensor(is_piece),
             output_hidden_states=True,
-        ).hidden_states
+        )
+        # Whether the last of the hidden states is normalized depends on the library's release.
+        layers = [*output.hidden_states[:-1], output.last_hidden_state]
         mean = torch.stack(layers[(len(layers) + 1) // 2 :]).mean(0, dtype=torch.float32)
         return torch.cat(
             [
@@ -211,6 +238,23 @@ def _join(groups: list[Group], vectors: list[Tensor]) -> ndarray:
     """Put the vectors of the groups' words back in the order of the batch."""
     order = numpy.concatenate([group.words for group in groups]).argsort()
     return torch.cat(vectors).detach().cpu().numpy()[order]
+
+
+def _cut_config(settings: dict[str, Any], depth: int | None) -> Any:
+    """Return the config of a model's first `depth` layers, or with None of them all."""
+    settings = {key: value for key, value in settings.items() if key != "_name_or_path"}
+    if depth:
+        settings["num_hidden_layers"] = depth
+        for key in LAYER_LISTS & settings.keys():
+            if isinstance(settings[key], list):
+                settings[key] = settings[key][:depth]
+    return transformers.AutoConfig.for_model(**settings)
+
+
+def _skipped_final_norm(settings: dict[str, Any]) -> bool:
+    """Whether a model that format 6 stored was trained on its top layer before the last norm."""
+    is_old = settings.get("transformers_version", "").startswith("4.")
+    return is_old and settings["model_type"] == "modernbert"
 
 
 def _load_model(config: Any, name: str | None, **options: Any) -> Any:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy
 from numpy import ndarray
 
-from ....errors import InputError
+from ....errors import needs_extra
 from ...kernels.rows import add_to_rows, from_bfloat16, sum_rows, to_bfloat16
 from ...layers.dense import Dense
 from ...layers.layer import Derived, State, uniform
@@ -34,7 +34,7 @@ Backprop = Callable[[ndarray], None]
 def require_libraries() -> None:
     """Refuse to go on without the extra that a transformer needs."""
     if not find_spec("torch") or not find_spec("transformers"):
-        raise InputError("A teacher needs an extra: pip install 'spacy-nonproj[teacher]'.")
+        raise needs_extra("A teacher", "teacher")
 
 
 def backbone_class() -> "type[Backbone]":

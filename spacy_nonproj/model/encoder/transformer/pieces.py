@@ -116,6 +116,10 @@ class WordPieces:
             )
         return windows
 
+    def full_window(self) -> Window:
+        """Return a window that is as long as any."""
+        return next(self._cut([(self.unknown,)] * WINDOW_PIECES))
+
     def _cut(self, words: list[Pieces]) -> Iterator[Window]:
         """Yield the windows of one run of words."""
         pieces = tuple(piece for word in words for piece in word)

@@ -1,0 +1,36 @@
+"""Taking the paths of the machine that trained a pipeline out of what that stores."""
+
+from pathlib import Path
+from typing import Any
+
+from spacy.util import load_config
+
+from .config import encoder_block, transformer_block
+from .treebanks.paths import for_config, from_config
+
+# Loading a pipeline reads none of these.
+TRAINING_SECTIONS = ("corpora", "training", "pretraining", "initialize")
+TRAINING_PATHS = ("train", "dev", "vectors", "init_tok2vec")
+
+
+def hide_paths(folder: Path) -> None:
+    """In a pipeline's config, cut each path that leads out of its project to its last name."""
+    config = load_config(folder / "config.cfg")
+    for section in config.keys() & TRAINING_SECTIONS:
+        config[section] = _hidden(config[section])
+    for key in config["paths"].keys() & TRAINING_PATHS:
+        config["paths"][key] = _hidden(config["paths"][key])
+    if "name" in (block := transformer_block(config) or encoder_block(config) or {}):
+        block["name"] = _hidden(block["name"])
+    config.to_disk(folder / "config.cfg", interpolate=False)
+
+
+def _hidden(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _hidden(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_hidden, value))
+    if not isinstance(value, str):
+        return value
+    path = from_config(value)
+    return for_config(Path(path.name)) if path.anchor or ".." in path.parts else value
