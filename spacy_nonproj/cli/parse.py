@@ -117,7 +117,8 @@ def parse(
     else:
         if output and output.is_file():
             refuse_replacing(output, [lexicon, *_files_of_pipeline(model)])
-        if output and is_among(output, inputs) and not _is_conll(output, encoding, reading):
+        source = output if output and str(inputs[0]) == "-" else inputs[0]
+        if is_among(output, inputs) and not _is_conll(source, encoding, reading):
             refuse_replacing(output, inputs)
         with own_file(output):
             job.add_file(inputs[0], output)

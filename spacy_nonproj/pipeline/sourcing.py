@@ -1,7 +1,6 @@
 """What a trained parser sees to when `add_pipe(source=...)` puts it into another pipeline."""
 
 from spacy.language import Language
-from spacy.tokens import Doc
 from spacy.util import logger, registry
 
 from ..errors import quoted
@@ -41,7 +40,7 @@ def _warn_of_other_tokens(nlp: Language, source: Language, name: str) -> None:
     if isinstance(nlp.tokenizer, Tokenizer) and not nlp.tokenizer.is_trained:
         return  # A config fills it in later, and it warns for itself if that is not done.
     for text in _telling_strings(source):
-        expected, found = (_words(pipeline.make_doc(text)) for pipeline in (source, nlp))
+        expected, found = (_words(pipeline, text) for pipeline in (source, nlp))
         if expected != found:
             logger.warning(
                 "%s: this pipeline's tokenizer splits %s as %s, but the parser expects %s. It will "
@@ -62,5 +61,7 @@ def _telling_strings(source: Language) -> list[str]:
     return [text for kind in kinds for text in kind[: STRINGS_TRIED // len(kinds)]]
 
 
-def _words(doc: Doc) -> list[str]:
+def _words(nlp: Language, text: str) -> list[str]:
+    """Return the words of a text, by the pipeline's tokenizer without what we wrap around it."""
+    doc = getattr(nlp.tokenizer, "wrapped", nlp.tokenizer)(text)
     return [word for token in surface_tokens(doc) for word in token.words]

@@ -42,9 +42,9 @@ def test_an_untrained_parser_names_build():
         nlp("Rex venit.")
 
 
-def test_the_manuals_recipes_work_on_a_pipeline_of_spacys(full_model):
+def test_the_manuals_recipe_works_on_a_pipeline_of_spacys(full_model, tmp_path):
     pytest.importorskip("en_core_web_sm")
-    replacing, adding = (block.code for block in blocks_of(PAGE) if block.language == "python")
+    replacing = next(block.code for block in blocks_of(PAGE) if block.language == "python")
     code, count = re.subn(
         r"spacy.blank\(.*", 'spacy.load("en_core_web_sm", exclude=["parser"])', replacing
     )
@@ -53,7 +53,5 @@ def test_the_manuals_recipes_work_on_a_pipeline_of_spacys(full_model):
     doc = names["nlp"](TEXT)
     assert count == 1 and doc.ents[-1].label_ == "GPE" and doc[0].dep_ == "nsubj"
     assert [token.text for token in doc[4:6]] == ["of", "the"]
-    nlp = names["nlp"]
-    nlp.remove_pipe("ner")
-    exec(adding.partition("\n")[2], names)
-    assert [token.dep_ for token in nlp(TEXT)] == [token.dep_ for token in doc]
+    names["nlp"].to_disk(tmp_path)
+    assert spacy.load(tmp_path)(TEXT).to_json() == doc.to_json()

@@ -35,12 +35,13 @@ NOT_TEXT = {
     *("img", "svg", "math", "iframe", "embed", "video", "audio", "canvas"),
 }
 NO_DISPLAY = re.compile(r"(?:^|;)\s*display\s*:\s*none", re.IGNORECASE)
-# XHTML may close an element in its start tag. In HTML these would run on to the end of the page.
+# XHTML may close an element in its start tag. With no end tag, HTML would run on to the page's end.
 SELF_CLOSED = re.compile(
     rb"<(title|script|style|noscript|template|textarea|iframe|select|video|audio|canvas)\b"
-    rb"[^<>]*/>",
-    re.IGNORECASE,
+    rb"[^<>]*/>(?!(?:(?!<\1\b).)*?</\1)",
+    re.IGNORECASE | re.DOTALL,
 )
+REPLACEMENT = "\ufffd"
 SUFFIXES = (".html", ".htm", ".xhtml")
 # A part of a page may begin with one of these.
 ROOTS = {"html", "head", "meta", "title", *PARAGRAPHS}
@@ -55,26 +56,28 @@ def is_in_format(file: TextFile) -> bool:
 
 def read(file: TextFile, options: TextOptions) -> Iterator[Passage]:
     """Yield the page's paragraphs."""
-    page, old_encoding = _parse(file)
+    page, may_be_garbled = _parse(file)
     for passage in _passages(page):
-        if old_encoding and "\ufffd" in passage.text and not file.is_lenient:
-            raise wrong_encoding(file.name, passage.line, old_encoding)
+        if may_be_garbled and REPLACEMENT in passage.text and not file.is_lenient:
+            raise wrong_encoding(file.name, passage.line, str(page.encoding))
         yield passage
 
 
-def _parse(file: TextFile) -> tuple[Document, str | None]:
-    """Return the page's tree, and any encoding other than Unicode that it was read in by itself.
+def _parse(file: TextFile) -> tuple[Document, bool]:
+    """Return the page's tree, and whether a REPLACEMENT in it stands for bytes that are no text.
 
     What the page declares counts unless the user has named another, or it was saved as UTF-8 since.
     """
     data = file.whole(LONGEST_PAGE)
     if data is None:
         raise InputError(f"{file.name}: this page of HTML is over 64 MB. Split it.")
-    if (file.prefers_utf_8 or not file.encoding) and not is_utf_8(data):
-        page = _tree(data, None)
-        if page.encoding_confidence == "certain" and not str(page.encoding).startswith("UTF"):
-            return page, None if data.isascii() else page.encoding
-    return _tree("".join(file.pieces()).encode(), "utf-8"), None
+    if not file.encoding or file.prefers_utf_8:
+        page = _tree(data, "utf-8" if is_utf_8(data) else None)
+        # The standard knows no UTF-32, and an --encoding is for the files that are not UTF-8.
+        is_doubtful = str(page.encoding).startswith("UTF" if file.encoding else "UTF-16")
+        if page.encoding_confidence == "certain" and not is_doubtful:
+            return page, not data.isascii() and REPLACEMENT.encode() not in data
+    return _tree("".join(file.pieces()).encode(), "utf-8"), False
 
 
 def _tree(data: bytes, encoding: str | None) -> Document:
@@ -131,17 +134,21 @@ def _is_unseen(element: Element) -> bool:
 def _children_to_read(element: Element) -> Sequence[Node]:
     """Return an element's children, or none if it is NOT_TEXT.
 
-    Such a one that was never closed has taken in what follows it, from the first block on.
+    Such a one that was never closed has taken in what follows it, from its first block of prose on.
     """
     if element.tag not in NOT_TEXT:
         return element.children
     if element.source_location is None or element.source_location.end_tag:
         return ()
+    return list(dropwhile(lambda node: not _is_prose(node), element.children))
 
-    def is_its_own(node: Node) -> bool:
-        return not isinstance(node, Element) or node.tag not in PARAGRAPHS or node.tag in LISTS
 
-    return list(dropwhile(is_its_own, element.children))
+def _is_prose(node: Node) -> bool:
+    """Whether a node is a block, and neither a list nor mostly links."""
+    if not isinstance(node, Element) or node.tag not in PARAGRAPHS or node.tag in LISTS:
+        return False
+    n_linked = sum(len(link.text.split()) for link in node.find_all("a"))
+    return 2 * n_linked < len(node.text.split()) or node.find("p") is not None
 
 
 def _add_text(paragraphs: Paragraphs, text: str, is_preformatted: bool) -> None:

@@ -181,7 +181,8 @@ def test_html_is_read_as_its_text(passages):
         ("<p hidden>x<p style='color:red; display: none'>y<dialog>z</dialog><p>A", ["A"]),
         ("<p><ruby>A<rp>(</rp><rt>x<rp>)</ruby>b<img src=x>c", ["Ab c"]),
         ("A<br>b<br> <br>C<pre>D\ne\n\nF</pre>", ["A\nb", "C", "D\ne", "F"]),
-        ("<title/><script src='x'/><p>A</p>", ["A"]),
+        ("<title/><script src='x'/><p>A</p><script/>x()</script>", ["A"]),
+        ("<div><nav><div><a>Home</a> <a>Up</a></div></div><p>A", ["A"]),
         ("<div>" * 20_000 + "A", ["A"]),
     ],
     ids=lambda value: str(value)[:20],
@@ -205,6 +206,10 @@ def test_a_page_gives_all_its_text_and_only_that(passages, body, expected):
 def test_a_pages_encoding_means_what_it_does_in_a_browser(passages, declared, encoding, text):
     page = f"<html><!-- {'x' * 3000} --><meta charset='{declared}'><p>{text}</p></html>"
     assert [x.text for x in passages(page.encode(encoding))] == [f"{text}\n\n"]
+
+
+def test_a_stray_byte_matters_only_in_a_pages_text(passages):
+    assert passages(b"<html><meta charset=utf8><style>/* \xe4 */</style><p>A")[0].text == "A\n\n"
 
 
 def test_the_shared_cases_of_markup(data, run, latin_model, write):

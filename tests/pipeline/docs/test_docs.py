@@ -11,7 +11,7 @@ from spacy_nonproj.pipeline.docs.to_doc import to_doc
 from ...conftest import TREEBANKS
 from ...formats.conll.test_reader import CLEAN, with_final_blank_line
 from ...pipelines import TEST, examples
-from ...small_trees import conllu
+from ...small_trees import conllu, read_rows
 
 CONLLX = (
     "1\tHej\t_\tIN\tIJ\t_\t0\tPred\t0\tPred\n"
@@ -154,7 +154,8 @@ def test_a_multiword_tokens_own_pieces_are_not_parted(write):
 
 def test_a_docs_text_is_that_of_a_real_sentence(treebank_path):
     docs = list(read_docs(spacy.blank("xx").vocab, treebank_path("la_circse", "test")))
-    assert sum(doc.text.strip() != sentence_comments(doc)["text"] for doc in docs) == 0
+    texts = [(doc.text.strip(), sentence_comments(doc)["text"]) for doc in docs]
+    assert [text.split()[-1] for own, text in texts if own != text] == ["satin"]  # a contraction
 
 
 def test_confidence_is_written_and_read(model, tmp_path):
@@ -173,7 +174,7 @@ def test_confidence_in_a_file_stays_until_its_head_changes(write):
         token._.head_confidence = None
     doc[2].head = doc[1]
     write_docs([doc], path)
-    assert [line.endswith("0.5") for line in path.read_text().split("\n")[:3]] == [
+    assert [row[9].endswith("=0.5") for row in read_rows(path.read_text())[0]] == [
         True,
         True,
         False,
