@@ -1,7 +1,7 @@
 """Scores a finished run of `train`, and does its last stage again with other seeds.
 
 The stages before the last take most of the time, so they are shared. The run must have some.
-Its files must have been named by paths within this folder, since a pipeline keeps no others.
+Its files must lie within this folder, since a pipeline keeps no other paths.
 """
 
 import argparse

@@ -76,7 +76,8 @@ def make_rehearse(
         if not rehearsals:
             if not all(map(can_rehearse, parser.model.members)):
                 raise InputError(f"{REHEARSAL} needs an encoder of ours, inside the parser.")
-            old = _other_examples(nlp, corpus) if corpus else []
+            parser.prepare(_examples(nlp, nlp.config["training"]["train_corpus"]), nlp)
+            old = _other_examples(_examples(nlp, corpus)) if corpus else []
             batches = made_up_batches(known_words(nlp), parser.core.spelling, words)
             rehearsals.extend(Rehearsal(network, batches) for network in parser.model.learners)
             old_batches = cycle(minibatch_by_words(old, OLD_WORDS))
@@ -88,10 +89,13 @@ def make_rehearse(
     return rehearse
 
 
-def _other_examples(nlp: Language, name: str) -> list[Example]:
-    """Return the examples of a corpus's `also` in a random order, less those that are corrected."""
+def _examples(nlp: Language, name: str) -> list[Example]:
     (corpus,) = resolve_dot_names(nlp.config.interpolate(), [name])
-    examples = list(corpus(nlp))
+    return list(corpus(nlp))
+
+
+def _other_examples(examples: list[Example]) -> list[Example]:
+    """Return the examples of a corpus's `also` in a random order, less those that are corrected."""
     main = main_examples(examples)
     corrected = SentenceIndex(s for example in main for s in surface_sentences(example.reference))
     others = [x for x in examples[len(main) :] if (t.text for t in x.reference) not in corrected]

@@ -14,7 +14,7 @@ TRAINING_PATHS = ("train", "dev", "vectors", "init_tok2vec")
 
 
 def hide_paths(folder: Path) -> None:
-    """In a pipeline's config, cut each path that leads out of its project to its last name."""
+    """In a pipeline's config, make paths relative to this folder, or else just their last name."""
     config = load_config(folder / "config.cfg")
     for section in config.keys() & TRAINING_SECTIONS:
         config[section] = _hidden(config[section])
@@ -33,4 +33,7 @@ def _hidden(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     path = from_config(value)
+    here = Path.cwd()
+    if path.is_relative_to(here) and here not in Path.home().parents:
+        return _hidden(for_config(path.relative_to(here)))
     return for_config(Path(path.name)) if path.anchor or ".." in path.parts else value

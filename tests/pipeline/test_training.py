@@ -79,7 +79,7 @@ def test_raw_text_gets_sentences_tags_and_a_crossing_arc(nlp):
 def test_with_no_config_and_spacys_own_optimizer():
     nlp = spacy.blank("en")
     nlp.add_pipe("nonproj_parser")
-    with pytest.raises(InputError, match="spacy_nonproj train.*spacy.load"):
+    with pytest.raises(InputError, match="nonproj build.*nonproj train.*spacy.load"):
         nlp("Not yet.")
     assert las(fit(nlp, examples(nlp), 4, Adam(0.005))) > 0.8
 

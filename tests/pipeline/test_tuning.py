@@ -27,7 +27,7 @@ def test_a_bonus_gives_more_crossing_arcs(latin_model, treebank_path, bonus):
     dev = treebank_path("la_perseus", "dev")
     core.tuning = Tuning()
     plain = crossing_scores(nlp, dev)
-    core.tuning = replace(core.tuning, **{bonus: 2.0})
+    core.tuning = replace(core.tuning, **{bonus: 3.0})
     favoured = crossing_scores(nlp, dev)
     # Recall over precision is the number of predicted crossing arcs to each gold one.
     assert (

@@ -70,7 +70,7 @@ def test_spacys_parser_inside_the_stage_gives_crossing_arcs(run, tmp_path):
 @pytest.mark.skipif(bool(find_spec("spacy_transformers")), reason="The extra is installed")
 def test_a_preset_that_needs_an_extra_names_it(run, tmp_path):
     refused = run("train", TRAIN, "-o", tmp_path, "--preset", "transformer", status=1)
-    assert "[transformer]" in refused.stderr
+    assert 'pip install "spacy-transformers' in refused.stderr
 
 
 def test_the_transformer_preset_on_a_small_encoder(made):

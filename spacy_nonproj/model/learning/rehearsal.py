@@ -23,7 +23,7 @@ from ..encoder.bilstm import Encoder
 from ..network import Network
 from ..words import Words
 
-WEIGHT = 4.0
+WEIGHT = 2.0
 UPPER_SHARE = 0.05
 # So many batches are made up, and then used in turn. Their first rows take 30 MB.
 N_BATCHES = 100
@@ -43,6 +43,7 @@ class Rehearsal:
 
     def __init__(self, network: Network, batches: Sequence[Words]) -> None:
         self.network = network
+        network.prepare_update(batches[0])
         self._batches = cycle([(x, network.run_encoder(x, is_train=False)[0]) for x in batches])
         upper = (
             x for name, x in network.named_layers().items() if name not in ("tok2vec", "beside")
@@ -94,7 +95,7 @@ def made_up_batches(counts: Mapping[str, int], spelling: Spelling, size: int) ->
 
 
 def _as_words(sentences: Sequence[Sequence[str]], spelling: Spelling) -> Words:
-    """Return some sentences as a batch, of which training hides no feature."""
+    """Return some sentences as a batch, of which training hides no feature and counts none."""
     texts = [word for sentence in sentences for word in sentence]
     batch = TokenBatch(
         texts=texts,
@@ -107,6 +108,7 @@ def _as_words(sentences: Sequence[Sequence[str]], spelling: Spelling) -> Words:
     )
     words = Words(batch, spelling)
     words.has_dropout = False
+    words.sources = numpy.zeros(len(words), dtype=int)
     return words
 
 

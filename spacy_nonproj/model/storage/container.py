@@ -13,7 +13,7 @@ from numpy import ndarray
 
 from ...errors import InputError
 
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 TYPES = ("float32", "int32", "uint8", "uint16", "uint32", "uint64")
 # What JSON can hold, and the arrays by name.
 Stored = tuple[dict[str, Any], dict[str, ndarray]]

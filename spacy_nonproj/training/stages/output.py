@@ -69,11 +69,11 @@ class Output:
 
 
 def refuse_foreign_models(folder: Path) -> None:
-    """Refuse an output folder whose model-best or model-last is something that is not ours."""
+    """Refuse an output folder whose model-best or model-last is a pipeline that is not ours."""
     for path in (folder / BEST, folder / LAST):
-        parts = (path / name for name in (COMPONENT, "config.cfg", "meta.json"))
-        is_ours = any(x.is_dir() or (x.is_file() and b"nonproj" in x.read_bytes()) for x in parts)
-        if not is_ours and (path.is_file() or any(path.glob("*"))):
+        config = path / "config.cfg"
+        has_config = config.is_file() and not (path / COMPONENT).is_dir()
+        if path.is_file() or (has_config and b"nonproj" not in config.read_bytes()):
             raise InputError(
                 f"{path}: this is not one of our pipelines, and training would replace it. Move "
                 "it, or choose another --output."

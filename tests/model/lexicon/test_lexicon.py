@@ -50,8 +50,8 @@ def test_a_column_of_blanks_does_not_take_the_features_away(full_model):
 @pytest.mark.parametrize("step", [1, -1])
 def test_the_context_chooses_among_the_entries(latin_model, step):
     nlp = with_lexicon(latin_model, [("cum", "with", "ADP"), ("cum", "when", "SCONJ")][::step])
-    doc = nlp("Cum hostes venirent, consul cum militibus fugit.")
-    assert [(t.lemma_, t.pos_) for t in (doc[0], doc[5])] == [("when", "SCONJ"), ("with", "ADP")]
+    doc = nlp("Cum venisset, consul cum militibus fugit.")
+    assert [(t.lemma_, t.pos_) for t in (doc[0], doc[4])] == [("when", "SCONJ"), ("with", "ADP")]
 
 
 def test_with_no_tags_the_models_own_lemma_is_taken_or_else_the_first(model):

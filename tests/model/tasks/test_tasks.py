@@ -66,7 +66,8 @@ def test_a_tag_spelled_like_a_universal_one_belongs_to_its_own_tag_set(run, writ
             row[3], row[4], row[9] = STTS.get(row[3], f"{row[3]}x"), row[3].lower(), "_"
 
     gold = rewrite(TEST, to_stts)
-    run("train", write(gold * 5, "train.conll"), "-o", tmp_path, *SHORT)
+    treebank = write(gold * 5, "train.conll")
+    run("train", treebank, "--dev", treebank, "-o", tmp_path, *SHORT)
     parsed = run("parse", tmp_path / "model-best", TEST, "--columns", "upos,xpos").stdout
     pairs = list(zip(*(sum(read_rows(text), []) for text in (gold, parsed))))
     assert sum(a[3:5] == b[3:5] for a, b in pairs) > 0.95 * len(pairs)

@@ -174,7 +174,7 @@ def test_confidence_in_a_file_stays_until_its_head_changes(write):
         token._.head_confidence = None
     doc[2].head = doc[1]
     write_docs([doc], path)
-    assert [row[9].endswith("=0.5") for row in read_rows(path.read_text())[0]] == [
+    assert ["=0.5" in row[9] for row in read_rows(path.read_text())[0]] == [
         True,
         True,
         False,

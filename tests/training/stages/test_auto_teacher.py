@@ -179,7 +179,7 @@ def test_without_bfloat16_a_transformer_labels_less_unless_it_is_already_trained
 @pytest.mark.parametrize("options", [("--preset", "teacher"), ("--teacher", "auto")])
 def test_without_the_extra_it_is_named_before_any_stage(run, text, tmp_path, options):
     said = run("train", TRAIN, "--text", text, "-o", tmp_path, *options, status=1).stderr
-    assert "[teacher]" in said and "Stage" not in said
+    assert 'the extra `teacher`: pip install "torch' in said and "Stage" not in said
 
 
 def test_a_wrong_transformer_is_refused_before_any_stage(run, transformer, text, tmp_path):
