@@ -5,10 +5,10 @@ displaCy cannot style one arc apart from the others, and gives each word the sam
 
 import unicodedata
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from html import escape
+from itertools import accumulate
 from typing import NamedTuple
-
-import numpy
 
 from ..evaluation.comparison import crossing_words
 from ..formats.terminal import printable
@@ -30,6 +30,7 @@ LABEL_PADDING = 26
 CHARACTER_WIDTH = 0.62
 # An arc over fewer gaps than this may be too short for its label, and moves its words apart.
 SHORT_ARC = 4
+TEXTS_CACHED = 10_000
 
 
 class Drawing(NamedTuple):
@@ -81,8 +82,8 @@ def word_columns(forms: Sequence[str], trees: Sequence[Tree]) -> list[int]:
                 if high - low < SHORT_ARC:
                     for gap in range(low, high):
                         gaps[gap] = max(gaps[gap], needed / (high - low))
-    xs = numpy.cumsum(gaps).round().astype(int).tolist()
-    directions = [unicodedata.bidirectional(c) for form in forms for c in form]
+    xs = list(map(round, accumulate(gaps)))
+    directions = list(map(unicodedata.bidirectional, "".join(forms)))
     if directions.count("R") + directions.count("AL") > directions.count("L"):
         return [*(xs[-1] - x for x in xs[:-1]), xs[-1]]
     return xs
@@ -93,14 +94,14 @@ def _levels(heads: Sequence[int]) -> dict[int, int]:
 
     Arcs from the root are highest.
     """
-    skyline = numpy.zeros(len(heads) + 1, dtype=int)
+    skyline = [0] * (len(heads) + 1)
     levels = {}
     arcs = [(word, head) for word, head in enumerate(heads, 1) if head > 0]
     for word, head in sorted(arcs, key=lambda arc: abs(arc[0] - arc[1])):
-        under = skyline[min(word, head) : max(word, head)]
-        levels[word] = int(under.max(initial=0)) + 1
-        under[:] = levels[word]
-    top = int(skyline.max()) + 1
+        low, high = (word, head) if word < head else (head, word)
+        levels[word] = max(skyline[low:high], default=0) + 1
+        skyline[low:high] = [levels[word]] * (high - low)
+    top = max(skyline) + 1
     return levels | {word: top for word, head in enumerate(heads, 1) if head == 0}
 
 
@@ -150,6 +151,7 @@ def _draw_tree(drawing: Drawing, xs: Sequence[int]) -> tuple[str, int]:
     ), floor + WORD_SIZE + MARGIN
 
 
+@lru_cache(maxsize=TEXTS_CACHED)
 def _text(text: str) -> str:
     """Return a user's text as SVG content."""
     return escape(printable(text))

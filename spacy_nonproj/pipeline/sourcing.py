@@ -1,5 +1,7 @@
 """What a trained parser sees to when `add_pipe(source=...)` puts it into another pipeline."""
 
+from typing import Any
+
 from spacy.language import Language
 from spacy.util import logger, registry
 
@@ -30,7 +32,8 @@ def _copy_tokenizer(nlp: Language, source: Language) -> None:
     """
     block = source.config["nlp"]["tokenizer"]
     tokenizer = registry.resolve({"tokenizer": block})["tokenizer"](nlp)
-    tokenizer.from_bytes(source.tokenizer.to_bytes(exclude=["vocab"]), exclude=["vocab"])
+    original: Any = source.tokenizer
+    tokenizer.from_bytes(original.to_bytes(exclude=["vocab"]), exclude=["vocab"])
     nlp.tokenizer = tokenizer
     nlp.config["nlp"]["tokenizer"] = block
 

@@ -1,6 +1,6 @@
 """What training further has changed in a pipeline."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spacy.language import Language
 from thinc.api import Config
@@ -37,17 +37,15 @@ class Knowledge(NamedTuple):
     def of(cls, nlp: Language, config: Config, treebanks: Treebanks) -> "Knowledge":
         """Score a pipeline on the training set, and on any dev set, read as the config's dev is."""
         block = config.interpolate()["corpora"]["dev"]
-        settings = {
-            key: x for key, x in block.items() if key not in ("@readers", "held_out", "path")
-        }
+        unread = ("@readers", "held_out", "path")
+        settings: dict[str, Any] = {key: x for key, x in block.items() if key not in unread}
+        settings["limit"] = SCORED_SENTENCES
         parts = {"the training set": (treebanks.train, False if treebanks.holds_out else None)}
         if treebanks.dev or treebanks.holds_out:
             parts["the dev set"] = (treebanks.dev or treebanks.train, treebanks.holds_out or None)
         scores = {}
         for name, (path, held_out) in parts.items():
-            corpus = create_corpus(
-                path, held_out=held_out, **settings | {"limit": SCORED_SENTENCES}
-            )
+            corpus = create_corpus(path, held_out=held_out, **settings)
             found = nlp.evaluate(list(corpus(nlp)))
             scores[name] = {SCORES[k]: 100 * found[k] for k in SCORES if found.get(k) is not None}
         parser = parsers_in(nlp)[-1].core

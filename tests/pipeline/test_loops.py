@@ -1,5 +1,6 @@
 """A loop over a Doc reads each token only a few times, and still sees what was changed."""
 
+import math
 import random
 
 import pytest
@@ -7,9 +8,10 @@ import spacy
 from spacy.tokens import Doc
 
 from spacy_nonproj.api import projectivize, read_docs, render, restore_sentences, sentence_comments
+from spacy_nonproj.model.decoding import alternatives
 from spacy_nonproj.pipeline.docs import sentence_tree
 
-from ..pipelines import HEARING, TEST, make_nlp
+from ..pipelines import HEARING, TEST, make_nlp, sentence_doc
 from ..small_trees import ancestors, random_tree
 
 LOOPS = {
@@ -91,3 +93,15 @@ def test_a_long_sentence_with_many_lifts_is_projectivized():
     heads = [0] + [head for i in range(2, 9000, 3) for head in (i + 2, 1, i + 1)]
     lifted, _ = projectivize(heads, ["dep"] * len(heads), "baseline")
     assert lifted == [0] + [head for i in range(2, 9000, 3) for head in (i + 1, 1, i + 1)]
+
+
+def test_n_best_prunes_the_search_of_a_long_sentence_only(nlp, monkeypatch):
+    beams = []
+    beam = alternatives.Beam
+    monkeypatch.setattr(alternatives, "Beam", lambda *args: beams.append(args) or beam(*args))
+    for size, margin in ((20, math.inf), (2000, alternatives.LONG_MARGIN)):
+        beams.clear()
+        (trees,) = nlp.get_pipe("nonproj_parser").n_best(sentence_doc(nlp, size), 2)
+        assert trees and {(width * size <= 25_600, x) for _, width, _, x in beams} == {
+            (True, margin)
+        }

@@ -24,8 +24,10 @@ from .prediction import TAG_VARIANTS, Group, finish_trees, make_groups
 # of trees that are wanted, and each further beam is so many times as wide as the last.
 FIRST_WIDENING = 2
 FURTHER_WIDENING = 4
-# The widening stops where the width times the words would be more than this.
-WIDEST_SEARCH = 100 * MAX_WIDTH
+# In a longer sentence the beam is widened less, and drops what is so far behind the best. A
+# hopeless hypothesis piles words on its stack, and then takes quadratic time.
+LONG_SENTENCE = 100
+LONG_MARGIN = 30.0
 # A sentence of n words has n^(n - 1) trees. With this exponent that is already past any beam.
 LARGEST_EXPONENT = 8
 
@@ -54,10 +56,11 @@ def _search(parser: Parser, encoded: Encoded, group: Group, count: int) -> list[
     n_words = group.words.stop - group.words.start
     wanted = min(count, n_words ** min(n_words - 1, LARGEST_EXPONENT))
     width = min(MAX_WIDTH, max(parser.settings.beam_width, FIRST_WIDENING * count))
-    widest = min(MAX_WIDTH, WIDEST_SEARCH // n_words)
+    widest = min(MAX_WIDTH, MAX_WIDTH * LONG_SENTENCE // n_words)
+    margin = LONG_MARGIN if n_words > LONG_SENTENCE and group.decoder.normalize else numpy.inf
     trees: dict[tuple[int, ...], Alternative] = {}
     while True:
-        parses = Beam(group.decoder, width, TAG_VARIANTS).search(width + TAG_VARIANTS)
+        parses = Beam(group.decoder, width, TAG_VARIANTS, margin).search(width + TAG_VARIANTS)
         for rank in numpy.flatnonzero(parses.scores[:, 0] > -numpy.inf).tolist():
             heads = finish_trees(parser, encoded, group, parses, rank).tolist()
             score = float(parses.scores[rank, 0])

@@ -16,7 +16,7 @@ class Subtrees:
     def __init__(self, heads: Sequence[int]) -> None:
         self.parents = [head - 1 for head in heads]
         self.children: list[list[int]] = [[] for _ in heads]
-        stack = []
+        stack: list[int] = []
         for word, parent in enumerate(self.parents):
             (self.children[parent] if parent >= 0 else stack).append(word)
         self.order: list[int] = []

@@ -165,7 +165,7 @@ class ConllCorpus:
         def is_read(name: str) -> bool:
             _, block = _corpus_block(nlp, name)
             path = block.get("path")
-            return bool(path) and (Path(path), block.get("held_out")) == (own, self.held_out)
+            return (path and Path(path), block.get("held_out")) == (own, self.held_out)
 
         own = self.path and Path(self.path)
         return is_read("train_corpus") and not is_read("dev_corpus")
