@@ -40,7 +40,9 @@ def save_transformer(folder, kind="xlm-roberta", **config):
     tokenizer.post_processor = processors.TemplateProcessing(
         single="<s> $A </s>", special_tokens=[("<s>", 0), ("</s>", 2)]
     )
-    wrapped = transformers.PreTrainedTokenizerFast(tokenizer_object=tokenizer, unk_token="<unk>")
+    wrapped = transformers.PreTrainedTokenizerFast(
+        tokenizer_object=tokenizer, unk_token="<unk>", pad_token="<pad>"
+    )
     wrapped.save_pretrained(folder)
     sizes = {"hidden_size": 32, "num_attention_heads": 2, "num_hidden_layers": 3}
     sizes |= {"intermediate_size": 48, "vocab_size": 200, "pad_token_id": 1}

@@ -3,7 +3,9 @@
 from pathlib import Path
 from typing import Any
 
+from spacy.language import Language
 from spacy.util import load_config
+from thinc.api import Model
 
 from .config import encoder_block, transformer_block
 from .treebanks.paths import for_config, from_config
@@ -13,7 +15,19 @@ TRAINING_SECTIONS = ("corpora", "training", "pretraining", "initialize")
 TRAINING_PATHS = ("train", "dev", "vectors", "init_tok2vec")
 
 
-def hide_paths(folder: Path) -> None:
+def save_without_paths(nlp: Language, folder: Path) -> None:
+    """Save a pipeline, with no path that tells of this machine."""
+    for _, component in nlp.components:
+        model = getattr(component, "model", None)
+        for node in model.walk() if isinstance(model, Model) else ():
+            if hasattr(node, "transformer") and "name" in node.attrs:  # from spacy-transformers
+                node.attrs["name"] = _hidden(node.attrs["name"])
+                node.transformer.config.name_or_path = node.attrs["name"]
+    nlp.to_disk(folder)
+    _hide_in_config(folder)
+
+
+def _hide_in_config(folder: Path) -> None:
     """In a pipeline's config, make paths relative to this folder, or else just their last name."""
     config = load_config(folder / "config.cfg")
     for section in config.keys() & TRAINING_SECTIONS:

@@ -1,6 +1,7 @@
 """Training through spaCy's config system."""
 
 from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 import spacy
@@ -10,6 +11,7 @@ from spacy_nonproj.training.presets import make_config
 
 from ..pipelines import DEV, HEARING, HEARING_HEADS, REPOSITORY, TEST, TRAIN, las, parse_of
 from ..small_trees import heads_in, is_tree
+from ..tiny_transformers import save_transformer
 
 PATHS = {"paths.train": str(TRAIN), "paths.dev": str(DEV)}
 
@@ -77,3 +79,14 @@ def test_the_transformer_preset_on_a_small_encoder(made):
     nlp = spacy.load(made("transformer"))
     assert las(nlp) > 0.5
     assert [len(doc) for doc in nlp.pipe(["", "\n", f"{HEARING} \n" * 30])] == [0, 1, 300]
+
+
+@pytest.mark.parametrize("preset", ["teacher", "transformer"])
+def test_a_pipeline_does_not_store_its_transformers_folder(run, tmp_path, preset):
+    pytest.importorskip("spacy_transformers")
+    folder = save_transformer(tmp_path / "private" / "tiny")
+    options = ("--preset", preset, "--transformer", folder, "--training.max_steps", 1)
+    run("train", DEV, *options, "-o", tmp_path)
+    files = filter(Path.is_file, tmp_path.glob("model-best/**/*"))
+    assert not [file for file in files if b"/private/" in file.read_bytes()]
+    assert spacy.load(tmp_path / "model-best")("Tom left.").has_annotation("DEP")

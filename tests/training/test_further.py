@@ -36,14 +36,17 @@ def sentences_of(path):
     return [f"{block}\n\n" for block in path.read_text("utf-8").split("\n\n") if block.strip()]
 
 
-def test_corrections_are_learned_and_the_rest_is_kept(run, latin_model, treebank_path, write):
+@pytest.mark.slow
+def test_corrections_are_learned_and_the_rest_is_kept(run, trained_once, treebank_path, write):
+    files = (treebank_path("la_perseus", "train"), "--dev", treebank_path("la_perseus", "dev"))
+    default = trained_once("default-latin", *files, "--lang", "la")
     sentences = sentences_of(treebank_path("la_perseus", "test"))
     corrections = write("".join(sentences[::19]), "corrections.conllu")
     rest = write("".join(x for i, x in enumerate(sentences) if i % 19), "rest.conllu")
-    said = run("train", corrections, "--from", latin_model, "-o", rest.parent).stdout
+    said = run("train", corrections, "--from", default, "-o", rest.parent).stdout
     model = rest.parent / "model-best"
     assert scores(model, corrections)["las"] >= 90
-    assert scores(model, rest)["las"] >= scores(latin_model, rest)["las"] - 0.5
+    assert scores(model, rest)["las"] >= scores(default, rest)["las"] - 0.5
     assert re.search(r"On the training set: LAS [56]\d\.\d to 9\d\.\d", said)
     assert "dev" not in said.replace(str(model), "")
     assert not spacy.load(model).meta["performance"]
@@ -86,3 +89,10 @@ def test_a_treebank_as_large_as_its_own_is_trained_on_as_usual(run, made, tmp_pa
     result = run("train", TRAIN, "--from", made("efficiency"), "-o", tmp_path, *steps)
     assert "a tenth of the sentences is held out" in result.stderr
     assert "On the dev set: LAS" in result.stdout
+
+
+def test_the_model_from_before_a_stage_is_never_its_result(run, made, write, tmp_path):
+    treebank = write(TRAIN.read_text().replace("\tnsubj\t", "\tagent\t"))
+    steps = ("--training.max_steps", 60)
+    run("train", treebank, "--dev", DEV, "--from", made("efficiency"), "-o", tmp_path, *steps)
+    assert spacy.load(tmp_path / "model-best")("Tom arrived.")[0].dep_ == "agent"

@@ -11,7 +11,6 @@ from io import StringIO
 from pathlib import Path
 from typing import Any
 
-import spacy
 from spacy.language import Language
 from spacy.schemas import ConfigSchemaTraining
 from spacy.training import loop
@@ -22,7 +21,7 @@ from ...errors import InputError
 from ...formats.output import discard_folder, replacing_folder
 from ...formats.progress import progress_bar
 from ...formats.terminal import say, write_above_bar
-from ..private_paths import hide_paths
+from ..private_paths import save_without_paths
 
 BEST = "model-best"
 LAST = "model-last"
@@ -56,6 +55,9 @@ class _Training:
     def __init__(self, nlp: Language, folder: Path, gpu_id: int) -> None:
         self.nlp = nlp
         self.folder = folder
+        # The first step's checkpoint is only for a run that is stopped. Any later one replaces it,
+        # since a stage also teaches what the dev score does not show, such as sentence boundaries.
+        self.best_score: float | None = None
         config = nlp.config.interpolate()
         block = config["training"]
         if block["seed"] is not None:
@@ -87,8 +89,9 @@ class _Training:
                         with self.nlp.select_pipes(disable=frozen):
                             loop.update_meta(self.settings, self.nlp, info)
                         with self._for_saving() as nlp:
-                            if is_best:
+                            if self.best_score is None or info["score"] >= self.best_score:
                                 self._save(nlp, BEST)
+                                self.best_score = info["score"] if info["step"] else None
                     log_step(None if is_best is None else info)
             if not (self.folder / BEST).exists():
                 raise InputError("training.batcher gave no batch to learn from.")
@@ -141,20 +144,13 @@ class _Training:
         if all(weight is None for weight in self.settings["score_weights"].values()):
             nlp.meta["performance"] = {}
         with replacing_folder(self.folder / name) as folder:
-            nlp.to_disk(folder)
-            hide_paths(folder)
+            save_without_paths(nlp, folder)
 
     def _weigh_last_model(self, nlp: Language) -> StepInfo:
         """Score the last model, and make it the best if it is as good."""
         weights = self.settings["score_weights"]
-        best = spacy.util.load_meta(self.folder / BEST / "meta.json")["performance"]
         score, last = self._scoring(nlp)()
-        gain = sum(
-            weight * (last.get(name, 0) - (best.get(name) or 0))
-            for name, weight in weights.items()
-            if weight
-        )
-        if gain >= 0:
+        if self.best_score is None or score >= self.best_score:
             nlp.meta["performance"] = {name: last.get(name) for name in weights}
             self._save(nlp, BEST)
         return {"score": score, "other_scores": last}
