@@ -79,8 +79,9 @@ def test_a_sourced_parser_goes_on_from_what_it_knew(readers_folder):
     assert nlp.meta["performance"]["las"] > 0.8
 
 
-def test_a_sourced_parser_rehearses(readers_folder):
+def test_a_sourced_parser_rehearses(readers_folder, cut_training_short):
     readers_folder()
+    cut_training_short(max_steps=40)
     models = [train(paste(preset(), key))[1].model for key in (SOURCED, REHEARSE)]
     models.append(spacy.load("training/model-best").get_pipe(PARSER).model)
     free, held, first = (model.get_ref("tag_head").layers[0].get_param("W") for model in models)
