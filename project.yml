@@ -4,6 +4,7 @@ description: >-
   *train*, *dev* and *test*, or the name of a Universal Dependencies treebank such as
   UD_Latin-Perseus, which `spacy project assets` downloads. The default is a model-labelled toy.
 
+# Write paths with /, also on Windows: spaCy takes a backslash in a variable for an escape.
 vars:
   treebank: "examples/toy"
   lang: "xx"
@@ -20,8 +21,6 @@ vars:
   branch: "master"
   package: "nonproj"
   version: "0.0.0"
-  # Lets a path on the command line have backslashes. In this file, write / instead.
-  escape_backslashes: true
 
 directories: ["assets", "corpus", "training", "metrics", "packages"]
 

@@ -141,17 +141,6 @@ def test_the_latin_recipe_fetches_each_source_at_its_commit_and_packages(project
     assert all(source["commit"] in card for source in sources if source["role"] != "text")
 
 
-@pytest.mark.linux
-@pytest.mark.parametrize("backslash", ["\\", "\\\\"])
-def test_a_variable_may_be_a_path_with_backslashes(project, tmp_path, backslash):
-    """On Linux they are part of a name, but they reach the scripts just as on Windows."""
-    shutil.copytree(TRAIN.parent, tmp_path / r"C:\data\new")
-    folder = backslash.join([f"{tmp_path}/C:", "data", "new"])
-    variables = ("--vars.treebank", folder, f"--vars.exclude={folder}/toy-test.conllu")
-    project("run", "train", ".", *variables, "--vars.overrides", "training.max_steps=1")
-    assert "toy-test" in (tmp_path / "project/training/model-best/config.cfg").read_text()
-
-
 def test_a_papers_command_writes_its_table(project, tmp_path):
     output = project("run", "nivre-nilsson", ".")
     assert (

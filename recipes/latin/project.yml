@@ -3,6 +3,7 @@ description: >-
   Downloads four Latin treebanks and the Latin Library, trains on them, and makes an installable
   package. Three of the treebanks are under CC BY-NC-SA, so the parser is not for commercial use.
 
+# Write paths with /, also on Windows: spaCy takes a backslash in a variable for an escape.
 vars:
   # Where the repositories in sources.json are.
   repositories: "https://github.com"
@@ -11,8 +12,6 @@ vars:
   # Changes to the config, such as "training.max_epochs=5".
   overrides: ""
   version: "0.0.0"
-  # Lets a path on the command line have backslashes. In this file, write / instead.
-  escape_backslashes: true
 
 directories: ["assets", "training", "packages"]
 
