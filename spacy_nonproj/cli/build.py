@@ -17,12 +17,12 @@ from ..training.building.scoring import SCORE_NAMES
 from ..training.stages.loop import BEST
 from .options import (
     AsWritten,
-    Encoding,
     Exclude,
     GpuId,
     Lexicon,
     SkipInvalid,
     SystemName,
+    TextEncoding,
     TextKey,
     write_text,
 )
@@ -76,7 +76,7 @@ def build(
     tokenizer: TokenizerChoice = "auto",
     text_key: TextKey = DEFAULT_TEXT_KEY,
     as_written: AsWritten = False,
-    encoding: Encoding = None,
+    encoding: TextEncoding = None,
     skip_invalid: SkipInvalid = False,
     gpu_id: GpuId = -1,
 ) -> None:

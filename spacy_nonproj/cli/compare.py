@@ -14,8 +14,8 @@ from ..formats.ownership import own_file
 from .evaluate import score
 from .options import (
     AsJson,
-    Encoding,
     Gold,
+    GoldEncoding,
     Html,
     NoPunct,
     SkipInvalid,
@@ -35,7 +35,7 @@ def compare(
     html: Html = None,
     no_punct: NoPunct = False,
     subtypes: Subtypes = False,
-    encoding: Encoding = None,
+    encoding: GoldEncoding = None,
     skip_invalid: SkipInvalid = False,
 ) -> None:
     """Set several parses side by side, and test their differences."""

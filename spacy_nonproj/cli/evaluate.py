@@ -12,14 +12,13 @@ from ..display.report import Scored, html_report
 from ..display.tables import detail_tables, summary_tables
 from ..errors import InputError
 from ..evaluation.files import ParsedFile, compare_files, score_files
-from ..formats.charsets import for_several
 from ..formats.ownership import own_file
 from ..formats.terminal import say
 from ..text.tokens import common_prefix
 from .options import (
     AsJson,
-    Encoding,
     Gold,
+    GoldEncoding,
     Html,
     NoPunct,
     SkipInvalid,
@@ -41,7 +40,7 @@ def evaluate(
     html: Html = None,
     no_punct: NoPunct = False,
     subtypes: Subtypes = False,
-    encoding: Encoding = None,
+    encoding: GoldEncoding = None,
     skip_invalid: SkipInvalid = False,
 ) -> None:
     """Score any parser's output against gold trees."""
@@ -61,8 +60,8 @@ def score(
     """Read the files, and score each later one against the first. Return that, and the scores."""
     if [str(path) for path in paths].count("-") > 1:
         raise InputError("Only one of the files can be standard input.")
-    encoding = for_several(encoding)
-    gold, *files = (read_parsed(p, encoding, reporter(skip_invalid), subtypes) for p in paths)
+    gold = read_parsed(paths[0], encoding, reporter(skip_invalid), subtypes)
+    files = [read_parsed(path, None, reporter(skip_invalid), subtypes) for path in paths[1:]]
     # Long paths would crowd the tables, so the folders that they share are left out.
     shared = common_prefix(*(file.name for file in files)).rfind(os.sep) + 1
     for file in files:

@@ -21,7 +21,9 @@ from ..syntax.trees.tree import Tree
 
 Source = Annotated[Path, Argument(metavar="INPUT", help="A CoNLL file, or - for standard input.")]
 Gold = Annotated[Path, Argument(metavar="GOLD", help="The treebank with the right trees.")]
-Encoding = Annotated[str | None, Option(help="The input's encoding, if it is not Unicode.")]
+Encoding = Annotated[str | None, Option(help="The input's encoding, if it is not UTF-8.")]
+GoldEncoding = Annotated[str | None, Option(help="The encoding of GOLD, if it is not UTF-8.")]
+TextEncoding = Annotated[str | None, Option(help="Your raw text's encoding, if it is not UTF-8.")]
 SkipInvalid = Annotated[
     bool, Option("--skip-invalid", help="Report invalid sentences and go on without them.")
 ]

@@ -14,9 +14,8 @@ from ..corpus.options import ParseOptions, choose_columns, column_names
 from ..corpus.processes import Pool
 from ..corpus.worker import Worker
 from ..errors import InputError
-from ..formats.charsets import for_several
 from ..formats.chunks import Chunk
-from ..formats.input import TextFile
+from ..formats.input import TextFile, codec_name
 from ..formats.lexicon import read_lexicon
 from ..formats.ownership import is_among, own_file, own_folder, refuse_replacing
 from ..formats.running_text.passages import DEFAULT_TEXT_KEY, TextOptions
@@ -92,14 +91,15 @@ def parse(
         gpu_id,
         as_written,
         offsets,
-        read_lexicon(lexicon, for_several(encoding)) if lexicon else None,
+        read_lexicon(lexicon) if lexicon else None,
     )
     if input_format not in FORMATS:
         raise InputError(f"Unknown format {input_format!r}. Choose from: {', '.join(FORMATS)}.")
-    TextFile(inputs[0], encoding)  # refuses an unknown encoding
+    if encoding:
+        codec_name(encoding)  # refuses an unknown one
     has_several = len(inputs) > 1 or inputs[0].is_dir()
     reading = TextOptions(input_format, text_key, reporter(skip_invalid))
-    job = Job(options, for_several(encoding) if has_several or lexicon else encoding, reading)
+    job = Job(options, encoding, reading)
     if has_several or (output and output.is_dir()):
         if output is None:
             raise InputError("Several files need an output folder. Name one with --output.")

@@ -16,7 +16,7 @@ from ..training.raw_text.sentences import TextReading
 from ..training.raw_text.source import RawText, guess_words
 from ..training.treebanks.checking import checked_treebanks
 from .config import Lang, Preset
-from .options import AsWritten, Dev, Encoding, Exclude, SkipInvalid, TextKey, write_text
+from .options import AsWritten, Dev, Exclude, SkipInvalid, TextEncoding, TextKey, write_text
 from .overrides import parse_overrides
 
 
@@ -35,7 +35,7 @@ def pretrain(
     lang: Lang = "xx",
     text_key: TextKey = DEFAULT_TEXT_KEY,
     as_written: AsWritten = False,
-    encoding: Encoding = None,
+    encoding: TextEncoding = None,
     skip_invalid: SkipInvalid = False,
 ) -> None:
     """Pretrain an encoder on raw text.
@@ -54,14 +54,18 @@ def pretrain(
         dev,
         also=(),
         exclude=exclude or (),
-        encoding=encoding,
+        encoding=None,
         skip_invalid=skip_invalid,
-        has_other_files=True,
     )
     with own_folder(output), opened as treebanks:
         paths = list(map(Path, arguments[:n_paths]))
         text = RawText(
-            paths, treebanks, lang, output, output / ".text", TextReading(text_key, as_written)
+            paths,
+            treebanks,
+            lang,
+            output,
+            output / ".text",
+            TextReading(text_key, as_written, encoding),
         )
         seconds = pretraining.guess_seconds(guess_words(text.files))
         say(f"Pretrain the encoder on the text: {describe_time(seconds)}.")

@@ -8,7 +8,6 @@ from typer import Argument
 from ..corpus.treebank import read_treebank
 from ..display.tables import statistics_tables
 from ..evaluation.statistics import treebank_statistics
-from ..formats.charsets import for_several
 from ..formats.progress import progress_bar
 from .options import AsJson, Encoding, SkipInvalid, reporter, write_results
 
@@ -22,7 +21,6 @@ def stats(
     skip_invalid: SkipInvalid = False,
 ) -> None:
     """Count a treebank's crossing arcs, and see how many each system can reach."""
-    encoding = for_several(encoding) if len(files) > 1 else encoding
     trees = (pair for f in files for pair in read_treebank(f, encoding, reporter(skip_invalid)))
     with progress_bar(trees, "sentences") as counted:
         statistics = treebank_statistics(counted)

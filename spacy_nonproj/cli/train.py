@@ -15,7 +15,6 @@ from ..training.stages.start import TrainOptions, train_pipeline
 from .options import (
     AsWritten,
     Dev,
-    Encoding,
     Exclude,
     GpuId,
     Lexicon,
@@ -69,7 +68,12 @@ def train(
     tokenizer: TokenizerChoice = "auto",
     text_key: TextKey = DEFAULT_TEXT_KEY,
     as_written: AsWritten = False,
-    encoding: Encoding = None,
+    encoding: Annotated[
+        str | None,
+        Option(
+            help="If it is not UTF-8, the encoding of --text, or with none, of TRAIN and --dev."
+        ),
+    ] = None,
     skip_invalid: SkipInvalid = False,
     gpu_id: GpuId = -1,
 ) -> None:

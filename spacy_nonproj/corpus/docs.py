@@ -22,7 +22,7 @@ def read_docs(vocab: Vocab, path: str | Path, *, encoding: str | None = None) ->
 
     vocab: the pipeline's `nlp.vocab`, or a new Vocab.
     path: a CoNLL-U, CoNLL-X or `.spacy` file, or a folder of them.
-    encoding: the file's encoding, if it is not Unicode.
+    encoding: the file's encoding, if it is not UTF-8.
     """
     for pair in read_treebank(Path(path), encoding):
         yield to_doc(vocab, [pair], keep_source=True)

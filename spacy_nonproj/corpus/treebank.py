@@ -8,7 +8,6 @@ from typing import Any
 from ..errors import InputError
 from ..evaluation.comparison import Analysis
 from ..evaluation.files import ParsedFile
-from ..formats.charsets import for_several
 from ..formats.conll.reader import OnInvalid, read_blocks, read_trees, unless_all_skipped
 from ..formats.conll.sentence import InvalidSentence, Sentence
 from ..formats.folders import CONLL_SUFFIXES, visible_files
@@ -43,9 +42,7 @@ def read_everything(
 def _read_files(
     path: Path, encoding: str | None, on_invalid: OnInvalid
 ) -> Iterator[tuple[Sentence, Tree]]:
-    files = treebank_files(path)
-    encoding = for_several(encoding) if len(files) > 1 else encoding
-    for file in files:
+    for file in treebank_files(path):
         if plain_suffix(file) == DOCBIN_SUFFIX:
             from .docbin import read_docbin  # importing spaCy takes longer than most commands
 

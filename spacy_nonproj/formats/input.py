@@ -5,17 +5,17 @@ import codecs
 import gzip
 import io
 import lzma
+import re
 import sys
 import zlib
 from collections.abc import Callable, Generator, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import cached_property
-from itertools import chain, repeat
+from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..errors import InputError
-from .charsets import UTF_8_OR, codec_name, declared_encoding, utf_8_or
 from .documents import refuse_document
 from .zstandard import ZstdError, open_zstandard
 
@@ -23,11 +23,6 @@ from .zstandard import ZstdError, open_zstandard
 MAX_LINE = 2**20
 READ_SIZE = 2**16
 LONGEST_CHARACTER = 4
-# UTF-16 is told from so many first bytes. One kind of place must have so many times the zeros of
-# the other, and this share of the bytes beyond that.
-UTF_16_SAMPLE = 512
-UTF_16_IMBALANCE = 4
-UTF_16_ZERO_SHARE = 1 / 16
 # A packed file is known by its first bytes, of which so many are enough.
 MAGIC_LENGTH = 8
 UNPACKERS: dict[tuple[bytes, ...], Callable[[Any], Any]] = {
@@ -41,6 +36,7 @@ BOMS = {
     (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
     (codecs.BOM_UTF8,): "utf-8",
 }
+XML_DECLARATION = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']?([\w.:-]+)", re.IGNORECASE)
 
 
 def display_name(path: Path) -> str:
@@ -51,9 +47,26 @@ def display_name(path: Path) -> str:
 def wrong_encoding(name: str, line: int, encoding: str) -> InputError:
     """Return the error for bytes that are no text in the encoding that they were read in."""
     return InputError(
-        f"{name}, line {line}: this is not {encoding.upper()}. Name the file's encoding with "
-        "--encoding, such as --encoding cp1252."
+        f"{name}, line {line}: this is not {encoding.upper()}. Save the file as UTF-8. Or, if it "
+        "is one that --encoding applies to, name its encoding, as in --encoding cp1252."
     )
+
+
+def codec_name(name: str) -> str:
+    """Return Python's own name for an encoding of text, or raise an InputError."""
+    try:
+        "".encode(name)
+    except (LookupError, ValueError):
+        raise InputError(f"Unknown encoding {name!r}. Try cp1252 or iso-8859-2.") from None
+    return codecs.lookup(name).name
+
+
+def is_utf_8(data: bytes) -> bool:
+    """Whether bytes are UTF-8, and not just ASCII. They may end in the middle of a letter."""
+    try:
+        return not codecs.getincrementaldecoder("utf-8")().decode(data).isascii()
+    except UnicodeError:
+        return False
 
 
 class _Rewound(io.RawIOBase):
@@ -85,8 +98,7 @@ class TextFile:
         self.is_lenient = is_lenient
         self.path = path
         self.name = display_name(path)
-        self.encoding = codec_name(encoding.removeprefix(UTF_8_OR)) if encoding else None
-        self.prefers_utf_8 = bool(encoding and encoding.startswith(UTF_8_OR))
+        self.named_encoding = codec_name(encoding) if encoding else None
         self.bytes_read = 0
         self.line = 1
         self.unfinished = ""
@@ -99,11 +111,18 @@ class TextFile:
         return next(self._unread)
 
     @cached_property
+    def encoding(self) -> str:
+        """That of its byte-order mark, or else the one that was named or declared, or else UTF-8."""
+        for marks, encoding in BOMS.items():
+            if self.first_bytes.startswith(marks):
+                return encoding
+        return self.named_encoding or _declared_encoding(self.first_bytes) or "utf-8"
+
+    @cached_property
     def beginning(self) -> str:
         """The text of the `first_bytes`, with U+FFFD for what is not text."""
-        encoding = _detect_encoding(self.first_bytes, self.encoding)
         try:
-            return self.first_bytes.decode(encoding, "replace").removeprefix("\ufeff")
+            return self.first_bytes.decode(self.encoding, "replace").removeprefix("\ufeff")
         except UnicodeError:  # A few codecs cannot replace. Reading the file will report any fault.
             return ""
 
@@ -173,14 +192,11 @@ class TextFile:
             )
 
     def _decode(self) -> Iterator[str]:
-        """Yield the decoded text in pieces, and last an empty piece."""
-        in_use = None
-        for data, encoding in self._encoded_blocks():
-            if encoding != in_use:
-                in_use = encoding
-                decoder = codecs.getincrementaldecoder(encoding)(
-                    "replace" if self.is_lenient else "strict"
-                )
+        """Yield the decoded text in pieces, and last an empty piece. A document is refused."""
+        refuse_document(self.first_bytes, self.name)
+        errors = "replace" if self.is_lenient else "strict"
+        decoder = codecs.getincrementaldecoder(self.encoding)(errors)
+        for data in self.blocks():
             state = decoder.getstate()
             try:
                 text = decoder.decode(data, final=not data)
@@ -190,20 +206,10 @@ class TextFile:
                 decoder.errors = "replace"
                 start = max(0, getattr(error, "start", 0) - len(state[0]))
                 before = _unify_line_ends(self.unfinished + decoder.decode(data[:start]))
-                raise wrong_encoding(self.name, self.line + before.count("\n"), encoding) from None
+                line = self.line + before.count("\n")
+                raise wrong_encoding(self.name, line, self.encoding) from None
             if text or not data:
                 yield text
-
-    def _encoded_blocks(self) -> Iterator[tuple[bytes, str]]:
-        """Yield each piece from `blocks` with its encoding. A document is refused."""
-        first = self.first_bytes
-        refuse_document(first, self.name)
-        blocks = self.blocks()
-        encoding = _detect_encoding(first, None if self.prefers_utf_8 else self.encoding)
-        is_in_doubt = encoding == "utf-8" and not first.startswith(codecs.BOM_UTF8)
-        if self.encoding and self.prefers_utf_8 and is_in_doubt:
-            return utf_8_or(self.encoding, blocks)
-        return zip(blocks, repeat(encoding))
 
     def _read_bytes(self) -> Generator[bytes, None, None]:
         try:
@@ -243,19 +249,19 @@ def _unify_line_ends(text: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _detect_encoding(data: bytes, named: str | None) -> str:
-    """Return the encoding of a file that begins with `data`, given any that the user named.
+def _declared_encoding(beginning: bytes) -> str | None:
+    """Return the encoding that a file of XML declares, if that can be true.
 
-    A byte-order mark prevails. UTF-16 without one shows in the zero bytes of its ASCII characters,
-    which all fall in even places or all in odd ones. XML may declare its own.
+    An editor that saves a file as UTF-8 leaves its old declaration. And a declaration that can be
+    read as ASCII is wrong if it names UTF-16.
     """
-    for marks, encoding in BOMS.items():
-        if data.startswith(marks):
-            return encoding
-    if named is None or named == "utf-16":
-        even = data[:UTF_16_SAMPLE:2].count(0)
-        odd = data[1:UTF_16_SAMPLE:2].count(0)
-        least = len(data[:UTF_16_SAMPLE]) * UTF_16_ZERO_SHARE
-        if max(even, odd) > UTF_16_IMBALANCE * min(even, odd) + least:
-            return "utf-16-be" if even > odd else "utf-16-le"
-    return named or declared_encoding(data) or "utf-8"
+    declaration = XML_DECLARATION.match(beginning)
+    if declaration and not is_utf_8(beginning):
+        with suppress(InputError, UnicodeError):
+            name = codec_name(declaration[1].decode())
+            if (
+                name != "ascii"
+                and declaration[0].decode(name, "replace") == declaration[0].decode()
+            ):
+                return name
+    return None

@@ -81,9 +81,9 @@ class _Fault(Exception):
     """What is wrong with an entry."""
 
 
-def read_lexicon(path: Path, encoding: str | None = None) -> LexiconTable:
+def read_lexicon(path: Path) -> LexiconTable:
     """Read and check a file with an entry on each line, whose columns are split by tabs."""
-    with closing(TextFile(path, encoding)) as file:
+    with closing(TextFile(path)) as file:
         return _Reader(file.name, "line").read(file)
 
 

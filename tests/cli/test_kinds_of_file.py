@@ -115,16 +115,25 @@ def test_parse_follows_a_linked_folder(run, made, write, tmp_path):
 HUNGARIAN = conllu([2, 0, 2], ["Az", "őrült", "fűz"])
 
 
-@pytest.mark.parametrize("encoding", ["iso-8859-2", "utf-16-le"])
-def test_an_encoding_for_several_files_leaves_utf_8_alone(run, made, write, tmp_path, encoding):
-    """One file's first letter that is not ASCII comes late."""
-    late = TEST.read_text() * 12 + HUNGARIAN
-    new, old = write(late, "in/new.conllu"), write(late.encode(encoding), "in/old.conllu")
-    option = ("--encoding", encoding)
-    assert json.loads(run("evaluate", new, old, "--json", *option).stdout)["las"] == 100
-    assert run("convert", tmp_path / "in", "-", *option).stdout == late * 2
-    run("parse", made("efficiency"), new, old, "-o", tmp_path / "out", *option)
-    assert all("őrült" in path.read_text("utf-8") for path in tmp_path.glob("out/*.conllu"))
+@pytest.mark.parametrize("encoding", ["iso-8859-2", "cp1250", "utf-16-le"])
+def test_an_old_treebank_is_parsed_into_utf_8_and_scored_against_that(run, made, write, encoding):
+    old, option = write(HUNGARIAN.encode(encoding), "old.conllu"), ("--encoding", encoding)
+    lexicon = ("--lexicon", write("őrült\tőrül\n", "a.tsv"), "--columns", "lemma")
+    parsed = run("parse", made("efficiency"), old, *lexicon, *option).stdout
+    assert "\tőrült\tőrül\t" in parsed
+    assert (
+        json.loads(run("evaluate", old, write(HUNGARIAN), "--json", *option).stdout)["las"] == 100
+    )
+
+
+def test_an_old_treebank_does_not_garble_those_beside_it(run, write, tmp_path):
+    """If the excluded sentence were garbled, it would be learned."""
+    old = write((HUNGARIAN + TEST.read_text()).encode("cp1250"), "old.conllu")
+    options = ("-o", tmp_path / "out", *QUICK, "--training.max_steps", 2, "--encoding", "cp1250")
+    said = run("train", old, "--exclude", write(HUNGARIAN), *options).stderr
+    assert re.search(r"old.conllu: left out 1 of \d+ sentences, as in an excluded", said)
+    said = run("train", TEST, "--also", old, *options, status=1).stderr
+    assert "old.conllu, line 2: this is not UTF-8. Save the file as UTF-8" in said
 
 
 def test_an_encoding_for_old_text_does_not_garble_the_treebank(run, made, write, tmp_path):
@@ -134,23 +143,9 @@ def test_an_encoding_for_old_text_does_not_garble_the_treebank(run, made, write,
     run("train", write(HUNGARIAN * 20), "-o", tmp_path / "out", *inputs, *options)
     nlp = spacy.load(tmp_path / "out/model-best")
     assert nlp.tokenizer.core.splitter.words == ["Az", "fűz", "őrült"]
+    assert "őrült" in next(tmp_path.glob("out/stages/text/shards/*.tsv")).read_text("utf-8")
 
 
 def test_an_encoding_for_one_file_is_obeyed(run, write):
     garbled = HUNGARIAN.encode().decode("cp1250")
     assert run("convert", write(HUNGARIAN), "-", "--encoding", "cp1250").stdout == garbled
-
-
-@pytest.mark.parametrize(
-    ("names", "codec"),
-    [
-        (["latin-2", "Latin 2", "ISO-Latin-2", "iso88592", "ISO_8859-2"], "iso8859-2"),
-        (["windows1250", "win-1250", "CP-1250", "ANSI 1250"], "cp1250"),
-        (["x-mac-centeuro", "MacOS Central Europe"], "mac-latin2"),
-        (["UTF16LE", "ucs-2le"], "utf-16-le"),
-        (["utf8", "UTF-8-BOM"], "utf-8"),
-    ],
-)
-def test_an_encoding_has_its_common_spellings(run, write, names, codec):
-    path = write(HUNGARIAN.encode(codec))
-    assert {run("convert", path, "-", "--encoding", name).stdout for name in names} == {HUNGARIAN}

@@ -7,8 +7,7 @@ from itertools import dropwhile
 from turbohtml import Document, Element, Node, Text, parse
 
 from ...errors import InputError
-from ..charsets import is_utf_8
-from ..input import TextFile, wrong_encoding
+from ..input import TextFile, is_utf_8, wrong_encoding
 from ..output import plain_suffix
 from .markup import root_name
 from .paragraphs import Paragraphs
@@ -71,11 +70,10 @@ def _parse(file: TextFile) -> tuple[Document, bool]:
     data = file.whole(LONGEST_PAGE)
     if data is None:
         raise InputError(f"{file.name}: this page of HTML is over 64 MB. Split it.")
-    if not file.encoding or file.prefers_utf_8:
+    # The standard knows no UTF-32, and takes it for UTF-16.
+    if not file.named_encoding and file.encoding not in ("utf-16", "utf-32"):
         page = _tree(data, "utf-8" if is_utf_8(data) else None)
-        # The standard knows no UTF-32, and an --encoding is for the files that are not UTF-8.
-        is_doubtful = str(page.encoding).startswith("UTF" if file.encoding else "UTF-16")
-        if page.encoding_confidence == "certain" and not is_doubtful:
+        if page.encoding_confidence == "certain":
             return page, not data.isascii() and REPLACEMENT.encode() not in data
     return _tree("".join(file.pieces()).encode(), "utf-8"), False
 

@@ -56,6 +56,7 @@ class TextReading(NamedTuple):
 
     text_key: str = DEFAULT_TEXT_KEY
     as_written: bool = False
+    encoding: str | None = None
 
 
 class _Word(NamedTuple):

@@ -46,7 +46,7 @@ class RawText:
     reading: TextReading
 
     def __post_init__(self) -> None:
-        self.files = text_files(self.paths, self.treebanks.encoding, self.output)
+        self.files = text_files(self.paths, self.reading.encoding, self.output)
 
     @cached_property
     def checksum(self) -> str:
@@ -67,7 +67,7 @@ class RawText:
         bookmark = Bookmark(self.folder / BOOKMARK, self.checksum)
         if not bookmark.is_finished(shards.folder):
             say("Reading the text.")
-            shards.write(self.files, self.treebanks.encoding, self.reader)
+            shards.write(self.files, self.reading.encoding, self.reader)
             bookmark.finish(shards.folder)
         shards.report()
         return shards

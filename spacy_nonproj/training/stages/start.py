@@ -10,7 +10,6 @@ from spacy.language import Language
 from thinc.api import Config
 
 from ...errors import InputError
-from ...formats.charsets import for_several
 from ...formats.lexicon import read_lexicon
 from ...formats.ownership import own_folder
 from ...formats.running_text.passages import DEFAULT_TEXT_KEY
@@ -136,7 +135,7 @@ def train_pipeline(
         lang = config["nlp"]["lang"]
         lexicon = None
         if options.lexicon:
-            lexicon = read_lexicon(options.lexicon, for_several(options.encoding))
+            lexicon = read_lexicon(options.lexicon)
         # A build or a teacher is for the sake of the new treebank, however small that is.
         tell_corrections = None
         if start and not is_for_build and not options.teachers:
@@ -147,13 +146,12 @@ def train_pipeline(
                 options.dev,
                 also=options.also,
                 exclude=options.exclude,
-                encoding=options.encoding,
+                encoding=None if options.text else options.encoding,
                 skip_invalid=options.skip_invalid,
-                has_other_files=bool(options.text or lexicon),
                 tell_corrections=tell_corrections,
             )
         )
-        reading = TextReading(options.text_key, options.as_written)
+        reading = TextReading(options.text_key, options.as_written, options.encoding)
         shards = output / STAGES / "text"
         text = (
             RawText(options.text, treebanks, lang, output, shards, reading)

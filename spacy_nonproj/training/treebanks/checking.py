@@ -5,7 +5,6 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ...formats.charsets import for_several
 from ...formats.conll.sentence import Sentence
 from ...formats.input import TextFile
 from .data import Treebanks
@@ -20,7 +19,6 @@ def checked_treebanks(
     exclude: Sequence[Path],
     encoding: str | None,
     skip_invalid: bool,
-    has_other_files: bool,
     tell_corrections: Callable[[list[Sentence]], bool] | None = None,
 ) -> Iterator[Treebanks]:
     """Give the treebanks of a run, once they have been read through without a fault."""
@@ -29,9 +27,7 @@ def checked_treebanks(
             train=_rereadable(train, stack),
             dev=dev and _rereadable(dev, stack),
             also=[_rereadable(path, stack) for path in also],
-            encoding=for_several(encoding)
-            if dev or also or exclude or has_other_files
-            else encoding,
+            encoding=encoding,
             skip_invalid=skip_invalid,
             exclude=[_rereadable(path, stack) for path in exclude],
             tell_corrections=tell_corrections,

@@ -26,6 +26,7 @@ from .paths import for_config
 class Treebanks:
     """The main treebank, its dev set and any others. With no `dev`, a tenth is held out.
 
+    encoding: that of `train` and `dev`. The others are UTF-8.
     exclude: treebanks whose sentences are left out of all the others but `dev`.
     tell_corrections: says whether the main treebank's sentences are corrections for a pipeline.
     splitters: by language, the one that has learned from the main treebank, for every stage.
@@ -46,7 +47,8 @@ class Treebanks:
 
     def _read(self, path: Path) -> Iterator[Pair]:
         """Yield all the sentences of one of the treebanks, and refuse it if it has none."""
-        pairs = read_treebank(path, self.encoding, self._on_invalid)
+        encoding = self.encoding if path in (self.train, self.dev) else None
+        pairs = read_treebank(path, encoding, self._on_invalid)
         if (first := next(pairs, None)) is None:
             raise InputError(f"{path}: there are no sentences, so there is no usable arc.")
         return chain([first], pairs)
@@ -64,7 +66,7 @@ class Treebanks:
 
     @cached_property
     def _excluded(self) -> HeldOut:
-        return read_excluded(self.exclude, self.encoding, self._on_invalid)
+        return read_excluded(self.exclude, self._on_invalid)
 
     @cached_property
     def held_out(self) -> HeldOut:

@@ -32,11 +32,11 @@ def tenth(pairs: Iterable[Pair], held_out: bool | None) -> Iterator[Pair]:
             yield pair
 
 
-def read_excluded(paths: Sequence[Path], encoding: str | None, on_invalid: OnInvalid) -> HeldOut:
+def read_excluded(paths: Sequence[Path], on_invalid: OnInvalid) -> HeldOut:
     """Read the treebanks whose sentences are to be left out of all others."""
     sentences: list[list[Token]] = []
     for path in paths:
-        own = [sentence_tokens(s) for s, _ in read_treebank(path, encoding, on_invalid)]
+        own = [sentence_tokens(s) for s, _ in read_treebank(path, None, on_invalid)]
         if not own:
             raise InputError(f"{path}: there are no sentences to exclude.")
         sentences += own

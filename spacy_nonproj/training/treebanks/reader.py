@@ -65,7 +65,7 @@ def create_corpus(
     gold_tags: whether the pipeline is given the tags, features and lemmas.
     multiword_tokens: `split` gives the words of a multiword token, `merged` gives it whole, and
         `mixed` gives it whole in a fifth of the Docs.
-    encoding: the files' encoding, if it is not Unicode.
+    encoding: that of `path`, if it is not UTF-8. The other treebanks must be UTF-8.
     skip_invalid: whether to report invalid sentences and go on without them.
     held_out: true keeps only every tenth sentence, and false only the others.
     limit: the most Docs to read, or 0 for all.
@@ -116,9 +116,7 @@ class ConllCorpus:
     def __post_init__(self) -> None:
         self.reported: set[str] = set()
         self.on_invalid = self.report if self.skip_invalid else None
-        self.excluded = read_excluded(
-            list(map(from_config, self.exclude)), self.encoding, self.on_invalid
-        )
+        self.excluded = read_excluded(list(map(from_config, self.exclude)), self.on_invalid)
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         for reference in islice(self.references(nlp), self.limit or None):
@@ -136,15 +134,18 @@ class ConllCorpus:
         unwanted = dev | self.excluded
 
         def conformed(path: str) -> Iterator[Pair]:
-            pairs = self.sentences(from_config(path), None, unwanted)
+            pairs = read_treebank(from_config(path), None, self.on_invalid)
+            pairs = leave_out(unwanted, pairs, str(from_config(path)))
             return filter(None, map(conventions.impose, pairs))
 
         def treebanks() -> Iterator[Doc]:
             if self.path is None:
                 raise InputError("No corpus was given. Pass --paths.train and --paths.dev.")
-            main = self.sentences(from_config(self.path), self.held_out, self.excluded)
+            own = from_config(self.path)
+            main = tenth(read_treebank(own, self.encoding, self.on_invalid), self.held_out)
+            main = leave_out(self.excluded, main, str(own))
             if is_for_training and dev:
-                main = without_dev(dev[IN_DEV], main, str(from_config(self.path)))
+                main = without_dev(dev[IN_DEV], main, str(own))
             yield from (doc for doc, _ in self.docs(nlp, map(conventions.note, main)))
             for source, path in enumerate(self.also, 1):
                 for doc, _ in self.docs(nlp, conformed(path)):
@@ -181,11 +182,6 @@ class ConllCorpus:
             for attribute in self.masked:
                 write_values(doc, attribute, [""] * len(doc))
             yield doc, sentences
-
-    def sentences(self, path: Path, held_out: bool | None, unwanted: HeldOut) -> Iterator[Pair]:
-        """Yield a treebank's sentences but the `unwanted`: of all, or of one side of the tenth."""
-        pairs = tenth(read_treebank(path, self.encoding, self.on_invalid), held_out)
-        return leave_out(unwanted, pairs, str(path))
 
     def report(self, error: InvalidSentence) -> None:
         """Log a skipped sentence, in the first pass only."""

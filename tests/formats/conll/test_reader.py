@@ -41,7 +41,8 @@ VARIANTS = {
     "clean": CLEAN,
     "bom": "\ufeff" + CLEAN,
     "bom in a joined file": CLEAN.replace("# sent_id = b", "\ufeff# sent_id = b"),
-    **{name: CLEAN.encode(name) for name in ("utf-16", "utf-16-le", "utf-16-be", "utf-32")},
+    **{name: CLEAN.encode(name) for name in ("utf-16", "utf-32")},
+    "utf-16-be": f"\ufeff{CLEAN}".encode("utf-16-be"),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "no final blank line": CLEAN[:-1],
@@ -92,6 +93,8 @@ def test_a_code_page_needs_naming(write):
     assert read(path, "cp1252") == CLEAN
     with pytest.raises(InputError, match="input.conllu, line 2: .*--encoding"):
         read(path)
+    with pytest.raises(InputError, match="line 1: .*--encoding"):
+        read(write(CLEAN.encode("utf-16-le")))
     with pytest.raises(InputError, match="Unknown encoding"):
         read(path, "rot13")
 
