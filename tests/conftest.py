@@ -1,9 +1,11 @@
 import os
 import shutil
 import sys
+import time
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+from types import SimpleNamespace
 
 # Before numpy loads: the tests' small products are slower on several threads.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -12,12 +14,12 @@ os.environ.setdefault("RAY_worker_niceness", "0")
 
 import pytest
 from filelock import FileLock
+from huggingface_hub import constants as hub_settings
 from playwright.sync_api import sync_playwright
 from spacy.util import fix_random_seed
 from typer.testing import CliRunner
 
 from spacy_nonproj.cli.app import app
-from spacy_nonproj.corpus.downloads import retries
 from spacy_nonproj.corpus.treebank import read_treebank
 
 from . import pipelines, treebanks
@@ -172,7 +174,13 @@ def server(tmp_path, monkeypatch):
     """It stands for the Hub too. The cache is empty, and a wait is only noted, in `waits`."""
     with Loopback() as loopback:
         loopback.waits = []
-        monkeypatch.setattr(retries, "sleep", loopback.waits.append)
+        clock = SimpleNamespace(**vars(time) | {"sleep": loopback.waits.append})
+        monkeypatch.setattr("pooch.core.time", clock)
+        monkeypatch.setattr("huggingface_hub.utils._http.time", clock)
+        # With this the Hub's client asks nothing of the real Hub, and sends no token of the user's.
+        monkeypatch.setattr(hub_settings, "HF_HUB_DISABLE_TELEMETRY", True)
+        monkeypatch.setenv("HF_HUB_DISABLE_TELEMETRY", "1")
+        monkeypatch.setenv("HF_TOKEN", "none")
         monkeypatch.setenv("NONPROJ_CACHE", str(tmp_path / "cache"))
         monkeypatch.setenv("HF_ENDPOINT", loopback.url)
         monkeypatch.setenv("no_proxy", "127.0.0.1")

@@ -112,7 +112,7 @@ class TextFile:
 
     @cached_property
     def encoding(self) -> str:
-        """That of its byte-order mark, or else the one that was named or declared, or else UTF-8."""
+        """That of its byte-order mark, or else one that was named or declared, or else UTF-8."""
         for marks, encoding in BOMS.items():
             if self.first_bytes.startswith(marks):
                 return encoding

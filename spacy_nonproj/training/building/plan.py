@@ -13,7 +13,7 @@ from ...corpus.ud.catalogue import Treebank
 from ...corpus.ud.choice import Choice, choose
 from ...corpus.ud.server import GITHUB
 from ...corpus.ud.sources import UdSource
-from ...errors import InputError
+from ...errors import InputError, needs_extra
 from ..config import can_be_pretrained, encoder_block, freeze, transformer_block
 from ..presets import DEFAULT_PRESET, READS_TAGS, change
 from ..pretraining.stage import Pretraining
@@ -146,7 +146,9 @@ class Plan:
 
 def text_credit(text: HubText) -> Credit:
     """Return the credit for a text from the Hub."""
-    return Credit(text.title, "text", text.licence, text.credit, text.page, dataset=text.dataset)
+    return Credit(
+        text.title, "text", text.licence, text.credit, text.page, "", text.revision, text.dataset
+    )
 
 
 def make_plan(
@@ -208,8 +210,8 @@ def _cause_of_no_text(texts: list[HubText], options: TrainOptions, config: Confi
         return "this encoder is not pretrained here"
     if not texts:
         return "neither FineWeb-2 nor Wikipedia has this language. Give your own with --text"
-    if not find_spec("pyarrow"):
-        return "downloading it needs the extra `parquet`: pip install pyarrow"
+    if not find_spec("pyarrow") or not find_spec("huggingface_hub"):
+        return str(needs_extra("downloading it", "parquet"))
     return None
 
 

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 from spacy.cli.package import get_third_party_dependencies
 from spacy.util import load_config, load_meta
 
-from ...corpus.downloads.retries import DownloadError, NotThere
+from ...corpus.downloads.cache import DownloadError
 from ...corpus.ud.choice import WITHHELD, cause_to_leave_out
 from ...corpus.ud.contents import NoSentences
 from ...corpus.ud.folder import RELEASE_TAG
+from ...corpus.ud.server import NotThere
 from ...errors import InputError
 from ...formats.checksums import checksum_of, content_checksum
 from ...formats.conll.reader import OnInvalid

@@ -3,14 +3,14 @@
 import gzip
 import json
 from collections.abc import Sequence
-from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
-from ...corpus.downloads.hub_text import TEXT_COLUMN, HubText, fineweb, read_parts, wikipedia
-from ...corpus.downloads.retries import DownloadError
+from ...corpus.downloads.cache import DownloadError
+from ...corpus.downloads.hub_text import CachedText, HubText, fineweb, wikipedia
 from ...corpus.ud.catalogue import Treebank
 from ...formats.conll.sentence import Sentence
+from ...formats.running_text.passages import DEFAULT_TEXT_KEY
 from ...formats.terminal import say
 from ...text.tokens import sentence_tokens, text_of
 from ..pretraining.stage import FEWEST_WORDS, WORDS
@@ -69,26 +69,22 @@ def download_text(candidates: Sequence[HubText], sample: list[Sentence]) -> Down
 
 def _download(text: HubText, length: float, sample: list[Sentence]) -> list[Path]:
     """Return the files with a text's first `length` characters, or with as many as can be had."""
-    paths: list[Path] = []
+    cached = CachedText(text)
     try:
-        with closing(read_parts(text)) as parts:
-            for part in parts:
-                if not paths and not _is_in_script_of(part.path, sample):
-                    say(f"Left out {text.title}: it is in another script than the treebank.")
-                    break
-                paths.append(part.path)
-                length -= part.length
-                if length <= 0:
-                    break
+        cached.download(1)
+        if cached.parts and not _is_in_script_of(cached.paths(1)[0], sample):
+            say(f"Left out {text.title}: it is in another script than the treebank.")
+            return []
+        cached.download(length)
     except DownloadError as error:
-        outcome = "Going on with what has come of" if paths else "Left out"
+        outcome = "Going on with what has come of" if cached.parts else "Left out"
         say(f"{outcome} {text.title}: {error}")
-    return paths
+    return cached.paths(length)
 
 
 def _is_in_script_of(part: Path, sample: list[Sentence]) -> bool:
     with gzip.open(part) as lines:
-        letters = count_letters(json.loads(line)[TEXT_COLUMN] for line in lines)
+        letters = count_letters(json.loads(line)[DEFAULT_TEXT_KEY] for line in lines)
     return shared_letters(letters, letters_in(sample)) >= LEAST_SHARED
 
 

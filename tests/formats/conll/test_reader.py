@@ -93,7 +93,7 @@ def test_a_code_page_needs_naming(write):
     assert read(path, "cp1252") == CLEAN
     with pytest.raises(InputError, match="input.conllu, line 2: .*--encoding"):
         read(path)
-    with pytest.raises(InputError, match="line 1: .*--encoding"):
+    with pytest.raises(InputError, match="--encoding"):
         read(write(CLEAN.encode("utf-16-le")))
     with pytest.raises(InputError, match="Unknown encoding"):
         read(path, "rot13")

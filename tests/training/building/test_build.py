@@ -12,13 +12,14 @@ import spacy
 from huggingface_hub import ModelCard
 from markdown_it import MarkdownIt
 
+from spacy_nonproj.corpus.downloads.hub_text import fineweb, wikipedia
 from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.pipeline import parser
 from spacy_nonproj.training.building import plan, sets, web_text
 from spacy_nonproj.training.presets import PRESETS
 
 from ...cli.test_commands import SMALL
-from ...loopback import fineweb_path, parquet
+from ...loopback import parquet
 from ...pipelines import HEARING
 from ...repositories import change_forms, make_treebank, serve_archive, toy
 from ...tiny_transformers import TINY_TEACHER, save_transformer
@@ -61,7 +62,7 @@ def test_from_downloads_to_a_wheel_and_a_card(build, run, treebank, server, tmp_
     server.faults[serve_archive(server, perseus)] = [429, "cut"]
     serve_archive(server, treebank("UD_Latin-CIRCSE", "la_circse", toy()))
     serve_archive(server, treebank("UD_Latin-LLCT", "la_llct", {}))
-    server.files[fineweb_path("lat_Latn")] = parquet(DOCUMENTS)
+    server.serve_text(fineweb("lat_Latn", 1), parquet(DOCUMENTS))
     options = (*QUICK, "--pretraining.max_epochs", 0.2, "--lang", "en")
     result = build("latin", *options, source=server.url)
     out = tmp_path / "out"
@@ -208,19 +209,13 @@ def test_text_in_another_script_gives_way_to_wikipedia_of_which_enough_is_read(
     build, treebank, server, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(web_text, "WORDS", 40_000)
-    monkeypatch.setattr("spacy_nonproj.corpus.downloads.hub_text.PART_LENGTH", 50_000)
     treebank("UD_Norwegian-Bokmaal", "no_bokmaal", toy())
-    server.files[fineweb_path("nob_Latn")] = parquet([DOCUMENTS[0].lower().translate(CYRILLIC)])
-    listing = [{"type": "file", "path": "20231101.no/train.parquet"}]
-    server.files["/api/datasets/wikimedia/wikipedia/tree/main/20231101.no"] = json.dumps(
-        listing
-    ).encode()
-    path = "/datasets/wikimedia/wikipedia/resolve/main/20231101.no/train.parquet"
-    server.files[path] = parquet(DOCUMENTS * 20, group_size=5)
+    server.serve_text(fineweb("nob_Latn", 1), parquet([DOCUMENTS[0].lower().translate(CYRILLIC)]))
+    server.serve_text(wikipedia("no"), parquet(DOCUMENTS * 20, group_size=5))
     result = build("norwegian", *BRIEF)
     assert "Left out FineWeb-2, nob_Latn: it is in another script" in result.stderr
     assert sources(tmp_path)[-1] == "Wikipedia, no" and "Pretraining on" in result.stderr
-    assert len(list(tmp_path.glob("cache/Wikipedia*/*.jsonl.gz"))) == 4
+    assert len(list(tmp_path.glob("cache/Wikipedia*/*.jsonl.gz"))) == 3
     assert spacy.load(tmp_path / "out/model-best").lang == "nb"
 
 
@@ -254,7 +249,7 @@ def test_it_can_go_on_from_a_pipeline_and_learn_from_a_teacher(
     build, treebank, model, server, tmp_path
 ):
     treebank(*SZEGED, toy())
-    server.files[fineweb_path("hun_Latn")] = parquet(DOCUMENTS[:2])
+    server.serve_text(fineweb("hun_Latn", 1), parquet(DOCUMENTS[:2]))
     assert "No raw text" in build("hu", "--from", model, "--training.max_steps", 2).stdout
     assert sources(tmp_path) == ["UD_Hungarian-Szeged", model.name]
     assert "model-labelled" in build("hu", "--teacher", model, *BRIEF).stderr
