@@ -13,7 +13,7 @@ def set_reading(nlp: Language, parser: NonprojParser, as_written: bool) -> None:
     tokenizer = nlp.tokenizer
     if isinstance(tokenizer, Tokenizer):
         tokenizer.core.as_written = as_written
-    elif type(tokenizer) is RulesTokenizer:
+    elif isinstance(tokenizer, RulesTokenizer):
         nlp.tokenizer = RulesTokenizer(tokenizer.wrapped, parser, as_written)
     elif type(tokenizer) is SpacyTokenizer:
         nlp.tokenizer = RulesTokenizer(tokenizer, parser, as_written)

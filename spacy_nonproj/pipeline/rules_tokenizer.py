@@ -4,14 +4,13 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-import numpy
 from spacy.attrs import IDX, IS_SPACE, LENGTH
 from spacy.tokenizer import Tokenizer as SpacyTokenizer
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from ..text.apparatus.edited_text import edit_passages
-from ..text.gaps import Gap
+from ..text.apparatus.edited_text import EditedText, edit_passages
+from ..text.spans import WordSpan
 from ..text.split_text import SplitText, split_text
 from ..text.whole_tokens import keep_whole, may_have_whole_tokens
 from .batches import DOCS_PER_BATCH
@@ -28,8 +27,8 @@ PART_LENGTH = 100
 class RulesTokenizer:
     """Stands in for spaCy's tokenizer, which still does the splitting and is what gets saved.
 
-    All its other attributes are those of that tokenizer, and it passes for an instance of it. So a
-    program can still add special cases, or change the rules, through either of the two.
+    All its other attributes are those of that tokenizer. So a program can still add special cases,
+    or change the rules, through either of the two.
     """
 
     __slots__ = ("wrapped", "parser", "as_written")
@@ -42,10 +41,6 @@ class RulesTokenizer:
         self.wrapped = wrapped
         self.parser = parser
         self.as_written = as_written
-
-    @property  # type: ignore[misc]
-    def __class__(self) -> type:
-        return SpacyTokenizer
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.wrapped, name)
@@ -70,16 +65,26 @@ class RulesTokenizer:
 
     def tokenize_passages(self, passages: Sequence[str]) -> Iterator[Doc]:
         """Yield a Doc for each of a document's passages."""
-        rules: Any = self.wrapped
-        habits = self.parser.core.habits
-        for edited in edit_passages(passages, habits, rules.rules or (), self.as_written):
-            doc = tokenize_in_parts(rules, rules.vocab, edited.text)
+        for edited, doc in self._tokenize_edited(passages):
             if edited.rounds or may_have_whole_tokens(edited.text):
                 spans = _spans(doc)
-                kept = keep_whole(edited.text, list(spans), habits)
+                kept = keep_whole(edited.text, spans, self.parser.core.habits)
                 if edited.rounds or kept != spans:
                     doc = _recut(doc, kept, split_text(edited, kept, {}))
             yield doc
+
+    def split_passages(self, passages: Sequence[str]) -> Iterator[SplitText]:
+        """Yield the same tokens as a TextTokenizer gives its own."""
+        for edited, doc in self._tokenize_edited(passages):
+            spans = keep_whole(edited.text, _spans(doc), self.parser.core.habits)
+            yield split_text(edited, spans, {})
+
+    def _tokenize_edited(self, passages: Sequence[str]) -> Iterator[tuple[EditedText, Doc]]:
+        """Yield each passage as the model reads it, with the Doc that spaCy makes of that."""
+        rules: Any = self.wrapped
+        habits = self.parser.core.habits
+        for edited in edit_passages(passages, habits, rules.rules or (), self.as_written):
+            yield edited, tokenize_in_parts(rules, rules.vocab, edited.text)
 
 
 def tokenize_in_parts(tokenizer: Callable[[str], Doc], vocab: Vocab, text: str) -> Doc:
@@ -92,14 +97,14 @@ def tokenize_in_parts(tokenizer: Callable[[str], Doc], vocab: Vocab, text: str) 
     return Doc(vocab, [t.text for t in tokens], [bool(t.whitespace_) for t in tokens])
 
 
-def _spans(doc: Doc) -> list[int]:
-    """Return a Doc's tokens that are not whitespace, as `Splitter.split` would give them."""
-    starts, lengths, is_space = doc.to_array([IDX, LENGTH, IS_SPACE]).astype(int).T
-    spans = numpy.column_stack([starts, starts + lengths, numpy.full(len(doc), Gap.SPLIT)])
-    return spans[is_space == 0].ravel().tolist()
+def _spans(doc: Doc) -> list[WordSpan]:
+    """Return the spans of a Doc's tokens that are not whitespace."""
+    rows = doc.to_array([IDX, LENGTH, IS_SPACE])
+    starts, lengths, _ = rows[rows[:, 2] == 0].T
+    return list(map(WordSpan, starts.tolist(), (starts + lengths).tolist()))
 
 
-def _recut(edited: Doc, spans: list[int], split: SplitText) -> Doc:
+def _recut(edited: Doc, spans: list[WordSpan], split: SplitText) -> Doc:
     """Return a Doc of the `split` text, with any NORM that spaCy's special cases have set.
 
     edited: spaCy's Doc of the edited text.
@@ -108,7 +113,7 @@ def _recut(edited: Doc, spans: list[int], split: SplitText) -> Doc:
     doc = doc_of(edited.vocab, split)
     norms = {(t.idx, t.idx + len(t)): t.norm_ for t in edited if t.norm != t.lex.norm}
     if norms:
-        for i, span in zip(split.words(), zip(spans[0::3], spans[1::3])):
-            if span in norms:
-                doc[i].norm_ = norms[span]
+        for i, span in zip(split.words(), spans):
+            if (span.start, span.end) in norms:
+                doc[i].norm_ = norms[span.start, span.end]
     return doc

@@ -1,5 +1,6 @@
 from .affixed_contractions import AffixedContractions
+from .spans import WordSpan
 
 def recut_by_affixes(
-    affixed: AffixedContractions, text: str, spans: list[int]
-) -> tuple[list[int], dict[tuple[int, int], list[str]]]: ...
+    affixed: AffixedContractions, text: str, spans: list[WordSpan]
+) -> tuple[list[WordSpan], dict[tuple[int, int], list[str]]]: ...

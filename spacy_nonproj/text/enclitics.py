@@ -10,10 +10,9 @@ from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from itertools import product
 
-from .gaps import Gap
 from .habits import Habits
 from .lazy import lazy_property
-from .spans import words_ending_in
+from .spans import WordSpan, words_ending_in
 from .spelling import MAX_REMEMBERED
 from .tokens import Token
 
@@ -200,27 +199,23 @@ class Enclitics:
             "".join(x) for clitic in cased for x in product(*([c, *letters[c]] for c in clitic))
         )
 
-    def recut(self, text: str, spans: list[int]) -> list[int]:
-        """Return the spans of `Splitter.split`, with the enclitics of new words decided anew."""
+    def recut(self, text: str, spans: list[WordSpan]) -> list[WordSpan]:
+        """Return the spans, with the enclitics of new words decided anew."""
         if not self.clitics:
             return spans
-        changes = []
-        for last in words_ending_in(text, spans, self._spellings):
-            end = spans[3 * last + 1]
-            first = last - (spans[3 * last + 2] == Gap.PIECE)
-            start = spans[3 * first]
-            is_last_piece = spans[3 * last + 5 : 3 * last + 6] != [Gap.PIECE]
-            is_token = is_last_piece and spans[3 * first + 2] != Gap.PIECE
-            cut = self._cut(text[start:end]) if is_token else None
-            if cut is not None and cut != (end - spans[3 * last]) * (first < last):
-                pieces = [end - cut, end - cut, end, Gap.PIECE] if cut else [end]
-                changes.append((first, last, [start, pieces[0], spans[3 * first + 2], *pieces[1:]]))
-        result: list[int] = []
+        result: list[WordSpan] = []
         done = 0
-        for first, last, new in changes:
-            result += spans[3 * done : 3 * first] + new
-            done = last + 1
-        return result + spans[3 * done :] if changes else spans
+        for last in words_ending_in(text, spans, self._spellings):
+            first = last - spans[last].is_piece
+            start, end = spans[first].start, spans[last].end
+            has_later_piece = last + 1 < len(spans) and spans[last + 1].is_piece
+            cut = None if has_later_piece or spans[first].is_piece else self._cut(text[start:end])
+            if cut is not None and cut != (end - spans[last].start) * (first < last):
+                result += [*spans[done:first], WordSpan(start, end - cut)]
+                if cut:
+                    result.append(WordSpan(end - cut, end, is_piece=True))
+                done = last + 1
+        return result + spans[done:] if done else spans
 
     def _cut(self, word: str) -> int | None:
         """Return how many letters to cut from a word, or None to leave that to the splitter."""

@@ -4,6 +4,8 @@ from typing import final
 
 from numpy import ndarray
 
+from .spans import WordSpan
+
 STRETCH_LIMIT: int
 FIRST_SQUARE: float
 
@@ -37,6 +39,6 @@ class GapClassifier:
     def train(
         self, texts: Iterable[str], gaps: Iterable[dict[int, Gap]], order: Iterable[int]
     ) -> None: ...
-    def split(self, text: str) -> list[int]: ...
+    def split(self, text: str) -> list[WordSpan]: ...
 
 def character_code(character: str) -> int: ...

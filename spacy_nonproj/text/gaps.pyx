@@ -24,6 +24,7 @@ from libc.stdlib cimport free, malloc
 
 from .hashing.features cimport combine
 from .hashing.index cimport Index
+from .spans cimport word_span
 
 import numpy
 
@@ -237,7 +238,7 @@ cdef class GapClassifier:
             self.decide(letters, ALL_FOLDS & ~(1 << letters.fold), &squares[0, 0], None, None)
 
     def split(self, str text):
-        """Return each word's start, its end and the Gap before it, all in one flat list."""
+        """Return a WordSpan for each word."""
         cdef list spans = []
         if self.uncut.size > MOST_REMEMBERED:
             self.uncut = Index()
@@ -282,9 +283,7 @@ cdef class GapClassifier:
                 gap = self.classify(at, first, left, right, word, folds, squares)
             if gap != JOIN:
                 if spans is not None:
-                    spans.append(at[first].start)
-                    spans.append(at[left].end)
-                    spans.append(gap_before)
+                    spans.append(word_span(at[first].start, at[left].end, gap_before == PIECE))
                 first = right
                 gap_before = gap
             elif has_blank:

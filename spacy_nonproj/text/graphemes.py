@@ -2,6 +2,8 @@
 
 import regex
 
+from .spans import WordSpan
+
 # A cluster of several characters has one of these, as its first or as a later one.
 CLUSTER_PART = (
     r"[\p{GCB=Extend}\p{GCB=ZWJ}\p{GCB=SpacingMark}\p{GCB=Regional_Indicator}\p{GCB=Prepend}"
@@ -21,23 +23,23 @@ LONGEST_TOKEN = 500
 LONGEST_CLUSTER = 64
 
 
-def join_clusters(text: str, spans: list[int]) -> list[int]:
-    """Return the spans of `Splitter.split`, with no word that ends inside a cluster."""
+def join_clusters(text: str, spans: list[WordSpan]) -> list[WordSpan]:
+    """Return the spans, with no word that ends inside a cluster."""
     if not MAY_CONTINUE_CLUSTER(text):
         return spans
-    doubtful = {x for x in spans[1::3] if text[x : x + 1] != " " and MAY_BE_IN_CLUSTER(text, x)}
+    ends = (span.end for span in spans)
+    doubtful = {end for end in ends if text[end : end + 1] != " " and MAY_BE_IN_CLUSTER(text, end)}
     if not doubtful:
         return spans
-    joined: list[int] = []
-    for start, end, gap in zip(spans[0::3], spans[1::3], spans[2::3]):
-        if joined and start < joined[-2]:
-            if end <= joined[-2]:
+    joined: list[WordSpan] = []
+    for span in spans:
+        first = span
+        if joined and span.start < joined[-1].end:
+            if span.end <= joined[-1].end:
                 continue
-            start, _, gap = joined[-3:]
-            del joined[-3:]
-        if end in doubtful:
-            end = _cluster_end(text, start, end)
-        joined += (start, end, gap)
+            first = joined.pop()
+        end = _cluster_end(text, first.start, span.end) if span.end in doubtful else span.end
+        joined.append(WordSpan(first.start, end, first.is_piece))
     return joined
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..formats.annotated import ReadAs
 from .apparatus.edited_text import EditedText
 from .apparatus.edits import Side
-from .spans import cut_tokens
+from .spans import WordSpan, cut_tokens, forms_of
 
 
 class SplitText(NamedTuple):
@@ -33,11 +33,10 @@ class SplitText(NamedTuple):
 
 
 def split_text(
-    edited: EditedText, spans: list[int], contractions: dict[int, list[str]]
+    edited: EditedText, spans: list[WordSpan], contractions: dict[int, list[str]]
 ) -> SplitText:
     """Return the tokens of the original text, given the words of the edited one.
 
-    spans: as `Splitter.split` gives them.
     contractions: by the number of their span.
     """
     restored, sides = edited.restore(spans)
@@ -46,13 +45,13 @@ def split_text(
         split.contractions.update(contractions)
         return split
     if sides:
-        for token, start in zip(split.words(), restored[0::3]):
-            if start in sides:
-                split.read_as[token] = ReadAs("", sides[start] is Side.NEXT)
+        for token, span in zip(split.words(), restored):
+            if span.start in sides:
+                split.read_as[token] = ReadAs("", sides[span.start] is Side.NEXT)
     tokens = split.words()
     split.contractions.update((tokens[word], forms) for word, forms in contractions.items())
     if edited.rounds:
-        for token, start, end in zip(tokens, spans[0::3], spans[1::3]):
-            if (word := edited.text[start:end]) != split.texts[token]:
+        for token, word in zip(tokens, forms_of(edited.text, spans)):
+            if word != split.texts[token]:
                 split.read_as[token] = ReadAs(word)
     return split

@@ -1,4 +1,4 @@
-"""Splits text into words as one treebank does."""
+"""Learning to split text into words as one treebank does."""
 
 import random
 import unicodedata
@@ -30,7 +30,7 @@ CLOSED_SHARE = 0.5
 
 @dataclass
 class Splitter:
-    """Finds the words in a text, and the contractions among them.
+    """All that the tokenizer has learned. Its `classifier` makes the first cuts in a text.
 
     inner_marks: the characters, other than letters and digits, that the treebank's words hold.
     words, split_words: its words, and the runs of letters that it splits at least once.
@@ -117,13 +117,6 @@ class Splitter:
             return character_code("0"), Kind.DIGIT
         return code, Kind.INNER_MARK if parts in self.inner_marks else Kind.LONE_MARK
 
-    def split(self, text: str) -> list[int]:
-        """Return the start, the end and the Gap before it for each word in turn, in one flat list.
-
-        What lies between the words is whitespace or invisible.
-        """
-        return self.unseen.correct(text, self.classifier.split(text))
-
     def state(self) -> tuple[dict[str, Any], dict[str, ndarray]]:
         """Return what `restore` needs: what JSON can hold, and the weights that are not 0."""
         plain = {name: getattr(self, name) for name in ("inner_marks", "words", "split_words")}
@@ -144,7 +137,7 @@ class Splitter:
             "contractions": Contractions(spelling, **plain["contractions"]),
         }
         plain = dict(plain)
-        unseen = plain.pop("unseen", {})  # Before format 4 there was none.
+        unseen = plain.pop("unseen")
         splitter = cls(**plain | parts)
         splitter.unseen = UnseenWords.restore(splitter.habits, spelling.folds, unseen)
         splitter.classifier.weights.ravel()[arrays["places"]] = arrays["weights"]

@@ -4,12 +4,17 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 
+from .abbreviations import find_abbreviations
+from .affixed_spans import recut_by_affixes
 from .apparatus.edited_text import EditedText, edit_passages
-from .cuts import impose
+from .spans import WordSpan, forms_of, impose
 from .split_text import SplitText, split_text
 from .splitter import Splitter
 from .whole_tokens import keep_whole
+
+START = attrgetter("start")
 
 
 @dataclass
@@ -41,28 +46,48 @@ class TextTokenizer:
         for edited in self.edit(passages):
             yield split_text(edited, *self.find_words(edited.text))
 
-    def find_words(self, text: str) -> tuple[list[int], dict[int, list[str]]]:
-        """Return the spans of an edited text's words, and by their number those of contractions."""
-        spans = keep_whole(text, self.splitter.split(text), self.splitter.habits)
-        spans, affixed = self.splitter.unseen.expand(text, spans)
-        cases = self.find_special_cases(text)
-        if cases:
+    def find_words(self, text: str) -> tuple[list[WordSpan], dict[int, list[str]]]:
+        """Return the spans of an edited text's words, and by their number those of contractions.
+
+        It takes six passes, and each overrules those before it.
+        """
+        splitter = self.splitter
+        unseen = splitter.unseen
+        spans = splitter.classifier.split(text)
+        if unseen.abbreviations:
+            spans = impose(text, spans, find_abbreviations(text, unseen.abbreviations))
+        spans = unseen.enclitics.recut(text, spans)
+        spans = keep_whole(text, spans, splitter.habits)
+        spans, affixed = recut_by_affixes(unseen.affixed, text, spans)
+        if cases := self.find_special_cases(text):
             spans = impose(text, spans, (self._cuts(*case) for case in cases.items()))
-        elif not self.splitter.contractions.whole:
-            return spans, {}
-        starts = spans[0::3]
-        forms = [text[start:end] for start, end in zip(starts, spans[1::3])]
-        contractions = self.splitter.contractions.expand(forms)
-        for span, words in affixed.items():
-            word = bisect_left(starts, span[0])
-            if tuple(spans[3 * word : 3 * word + 2]) == span:
+        return spans, self._contractions(text, spans, affixed, cases)
+
+    def _contractions(
+        self,
+        text: str,
+        spans: list[WordSpan],
+        affixed: dict[tuple[int, int], list[str]],
+        cases: dict[int, str],
+    ) -> dict[int, list[str]]:
+        """Return the words of each contraction, by the number of its span.
+
+        affixed: the words of those that were told by their affixes, by their start and end.
+        cases: the special cases, which prevail.
+        """
+        if not cases and not self.splitter.contractions.whole:
+            return {}
+        contractions = self.splitter.contractions.expand(forms_of(text, spans))
+        for (start, end), words in affixed.items():
+            word = bisect_left(spans, start, key=START)
+            if word < len(spans) and (spans[word].start, spans[word].end) == (start, end):
                 contractions[word] = words
         for start, string in cases.items():
-            word = bisect_left(starts, start)
+            word = bisect_left(spans, start, key=START)
             contractions.pop(word, None)
             if "".join(self.special_cases[string]) != string:
                 contractions[word] = self.special_cases[string]
-        return spans, contractions
+        return contractions
 
     def find_special_cases(self, text: str) -> dict[int, str]:
         """Return the special cases in a text, by the offset at which each starts."""

@@ -6,8 +6,6 @@ from typing import Any
 
 from . import abbreviations
 from .affixed_contractions import AffixedContractions
-from .affixed_spans import recut_by_affixes
-from .cuts import impose
 from .enclitics import Enclitics
 from .habits import Habits
 from .tokens import Token
@@ -50,18 +48,6 @@ class UnseenWords:
         totals = counts.totals()
         self.enclitics.learn_from_text(totals)
         self.affixed = AffixedContractions.learn(habits, texts, totals)
-
-    def correct(self, text: str, spans: list[int]) -> list[int]:
-        """Return the classifier's spans, with abbreviations and enclitics put right."""
-        if self.abbreviations:
-            spans = impose(text, spans, abbreviations.find_abbreviations(text, self.abbreviations))
-        return self.enclitics.recut(text, spans)
-
-    def expand(
-        self, text: str, spans: list[int]
-    ) -> tuple[list[int], dict[tuple[int, int], list[str]]]:
-        """Return what `recut_by_affixes` does, if the treebank has such affixes."""
-        return recut_by_affixes(self.affixed, text, spans) if self.affixed.weights else (spans, {})
 
     def state(self) -> dict[str, Any]:
         """Return what `restore` needs, as JSON can hold it."""

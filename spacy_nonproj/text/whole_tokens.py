@@ -3,13 +3,14 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 
 import regex
 
-from .cuts import impose
 from .graphemes import CLUSTER, MAY_CONTINUE_CLUSTER, join_clusters
 from .habits import Habits
 from .patterns import LETTER, SPACED_LETTER, UNSPACED
+from .spans import WordSpan, impose
 
 # Any two small letters may be a country's domain or a kind of file. These are the longer ones.
 DOMAINS = "com org net edu gov mil int info biz name pro app dev xyz online site blog shop cat eus"
@@ -62,21 +63,17 @@ def may_have_whole_tokens(text: str) -> bool:
     return bool(TELLTALE.search(text) or (not text.isascii() and MAY_CONTINUE_CLUSTER(text)))
 
 
-def keep_whole(text: str, spans: list[int], habits: Habits) -> list[int]:
-    """Return the spans of `Splitter.split`, with no cut in anything that is one token."""
+def keep_whole(text: str, spans: list[WordSpan], habits: Habits) -> list[WordSpan]:
+    """Return the spans, with no cut in anything that is one token."""
     stretches = []
-    starts = ends = None
     for run in _telltale_runs(text):
-        if starts is None or ends is None:
-            starts = spans[0::3]
-            ends = spans[1::3]
         for start, end in _names_in(text, *run, habits):
             # A case ending may follow a hyphen, and the splitter knows whether that is cut off.
             has_ending = text[end : end + 1] == "-"
-            stretches.append((start, _word_end(ends, end) if has_ending else end))
+            stretches.append((start, _word_end(spans, end) if has_ending else end))
         for start, end in _uncut_in(text, *run):
-            first = max(0, bisect_right(starts, start) - 1)
-            stretches.append((min(start, starts[first]), _word_end(ends, end)))
+            first = max(0, bisect_right(spans, start, key=attrgetter("start")) - 1)
+            stretches.append((min(start, spans[first].start), _word_end(spans, end)))
     if stretches:
         spans = impose(text, spans, _merged(stretches))
     return spans if text.isascii() else join_clusters(text, spans)
@@ -154,10 +151,10 @@ def _uncut_in(text: str, start: int, end: int) -> Iterator[tuple[int, int]]:
             yield match.start() - 1, match.start() + 2
 
 
-def _word_end(ends: list[int], offset: int) -> int:
+def _word_end(spans: list[WordSpan], offset: int) -> int:
     """Return the first end of a word at or after an offset."""
-    i = bisect_left(ends, offset)
-    return ends[i] if i < len(ends) else offset
+    i = bisect_left(spans, offset, key=attrgetter("end"))
+    return spans[i].end if i < len(spans) else offset
 
 
 def _merged(stretches: list[tuple[int, int]]) -> list[list[int]]:

@@ -6,7 +6,6 @@ import random
 
 import pytest
 import spacy
-from spacy.tokenizer import Tokenizer as SpacyTokenizer
 from spacy.tokens import Doc, DocBin
 
 from benchmarks import layouts
@@ -180,7 +179,7 @@ def test_spacys_tokenizer_can_still_be_used_and_changed_as_before():
     own = nlp.tokenizer
     expected = own.to_bytes()
     nlp.add_pipe("nonproj_parser")
-    assert isinstance(nlp.tokenizer, SpacyTokenizer) and nlp.tokenizer.to_bytes() == expected
+    assert nlp.tokenizer.to_bytes() == expected
     own.add_special_case("<s>", [{"ORTH": "<s>"}])
     nlp.tokenizer.infix_finditer = None
     doc = nlp.make_doc("<s> I ca[n't] re-do")

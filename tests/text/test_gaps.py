@@ -1,7 +1,6 @@
 """The tokenizer's classifier of gaps."""
 
 from spacy_nonproj.corpus.treebank import read_treebank
-from spacy_nonproj.text.gaps import Gap
 from spacy_nonproj.text.splitter import Splitter
 from spacy_nonproj.text.tokens import sentence_tokens, text_of
 
@@ -21,5 +20,5 @@ def test_a_text_is_split_as_if_no_other_had_been_before_it(treebank_path):
     for text in texts[::10] + others[::29]:
         spans = used.classifier.split(text)
         assert spans == Splitter.restore(*used.state()).classifier.split(text)
-        n_pieces += spans[2::3].count(Gap.PIECE)
+        n_pieces += sum(span.is_piece for span in spans)
     assert n_pieces > 10

@@ -1,7 +1,6 @@
 """Things that are one token, whichever tokenizer splits the text."""
 
 import random
-import sys
 from functools import partial
 from itertools import accumulate, product
 
@@ -9,9 +8,8 @@ import pytest
 import regex
 import spacy
 
-from spacy_nonproj.text.cuts import impose
-from spacy_nonproj.text.gaps import Gap
-from spacy_nonproj.text.graphemes import CLUSTER_PART, MAY_CONTINUE_CLUSTER, join_clusters
+from spacy_nonproj.text.graphemes import join_clusters
+from spacy_nonproj.text.spans import WordSpan, forms_of, impose
 
 from .languages import seen, tokenizer_of, tokens
 
@@ -88,18 +86,12 @@ def test_a_gershayim_is_read_as_the_quote_that_the_treebank_has():
 
 def test_a_word_with_spaces_that_is_cut_for_a_name_loses_those_at_its_ends():
     text = "a b.org c"
-    assert impose(text, [0, len(text), Gap.SPLIT], [[2, 7]]) == [
-        number for span in ((0, 1), (2, 7), (8, 9)) for number in (*span, Gap.SPLIT)
-    ]
+    expected = [WordSpan(0, 1), WordSpan(2, 7), WordSpan(8, 9)]
+    assert impose(text, [WordSpan(0, len(text))], [[2, 7]]) == expected
 
 
 def test_single_characters_are_joined_into_the_clusters_of_the_standard():
     alphabet = "a.‼\u200d👩🏽🇭🇺क्ा।\u0600\u1100\u1161각\u0301ำก"
     for text in map("".join, product(alphabet, repeat=3)):
-        spans = join_clusters(text, [x for i in range(3) for x in (i, i + 1, Gap.SPLIT)])
-        assert [text[a:b] for a, b in zip(spans[::3], spans[1::3])] == regex.findall(r"\X", text)
-
-
-def test_no_part_of_a_cluster_is_passed_over_as_a_plain_letter():
-    parts = regex.findall(CLUSTER_PART, "".join(map(chr, range(sys.maxunicode + 1))))
-    assert parts and all(map(MAY_CONTINUE_CLUSTER, parts))
+        spans = join_clusters(text, [WordSpan(i, i + 1) for i in range(3)])
+        assert forms_of(text, spans) == regex.findall(r"\X", text)

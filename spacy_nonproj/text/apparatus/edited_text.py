@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...formats.typography import RAISED_DIGITS
 from ..habits import Habits
+from ..spans import WordSpan
 from ..whole_tokens import find_names
 from . import apostrophes, brackets
 from .edits import Edit, Side, apply, in_order, undo
@@ -44,7 +45,7 @@ class EditedText(NamedTuple):
             return self
         return EditedText(apply(self.text, edits), (*self.rounds, (self.text, edits)))
 
-    def restore(self, spans: list[int]) -> tuple[list[int], dict[int, Side]]:
+    def restore(self, spans: list[WordSpan]) -> tuple[list[WordSpan], dict[int, Side]]:
         """Turn the spans of words in `text` into those in the original, as `undo` does."""
         sides: dict[int, Side] = {}
         for text, edits in reversed(self.rounds):

@@ -4,12 +4,13 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from enum import Enum
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy
 import regex
 
-from ..gaps import Gap
+from ..spans import WordSpan
 
 NO_PARTNER = -1
 # A bracket's partner is looked for in up to so many pieces of a multiword token.
@@ -64,12 +65,13 @@ def apply(text: str, edits: Sequence[Edit]) -> str:
     return "".join(parts) + text[done:]
 
 
-def undo(text: str, edits: Sequence[Edit], spans: list[int]) -> tuple[list[int], dict[int, Side]]:
+def undo(
+    text: str, edits: Sequence[Edit], spans: list[WordSpan]
+) -> tuple[list[WordSpan], dict[int, Side]]:
     """Turn the spans of words in the edited text into spans in `text`, which is the original.
 
-    Spans are as `Splitter.split` gives them. What was taken out of a word is in that word's span
-    again. What was taken out between words gets spans of its own, whose Sides are returned too, by
-    the offset at which each starts.
+    What was taken out of a word is in that word's span again. What was taken out between words gets
+    spans of its own, whose Sides are returned too, by the offset at which each starts.
     """
     words = _Words(spans, edits)
     outside = defaultdict(list)
@@ -78,29 +80,29 @@ def undo(text: str, edits: Sequence[Edit], spans: list[int]) -> tuple[list[int],
         if not following or edit.end > words.ends[following - 1]:
             outside[following].append(edit)
     sides: dict[int, Side] = {}
-    added: list[tuple[int, int, int]] = []
+    added: list[WordSpan] = []
     for following, own in outside.items():
         for edit in words.take_in(text, own, following):
             for match in NON_SPACE.finditer(text, edit.start, edit.end):
                 sides[match.start()] = edit.side
-                added.append((*match.span(), Gap.SPLIT))
-    ordered = sorted([*zip(words.starts, words.ends, words.gaps), *added])
-    return [number for span in ordered for number in span], sides
+                added.append(WordSpan(*match.span()))
+    restored = map(WordSpan, words.starts, words.ends, words.is_piece)
+    return sorted([*restored, *added], key=attrgetter("start", "end")), sides
 
 
 class _Words:
     """The words of an edited text, with their offsets in the original."""
 
-    def __init__(self, spans: list[int], edits: Sequence[Edit]) -> None:
+    def __init__(self, spans: list[WordSpan], edits: Sequence[Edit]) -> None:
         # How many characters the edits up to each one have removed, and where each one then ends.
         removed = numpy.cumsum([0, *(e.end - e.start - len(e.replacement) for e in edits)])
         places = numpy.array([edit.end for edit in edits]) - removed[1:]
-        starts = numpy.array(spans[0::3], dtype=int)
-        ends = numpy.array(spans[1::3], dtype=int)
+        starts = numpy.array([span.start for span in spans], dtype=int)
+        ends = numpy.array([span.end for span in spans], dtype=int)
         self.starts = (starts + removed[numpy.searchsorted(places, starts, "right")]).tolist()
         self.ends = (ends + removed[numpy.searchsorted(places, ends, "left")]).tolist()
         # The last item is for the end of the text.
-        self.gaps = [*spans[2::3], Gap.SPLIT]
+        self.is_piece = [*(span.is_piece for span in spans), False]
 
     def take_in(self, text: str, edits: list[Edit], following: int) -> list[Edit]:
         """Widen the words on each side of some edits, over those that belong to them.
@@ -109,7 +111,7 @@ class _Words:
         Returns the edits that are left between the two words.
         """
         previous = following - 1
-        is_in_token = self.gaps[following] == Gap.PIECE
+        is_in_token = self.is_piece[following]
         first = 0
         end = len(edits)
         while end and following < len(self.starts):
@@ -131,8 +133,8 @@ class _Words:
     def _holds(self, word: int, offset: int) -> bool:
         """Whether an offset lies in a word, or in the multiword token that it is a piece of."""
         first = last = word
-        while self.gaps[first] == Gap.PIECE and word - first < MOST_PIECES:
+        while self.is_piece[first] and word - first < MOST_PIECES:
             first -= 1
-        while self.gaps[last + 1] == Gap.PIECE and last - word < MOST_PIECES:
+        while self.is_piece[last + 1] and last - word < MOST_PIECES:
             last += 1
         return self.starts[first] <= offset < self.ends[last]

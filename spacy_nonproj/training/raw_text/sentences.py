@@ -18,6 +18,7 @@ from ...formats.running_text.readers import TextChunk, read_any_format
 from ...formats.terminal import say
 from ...formats.typography import BREAK_HYPHENS, HYPHENS
 from ...text.marks import SENTENCE_ENDS
+from ...text.spans import forms_of
 from ...text.spelling import is_mark
 from ...text.tokenizer import TextTokenizer
 from ...text.word_counts import WordCounts
@@ -165,7 +166,7 @@ class SentenceReader:
     def _divide(self, text: str, is_line: bool) -> Iterator[_Sentence]:
         """Yield the sentences of a line or a paragraph. A short line is one sentence."""
         spans, contractions = self.tokenizer.find_words(text)
-        forms = [text[start:end] for start, end in zip(spans[0::3], spans[1::3])]
+        forms = forms_of(text, spans)
         ends = [len(forms)]
         if not is_line or len(forms) > LONGEST_SENTENCE // 2:
             ends = self._sentence_ends(forms)
@@ -174,7 +175,7 @@ class SentenceReader:
                 own = forms[first:end]
                 if contractions:
                     own = [w for i, x in enumerate(own, first) for w in contractions.get(i, [x])]
-                bounds = (spans[3 * first], spans[3 * end - 2])
+                bounds = (spans[first].start, spans[end - 1].end)
                 yield _Sentence(own, bool(DIRT.search(text, *bounds)), (text, *bounds))
 
     def _sentence_ends(self, forms: list[str]) -> list[int]:
