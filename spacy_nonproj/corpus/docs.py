@@ -10,6 +10,7 @@ from ..formats.conll.dialects import Writer
 from ..formats.output import open_output
 from ..pipeline.docs.from_doc import from_doc
 from ..pipeline.docs.source import stored_sentence_at
+from ..pipeline.docs.source_upgrade import upgrade_source_at
 from ..pipeline.docs.to_doc import to_doc
 from .treebank import read_treebank
 
@@ -38,7 +39,10 @@ def sentence_comments(sentence: Doc | Span) -> dict[str, str]:
         the first counts.
     """
     span = sentence[:]
-    stored = stored_sentence_at(span.doc, span.start) if span.start < len(span.doc) else None
+    if span.start >= len(span.doc):
+        return {}
+    upgrade_source_at(span.doc, span.start)
+    stored = stored_sentence_at(span.doc, span.start)
     return stored.comments() if stored else {}
 
 

@@ -26,7 +26,7 @@ from ..model.encoder.features import Features
 from ..model.encoder.transformer.layer import TransformerEmbedding, require_libraries
 from ..model.layers.layer import Layer
 from ..model.network import Network
-from ..model.storage.upgrades import upgrade_shared_embedding
+from ..model.storage.upgrades import accept_format_1
 from ..model.words import Words
 from ..text.spelling import Spelling
 from .docs.arrays import split_rows
@@ -98,7 +98,7 @@ def build_subword_embed(
         if name not in IDS:
             raise InputError(f"Unknown token attribute {name!r}. Try POS, MORPH, TAG or LEMMA.")
     layers = [StaticVectors(width)] if include_static_vectors else []
-    return DocEmbedding(width, features, rows, layers)
+    return accept_format_1(DocEmbedding(width, features, rows, layers))
 
 
 def build_transformer_embed(name: str, depth: int, rank: int, width: int) -> Model:
@@ -244,11 +244,6 @@ class DocEmbedding(SubwordEmbedding):
         super().allocate()
         for layer in self.layers:
             layer.initialize(X=X)
-
-    def set_param(self, name: str, value: Any) -> None:
-        """Set the weights. When thinc loads this layer, it does so last, after all the attrs."""
-        super().set_param(name, value)
-        upgrade_shared_embedding(self)
 
     def embed(self, words: Words, is_train: bool) -> tuple[ndarray, Callable]:
         Y, backprop_features = super().embed(words, is_train)

@@ -112,9 +112,9 @@ class NonprojParser(TrainablePipe):
         return type(self), arguments, state
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        header, error_handler, *lexicon = state  # An older pickle has no lexicon.
+        header, error_handler, lexicon = state
         header.apply(self.core)
-        self.core.set_lexicon(lexicon[0] if lexicon else None)
+        self.core.set_lexicon(lexicon)
         self.is_resuming = header.is_trained
         self.set_error_handler(error_handler)
 

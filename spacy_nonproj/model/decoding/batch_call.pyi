@@ -16,11 +16,12 @@ class GroupSearch: ...
 @final
 class BatchCall:
     def __new__(
-        cls, stack: Stack, reader: PackedMatrix, boundary: Affine | None, start_bias: float
+        cls, stack: Stack | None, reader: PackedMatrix, boundary: Affine | None, start_bias: float
     ) -> BatchCall: ...
     def run(
         self,
-        inputs: ndarray,
+        inputs: ndarray | None,
+        encoded: ndarray | None,
         types: ndarray,
         presets: ndarray,
         enclosures: Enclosures | None,

@@ -22,6 +22,8 @@ from ...syntax.trees.tree import MAX_WORDS
 
 import numpy
 
+MISFIT = "The encoder does not fit the rest. Check the config of the model."
+
 
 cdef enum:
     MAX_TASKS = 64
@@ -86,6 +88,7 @@ cdef class GroupSearch:
 cdef class BatchCall:
     """A model's compiled parts, with working memory. Only one thread may use it at a time.
 
+    stack: the encoder's layers, or None if `run` is given their output.
     reader: any matrix that reads the encoder's rows. They are packed once, for it and all others.
     boundary: the head that gives the log-odds of a sentence start, if there is one.
     start_bias: added to those.
@@ -99,10 +102,10 @@ cdef class BatchCall:
     cdef Buffer buffer
 
     def __cinit__(
-        self, Stack stack not None, PackedMatrix reader not None, Affine boundary, float start_bias
+        self, Stack stack, PackedMatrix reader not None, Affine boundary, float start_bias
     ):
-        if reader.n_in != stack.width or (boundary is not None and boundary.n_out != 1):
-            raise ValueError("The encoder does not fit the rest. Check the config of the model.")
+        if (stack and reader.n_in != stack.width) or (boundary and boundary.n_out != 1):
+            raise ValueError(MISFIT)
         self.stack = stack
         self.reader = reader
         self.boundary = boundary
@@ -110,22 +113,28 @@ cdef class BatchCall:
         self.buffer = Buffer()
 
     def run(
-        self, const unsigned char[:, ::1] inputs, const int[::1] types,
+        self, const unsigned char[:, ::1] inputs, encoded, const int[::1] types,
         const signed char[::1] presets, Enclosures enclosures, list tasks not None, make_search,
     ):
         """Return the words' rows, sentence starts, heads, labels and evidence.
 
         inputs, types, presets: as for `Stack.encode`.
+        encoded: the words' rows, in place of `inputs`, if there is no stack.
         enclosures: the words' quotation marks and brackets, if they have any.
         tasks: for each word task, its head as an Affine, and the Chooser that gets the scores.
         make_search: gives a Search whose scorers can `project` as many words as it is told.
         """
-        self.stack.check(inputs, types, presets)
         cdef int n_words = types.shape[0]
+        cdef size_t room = whole_lines(n_words * sizeof(float))  # for the log-odds
+        if self.stack is not None:
+            self.stack.check(inputs, types, presets)
+            encoded = numpy.empty((n_words, self.stack.width), dtype="float32")
+            room = max(room, self.stack.room(n_words))
+        elif encoded.shape != (n_words, self.reader.n_in) or presets.shape[0] != n_words:
+            raise ValueError(MISFIT)
         cdef PyObject* heads_of_tasks[MAX_TASKS]
         cdef PyObject* choosers[MAX_TASKS]
         cdef int n_tasks = len(tasks)
-        cdef size_t room = self.stack.room(n_words)
         cdef Affine head
         cdef Chooser chooser
         cdef int i
@@ -143,7 +152,7 @@ cdef class BatchCall:
         cdef char* packed = self.buffer.reserve(packed_bytes + room)
         cdef char* memory = packed + packed_bytes
         results = (
-            numpy.empty((n_words, self.stack.width), dtype="float32"),
+            numpy.ascontiguousarray(encoded, dtype="float32"),
             numpy.empty(n_words, dtype="uint8"),
             numpy.empty(n_words, dtype=numpy.intc),
             numpy.empty(n_words, dtype=numpy.intc),
@@ -160,7 +169,8 @@ cdef class BatchCall:
         cdef Output out
         cdef GroupSearch large
         with nogil:
-            self.stack.run(&rows[0, 0], &inputs[0, 0], &types[0], &presets[0], n_words, memory)
+            if self.stack is not None:
+                self.stack.run(&rows[0, 0], &inputs[0, 0], &types[0], &presets[0], n_words, memory)
             for i in range(n_words):
                 self.reader.pack_row(packed + i * row_bytes, &rows[i, 0])
             self.find_log_odds(<float*>memory, packed, &presets[0], n_words, enclosures)

@@ -1,7 +1,8 @@
 """Parsing a batch in one compiled call, for the usual kind of model.
 
-That is one network with our own embeddings and the neural scorer, which neither keeps arcs nor
-tags jointly. Any other takes the same steps one by one, with Python between them.
+That is one network with the neural scorer, which neither keeps arcs nor tags jointly. Any other
+takes the same steps one by one, with Python between them. An encoder that reads more than forms
+runs before the call.
 """
 
 from functools import partial
@@ -34,13 +35,15 @@ from .prediction import (
 class OneCall:
     """A network's compiled parts, as its weights now are.
 
+    stack, forms: the encoder's, unless that runs before the call.
     heads: by name, those of the word tasks that have weights.
     idle: calls that no thread is using, each with the settings that it was made for.
     """
 
     def __init__(self, network: Network) -> None:
-        self.stack, forms = network.part("tok2vec").compiled()
-        self.forms = forms
+        encoder = network.part("tok2vec")
+        is_compiled = isinstance(encoder, Encoder) and encoder.reads_only_forms
+        self.stack, self.forms = encoder.compiled() if is_compiled else (None, None)
         self.reader = network.part("scorer").children[0].children[0].packed("W")
         self.heads = {
             name: layer.compiled()
@@ -53,9 +56,11 @@ class OneCall:
     def of(cls, parser: Parser) -> "OneCall | None":
         """Return the one for a parser, or None if the parser cannot have one."""
         network = parser.network
-        if parser.settings.keep_arcs or parser.tags_jointly:
+        if parser.settings.keep_arcs or parser.tags_jointly or network.part("beside") is not None:
             return None
-        return network.derive_from_all("one call", lambda: cls(network) if _fits(network) else None)
+        if not isinstance(network.part("scorer"), NeuralScorer):
+            return None
+        return network.derive_from_all("one call", lambda: cls(network))
 
     def parse(
         self, parser: Parser, words: Words, tasks: list[tuple[Affine, Chooser]]
@@ -64,7 +69,8 @@ class OneCall:
         check_presets(words, words.presets)
         has_open = numpy.count_nonzero(words.presets) < len(words)
         arguments = (
-            self.forms.look_up(words.forms),
+            self.forms.look_up(words.forms) if self.forms else None,
+            None if self.forms else parser.network.rows_for_parsing(words),
             words.types,
             words.presets.astype("int8"),
             enclosures_of(words) if has_open else None,
@@ -93,21 +99,6 @@ class OneCall:
         except IndexError:
             pass
         return BatchCall(self.stack, self.reader, self.heads.get("boundary_head"), start_bias)
-
-
-def _fits(network: Network) -> bool:
-    """Whether a network is of the usual kind, and all its parts can read the same packed rows."""
-    encoder = network.part("tok2vec")
-    if not (
-        isinstance(encoder, Encoder)
-        and encoder.reads_only_forms
-        and isinstance(network.part("scorer"), NeuralScorer)
-        and network.part("beside") is None
-    ):
-        return False
-    parts = (layer for layer in network.children if layer is not encoder)
-    nodes = (node for part in parts for node in part.walk() if "W" in node.param_names)
-    return len({node.bits for node in nodes if node.has_param("W") and node.weights("W").size}) == 1
 
 
 def _make_search(parser: Parser, n_words: int) -> Search:

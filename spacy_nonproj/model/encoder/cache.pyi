@@ -15,7 +15,6 @@ class FormCache:
         index: Index,
         prefixes: Sequence[int],
         suffixes: Sequence[int],
-        as_bfloat16: bool,
         W: PackedMatrix,
         capacity: int,
     ) -> FormCache: ...

@@ -8,7 +8,6 @@ from ...text.hashing.index cimport Index
 from ..kernels.buffer cimport Buffer
 from ..kernels.matrix cimport PackedMatrix
 from ..kernels.rows cimport add_rounded
-from ..kernels.table cimport kernels
 from .subwords cimport N_WHOLE_WORD, fill_keys
 
 import numpy
@@ -24,7 +23,6 @@ cdef class FormCache:
     table, index: the embeddings, and the row of each feature's key. Row c is for an unknown feature
         in column c.
     prefixes, suffixes: their lengths.
-    as_bfloat16: whether the embeddings are first rounded as they are stored.
     """
 
     cdef readonly dict places
@@ -32,14 +30,13 @@ cdef class FormCache:
     cdef const float[:, ::1] table
     cdef Index index
     cdef const int[::1] prefixes, suffixes
-    cdef bint as_bfloat16
     cdef PackedMatrix W
     cdef unsigned char[:, ::1] rows
     cdef Buffer buffer
 
     def __cinit__(
-        self, table, Index index not None, prefixes, suffixes, bint as_bfloat16,
-        PackedMatrix W not None, Py_ssize_t capacity,
+        self, table, Index index not None, prefixes, suffixes, PackedMatrix W not None,
+        Py_ssize_t capacity,
     ):
         if table.shape[1] != W.n_in or capacity < 1:
             raise ValueError("The embeddings do not fit the LSTM. Check the config.")
@@ -49,7 +46,6 @@ cdef class FormCache:
         self.index = index
         self.prefixes = numpy.array(prefixes, dtype=numpy.intc)
         self.suffixes = numpy.array(suffixes, dtype=numpy.intc)
-        self.as_bfloat16 = as_bfloat16
         self.W = W
         self.rows = numpy.zeros((capacity, W.row_bytes), dtype="uint8")
         self.buffer = Buffer()
@@ -74,7 +70,7 @@ cdef class FormCache:
         return result
 
     cdef int embed(self, char* packed, str form) except -1:
-        """Sum the embeddings of a form's features, and pack the sum."""
+        """Sum the embeddings of a form's features, rounded as they are stored, and pack the sum."""
         cdef int n_columns = N_WHOLE_WORD + self.prefixes.shape[0] + self.suffixes.shape[0]
         cdef int width = self.W.n_in
         cdef uint64_t* keys = <uint64_t*>self.buffer.reserve(
@@ -90,9 +86,6 @@ cdef class FormCache:
                 raise ValueError("A feature is outside its table.")
         memset(vector, 0, width * sizeof(float))
         for column in range(n_columns):
-            if self.as_bfloat16:
-                add_rounded(vector, &self.table[keys[column], 0], width)
-            else:
-                kernels.add_scaled(vector, &self.table[keys[column], 0], 1, width)
+            add_rounded(vector, &self.table[keys[column], 0], width)
         self.W.pack_row(packed, vector)
         return 0

@@ -9,7 +9,7 @@ from thinc.api import Model
 
 from ..kernels.matrix import PackedMatrix
 from ..kernels.rows import add_to_rows, from_bfloat16, sum_rows, to_bfloat16
-from ..layers.layer import NARROW_BITS, Layer, State, uniform
+from ..layers.layer import Layer, State, uniform
 from ..words import Words
 from .cache import FormCache
 from .features import Features
@@ -103,7 +103,7 @@ class SubwordEmbedding(WordEmbedding):
         table = uniform((capacity, self.get_dim("nO")), INITIAL_RANGE)
         # A signal starts at 0, so that at first it changes nothing.
         table[vocabulary.n_columns : len(vocabulary)] = 0
-        self.attrs.update(vocabulary=vocabulary, bits=NARROW_BITS)
+        self.attrs["vocabulary"] = vocabulary
         self.set_weights(E=table)
 
     def learn_vocabulary(self, words: Words) -> None:
@@ -156,7 +156,8 @@ class SubwordEmbedding(WordEmbedding):
         vocabulary = self.vocabulary
         rows = vocabulary.rows(self.features.word_keys(words))
         if not is_train:
-            return sum_rows(self.weights("E"), rows, self._is_rounded), lambda dY: None
+            # The weights are rounded as they are stored, so that saving changes no parse.
+            return sum_rows(self.weights("E"), rows, as_bfloat16=True), lambda dY: None
         if words.has_dropout:
             is_dropped = self.features.choose_dropped(vocabulary.counts[rows])
             rows = numpy.where(is_dropped, vocabulary.unknown_rows(), rows)
@@ -171,7 +172,7 @@ class SubwordEmbedding(WordEmbedding):
         prefixes, suffixes, _ = self.features
         table = self.weights("E")
         index = self.vocabulary.index
-        return FormCache(table, index, prefixes, suffixes, self._is_rounded, W, CACHED_FORMS)
+        return FormCache(table, index, prefixes, suffixes, W, CACHED_FORMS)
 
     def embed_rows(self, rows: ndarray) -> tuple[ndarray, Backprop]:
         """Return vectors for training, from row numbers of shape (words, any number)."""
@@ -183,17 +184,10 @@ class SubwordEmbedding(WordEmbedding):
 
         return sum_rows(self.weights("E"), rows), backprop
 
-    @property
-    def _is_rounded(self) -> bool:
-        """Whether the weights are stored as bfloat16. Parsing rounds them so, even before that."""
-        return self.bits == NARROW_BITS
-
     def state(self) -> State:
         table = self.weights("E")[: len(self.vocabulary)]
-        arrays = {"E": to_bfloat16(table) if self._is_rounded else table}
-        return {"bits": self.bits}, arrays | self.vocabulary.arrays()
+        return {}, {"E": to_bfloat16(table)} | self.vocabulary.arrays()
 
     def restore(self, plain: dict[str, Any], arrays: dict[str, ndarray]) -> None:
-        table = arrays.pop("E")
-        self.attrs.update(bits=plain["bits"], vocabulary=FeatureVocabulary(**arrays))
-        self.set_param("E", from_bfloat16(table) if table.dtype == "uint16" else table.copy())
+        self.set_param("E", from_bfloat16(arrays.pop("E")))
+        self.attrs["vocabulary"] = FeatureVocabulary(**arrays)

@@ -35,7 +35,6 @@ class BiLSTM(Layer):
     def start(self, n_in: int, n_out: int) -> "BiLSTM":
         """Give it random weights, and return it."""
         width = n_out // 2
-        self.attrs["bits"] = NARROW_BITS
         for side in SIDES:
             weights = {
                 f"W{side}": uniform((n_in, N_GATES * width), width**-0.5),
@@ -60,16 +59,15 @@ class BiLSTM(Layer):
     def _run(self, side: int, X: ndarray, sequences: Sequences, Y: ndarray) -> Callable:
         """Fill one side's half of Y, and return its backward pass."""
         W, U, b = (f"{name}{side}" for name in "WUb")
-        bits = self.bits
-        gates = affine(X, self.weights(W), self.weights(b), bits)
-        recurrence = Recurrence(sequences, side, gates, multiplier(self.weights(U), bits), Y)
+        gates = affine(X, self.weights(W), self.weights(b), NARROW_BITS)
+        recurrence = Recurrence(sequences, side, gates, multiplier(self.weights(U), NARROW_BITS), Y)
 
         def backprop(dY: ndarray) -> ndarray:
-            recurrence.backprop(dY, multiplier(self.weights(U).T, bits))
+            recurrence.backprop(dY, multiplier(self.weights(U).T, NARROW_BITS))
             d_gates = gates
-            add_outer_products(self.gradient(W), X, d_gates, bits)
-            add_outer_products(self.gradient(U), recurrence.previous_hidden, d_gates, bits)
+            add_outer_products(self.gradient(W), X, d_gates, NARROW_BITS)
+            add_outer_products(self.gradient(U), recurrence.previous_hidden, d_gates, NARROW_BITS)
             self.gradient(b)[:] += d_gates.sum(axis=0)
-            return affine(d_gates, self.weights(W).T, None, bits)
+            return affine(d_gates, self.weights(W).T, None, NARROW_BITS)
 
         return backprop

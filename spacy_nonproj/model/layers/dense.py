@@ -23,7 +23,6 @@ class Dense(Layer):
 
     def start(self, n_in: int, n_out: int, gain: float = 1.0) -> "Dense":
         """Give it random weights, within gain / sqrt(n_in) of 0, and return it."""
-        self.attrs["bits"] = NARROW_BITS
         self.set_weights(W=uniform((n_in, n_out), gain / n_in**0.5), b=numpy.zeros(n_out))
         return self
 
@@ -34,7 +33,6 @@ class Dense(Layer):
         wider = Dense()
         extra = (0, n_out - len(b))
         b = numpy.pad(b, extra, constant_values=b.min(initial=0) - NEW_OUTPUT_HANDICAP)
-        wider.attrs["bits"] = self.bits
         wider.set_weights(W=numpy.pad(W, ((0, 0), extra)), b=b)
         return wider
 
@@ -48,7 +46,7 @@ class Dense(Layer):
 
     def forward(self, X: ndarray, is_train: bool) -> tuple[ndarray, Callable]:
         W, b = self.weights("W"), self.weights("b")
-        Y = affine(X, W, b, self.bits) if is_train else self.predict(X)
+        Y = affine(X, W, b, NARROW_BITS) if is_train else self.predict(X)
         return Y, lambda dY: self.backprop(X, dY)
 
     def backprop(self, X: ndarray, dY: ndarray) -> ndarray:

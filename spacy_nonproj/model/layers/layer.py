@@ -12,8 +12,7 @@ from ..kernels.matrix import PackedMatrix
 from .threads import random_generator
 
 CPU = NumpyOps()
-# When parsing, a layer multiplies in integers. One that is started here takes narrow ones, which
-# are faster. Stored weights keep the width that they were stored with, and so their parses.
+# The widths of the integers that layers multiply in. The wide ones are for some gradients alone.
 NARROW_BITS = 8
 WIDE_BITS = 16
 BYTE_VALUES = 256
@@ -57,7 +56,7 @@ class Layer(Model):
         has_dropout: bool = False,
         **options: Any,
     ) -> None:
-        attrs: dict[str, Any] = {"derived": Derived(), "bits": WIDE_BITS}
+        attrs: dict[str, Any] = {"derived": Derived()}
         if settings is not None:
             attrs["settings"] = settings
         if has_dropout:
@@ -86,11 +85,6 @@ class Layer(Model):
     def settings(self) -> dict[str, Any]:
         """The config's values, which stored weights must have been trained with."""
         return self._attrs.get("settings", {})
-
-    @property
-    def bits(self) -> int:
-        """The width of the integers in which it multiplies when parsing."""
-        return self._attrs["bits"]
 
     @property
     def attributes_read(self) -> Sequence[str]:
@@ -154,7 +148,7 @@ class Layer(Model):
         """Return one matrix of weights in the integers that parsing multiplies by."""
         values = self._attrs["derived"].values
         if name not in values:
-            values[name] = PackedMatrix(self.weights(name), self.bits)
+            values[name] = PackedMatrix(self.weights(name), NARROW_BITS)
         return values[name]
 
     def set_weights(self, **weights: ndarray) -> None:
@@ -190,12 +184,10 @@ class Layer(Model):
 
     def state(self) -> State:
         """Return what is to be stored: what JSON can hold, and the arrays by name."""
-        arrays = {name: self.weights(name) for name in self.param_names}
-        return {"bits": self.bits}, arrays
+        return {}, {name: self.weights(name) for name in self.param_names}
 
     def restore(self, plain: dict[str, Any], arrays: dict[str, ndarray]) -> None:
         """Take back what `state` returned."""
-        self.attrs["bits"] = plain["bits"]
         for name in self.param_names:
             self.set_param(name, arrays[name].copy())
 

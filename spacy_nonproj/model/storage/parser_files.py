@@ -8,7 +8,7 @@ from ..parser import Parser
 from .container import damaged, pack, read_header
 from .header import Header
 from .tensors import load_layers, save_layers
-from .upgrades import read_any_version
+from .upgrades import read_parser
 
 # The names of the arrays that hold the user's lexicon begin with this.
 LEXICON = "lexicon/"
@@ -30,7 +30,7 @@ def load(parser: Parser, text: bytes, data: bytes | None, place: str) -> None:
     """
     raw = read_header(text, place)
     try:
-        content, arrays = read_any_version(raw, data, parser.network, place)
+        content, arrays = read_parser(raw, data, parser.network, place)
         header = Header(**content)
         _check_settings(header.settings, parser.settings.fixed_by_training(), place)
         header.is_trained = header.is_trained and data is not None

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import srsly
 
 from ...text.splitter import Splitter
-from .container import damaged, pack, read_header, unpack
+from .container import damaged, pack, read_header
+from .upgrades import read_tokenizer
 
 
 class StoredTokenizer(NamedTuple):
@@ -34,7 +35,7 @@ class StoredTokenizer(NamedTuple):
             text, data = parts
         except (ValueError, TypeError):
             raise damaged(place) from None
-        content, arrays = unpack(read_header(text, place), data, place)
+        content, arrays = read_tokenizer(read_header(text, place), data, place)
         special_cases = content.pop("special_cases")
-        norms = content.pop("norms", {})
+        norms = content.pop("norms")
         return cls(Splitter.restore(content, arrays), special_cases, norms)

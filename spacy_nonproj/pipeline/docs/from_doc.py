@@ -20,6 +20,7 @@ from .attributes import read_values
 from .contractions import read_contractions
 from .read_as import read_as_notes
 from .source import stored_sentences
+from .source_upgrade import upgrade_source
 from .to_doc import tag_keys
 from .user_data import HEAD_WORD, PIECES, token_data
 
@@ -50,6 +51,7 @@ def from_doc(doc: Doc, name: str = "1") -> Iterator[Sentence]:
     text = annotated_text(doc)
     text.arcs.join_roots()
     maker = SentenceMaker(text, is_exact=False)
+    upgrade_source(doc)
     stored = stored_sentences(doc)
     spans = [range(first, first + len(sentence.words)) for first, sentence in stored.items()]
     edges = {edge for span in (*text.arcs.sentences(), *spans) for edge in (span.start, span.stop)}

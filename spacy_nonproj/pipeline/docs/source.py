@@ -10,7 +10,6 @@ from spacy.tokens import Doc
 
 from ...formats.conll.sentence import Dialect, Sentence, is_number
 from .sentence_tree import tree_at
-from .source_upgrade import older_record, older_records
 from .user_data import data_key, set_token_data, token_data
 
 LINES = "conll_lines"
@@ -33,7 +32,7 @@ def store_sentences(doc: Doc, sentences: Sequence[Sentence]) -> None:
 
 def stored_sentences(doc: Doc) -> dict[int, Sentence]:
     """Return the sentences whose words the Doc still has as tokens, by their first token."""
-    records = older_records(doc) | token_data(doc, LINES)
+    records = token_data(doc, LINES)
     found = {first: _if_unchanged(doc, first, record) for first, record in records.items()}
     return {first: sentence for first, sentence in found.items() if sentence}
 
@@ -41,8 +40,7 @@ def stored_sentences(doc: Doc) -> dict[int, Sentence]:
 def stored_sentence_at(doc: Doc, i: int) -> Sentence | None:
     """Return the one of those that a token is in, without reading the rest of the Doc."""
     for first in range(i, tree_at(doc, i, "source").start - 1, -1):
-        token = doc[first]
-        if record := doc.user_data.get(data_key(LINES, token.idx)) or older_record(token):
+        if record := doc.user_data.get(data_key(LINES, doc[first].idx)):
             sentence = _if_unchanged(doc, first, record)
             return sentence if sentence and i < first + len(sentence.words) else None
     return None

@@ -1,28 +1,36 @@
-"""The upgrade for Docs that releases 0.1.0 and 0.2.0 stored, which hold each sentence as text."""
+"""The upgrade for Docs that releases 0.1.0 and 0.2.0 stored, which hold each sentence as text.
+
+spaCy loads a Doc with no word to us. So it is converted, in place, when we first read its lines.
+"""
 
 from typing import Any
 
-from spacy.tokens import Doc, Token
+from spacy.tokens import Doc
 
 from ...formats.conll.dialects import N_SHARED
 from ...formats.conll.reader import fits_columns
 from ...formats.conll.sentence import COLUMNS, Dialect, Row, is_number
-from .user_data import data_key, token_data
+from .sentence_tree import tree_at
+from .source import LINES
+from .user_data import add_token_data, data_key, remove_token_data, token_data
 
 OLD_NAME = "conll_source"
 # CoNLL-X may stop after FEATS, or after DEPREL.
 SHORT_CONLLX = (COLUMNS[: COLUMNS.index("HEAD")], COLUMNS[:N_SHARED])
 
 
-def older_records(doc: Doc) -> dict[int, dict[str, Any]]:
-    """Return such a Doc's sentences as `source.py` keeps them now, by their first token."""
-    return {first: _upgrade(*value) for first, value in token_data(doc, OLD_NAME).items()}
+def upgrade_source(doc: Doc) -> None:
+    """Convert any such sentences of a Doc to records, as `source.py` keeps them."""
+    if older := token_data(doc, OLD_NAME):
+        add_token_data(doc, LINES, {first: _upgrade(*value) for first, value in older.items()})
+        remove_token_data(doc, [OLD_NAME])
 
 
-def older_record(token: Token) -> dict[str, Any] | None:
-    """Return the one of those that begins at a token, if any does."""
-    value = token.doc.user_data.get(data_key(OLD_NAME, token.idx))
-    return _upgrade(*value) if value else None
+def upgrade_source_at(doc: Doc, i: int) -> None:
+    """Do the same if a token is in such a sentence. Otherwise the rest of the Doc is not read."""
+    tokens = doc[tree_at(doc, i, "source").start : i + 1]
+    if any(data_key(OLD_NAME, token.idx) in doc.user_data for token in tokens):
+        upgrade_source(doc)
 
 
 def _upgrade(

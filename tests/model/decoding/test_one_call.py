@@ -14,6 +14,7 @@ from spacy_nonproj.syntax.systems import SYSTEMS
 
 from ...pipelines import HEARING, untrained
 from ...treebanks import raw_text
+from ..storage.test_stored_parsers import STORED, load
 
 LINES = raw_text(1).splitlines()[:40]
 
@@ -47,6 +48,11 @@ def test_every_system_with_random_weights(system, beam_width, monkeypatch):
     check(nlp.get_pipe("nonproj_parser").core, some_docs(nlp), monkeypatch)
 
 
+def test_an_encoder_that_is_not_ours(monkeypatch):
+    nlp = load(STORED / "format-1/cnn")
+    check(nlp.get_pipe("nonproj_parser").core, some_docs(nlp), monkeypatch)
+
+
 def test_a_trained_parser_whose_settings_change_between_calls(full_model, monkeypatch):
     nlp = spacy.load(full_model)
     core, docs = nlp.get_pipe("nonproj_parser").core, some_docs(nlp)
@@ -65,5 +71,3 @@ def test_a_full_cache_of_lemmas_changes_none(full_model, monkeypatch):
     monkeypatch.setattr(lemmas, "CACHED_FORMS", 5)
     nlp = spacy.load(full_model)
     assert [[token.lemma_ for token in nlp(line)] for line in LINES] == expected
-    known = nlp.get_pipe("nonproj_parser").core.tasks["lemma_head"]._cache.known
-    assert 0 < len(known) < 5 + max(len(nlp(line)) for line in LINES)

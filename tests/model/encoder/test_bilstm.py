@@ -31,12 +31,11 @@ def run_stack(stack, X, lengths):
     return stack.encode(stack.pack(X), numpy.arange(len(X), dtype=numpy.intc), presets)
 
 
-@pytest.mark.parametrize(("is_train", "bits"), [(True, 16), (False, 16), (False, 8)])
+@pytest.mark.parametrize("is_train", [True, False])
 @pytest.mark.parametrize("width", [5, 48])
-def test_bilstm_is_the_textbooks(width, is_train, bits):
+def test_bilstm_is_the_textbooks(width, is_train):
     numpy.random.seed(0)
     lengths, layer = numpy.random.randint(1, 9, 21), BiLSTM().start(7, 2 * width)
-    layer.attrs["bits"] = bits
     X = numpy.random.normal(size=(lengths.sum(), 7)).astype("f")
     if is_train:
         Y = layer((X, Sequences(lengths)), is_train)[0]
@@ -45,7 +44,7 @@ def test_bilstm_is_the_textbooks(width, is_train, bits):
     forward, backward = ([layer.get_param(name + side) for name in "WUb"] for side in "01")
     for x, y in zip(*(numpy.split(rows, lengths.cumsum()[:-1]) for rows in (X, Y))):
         expected = [textbook_lstm(x, *forward), textbook_lstm(x[::-1], *backward)[::-1]]
-        assert y == pytest.approx(numpy.hstack(expected), abs=1e-3 if bits == 16 else 3e-2)
+        assert y == pytest.approx(numpy.hstack(expected), abs=3e-2)
 
 
 @pytest.mark.parametrize("length", [1, 6, 7, 12, 13, 130])

@@ -210,18 +210,16 @@ def test_the_pretraining_objective():
     check_each_parameter(objective, loss, 0.02)
 
 
-@pytest.mark.parametrize(("bits", "error"), [(16, 2e-3), (8, 3e-2)])
-def test_gradients_in_integers_are_those_in_floats(monkeypatch, bits, error):
+def test_gradients_in_integers_are_those_in_floats(monkeypatch):
     gradients = []
     for in_integers in (False, True):
         monkeypatch.setattr(products, "IN_INTEGERS", in_integers)
         numpy.random.seed(0)
         layer, lengths = BiLSTM().start(33, 42), [9] * 50 + [1, 30]
-        layer.attrs["bits"] = bits
         dX = layer.begin_update((normal(481, 33), Sequences(lengths)))[1](normal(481, 42))
         gradients.append([dX, *map(layer.get_grad, layer.param_names)])
     for exact, rounded in zip(*gradients):
-        assert 0 < numpy.linalg.norm(exact - rounded) < error * numpy.linalg.norm(exact)
+        assert 0 < numpy.linalg.norm(exact - rounded) < 3e-2 * numpy.linalg.norm(exact)
 
 
 @pytest.mark.parametrize(

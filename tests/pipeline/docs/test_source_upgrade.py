@@ -4,7 +4,7 @@ import pytest
 import spacy
 from spacy.tokens import DocBin
 
-from spacy_nonproj.api import write_docs
+from spacy_nonproj.api import sentence_comments, write_docs
 
 from ...formats.conll.test_reader import CLEAN
 from ...pipelines import REPOSITORY
@@ -32,3 +32,9 @@ def test_a_change_to_its_docs_is_written_into_their_lines(tmp_path, version):
     write_docs(docs, tmp_path / "changed.conllu")
     changed = (tmp_path / "changed.conllu").read_text(encoding="utf-8")
     assert changed == CLEAN.replace("\tcase\t", "\tmark\t")
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_its_docs_have_their_comments(version):
+    docs = DocBin().from_disk(stored(version, "conllu")).get_docs(spacy.blank("xx").vocab)
+    assert sentence_comments(list(docs)[1][1:])["sent_id"] == "b"
