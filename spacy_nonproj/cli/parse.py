@@ -8,6 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+from ..corpus.cluster import ray_mapper
 from ..corpus.folders import mirror
 from ..corpus.job import Job, Mapper
 from ..corpus.options import ParseOptions, choose_columns, column_names
@@ -150,8 +151,6 @@ def _run(job: Job, n_process: int, ray: str | None) -> int:
 def _workers(options: ParseOptions, n_process: int, ray: str | None) -> Iterator[Mapper]:
     """Give what does the tasks: Ray, a pool of processes, or this process."""
     if ray is not None:
-        from ..corpus.cluster import ray_mapper  # which imports spaCy
-
         with ray_mapper(options, ray, n_process) as mapper:
             yield mapper
     elif n_process > 1:

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from ..corpus.options import ParseOptions
-from ..corpus.routing import choose_routes
+from ..corpus.routes import choose_route
 from ..display.tables import Table
 from ..display.trace import trace_table
 from ..errors import InputError
@@ -61,7 +61,8 @@ def _model_trace(
     sentence: Sentence, model: str, system_name: str | None, with_features: bool
 ) -> Table:
     """Return the transitions by which a pipeline parses the sentence."""
-    route, _, component = choose_routes(load_pipeline(model), ParseOptions(model))
+    route = choose_route(load_pipeline(model), ParseOptions(model))
+    component = route.parser
     if component is None or system_name not in (None, component.settings.system):
         raise InputError(f"{model}: this pipeline has no nonproj_parser of that system.")
     parser = component.trained_core()

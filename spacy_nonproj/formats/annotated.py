@@ -24,6 +24,14 @@ class ReadAs(NamedTuple):
     goes_with_next: bool = False
 
 
+class Alternative(NamedTuple):
+    """A tree as CoNLL has it: words count from 1, 0 is the root, and whitespace is left out."""
+
+    score: float
+    heads: list[int]
+    labels: list[str]
+
+
 def record_key(attribute: str) -> str:
     """Return the key under which a WordRecord holds an attribute: `lemma` for LEMMA."""
     return attribute.lower() if attribute.isupper() else attribute
@@ -41,6 +49,8 @@ class AnnotatedText:
     contractions: the words of each token that stands for several.
     head_words: for a token whose head is a contraction, which of its words, if not the top one.
     read_as: for each token with layout or apparatus in it, what the model reads.
+    alternatives: if they were asked for, the best trees of each sentence that has words.
+    rivals: from a teacher, each sentence's Rivals as JSON.
     """
 
     texts: list[str]
@@ -53,6 +63,8 @@ class AnnotatedText:
     contractions: dict[int, list[WordRecord]] = field(default_factory=dict)
     head_words: dict[int, int] = field(default_factory=dict)
     read_as: dict[int, ReadAs] = field(default_factory=dict)
+    alternatives: list[list[Alternative]] = field(default_factory=list)
+    rivals: list[str] = field(default_factory=list)
 
     def word_values(self, name: str, tokens: Iterable[int]) -> list[Any]:
         """Return one of `values` for each word of the tokens. A contraction is several words."""

@@ -43,11 +43,6 @@ class Settings:
         }
 
 
-def system_options_of(system: str, scheme: str, options: dict[str, Any]) -> dict[str, Any]:
-    """Return a system's options, with the setting `scheme` if that is one of them."""
-    return ({"scheme": scheme} if system == "pseudo_projective" else {}) | dict(options)
-
-
 def check_beam_width(width: int) -> int:
     """Return the width, or raise an InputError if no beam can have it."""
     check_range("The beam width", width, 1, MAX_WIDTH)

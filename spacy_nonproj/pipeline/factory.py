@@ -9,7 +9,7 @@ from thinc.api import Model
 from ..errors import InputError
 from ..model.learning.losses import LEARNERS
 from ..model.scorers.linear_scorer import LinearScorer
-from ..model.settings import Settings, system_options_of
+from ..model.settings import Settings
 from .architectures import DocNetwork
 from .defaults import DEFAULTS, FACTORY, SYMBOLIC_FACTORY
 from .parser import NonprojParser
@@ -80,7 +80,8 @@ def make_parser(
         raise InputError("A memory-based scorer has no weights for global training to change.")
     settings = Settings(
         system=system,
-        system_options=system_options_of(system, scheme, system_options),
+        system_options=({"scheme": scheme} if system == "pseudo_projective" else {})
+        | system_options,
         beam_width=beam_width,
         confidence=confidence,
         keep_arcs=keep_arcs,

@@ -1,18 +1,16 @@
-"""Loading a pipeline for a command, with one clear message for whatever goes wrong.
-
-Only `load_pipeline` imports spaCy, which `parse` can often do without.
-"""
+"""Loading a pipeline for a command, with one clear message for whatever goes wrong."""
 
 import os
 import re
 from collections.abc import Callable
-from importlib.metadata import PackageNotFoundError, distribution
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy
+import spacy
 import srsly
+from spacy.language import Language
 from thinc.api import require_gpu
 
 from ..errors import InputError
@@ -20,15 +18,12 @@ from ..formats.checksums import content_checksum
 from ..formats.terminal import without_colours
 from ..model.storage.container import damaged
 
-if TYPE_CHECKING:
-    from spacy.language import Language
-
 # spaCy's messages can run to pages. So many characters of one are shown.
 LONGEST_CAUSE = 400
-Readers = dict[str, Callable[[Path], Any]]
-# The files of data that spaCy keeps in any pipeline, and what reads each.
-DATA_READERS: Readers = {
-    "meta.json": srsly.read_json,
+# The files that spaCy keeps in any pipeline, and what reads each.
+READERS: dict[str, Callable[[Path], Any]] = {
+    "meta.json": spacy.util.load_meta,
+    "config.cfg": spacy.util.load_config,
     "tokenizer": srsly.read_msgpack,
     "vocab/strings.json": srsly.read_json,
     "vocab/vectors": numpy.load,
@@ -38,30 +33,22 @@ DATA_READERS: Readers = {
 }
 
 
-def load_pipeline(model: str, overrides: dict[str, Any] | None = None) -> "Language":
+def load_pipeline(model: str, overrides: dict[str, Any] | None = None) -> Language:
     """Load a pipeline from a folder, or by the name of its package."""
-    import spacy
-
     try:
         return spacy.load(model, config=overrides or {})
     except InputError:
         raise
     except Exception as error:  # spaCy raises many kinds for a folder that is not a whole pipeline
-        readers = {"meta.json": spacy.util.load_meta, "config.cfg": spacy.util.load_config}
-        if file := _damaged_file(Path(model), DATA_READERS | readers):
+        if file := _damaged_file(Path(model)):
             raise damaged(str(file)) from None
         cause = re.sub(r"\s+", " ", without_colours(str(error))).strip()[:LONGEST_CAUSE]
         raise InputError(f"{model}: cannot load this pipeline: {cause}") from None
 
 
-def has_sound_data_files(folder: Path) -> bool:
-    """Whether a pipeline has spaCy's own files of data, and none of them is damaged."""
-    return (folder / "meta.json").is_file() and not _damaged_file(folder, DATA_READERS)
-
-
-def _damaged_file(folder: Path, readers: Readers) -> Path | None:
+def _damaged_file(folder: Path) -> Path | None:
     """Return a file of spaCy's own in a pipeline that cannot be read. Its errors name none."""
-    for name, read in readers.items():
+    for name, read in READERS.items():
         if os.path.isfile(folder / name):
             try:
                 read(folder / name)
@@ -72,17 +59,9 @@ def _damaged_file(folder: Path, readers: Readers) -> Path | None:
     return None
 
 
-def is_package(name: str) -> bool:
-    """Whether a package of this name is installed. spaCy takes that before a folder."""
-    try:
-        return bool(distribution(name))
-    except (PackageNotFoundError, ValueError):
-        return False
-
-
 def pipeline_checksum(model: str) -> str | None:
     """Return a checksum of the files of a package, or else of a path. None if it is neither."""
-    package = find_spec(model) if model.isidentifier() and is_package(model) else None
+    package = find_spec(model) if model.isidentifier() and spacy.util.is_package(model) else None
     folders = package.submodule_search_locations if package else None
     return content_checksum(Path(folders[0] if folders else model))
 

@@ -18,9 +18,10 @@ from spacy.vocab import Vocab
 from thinc.api import Optimizer
 
 from ..errors import InputError
+from ..formats.annotated import Alternative
 from ..formats.lexicon import Entries, LexiconTable, lexicon_of, read_lexicon
 from ..model.batch import TokenBatch
-from ..model.decoding.alternatives import Alternative, best_trees
+from ..model.decoding.alternatives import best_trees
 from ..model.decoding.annotations import Annotations, annotate
 from ..model.decoding.scripts import ScriptWatch
 from ..model.encoder.bilstm import Encoder

@@ -74,7 +74,7 @@ class RulesTokenizer:
             yield doc
 
     def split_passages(self, passages: Sequence[str]) -> Iterator[SplitText]:
-        """Yield the same tokens as a TextTokenizer gives its own."""
+        """Yield the tokens of each of a document's passages."""
         for edited, doc in self._tokenize_edited(passages):
             spans = keep_whole(edited.text, _spans(doc), self.parser.core.habits)
             yield split_text(edited, spans, {})

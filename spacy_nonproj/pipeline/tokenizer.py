@@ -15,6 +15,7 @@ from spacy.vocab import Vocab
 
 from ..errors import InputError
 from ..model.storage.tokenizer_file import StoredTokenizer
+from ..text.split_text import SplitText
 from ..text.splitter import Splitter
 from ..text.tokenizer import TextTokenizer
 from .batches import DOCS_PER_BATCH
@@ -137,6 +138,10 @@ class Tokenizer:
         """Return a Doc of the text, with notes in user data on how its tokens are to be read."""
         (doc,) = self.tokenize_passages([text])
         return doc
+
+    def split_passages(self, passages: Sequence[str]) -> Iterator[SplitText]:
+        """Yield the tokens of each of a document's passages."""
+        return self.core.split_passages(passages)
 
     def tokenize_passages(self, passages: Sequence[str]) -> Iterator[Doc]:
         """Yield a Doc for each of a document's passages."""

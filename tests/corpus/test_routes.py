@@ -4,10 +4,8 @@ import pytest
 import spacy
 from spacy.language import Language
 
-from spacy_nonproj.corpus import doc_route
-from spacy_nonproj.corpus.direct_route import DirectRoute
 from spacy_nonproj.corpus.options import ParseOptions
-from spacy_nonproj.corpus.routing import choose_routes
+from spacy_nonproj.corpus.routes import DirectRoute, DocRoute, choose_route
 from spacy_nonproj.training.stages.teacher import Teacher
 
 from ..formats.conll.test_reader import CLEAN
@@ -42,7 +40,7 @@ def both_ways(run, tmp_path):
 
     def parse(model, *arguments):
         nlp = spacy.load(model)
-        assert isinstance(choose_routes(nlp, ParseOptions("")).for_sentences, DirectRoute)
+        assert isinstance(choose_route(nlp, ParseOptions("")), DirectRoute)
         nlp.add_pipe("counts_docs")
         nlp.to_disk(tmp_path / "with-docs")
         docs_seen.clear()
@@ -73,6 +71,12 @@ def test_plain_text(both_ways, full_model, write, options):
     assert direct == through_docs and "\tnurda\t" in direct and "\tofthe\t" in direct
 
 
+@pytest.mark.parametrize("options", [OPTIONS[2], ("--as-written", "--offsets")], ids=str)
+def test_plain_text_that_spacys_rules_split(both_ways, model, write, options):
+    direct, through_docs = both_ways(model, write(TEXT, "input.txt"), *options)
+    assert direct == through_docs and "\twww.example.org/a?b=1\t" in direct
+
+
 def test_a_parser_that_reads_tags(both_ways, linear_model):
     direct, through_docs = both_ways(linear_model, TEST, "--columns", "all")
     assert direct == through_docs
@@ -92,7 +96,7 @@ def test_our_own_pipeline_parses_and_teaches_without_a_doc(
     def refuse(*arguments):
         pytest.fail("A Doc was made.")
 
-    monkeypatch.setattr(doc_route.DocRoute, "_parse", refuse)
+    monkeypatch.setattr(DocRoute, "annotate", refuse)
     monkeypatch.setattr("spacy_nonproj.pipeline.tokenizer.Tokenizer.__call__", refuse)
     monkeypatch.setattr("spacy_nonproj.pipeline.docs.batch.DocBatch.__init__", refuse)
     assert len(heads_in(run("parse", full_model, TEST).stdout)) == 36

@@ -1,9 +1,8 @@
 """The best few trees of each sentence."""
 
-from typing import NamedTuple
-
 import numpy
 
+from ...formats.annotated import Alternative
 from ...syntax.search.beam import MAX_WIDTH, Beam
 from ...syntax.trees.labels import FALLBACK
 from ...syntax.trees.tree import renumber
@@ -30,14 +29,6 @@ LONG_SENTENCE = 100
 LONG_MARGIN = 30.0
 # A sentence of n words has n^(n - 1) trees. With this exponent that is already past any beam.
 LARGEST_EXPONENT = 8
-
-
-class Alternative(NamedTuple):
-    """A tree as CoNLL has it: words count from 1, 0 is the root, and whitespace is left out."""
-
-    score: float
-    heads: list[int]
-    labels: list[str]
 
 
 def best_trees(parser: Parser, batch: TokenBatch, count: int) -> list[list[Alternative]]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy
 from spacy.util import minibatch
 
-from ...corpus.direct_route import SentenceBatch
+from ...corpus.token_batches import SentenceBatch
 from ...formats.conll.sentence import Sentence
 from ...formats.progress import progress_bar
 from ...model.decoding.confidence import head_confidence

@@ -7,16 +7,14 @@ from pathlib import Path
 
 from spacy.util import minibatch
 
-from ...corpus.annotator import Annotator
 from ...corpus.options import ParseOptions
-from ...corpus.routing import choose_routes
 from ...corpus.treebank import read_treebank
+from ...corpus.worker import Worker
 from ...errors import InputError
 from ...formats.checksums import checksum_of, content_checksum
 from ...formats.conll.sentence import Sentence
 from ...formats.output import open_output
 from ...formats.progress import progress_bar
-from ...pipeline.loading import load_pipeline
 from ...syntax.trees.structure import crossing_arcs
 from .choice import Candidate
 from .vote import TAUGHT_COLUMNS, vote
@@ -45,18 +43,15 @@ class LabelledText:
             yield from sentence.column("FORM")
 
 
-class Teacher(Annotator):
+class Teacher(Worker):
     """A pipeline that parses words with no tags.
 
     is_slow: whether it has a transformer.
     """
 
     def __init__(self, model: str) -> None:
-        nlp = load_pipeline(model)
-        options = ParseOptions(model, columns=TAUGHT_COLUMNS, rivals=True)
-        routes = choose_routes(nlp, options)
-        super().__init__(routes.for_sentences, routes.for_text, options)
-        self.is_slow = "transformer" in str(nlp.config["components"]).lower()
+        super().__init__(ParseOptions(model, columns=TAUGHT_COLUMNS, rivals=True))
+        self.is_slow = "transformer" in str(self.route.nlp.config["components"]).lower()
         try:
             self.label([["a", "b"]])
         except InputError as error:

@@ -3,7 +3,7 @@
 import numpy
 import pytest
 
-from spacy_nonproj.corpus.direct_route import SentenceBatch
+from spacy_nonproj.corpus.token_batches import SentenceBatch
 from spacy_nonproj.formats.conll.sentence import Sentence
 from spacy_nonproj.model.decoding import distributions
 from spacy_nonproj.model.decoding.annotations import annotate
