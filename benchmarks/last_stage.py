@@ -15,7 +15,7 @@ from thinc.api import fix_random_seed
 from spacy_nonproj.display.tables import Table
 from spacy_nonproj.training.further import ready_for_stage
 from spacy_nonproj.training.stages.loop import BEST, LAST, run_loop
-from spacy_nonproj.training.stages.request import STAGES
+from spacy_nonproj.training.stages.stage import STAGES
 
 from .measure import NONPROJ, python
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
+from spacy.util import load_meta
 from typer import Argument, Context, Option
 
 from ..corpus.ud.choice import open_source
@@ -11,10 +12,13 @@ from ..display.tables import Table
 from ..errors import InputError
 from ..formats.running_text.passages import DEFAULT_TEXT_KEY
 from ..formats.terminal import say
+from ..training.building.build_stages import CARD, TEST_SCORES
 from ..training.building.plan import make_plan
-from ..training.building.run import CARD, build_pipeline
-from ..training.building.scoring import SCORE_NAMES
+from ..training.building.run import build_pipeline
+from ..training.building.scores import SCORE_NAMES
+from ..training.building.wheel import package_name, wheel_name
 from ..training.stages.loop import BEST
+from ..training.stages.stage import describe_stages
 from .options import (
     AsWritten,
     Exclude,
@@ -84,21 +88,26 @@ def build(
 
     Further options override the config, as for `train`. A rerun skips finished work.
     """
-    options = train_options(locals(), context)
+    arguments = locals()
     if output is None and not dry_run:
         raise InputError("Name a folder with --output, or see the plan with --dry-run.")
+    output = output or Path()
+    # The treebank's own path is known only once it has been downloaded.
+    options = train_options(arguments | {"treebank": Path(), "output": output}, context)
     source = open_source(ud_source, release)
     plan = make_plan(name, source, options, with_also=not no_also, with_text=not no_text)
     write_text(describe_plan(plan))
-    if dry_run or output is None:
+    if dry_run:
+        write_text(f"\n{describe_stages(plan.stages())}\n")
         return
-    built = build_pipeline(plan, output)
-    for warning in built.terms.warnings:
+    for warning in build_pipeline(plan).warnings:
         say(f"Warning: {warning}")
-    scores = built.result.scores
+    meta = load_meta(output / BEST / "meta.json")
+    scores = meta["nonproj"][TEST_SCORES]
+    wheel = output / wheel_name(meta)
     header = [SCORE_NAMES[key] for key in scores]
     table = Table("On the test set, from plain text", header, [list(scores.values())])
     write_text(
-        f"\n{table}\nSaved {output / BEST}, the card {output / CARD} and the wheel {built.wheel}\n"
-        f'Install the wheel with pip, and then use spacy.load("{built.package}").\n'
+        f"\n{table}\nSaved {output / BEST}, the card {output / CARD} and the wheel {wheel}\n"
+        f'Install the wheel with pip, and then use spacy.load("{package_name(meta)}").\n'
     )

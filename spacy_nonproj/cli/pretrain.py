@@ -6,15 +6,13 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 from ..errors import InputError
-from ..formats.ownership import own_folder
+from ..formats.output import discard_folder
 from ..formats.running_text.passages import DEFAULT_TEXT_KEY
 from ..formats.terminal import say
-from ..training.config import new_config
-from ..training.estimate import describe_time
-from ..training.pretraining.stage import FEWEST_WORDS, Pretraining
-from ..training.raw_text.sentences import TextReading
-from ..training.raw_text.source import RawText, guess_words
-from ..training.treebanks.checking import checked_treebanks
+from ..training.run import TrainOptions, open_run
+from ..training.stages.plan import PRETRAINING, READING
+from ..training.stages.stage import bookmarks_of, do_stages
+from ..training.stages.text_stages import Pretrain, ReadText
 from .config import Lang, Preset
 from .options import AsWritten, Dev, Exclude, SkipInvalid, TextEncoding, TextKey, write_text
 from .overrides import parse_overrides
@@ -47,32 +45,31 @@ def pretrain(
     if not n_paths:
         raise InputError("Name the text before any option that overrides the config.")
     overrides = parse_overrides([*arguments[n_paths:], *context.args])
-    config = new_config(None, preset, lang, overrides)
-    pretraining = Pretraining(config, overrides)
-    opened = checked_treebanks(
+    options = TrainOptions(
         treebank,
+        output,
         dev,
-        also=(),
+        text=list(map(Path, arguments[:n_paths])),
         exclude=exclude or (),
-        encoding=None,
+        preset=preset,
+        lang=lang,
+        text_key=text_key,
+        as_written=as_written,
+        encoding=encoding,
         skip_invalid=skip_invalid,
+        overrides=overrides,
     )
-    with own_folder(output), opened as treebanks:
-        paths = list(map(Path, arguments[:n_paths]))
-        text = RawText(
-            paths,
-            treebanks,
-            lang,
-            output,
-            output / ".text",
-            TextReading(text_key, as_written, encoding),
-        )
-        seconds = pretraining.guess_seconds(guess_words(text.files))
-        say(f"Pretrain the encoder on the text: {describe_time(seconds)}.")
-        is_done = pretraining.run(text, output)
-        text.remove_shards()
-    if not is_done:
-        raise InputError(
-            f"Pretraining needs over {FEWEST_WORDS:,} usable words in the treebank's language."
-        )
+    options.check()
+    text = ReadText(output / ".text", READING)
+    encoder = Pretrain(output, PRETRAINING, text, is_required=True)
+    with open_run(options) as run:
+        try:
+            if encoder.is_finished(run, bookmarks_of([text, encoder], run)[encoder]):
+                say(f"The encoder in {output} is already pretrained on this text.")
+            else:
+                do_stages([text, encoder], run)
+        except InputError:
+            discard_folder(text.folder)
+            raise
+        discard_folder(text.folder)  # After an interrupt, it stays for the next run.
     write_text(f"Saved {output}\n")

@@ -8,10 +8,15 @@ import spacy
 from typer import Argument, Context, Option
 
 from ..formats.running_text.passages import DEFAULT_TEXT_KEY
+from ..pipeline.loading import load_pipeline
 from ..training import tokenizers
+from ..training.changes import Knowledge, describe_changes
 from ..training.presets import DEFAULT_PRESET, PRESETS
+from ..training.run import TrainOptions, open_run
 from ..training.stages.loop import BEST
-from ..training.stages.start import TrainOptions, train_pipeline
+from ..training.stages.plan import correcting_stages, training_stages
+from ..training.stages.stage import do_stages
+from ..training.stages.teacher import Teacher
 from .options import (
     AsWritten,
     Dev,
@@ -82,7 +87,21 @@ def train(
     Further options override the config, as in --training.max_epochs 5.
     """
     options = train_options(locals(), context)
-    changes = train_pipeline(treebank, output, options)
+    options.check()
+    trained = [Teacher(name, gpu_id) for name in options.trained_teachers]
+    # A teacher is for the sake of the new treebank, however small that is.
+    with open_run(options, trained, may_correct=not teachers) as run:
+        is_correcting = bool(run.treebanks.corrections)
+        stages = (
+            correcting_stages(options) if is_correcting else training_stages(options, run.config)
+        )
+        before = Knowledge.of(run.start, run.config, run.treebanks) if run.start else None
+        # A run of one stage, from nothing but the treebank, is simply done again.
+        do_stages(stages, run, skips_finished=len(stages) > 1 or bool(pretrained or start))
+        changes = ""
+        if before:
+            after = Knowledge.of(load_pipeline(str(output / BEST)), run.config, run.treebanks)
+            changes = describe_changes(before, after)
     write_text(f"{changes}Saved {output / BEST}{_dev_scores(output / BEST)}\n")
 
 

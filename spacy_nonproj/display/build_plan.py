@@ -5,7 +5,6 @@ from ..training.building.licences import Credit, terms_of
 from ..training.building.plan import Plan, spacy_language, text_credit
 from ..training.building.sets import describe_division
 from ..training.building.web_text import words_to_download
-from ..training.estimate import describe_time
 from .tables import Table, rounded
 
 MEGABYTE = 10**6
@@ -13,7 +12,7 @@ HEADER = ("source", "used as", "size", "licence", "download")
 
 
 def describe_plan(plan: Plan) -> str:
-    """Return the choice of treebank, the sources, their terms, and the download and time."""
+    """Return the choice of treebank, the sources, their terms, and the size of the download."""
     choice = plan.choice
     treebank = choice.treebank
     heading = f"{treebank.language.name}, from {treebank.name}"
@@ -50,7 +49,7 @@ def describe_plan(plan: Plan) -> str:
     notes += [*terms.duties, *(f"Warning: {warning}" for warning in terms.warnings)]
     total = sum(n_bytes for _, _, n_bytes in sources)
     download = f"about {_megabytes(total)}" if total else "nothing"
-    notes.append(f"To download: {download}. To train: {describe_time(plan.guess_seconds())}.")
+    notes.append(f"To download: {download}.")
     return f"{_lines(opening)}\n{Table('', HEADER, rows)}\n{_lines(notes)}"
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 from spacy.attrs import NORM, ORTH
 from spacy.language import Language
@@ -78,7 +77,6 @@ class Tokenizer:
         *,
         nlp: Language | None = None,
         relearn: bool = False,
-        learned: str | None = None,
         pkuseg_model: str | None = None,
         pkuseg_user_dict: str | None = None,
     ) -> None:
@@ -86,20 +84,12 @@ class Tokenizer:
 
         `nlp.initialize` calls this even when it is only to start a new component. So for that call,
         which passes `nlp`, a trained tokenizer stays as it is, unless it is told to `relearn`.
-
-        learned: for `train` alone, the file of a tokenizer that has learned from these examples.
-            Its path is quoted as in a URL, since a config takes a $ for a variable.
         """
         if nlp is not None:
-            # If these were saved with the pipeline, each later `nlp.initialize` would use them too.
+            # If this were saved with the pipeline, each later `nlp.initialize` would use it too.
             nlp.config["initialize"]["tokenizer"].pop("relearn", None)
-            nlp.config["initialize"]["tokenizer"].pop("learned", None)
             if self.is_trained and not relearn:
                 return
-        if learned:
-            stored = StoredTokenizer.from_bytes(Path(unquote(learned)).read_bytes(), learned)
-            self._use(stored.splitter, self.core.special_cases)
-            return
         references = [example.reference for example in main_examples(get_examples())]
         if nlp is not None and not relearn and _has_fixed_parser(nlp, references):
             logger.warning(NOT_THE_PARSERS_TOKENIZER)

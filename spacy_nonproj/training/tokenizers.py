@@ -1,22 +1,15 @@
 """Choosing between the learned tokenizer and spaCy's rules, and teaching the learned one."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from copy import deepcopy
+from collections.abc import Callable, Sequence
 from itertools import chain
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
-from urllib.parse import quote
 
 import spacy
 from spacy.language import Language
 from spacy.tokens import Doc
-from thinc.api import Config
 
 from ..errors import InputError
 from ..formats.terminal import say
-from ..model.storage.tokenizer_file import StoredTokenizer
 from ..pipeline.defaults import LEARNED_TOKENIZER
 from ..pipeline.docs.multiword import surface_tokens
 from ..pipeline.exceptions import language_exceptions
@@ -25,7 +18,7 @@ from ..text.splitter import Splitter
 from ..text.tokenizer import TextTokenizer
 from ..text.tokens import Token, placed_words, text_of
 from ..text.word_counts import WordCounts
-from .presets import change, rules_tokenizer
+from .presets import rules_tokenizer
 from .treebanks.data import Treebanks
 from .treebanks.runs import in_runs
 
@@ -40,7 +33,6 @@ def check_choice(choice: str) -> None:
 
 def choose_tokenizer(choice: str, treebanks: Treebanks, lang: str) -> dict[str, Any]:
     """Return the config of the tokenizer that was asked for. `auto` takes the better on dev."""
-    check_choice(choice)
     if choice == "auto":
         try:
             rules = spacy.blank(lang)
@@ -62,21 +54,6 @@ def learn_splitter(treebanks: Treebanks, lang: str) -> Splitter:
         texts = [list(chain(*run)) for run, _ in in_runs(treebanks.train_tokens)]
         treebanks.splitters[lang] = Splitter.learn(texts, lang, language_exceptions(lang))
     return treebanks.splitters[lang]
-
-
-@contextmanager
-def with_learned_tokenizer(config: Config, treebanks: Treebanks) -> Iterator[Config]:
-    """Give a config whose tokenizer, if it is ours, starts as the run's own and need not learn."""
-    if config["nlp"]["tokenizer"] != LEARNED_TOKENIZER:
-        yield config
-        return
-    stored = StoredTokenizer(learn_splitter(treebanks, config["nlp"]["lang"]), {}, {})
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "tokenizer")
-        path.write_bytes(stored.to_bytes())
-        config = deepcopy(config)
-        change(config, {"initialize.tokenizer.learned": quote(str(path))})
-        yield config
 
 
 def teach_tokenizer(nlp: Language, treebanks: Treebanks, counts: Callable[[], WordCounts]) -> None:

@@ -42,8 +42,9 @@ class OneCall:
 
     def __init__(self, network: Network) -> None:
         encoder = network.part("tok2vec")
-        is_compiled = isinstance(encoder, Encoder) and encoder.reads_only_forms
-        self.stack, self.forms = encoder.compiled() if is_compiled else (None, None)
+        self.stack = self.forms = None
+        if isinstance(encoder, Encoder) and encoder.reads_only_forms:
+            self.stack, self.forms = encoder.compiled()
         self.reader = network.part("scorer").children[0].children[0].packed("W")
         self.heads = {
             name: layer.compiled()

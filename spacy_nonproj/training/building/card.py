@@ -12,8 +12,8 @@ from ...corpus.ud.catalogue import Treebank
 from ...formats.terminal import printable
 from ...text.tokens import PARAGRAPH_SENTENCES
 from .licences import HUB_IDS, Credit, Terms, licence_url
-from .scoring import SCORE_NAMES, TestScores
-from .sets import Sets
+from .scores import SCORE_NAMES, TestScores
+from .sets import describe_division
 from .wheel import package_name, wheel_name
 
 TASK = "token-classification"
@@ -27,7 +27,6 @@ class Card:
 
     treebank: Treebank
     meta: dict[str, Any]
-    sets: Sets
     result: TestScores
     credits: list[Credit]
     terms: Terms
@@ -59,11 +58,12 @@ class Card:
 
     def _results(self) -> dict[str, Any]:
         main = self.credits[0]
+        is_test_made = self.treebank.lacks_training_set or not self.treebank.test
         dataset = {
             "type": "universal-dependencies/universal_dependencies",
             "name": f"{main.name} {main.release}".strip(),
             "config": self.treebank.name,
-            "split": "held-out" if self.sets.is_test_made else "test",
+            "split": "held-out" if is_test_made else "test",
         }
         metrics = [
             {"type": key, "name": f"{SCORE_NAMES[key]}, from plain text", "value": value}
@@ -85,6 +85,7 @@ class Card:
             **vars(self),
             package=package_name(self.meta),
             wheel=wheel_name(self.meta),
+            remark=describe_division(self.treebank),
             names=SCORE_NAMES,
             paragraph_sentences=PARAGRAPH_SENTENCES,
         )

@@ -1,6 +1,5 @@
 """What a build will do, worked out before anything is downloaded."""
 
-from copy import deepcopy
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
@@ -8,34 +7,24 @@ from pathlib import Path
 from thinc.api import Config
 
 from ...corpus.downloads.hub_text import HubText
-from ...corpus.treebank import treebank_files
 from ...corpus.ud.catalogue import Treebank
 from ...corpus.ud.choice import Choice, choose
 from ...corpus.ud.server import GITHUB
 from ...corpus.ud.sources import UdSource
 from ...errors import InputError, needs_extra
-from ..config import can_be_pretrained, encoder_block, freeze, transformer_block
-from ..presets import DEFAULT_PRESET, READS_TAGS, change
-from ..pretraining.stage import Pretraining
+from ..config import can_be_pretrained, encoder_block, transformer_block
+from ..presets import READS_TAGS
 from ..raw_text.files import text_files
-from ..raw_text.source import guess_words
-from ..scaling import scaled_settings
-from ..stages.auto_teacher import shares_encoder, teacher_config
-from ..stages.beside import beside_config, trains_beside_first
-from ..stages.start import TrainOptions, first_config
-from ..stages.teacher import load_teachers
-from ..stages.teaching import most_words_to_label
-from ..stages.timing import Timing
-from ..stages.treebank_stages import treebank_stages
+from ..run import TrainOptions, auto_teacher_config, first_config
+from ..stages.stage import Stage
+from ..stages.teacher import Teacher
+from .build_stages import build_stages
 from .licences import Credit
 from .sets import SIBLING_TOKENS
 from .web_text import candidate_texts, words_to_download
 
-# What a word of raw text takes in Parquet, and what a word of a treebank takes in its file.
+# What a word of raw text takes in Parquet.
 TEXT_BYTES_PER_WORD = 3
-TREEBANK_BYTES_PER_WORD = 80
-# Reading a treebank and teaching the tokenizer, before a stage begins.
-PREPARING_SECONDS_PER_WORD = 1e-4
 # A tiny treebank is read until so many words have been, within a limit. Chosen on five dev sets.
 FEWEST_WORDS_READ = 450_000
 MOST_EPOCHS = 400
@@ -48,7 +37,7 @@ class Plan:
 
     options: those for `train`, with the language filled in, and as yet only the user's own files.
     config: the config that they give.
-    teacher_config: that of the teacher, with `--teacher auto`.
+    teachers: those that are pipelines already.
     texts: the raw texts to try in turn. If there are none, `no_text_cause` may say why.
     """
 
@@ -56,7 +45,7 @@ class Plan:
     choice: Choice
     options: TrainOptions
     config: Config
-    teacher_config: Config | None
+    teachers: list[Teacher]
     texts: list[HubText]
     no_text_cause: str | None
 
@@ -94,7 +83,9 @@ class Plan:
             for role, paths in inputs.items()
             for path in filter(None, paths)
         ]
-        for config in filter(None, (None if options.start else self.config, self.teacher_config)):
+        configs = [] if options.start else [self.config]
+        configs += [auto_teacher_config(options, self.config)] if options.trains_teacher else []
+        for config in configs:
             if name := (transformer_block(config) or encoder_block(config) or {}).get("name"):
                 # A folder's path is the user's own business.
                 credits.append(Credit(Path(name).name if Path(name).is_dir() else name, "encoder"))
@@ -106,42 +97,19 @@ class Plan:
             return 0
         return TEXT_BYTES_PER_WORD * words_to_download(self.texts[0])
 
-    def guess_seconds(self) -> float:
-        """Guess the time that training takes, if no stage has been done."""
-        options = self.options
-        n_text = words_to_download(self.texts[0]) if self.texts else 0
-        n_text += guess_words(text_files(options.text, options.encoding, is_quiet=True))
-        timing = Timing.without_download(self.config)
-        seconds = self._treebank_seconds(timing, is_taught=bool(options.teachers))
-        if n_text and _can_pretrain(options, self.config):
-            seconds += Pretraining(self.config, options.overrides).guess_seconds(n_text)
-        teacher = None
-        if self.teacher_config:
-            teacher = Timing.without_download(self.teacher_config)
-            seconds += self._treebank_seconds(teacher, is_taught=False)
-            if options.start or not shares_encoder(self.config):
-                seconds += Pretraining(teacher.config, options.overrides).guess_seconds(n_text)
-        if options.teachers:
-            labelling = (teacher or timing).parsing_seconds
-            n_words = min(n_text, most_words_to_label(trains_teacher=bool(teacher)))
-            seconds += timing.of_teaching(n_words, labelling)
-        return seconds
+    def expected_options(self) -> TrainOptions:
+        """Return the options as they will be if all downloads succeed. Names stand in for paths."""
+        return replace(
+            self.options,
+            treebank=Path(self.choice.treebank.name),
+            also=[*(Path(sibling.name) for sibling in self.choice.siblings), *self.options.also],
+            text=[Path(text.title) for text in self.texts[:1]] or self.options.text,
+        )
 
-    def _treebank_seconds(self, timing: Timing, is_taught: bool) -> float:
-        """Guess the time of one model's stages on the treebanks."""
-        n_main = self.tokens_of(self.choice.treebank)
-        n_others = sum(map(self.tokens_of, self.choice.siblings))
-        n_others += sum(map(_size_of, self.options.also)) // TREEBANK_BYTES_PER_WORD
-        seconds = 0.0
-        if trains_beside_first(timing.config, bool(self.options.start), is_taught):
-            beside = Timing.without_download(beside_config(timing.config, n_main))
-            seconds += self._treebank_seconds(beside, is_taught)
-            timing = replace(timing, config=deepcopy(timing.config))
-            freeze(timing.config, "beside")
-        for stage in treebank_stages(timing.config, bool(n_others), is_taught):
-            n_words = n_main + n_others if stage.folder else n_main
-            seconds += timing.of_stage(stage, n_words) + PREPARING_SECONDS_PER_WORD * n_words
-        return seconds
+    def stages(self) -> list[Stage]:
+        """Return the stages that the build will then have."""
+        options = self.expected_options()
+        return build_stages(options, self.config, self.choice.treebank, options.treebank, [])
 
 
 def text_credit(text: HubText) -> Credit:
@@ -168,12 +136,7 @@ def make_plan(
     _, config = first_config(options)
     if epochs := _epochs_for_tiny(choice, options, config):
         options = replace(options, overrides=options.overrides | {EPOCHS: epochs})
-        config["training"]["max_epochs"] = epochs
-    if not options.start:
-        preset = options.preset or DEFAULT_PRESET
-        change(config, scaled_settings(preset, choice.treebank.training_tokens, options.overrides))
-    load_teachers(options.trained_teachers)
-    teacher = teacher_config(config, options.transformer) if options.trains_teacher else None
+    text_files(options.text, options.encoding, is_quiet=True)  # refuses what cannot be read
     for path in filter(None, (options.dev, options.lexicon, *options.also, *options.exclude)):
         if str(path) != "-" and not path.exists():
             raise InputError(f"{path}: there is no such file or folder.")
@@ -183,8 +146,10 @@ def make_plan(
         texts = candidate_texts(choice.treebank)
         if cause := _cause_of_no_text(texts, options, config):
             texts = []
-    options.check(has_text=bool(texts or options.text))
-    return Plan(source, choice, options, config, teacher, texts, cause)
+    teachers = [Teacher(name, options.gpu_id) for name in options.trained_teachers]
+    plan = Plan(source, choice, options, config, teachers, texts, cause)
+    plan.expected_options().check()
+    return plan
 
 
 def spacy_language(treebank: Treebank) -> str:
@@ -213,7 +178,3 @@ def _cause_of_no_text(texts: list[HubText], options: TrainOptions, config: Confi
     if not find_spec("pyarrow") or not find_spec("huggingface_hub"):
         return str(needs_extra("downloading it", "parquet"))
     return None
-
-
-def _size_of(path: Path) -> int:
-    return sum(file.stat().st_size for file in treebank_files(path) if file.is_file())

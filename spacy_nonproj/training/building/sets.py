@@ -43,17 +43,11 @@ class Unpacked(NamedTuple):
 
 
 class Sets(NamedTuple):
-    """The three sets of a build.
-
-    remark: for the user, on any set that is not UD's.
-    is_test_made: whether the test set is one of those.
-    """
+    """The three sets of a build."""
 
     train: Path
     dev: Path
     test: Path
-    remark: str
-    is_test_made: bool
 
 
 def _set_folder(folder: Path, treebank: Treebank, part: str) -> Path:
@@ -117,7 +111,7 @@ def main_sets(unpacked: Unpacked, on_invalid: OnInvalid) -> Sets:
                 if part_at.get(i % HELD_OUT_INTERVAL, "train") == part
             )
             paths[part] = _write(unpacked.folder / f"{treebank.name}-{part}.conllu", own)
-    return Sets(**paths, remark=describe_division(treebank), is_test_made="test" in made)
+    return Sets(**paths)
 
 
 def sibling_set(unpacked: Unpacked, on_invalid: OnInvalid) -> Path:

@@ -13,7 +13,7 @@ from ...formats.conll.sentence import Sentence
 from ...formats.running_text.passages import DEFAULT_TEXT_KEY
 from ...formats.terminal import say
 from ...text.tokens import sentence_tokens, text_of
-from ..pretraining.stage import FEWEST_WORDS, WORDS
+from ..stages.text_stages import FEWEST_WORDS, WORDS
 from .letters import count_letters, letters_in, shared_letters
 
 # Wikipedia's codes for the languages whose UD code it does not use. Bokmål's is no.

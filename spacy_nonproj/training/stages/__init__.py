@@ -1,1 +1,1 @@
-"""The stages of the command `train`, and the order in which they run."""
+"""The stages of a run, and the order in which they run."""

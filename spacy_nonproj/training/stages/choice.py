@@ -16,6 +16,7 @@ from ...model.decoding.prediction import predict_trees
 from ...model.parser import Parser
 from ...syntax.trees.structure import crossing_arcs
 from ..raw_text.resemblance import most_alike
+from ..raw_text.shards import Shards
 from ..raw_text.source import RawText
 
 # A shorter sentence teaches little, and a longer one is seldom parsed right.
@@ -53,9 +54,11 @@ class Candidate(NamedTuple):
         return self.resemblance, self.doubt, len(crossing_arcs(heads)) / max(1, len(heads))
 
 
-def choose_sentences(text: RawText, draft: Parser | None, n_words: int) -> list[Candidate]:
+def choose_sentences(
+    text: RawText, shards: Shards, draft: Parser | None, n_words: int
+) -> list[Candidate]:
     """Return the sentences with the most merit, until they have `n_words`, in a random order."""
-    pool = list(_pool(text, POOL_RATIO * n_words))
+    pool = list(_pool(text, shards, POOL_RATIO * n_words))
     if not pool:
         return []
     if draft:
@@ -70,12 +73,12 @@ def choose_sentences(text: RawText, draft: Parser | None, n_words: int) -> list[
     return chosen
 
 
-def _pool(text: RawText, n_words: int) -> Iterator[Candidate]:
+def _pool(text: RawText, shards: Shards, n_words: int) -> Iterator[Candidate]:
     """Yield each suitable sentence once, from the `n_words` that are most like the treebank."""
     spelling = text.reader.spelling
     treebank = (word for s in text.treebanks.train_tokens for token in s for word in token.words)
     seen = set()
-    for block in most_alike(text.shards, treebank, spelling, n_words):
+    for block in most_alike(shards, treebank, spelling, n_words):
         for line in block.lines:
             words = line.split("\t")
             readings = spelling.read_all(words)

@@ -1,4 +1,4 @@
-"""The config of the stage that learns corrections.
+"""The stage that learns corrections.
 
 They are too few to spare a dev set, or to choose a checkpoint by. So training runs for a set time,
 with rehearsal, and its end is kept. The numbers were chosen on corrections drawn from dev sets.
@@ -7,6 +7,7 @@ with rehearsal, and its end is kept. The numbers were chosen on corrections draw
 import math
 from collections.abc import Sequence
 from copy import deepcopy
+from dataclasses import dataclass
 
 from spacy.language import Language
 from thinc.api import Config
@@ -19,9 +20,10 @@ from ..config import freeze, transformer_block
 from ..corrections import REHEARSAL
 from ..further import parsers_in
 from ..presets import Changes, change
+from ..run import Run
 from ..treebanks.paths import for_config
 from . import schedule
-from .request import Request
+from .treebank_stages import TrainLast
 
 # For n words there are so many steps times the root of n.
 STEPS_PER_ROOT = 18
@@ -33,13 +35,21 @@ WARM_UP_STEPS = 10
 DROPOUT = 0.15
 
 
-def corrections_config(request: Request) -> Config:
-    """Return the config for a request that has a pipeline and corrections. Overrides prevail."""
-    assert request.start
-    treebanks = request.treebanks
-    config = deepcopy(request.config)
-    rehearses = all(map(can_rehearse, parsers_in(request.start)[-1].model.members))
-    unfit = _unfit_attributes(request.start, treebanks.corrections)
+@dataclass(frozen=True, eq=False)
+class LearnCorrections(TrainLast):
+    """The only stage of a run whose treebank is corrections to the pipeline of `--from`."""
+
+    def last_config(self, run: Run) -> Config:
+        return _corrections_config(run)
+
+
+def _corrections_config(run: Run) -> Config:
+    """Return the config for learning corrections. The user's overrides prevail."""
+    assert run.start
+    treebanks = run.treebanks
+    config = deepcopy(run.config)
+    rehearses = all(map(can_rehearse, parsers_in(run.start)[-1].model.members))
+    unfit = _unfit_attributes(run.start, treebanks.corrections)
     for cause in unfit.values():
         say(f"One column of the corrections is left out, since {cause}.")
     changes: Changes = {
@@ -62,7 +72,8 @@ def corrections_config(request: Request) -> Config:
     if rehearses and also:
         changes["corpora.old"] = config["corpora"]["train"] | {"also": also, "max_sentences": 1}
         changes["training.before_update"]["corpus"] = "corpora.old"
-    change(config, {k: x for k, x in changes.items() if not _is_overridden(k, request.overrides)})
+    overrides = run.options.overrides
+    change(config, {k: x for k, x in changes.items() if not _is_overridden(k, overrides)})
     schedule.end_in_time(config, treebanks.n_words)
     if transformer_block(config):
         freeze(config, "transformer")

@@ -15,57 +15,30 @@ from ..presets import COMPONENT
 from .loop import BEST, LAST
 
 UNFINISHED = "unfinished-"
-# The files of any pipeline that are ours alone. Users edit meta.json, and add files of their own.
-SHARED_PARTS = ("config.cfg", "tokenizer", "vocab")
 
 
-class Output:
-    """An output folder, for the last stage of one run. `made_from` is as for a Bookmark."""
+@contextmanager
+def unfinished_folder(output: Path, made_from: str) -> Iterator[Path]:
+    """Give a new folder to train into. On success its models replace those of the output.
 
-    def __init__(self, folder: Path, components: list[str], made_from: str) -> None:
-        self.folder = folder
-        self.made_from = made_from
-        self._bookmark = Bookmark(folder / f"{BOOKMARK}-{BEST}", made_from)
-        self._parts = [folder / BEST / name for name in (*SHARED_PARTS, *components)]
-
-    def is_finished(self) -> bool:
-        """Whether an earlier run has left this very model here, and it is still whole."""
-        try:
-            load_meta(self.folder / BEST / "meta.json")
-        except (OSError, ValueError, TypeError):
-            return False
-        return self._bookmark.is_finished(*self._parts)
-
-    @contextmanager
-    def unfinished(self) -> Iterator[Path]:
-        """Give a new folder to train into. On success its models replace those of the output.
-
-        Otherwise it stays, if it has a checkpoint, until the same work has been finished.
-        """
-        names = (self.folder / f"{UNFINISHED}{number}" for number in count(1))
-        folder = next(path for path in names if not path.exists())
-        try:
-            Bookmark(folder / BOOKMARK, self.made_from).write()
-            yield folder
-        except BaseException:
-            if not (folder / BEST).exists():
-                discard_folder(folder)
-            raise
-        for name in (LAST, BEST):
-            _copy_users_files(self.folder / name, folder / name)
-            move_folder(folder / name, self.folder / name)
-        self._clear_unfinished()
-
-    def finish(self) -> None:
-        """Note that the model is in place, so that a rerun can skip the stage."""
-        self._bookmark.finish(*self._parts)
-
-    def _clear_unfinished(self) -> None:
-        """Delete the unfinished folders of the same work, and those that show nothing."""
-        for folder in filter(Path.is_dir, list(self.folder.glob(f"{UNFINISHED}[0-9]*"))):
-            is_same_work = Bookmark(folder / BOOKMARK, self.made_from).read() is not None
-            if is_same_work or not any(folder.glob("[!.]*")):
-                discard_folder(folder)
+    Otherwise it stays, if it has a checkpoint, until the work that is `made_from` the same is done.
+    """
+    names = (output / f"{UNFINISHED}{number}" for number in count(1))
+    folder = next(path for path in names if not path.exists())
+    try:
+        Bookmark(folder / BOOKMARK, made_from).write()
+        yield folder
+    except BaseException:
+        if not (folder / BEST).exists():
+            discard_folder(folder)
+        raise
+    for name in (LAST, BEST):
+        _copy_users_files(output / name, folder / name)
+        move_folder(folder / name, output / name)
+    for other in filter(Path.is_dir, list(output.glob(f"{UNFINISHED}[0-9]*"))):
+        is_same_work = Bookmark(other / BOOKMARK, made_from).read() is not None
+        if is_same_work or not any(other.glob("[!.]*")):
+            discard_folder(other)
 
 
 def refuse_foreign_models(folder: Path) -> None:

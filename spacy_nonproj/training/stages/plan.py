@@ -1,175 +1,152 @@
-"""Which stages a run has, what each does, and doing them in order."""
+"""Which stages a run has, in their order. `train` and `build` share this list."""
 
-import gc
-from collections.abc import Callable
-from functools import partial
-from pathlib import Path
+from dataclasses import replace
 from typing import NamedTuple
 
-from ...formats.terminal import say
-from ...model.scorers.memory_scorer import SLOW_WORDS
-from ...pipeline.loading import pipeline_checksum
-from ..config import can_be_pretrained, freeze, transformer_block
-from ..estimate import describe_time, seconds_per_word, words_read
-from ..pretraining.encoder import adopt_encoder
-from ..pretraining.stage import Pretraining
-from ..raw_text.source import RawText, guess_words
-from . import schedule, teaching
-from .auto_teacher import teacher_request
-from .beside import beside_request, trains_beside_first
-from .correcting import REHEARSED, corrections_config
-from .loop import BEST
-from .request import Request
-from .run import Run
-from .teacher import load_teachers
-from .timing import Timing, labelling_seconds
-from .treebank_stages import TreebankStage, treebank_stages
+from thinc.api import Config
+
+from ..config import can_be_pretrained, model_block, transformer_block
+from ..presets import TEACHER
+from ..run import TrainOptions, shares_encoder
+from . import schedule
+from .correcting import LearnCorrections
+from .schedule import Schedule
+from .stage import STAGES, Stage
+from .teaching import Label, LearnFromTrees, TrainStudent
+from .text_stages import Pretrain, ReadText
+from .trainee import Trainee
+from .treebank_stages import Train, TrainLast
+
+READING = "Read the text"
+PRETRAINING = "Pretrain the encoder on the text"
+FOR_TEACHER = "For the teacher: "
 
 
-class Stage(NamedTuple):
-    """One step of a run, with a guess at its time."""
+def training_stages(options: TrainOptions, config: Config) -> list[Stage]:
+    """Return the stages that some options call for. No file is read, and none need be there yet.
 
-    description: str
-    seconds: float
-    do: Callable[[], None]
+    The last stage leaves model-best in the output folder.
+    """
+    folder = options.output / STAGES
+    text = ReadText(folder / "text", READING) if options.text else None
+    pretrains = text and _has_pretraining(options, config)
+    encoder = Pretrain(folder / "pretrained", PRETRAINING, text) if text and pretrains else None
+    parser = Trainee(options.output, text, encoder or options.pretrained)
+    teacher = _auto_teacher(options, config, parser) if options.trains_teacher else []
 
-
-def do_stages(request: Request) -> None:
-    """Print the plan, and then do each stage that an earlier run has not finished."""
-    run = Run(request)
-    stages = plan_stages(run, Timing.of(request))
-    # Such runs have long stages before the whole pipeline is made.
-    if request.text or transformer_block(request.config):
-        run.rehearse()
-    n_words = request.treebanks.all_words
-    if request.preset == "memory" and n_words > SLOW_WORDS:
-        say(
-            f"Warning: with {n_words:,} words to remember, parsing will be slow: its time "
-            "grows with the treebank. The linear preset has no such cost."
-        )
-    for number, stage in enumerate(stages, 1):
-        prefix = f"{number}. " if len(stages) > 1 else ""
-        say(f"{prefix}{stage.description}: {describe_time(stage.seconds)}.")
-    if len(stages) > 1:
-        say(f"In all: {describe_time(sum(stage.seconds for stage in stages))}.")
-    for number, stage in enumerate(stages, 1):
-        if len(stages) > 1:
-            say(f"Stage {number} of {len(stages)}. {stage.description}.")
-        gc.collect()  # A pipeline has cycles, and that of the last stage may take a gigabyte.
-        stage.do()
+    has_transformer = bool(transformer_block(config))
+    # If a run goes on from a pipeline or has a teacher, both networks learn at once.
+    is_new_teacher = has_transformer and not options.start and not options.teachers
+    beside = (
+        _beside(options, parser) if is_new_teacher and model_block(config).get("beside") else []
+    )
+    parser = replace(parser, beside=beside[-1] if beside else None)
+    own = _model_stages(options, parser, has_transformer, teacher[-1] if teacher else None)
+    return [stage for stage in (text, encoder, *teacher, *beside, *own) if stage]
 
 
-def plan_stages(run: Run, timing: Timing) -> list[Stage]:
-    """Return the stages that the run's inputs call for. The last is always the main treebank."""
-    request = run.request
-    if request.treebanks.corrections:
-        return [_on_corrections(run)]
-    text = request.text
-    stages = []
-    if text and _has_pretraining(request):
-        pretraining = Pretraining(request.config, request.overrides)
-        do = partial(_pretrain, request, pretraining, text)
-        seconds = pretraining.guess_seconds(guess_words(text.files))
-        stages.append(Stage("Pretrain the encoder on the text", seconds, do))
-    teachers = list(request.teachers)
-    trained = load_teachers(teachers)
-    labelling = labelling_seconds(trained, request.treebanks)
-    if request.trains_teacher:
-        teacher = Run(teacher_request(request))
-        teacher_timing = Timing.of(teacher.request)
-        labelling += teacher_timing.parsing_seconds
-        stages += _inner_stages(request, teacher, teacher_timing, "For the teacher: {}")
-        teachers.insert(0, str(teacher.request.output / BEST))
-    if trains_beside_first(request.config, bool(request.start), bool(teachers)):
-        stages += _beside_stages(run)
-    has_also = bool(request.treebanks.also)
-    *before, last = treebank_stages(request.config, has_also, bool(teachers))
-    stages += [_on_treebanks(run, stage, timing) for stage in before]
-    if text and teachers:
-        has_slow_teacher = any(teacher.is_slow for teacher in trained)
-        most_words = teaching.most_words_to_label(request.trains_teacher, has_slow_teacher)
-        seconds = timing.of_teaching(min(guess_words(text.files), most_words), labelling)
-        do = partial(teaching.learn_from_teachers, run, teachers, text, most_words)
-        stages.append(Stage("Learn from the teacher's model-labelled trees", seconds, do))
-    return [*stages, _on_treebanks(run, last, timing)]
+def correcting_stages(options: TrainOptions) -> list[Stage]:
+    """Return the stages of a run whose treebank is corrections."""
+    description = f"Learn {options.treebank.name} as corrections, and keep the rest"
+    trainee = Trainee(options.output)
+    return [LearnCorrections(options.output, description, trainee, schedule.AS_CONFIGURED, None)]
 
 
-def _has_pretraining(request: Request) -> bool:
+def _has_pretraining(options: TrainOptions, config: Config) -> bool:
     """Whether a run with raw text has a pretraining stage.
 
     If the encoder is already trained or cannot be pretrained, the text goes to the teacher alone.
     """
-    if request.pretrained or request.start:
+    if options.pretrained or options.start:
         return False
-    return not (request.teachers or request.trains_teacher) or can_be_pretrained(request.config)
+    return not options.teachers or can_be_pretrained(config)
 
 
-def _pretrain(request: Request, pretraining: Pretraining, text: RawText) -> None:
-    folder = request.stage_folder("pretrained")
-    if pretraining.run(text, folder):
-        _use_encoder(request, folder)
-    else:
-        say("Warning: there is too little usable text to pretrain on, so it is left out.")
+def _auto_teacher(options: TrainOptions, config: Config, student: Trainee) -> list[Stage]:
+    """Return the stages of the teacher. It pretrains an encoder, unless the student's will do."""
+    teacher = Trainee(student.stage_folder(TEACHER), encoder=student.encoder, is_auto_teacher=True)
+    pretraining = []
+    if student.text and not shares_encoder(options, config):
+        folder = teacher.stage_folder("pretrained")
+        pretraining = [Pretrain(folder, FOR_TEACHER + PRETRAINING, student.text, True)]
+        teacher = replace(teacher, text=student.text, encoder=pretraining[0])
+    beside = _beside(options, teacher)
+    teacher = replace(teacher, beside=beside[-1])
+    return [*pretraining, *beside, *_model_stages(options, teacher, has_transformer=True)]
 
 
-def _use_encoder(request: Request, folder: Path) -> None:
-    adopt_encoder(request.config, folder)
-    request.pretrained = folder
+def _beside(options: TrainOptions, teacher: Trainee) -> list[Stage]:
+    """Return the stages of the network beside a teacher's transformer."""
+    beside = replace(teacher, output=teacher.stage_folder("beside"), text=None, is_beside=True)
+    return _model_stages(options, beside, has_transformer=False)
 
 
-def _inner_stages(outer: Request, inner: Run, timing: Timing, wording: str) -> list[Stage]:
-    """Return the stages of a run within another. `wording` has a place for each description."""
+def _model_stages(
+    options: TrainOptions, model: Trainee, has_transformer: bool, auto_teacher: Stage | None = None
+) -> list[Stage]:
+    """Return one model's stages: on all the treebanks, on any teachers' trees, and on the main."""
+    is_taught = model.is_users and bool(options.teachers)
+    *earlier, last = _steps(has_transformer, bool(options.also), is_taught)
+    main = options.treebank.name
+    together = f"{1 + len(options.also)} treebanks together" if options.also else main
 
-    def do(stage: Stage) -> None:
-        # A run with no text of its own has the outer one's encoder, once that is pretrained.
-        if outer.pretrained and not inner.request.text:
-            _use_encoder(inner.request, outer.pretrained)
-        stage.do()
+    def describe(step: _Step, corpus: str) -> str:
+        without = ", without the transformer" * model.is_beside
+        return FOR_TEACHER * model.is_auto_teacher + step.description.format(corpus) + without
 
-    return [
-        Stage(wording.format(stage.description), stage.seconds, partial(do, stage))
-        for stage in plan_stages(inner, timing)
-    ]
-
-
-def _beside_stages(teacher: Run) -> list[Stage]:
-    """Return the stages that train the network beside a transformer. No later stage changes it."""
-    request = beside_request(teacher.request)
-    freeze(teacher.request.config, "beside")
-    wording = "{}, without the transformer"
-    *before, last = _inner_stages(teacher.request, Run(request), Timing.of(request), wording)
-
-    def finish() -> None:
-        last.do()
-        teacher.beside = request.output / BEST
-        teacher.add_input(str(pipeline_checksum(str(teacher.beside))), [])
-
-    return [*before, last._replace(do=finish)]
-
-
-def _on_corrections(run: Run) -> Stage:
-    treebanks = run.request.treebanks
-    config = corrections_config(run.request)
-    n_read = words_read(config, treebanks.n_words)
-    seconds = (1 + REHEARSED + bool(treebanks.also)) * n_read * seconds_per_word(config)
-    description = f"Learn {treebanks.train.name} as corrections, and keep the rest"
-    return Stage(description, seconds, partial(run.train_last, config))
+    stages: list[Stage] = []
+    previous = None
+    for step in earlier:
+        folder = model.stage_folder(step.name)
+        previous = Train(folder, describe(step, together), model, step.schedule, previous)
+        stages.append(previous)
+    if not (is_taught and previous and model.text):
+        return [
+            *stages,
+            TrainLast(model.output, describe(last, main), model, last.schedule, previous),
+        ]
+    trees = Label(
+        model.stage_folder("model-labelled"),
+        "Have the teacher parse the best of the text",
+        model.text,
+        previous,
+        auto_teacher,
+    )
+    taught = LearnFromTrees(
+        model.stage_folder("taught"),
+        "Learn from the teacher's model-labelled trees",
+        model,
+        schedule.AS_CONFIGURED,
+        previous,
+        trees,
+    )
+    student = TrainStudent(model.output, describe(last, main), model, last.schedule, taught)
+    return [*stages, trees, taught, student]
 
 
-def _on_treebanks(run: Run, stage: TreebankStage, timing: Timing) -> Stage:
-    treebanks = run.request.treebanks
-    also = treebanks.also if stage.folder else ()
-    n_words = treebanks.all_words if also else treebanks.n_words
+class _Step(NamedTuple):
+    """A stage on treebanks. The description has a place for them. The last stage has no name."""
 
-    def do() -> None:
-        plan = stage.schedule(run.has_weights)
-        if plan == schedule.AFTER_TEACHING:
-            plan = schedule.after_teaching(run.n_taught / words_read(run.request.config, n_words))
-        config = run.stage_config(plan, also, n_words)
-        if stage.folder:
-            run.train_between(stage.folder, config, n_words)
-        else:
-            run.train_last(config)
+    description: str
+    schedule: Schedule
+    name: str = ""
 
-    corpus = f"{1 + len(also)} treebanks together" if also else treebanks.train.name
-    return Stage(stage.description.format(corpus), timing.of_stage(stage, n_words), do)
+
+def _steps(has_transformer: bool, has_also: bool, is_taught: bool) -> list[_Step]:
+    """Return a model's stages on treebanks."""
+    if has_transformer:
+        frozen = _Step("Train on {}, with the transformer fixed", schedule.FROZEN, "frozen")
+        tuning = "Tune the transformer on {}"
+        if not has_also:
+            return [frozen, _Step(tuning, schedule.AS_CONFIGURED)]
+        on_all = _Step(tuning, schedule.TUNING_ON_ALL, "all-treebanks")
+        return [frozen, on_all, _Step(tuning, schedule.LAST_TUNING)]
+    if is_taught:
+        draft = _Step(
+            "Train a draft on {}", schedule.DRAFT, "all-treebanks" if has_also else "draft"
+        )
+        return [draft, _Step("Train on {}", schedule.AFTER_TEACHING)]
+    if has_also:
+        on_all = _Step("Train on {}", schedule.ALL_TREEBANKS, "all-treebanks")
+        return [on_all, _Step("Train on {}", schedule.LAST_TOUCH)]
+    return [_Step("Train on {}", schedule.ONLY_STAGE)]

@@ -6,11 +6,16 @@ from typing import Any
 from thinc.api import Config
 
 from ..config import freeze
-from ..estimate import batch_words, words_read
 from ..presets import change
 
 # The keys under which thinc's schedules have a learning rate.
 RATES = ("learn_rate", "rate", "base_rate", "initial_rate")
+# The share of the rate from a pretrained encoder, or from a parser of another treebank.
+FROM_WEIGHTS_RATE = 0.5
+# For a batcher that has no fixed size.
+USUAL_BATCH_WORDS = 500
+# A batcher that counts padding fills about this share of its size with words.
+PADDED_FILL = 0.76
 
 
 @dataclass(frozen=True)
@@ -18,33 +23,36 @@ class Schedule:
     """Shares of the config's own learning rate, number of epochs, and limit on steps.
 
     is_frozen: whether a teacher's transformer is left as it is.
+    slows_from_weights: whether its rate is lower if it starts from trained weights.
     """
 
     rate: float = 1.0
     epochs: float = 1.0
     steps: float = 1.0
     is_frozen: bool = False
+    slows_from_weights: bool = False
 
-    def apply(self, config: Config) -> None:
+    def apply(self, config: Config, has_weights: bool) -> None:
         """Scale the config's numbers in place. A limit that is switched off stays off."""
         training = config["training"]
         for name, share in (("max_epochs", self.epochs), ("max_steps", self.steps)):
             if training[name] > 0:
                 training[name] = max(1, round(training[name] * share))
-        if self.rate != 1:
-            _scale_rates(training["optimizer"], self.rate)
+        rate = FROM_WEIGHTS_RATE if has_weights and self.slows_from_weights else self.rate
+        if rate != 1:
+            _scale_rates(training["optimizer"], rate)
         if self.is_frozen:
             freeze(config, "transformer")
 
 
 AS_CONFIGURED = Schedule()
-# The share of the rate from a pretrained encoder, or from a parser of another treebank.
-FROM_WEIGHTS_RATE = 0.5
+# On the main treebank, if there is nothing else to learn from but perhaps raw text.
+ONLY_STAGE = Schedule(slows_from_weights=True)
 # On all the treebanks together, and then on the main one alone.
-ALL_TREEBANKS = Schedule(epochs=0.45)
+ALL_TREEBANKS = Schedule(epochs=0.45, slows_from_weights=True)
 LAST_TOUCH = Schedule(rate=0.19, epochs=0.23, steps=0.25)
 # For a student: on the treebanks before its teacher's trees, and on the main one after them.
-DRAFT = Schedule(epochs=0.2, steps=0.25)
+DRAFT = Schedule(epochs=0.2, steps=0.25, slows_from_weights=True)
 AFTER_TEACHING = Schedule(rate=0.06, epochs=0.07, steps=0.1)
 # For a teacher, whose config is for tuning its transformer on one treebank. Before that, the other
 # layers learn to read the transformer. Any other treebanks get a part of the tuning.
@@ -66,6 +74,25 @@ TAUGHT_RATE_SHARE = 0.5
 DEFAULT_RATE = 0.001
 # A stage before the last is scored only to show progress, and so this many times less often.
 RARER_EVALUATION = 4
+
+
+def batch_words(config: Config) -> int:
+    """Return about how many words a step of training reads."""
+    batcher = config["training"]["batcher"]
+    size = batcher.get("size")
+    if not isinstance(size, int):
+        return USUAL_BATCH_WORDS
+    return max(1, round(size * PADDED_FILL) if "padded" in batcher.get("@batchers", "") else size)
+
+
+def words_read(config: Config, corpus_words: int) -> int:
+    """Return about how many words training reads, by its limits on epochs and on steps."""
+    training = config["training"]
+    limits = [
+        training["max_epochs"] * corpus_words,
+        training["max_steps"] * batch_words(config),
+    ]
+    return min((limit for limit in limits if limit > 0), default=corpus_words)
 
 
 def after_teaching(taught_share: float) -> Schedule:

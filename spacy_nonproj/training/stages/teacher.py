@@ -1,5 +1,6 @@
 """Model-labelled trees: other pipelines' parses of raw text."""
 
+import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from operator import ne
@@ -11,7 +12,6 @@ from ...corpus.options import ParseOptions
 from ...corpus.treebank import read_treebank
 from ...corpus.worker import Worker
 from ...errors import InputError
-from ...formats.checksums import checksum_of, content_checksum
 from ...formats.conll.sentence import Sentence
 from ...formats.output import open_output
 from ...formats.progress import progress_bar
@@ -26,16 +26,18 @@ HARD_SHARE = 0.3
 
 @dataclass
 class LabelledText:
-    """A CoNLL-U file of all the teachers' trees, and another that has the hard ones again."""
+    """A folder with a CoNLL-U file of all the teachers' trees, and one with the hard ones again."""
 
-    path: Path
-    hard_path: Path
-    n_words: int = 0
-    n_hard_words: int = 0
+    folder: Path
 
-    def checksum(self) -> str:
-        """Return a checksum of the trees."""
-        return checksum_of(content_checksum(self.path), content_checksum(self.hard_path))
+    def __post_init__(self) -> None:
+        self.path = self.folder / "trees.conllu.gz"
+        self.hard_path = self.folder / "hard-trees.conllu.gz"
+        self.counts_path = self.folder / "counts.json"
+
+    def counts(self) -> list[int]:
+        """Return the numbers of words in the two files."""
+        return json.loads(self.counts_path.read_bytes())
 
     def words(self) -> Iterator[str]:
         """Yield the words of all the trees."""
@@ -44,13 +46,13 @@ class LabelledText:
 
 
 class Teacher(Worker):
-    """A pipeline that parses words with no tags.
+    """A pipeline that parses words with no tags. One that cannot is refused as it is loaded.
 
     is_slow: whether it has a transformer.
     """
 
-    def __init__(self, model: str) -> None:
-        super().__init__(ParseOptions(model, columns=TAUGHT_COLUMNS, rivals=True))
+    def __init__(self, model: str, gpu_id: int = -1) -> None:
+        super().__init__(ParseOptions(model, columns=TAUGHT_COLUMNS, gpu_id=gpu_id, rivals=True))
         self.is_slow = "transformer" in str(self.route.nlp.config["components"]).lower()
         try:
             self.label([["a", "b"]])
@@ -66,18 +68,10 @@ class Teacher(Worker):
         return sentences
 
 
-def load_teachers(models: Sequence[str]) -> list[Teacher]:
-    """Load the teachers, and refuse any that cannot parse words with no tags."""
-    return list(map(Teacher, models))
-
-
 def write_trees(
     teachers: Sequence[Teacher], chosen: Sequence[Candidate], trees: LabelledText
-) -> tuple[int, int]:
-    """Write parses of the sentences, and return the numbers of words in the two files.
-
-    Several teachers vote on each word.
-    """
+) -> None:
+    """Write parses of the sentences. Several teachers vote on each word."""
     n_words = sum(len(candidate.words) for candidate in chosen)
     n_hard_words = 0
     with (
@@ -97,4 +91,5 @@ def write_trees(
                     hard_file.write(lines)
                     n_hard_words += len(heads)
                 bar.update(len(heads))
-    return n_words, n_hard_words
+    with open_output(trees.counts_path) as file:
+        file.write(json.dumps([n_words, n_hard_words]).encode())

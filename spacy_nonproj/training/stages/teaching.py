@@ -1,25 +1,33 @@
-"""The stage in which a student learns from its teachers' parses of raw text."""
+"""The stages in which teachers parse raw text, and a student learns from their trees."""
 
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import spacy
+from thinc.api import Config
 
-from ...formats.bookmark import BOOKMARK, Bookmark
+from ...formats.bookmark import Bookmark
+from ...formats.output import discard_folder
 from ...formats.terminal import say
 from ...model.encoder.transformer.layer import backbone_class
+from ...model.learning import inventory
 from ...model.parser import Parser
 from ...pipeline.loading import pipeline_checksum
 from ..further import parsers_in
 from ..presets import change
-from ..raw_text.source import RawText
+from ..run import Run
 from ..treebanks.paths import for_config
 from ..treebanks.taught import TREEBANK_SHARE
 from . import schedule
 from .choice import choose_sentences
-from .metadata import teacher_sources
-from .run import Run
-from .teacher import LabelledText, load_teachers, write_trees
+from .loop import BEST
+from .stage import Stage
+from .teacher import LabelledText, Teacher, write_trees
+from .text_stages import ReadText, raw_text
+from .treebank_stages import Source, Train, TrainLast
 
 # So many words are labelled: fewer if a teacher has a transformer, which is far slower.
 WORDS = 2_000_000
@@ -28,64 +36,128 @@ SLOW_WORDS = 1_200_000
 SLOW_DEVICE_WORDS = 700_000
 # The student reads all the trees so many times, and the hard ones twice as often.
 PASSES = 2
-# With the hard trees and the treebanks, a labelled word comes to about so many that are read.
-USUAL_READINGS = 3.8
 
 
-def most_words_to_label(trains_teacher: bool, has_slow_teacher: bool = False) -> int:
-    """Return how many words the teachers parse, if the text has so many."""
-    if trains_teacher:
-        return SLOW_WORDS if backbone_class().has_fast_device() else SLOW_DEVICE_WORDS
-    return SLOW_WORDS if has_slow_teacher else WORDS
+@dataclass(frozen=True, eq=False)
+class Label(Stage):
+    """Chooses the sentences that teach the most, and has the teachers parse them.
 
-
-def learn_from_teachers(run: Run, teachers: Sequence[str], text: RawText, most_words: int) -> None:
-    """Have the teachers label the best of the text, and train the run's draft on that."""
-    request = run.request
-    trees = _label_text(run, teachers, text, most_words) if text.shards.n_words else None
-    if not trees or not trees.n_words:
-        say("Warning: there is no usable text for the teacher to parse.")
-        return
-    say(
-        f"{trees.path} has {trees.n_words:,} words in model-labelled trees, which no person has "
-        "checked."
-    )
-    run.add_input(trees.checksum(), text.sources() + teacher_sources(teachers))
-    config = run.stage_config(schedule.AS_CONFIGURED, request.treebanks.also)
-    # The hard trees come first, so that the student ends on ordinary ones.
-    paths = [trees.hard_path, trees.path] if trees.n_hard_words else [trees.path]
-    change(config, {"corpora.train.taught": list(map(for_config, paths))})
-    passes = min(PASSES, config["training"]["max_epochs"] or PASSES)
-    n_words = round(passes * (trees.n_words + trees.n_hard_words) / (1 - TREEBANK_SHARE))
-    schedule.stream(config, n_words)
-    run.train_between("taught", config, n_words, new_words=trees.words())
-    run.n_taught = n_words
-
-
-def _label_text(run: Run, models: Sequence[str], text: RawText, most_words: int) -> LabelledText:
-    """Choose sentences and have the teachers parse them, unless an earlier run has done that.
-
-    Their trees are kept for another draft too, since labelling takes far longer than the rest.
+    draft: the student so far, which helps to choose. Labelling takes far longer than the rest, so
+        the trees are kept for another draft too.
+    auto_teacher: the last stage of the teacher that the run has trained, if it has.
     """
-    folder = run.request.stage_folder("model-labelled")
-    trees = LabelledText(folder / "trees.conllu.gz", folder / "hard-trees.conllu.gz")
-    n_words = min(text.shards.n_words, most_words)
-    checksums = list(map(pipeline_checksum, models))
-    bookmark = Bookmark(folder / BOOKMARK, text.checksum, checksums, n_words)
-    if not bookmark.is_finished(trees.path, trees.hard_path):
-        teachers = load_teachers(models)
-        say("Choosing the sentences that teach the most.")
-        chosen = choose_sentences(text, _draft_in(run.previous), n_words)
-        say("The teacher is parsing them.")
-        sizes = write_trees(teachers, chosen, trees)
-        bookmark.finish(trees.path, trees.hard_path, sizes=sizes)
-    trees.n_words, trees.n_hard_words = (bookmark.read() or {})["sizes"]
-    return trees
+
+    text: ReadText
+    draft: Train
+    auto_teacher: Stage | None
+
+    @property
+    def reads(self) -> Sequence[Stage]:
+        return [self.text, self.auto_teacher] if self.auto_teacher else [self.text]
+
+    @property
+    def trees(self) -> LabelledText:
+        """What it leaves."""
+        return LabelledText(self.folder)
+
+    def settings(self, run: Run) -> Any:
+        return list(map(pipeline_checksum, run.options.trained_teachers)), self._most_words(run)
+
+    def results(self, run: Run) -> Sequence[Path]:
+        return self.trees.path, self.trees.hard_path, self.trees.counts_path
+
+    def do(self, run: Run, bookmark: Bookmark) -> None:
+        shards = self.text.shards
+        chosen = []
+        if n_words := min(shards.n_words, self._most_words(run)):
+            say("Choosing the sentences that teach the most.")
+            chosen = choose_sentences(raw_text(run), shards, _parser_in(self.draft.model), n_words)
+        teachers = list(run.teachers)
+        if self.auto_teacher:
+            teachers.insert(0, Teacher(str(self.auto_teacher.folder / BEST), run.options.gpu_id))
+        write_trees(teachers, chosen, self.trees)
+        if not chosen:
+            say("Warning: there is no usable text for the teacher to parse.")
+            return
+        say(
+            f"{self.trees.path} has {self.trees.counts()[0]:,} words in model-labelled trees, "
+            "which no person has checked."
+        )
+
+    def sources(self, run: Run) -> list[Source]:
+        """Return the text and the teachers, for the student's meta.json."""
+        models = [self.auto_teacher.folder / BEST] if self.auto_teacher else []
+        models += map(Path, run.options.trained_teachers)
+        teachers = [{"name": model.resolve().name, "role": "teacher"} for model in models]
+        return raw_text(run).sources() + teachers
+
+    def _most_words(self, run: Run) -> int:
+        """Return how many words the teachers parse, if the text has so many."""
+        if self.auto_teacher:
+            return SLOW_WORDS if backbone_class().has_fast_device() else SLOW_DEVICE_WORDS
+        return SLOW_WORDS if any(teacher.is_slow for teacher in run.teachers) else WORDS
 
 
-def _draft_in(folder: Path | None) -> Parser | None:
+@dataclass(frozen=True, eq=False)
+class LearnFromTrees(Train):
+    """Trains the draft on the teachers' trees. If there are none, it hands the draft on."""
+
+    previous: Train
+    labelling: Label
+
+    @property
+    def reads(self) -> Sequence[Stage]:
+        return [self.previous, self.labelling]
+
+    @property
+    def model(self) -> Path:
+        return super().model if any(self.labelling.trees.counts()) else self.previous.model
+
+    def words_to_read(self, run: Run) -> int:
+        """Return how many words it reads, with those of the treebanks that are mixed in."""
+        passes = min(PASSES, run.config["training"]["max_epochs"] or PASSES)
+        return round(passes * sum(self.labelling.trees.counts()) / (1 - TREEBANK_SHARE))
+
+    def do(self, run: Run, bookmark: Bookmark) -> None:
+        trees = self.labelling.trees
+        n_words, n_hard_words = trees.counts()
+        if not n_words:
+            discard_folder(self.folder)
+            return
+        config = self.config(run, self.schedule, run.treebanks.also, 0)
+        # The hard trees come first, so that the student ends on ordinary ones.
+        paths = [trees.hard_path, trees.path] if n_hard_words else [trees.path]
+        change(config, {"corpora.train.taught": list(map(for_config, paths))})
+        schedule.stream(config, self.words_to_read(run))
+        schedule.skip_model_selection(config)
+        nlp = self.pipeline(run, config, is_streamed=True)
+        inventory.add_words(parsers_in(nlp)[-1].core, Counter(trees.words()))
+        self.train_to_end(run, nlp, schedule.words_read(config, self.words_to_read(run)))
+
+
+@dataclass(frozen=True, eq=False)
+class TrainStudent(TrainLast):
+    """A student's last stage. It is the longer, the less the teachers have had to teach."""
+
+    previous: LearnFromTrees
+
+    def last_config(self, run: Run) -> Config:
+        n_words = run.treebanks.n_words
+        plan = self.schedule
+        if plan == schedule.AFTER_TEACHING:
+            usual = schedule.words_read(run.config, n_words)
+            plan = schedule.after_teaching(self.previous.words_to_read(run) / usual)
+        return self.config(run, plan, (), n_words)
+
+    def sources(self, run: Run) -> list[Source]:
+        labelling = self.previous.labelling
+        was_taught = any(labelling.trees.counts())
+        return super().sources(run) + (labelling.sources(run) if was_taught else [])
+
+
+def _parser_in(folder: Path) -> Parser | None:
     """Return the parser of a stage's pipeline, if it can parse words by itself."""
-    parser = parsers_in(spacy.load(folder))[-1] if folder else None
-    if parser is None or parser.model.needs_docs or parser.model.attributes_read:
+    parser = parsers_in(spacy.load(folder))[-1]
+    if parser.model.needs_docs or parser.model.attributes_read:
         return None
     return parser.trained_core()

@@ -42,13 +42,14 @@ class Treebanks:
     splitters: dict[str, Splitter] = field(default_factory=dict, compare=False, repr=False)
 
     @property
-    def _on_invalid(self) -> OnInvalid:
+    def on_invalid(self) -> OnInvalid:
+        """What a reader is to do with an invalid sentence. The corpus reports it, later."""
         return (lambda error: None) if self.skip_invalid else None
 
     def _read(self, path: Path) -> Iterator[Pair]:
         """Yield all the sentences of one of the treebanks, and refuse it if it has none."""
         encoding = self.encoding if path in (self.train, self.dev) else None
-        pairs = read_treebank(path, encoding, self._on_invalid)
+        pairs = read_treebank(path, encoding, self.on_invalid)
         if (first := next(pairs, None)) is None:
             raise InputError(f"{path}: there are no sentences, so there is no usable arc.")
         return chain([first], pairs)
@@ -66,7 +67,7 @@ class Treebanks:
 
     @cached_property
     def _excluded(self) -> HeldOut:
-        return read_excluded(self.exclude, self._on_invalid)
+        return read_excluded(self.exclude, self.on_invalid)
 
     @cached_property
     def held_out(self) -> HeldOut:

@@ -107,7 +107,8 @@ def test_a_dry_run_prints_the_plan_and_touches_nothing(build, server, tmp_path):
         r"Hungarian, from hu_szeged: it is the only one",
         r"UD_Hungarian-Szeged r2.18 +treebank +21,000 tokens +CC BY-NC-SA 3.0 +0.6 MB",
         r"FineWeb-2, hun_Latn +text +16,000,000 words +ODC-By 1.0 +48.0 MB",
-        r"To download: about 48.6 MB. To train: about \d+ (minutes|hours)",
+        r"To download: about 48.6 MB\.",
+        r"1\. Read.*\n2\. Pretrain.*\n3\. Train on hu_szeged\.\n4\. Score.*\n5\. Write",
     ):
         assert re.search(expected, shown)
     assert not server.requests and not list(tmp_path.iterdir())
@@ -263,7 +264,7 @@ def test_it_can_train_a_transformer(build, treebank, write, tmp_path, monkeypatc
     treebank(*SZEGED, toy())
     text = write(raw_text(1), "raw.txt")
     options = (*options, "--transformer", folder, "--text", text, "--training.max_steps", 3)
-    assert re.search(r"bert +encoder.*To train: ", build("hu", *options).stdout, re.DOTALL)
+    assert re.search(r"bert +encoder.*To download: ", build("hu", *options).stdout, re.DOTALL)
     meta = json.loads((tmp_path / "out/model-best/meta.json").read_text())
     assert ("[teacher]" in meta["requirements"][0]) == ("--preset" in options)
     assert "What bert had learned" in (tmp_path / "out/README.md").read_text()

@@ -67,7 +67,7 @@ def test_a_transformer_is_first_fixed_and_then_tuned_and_is_kept_in_the_pipeline
     inputs = (TEST, "--dev", DEV, "--also", TRAIN, "--text", text, "--transformer", transformer)
     options = ("--preset", "teacher", *TINY, "--pretraining.max_epochs", 0.1)
     said = run("train", *inputs, *options, "-o", tmp_path / "out").stderr
-    stages = ("Pretrain", ".* 2 .*without", ".*without", ".*fixed", "Tune .* 2 ", "Tune")
+    stages = ("Read", "Pretrain", ".* 2 .*without", ".*without", ".*fixed", "Tune .* 2 ", "Tune")
     assert re.search("".join(rf"{i}\. {name}.*\n" for i, name in enumerate(stages, 1)), said)
     shutil.rmtree(transformer)
     frozen = embedding(tmp_path / "out/stages/frozen/model-last")
@@ -134,7 +134,7 @@ def test_auto_trains_a_transformer_once_and_the_student_needs_none(
     inputs = (TRAIN, "--dev", DEV, "--text", text, "-o", output)
     options = ("--teacher", "auto", "--transformer", transformer, "--pretraining.max_epochs", 0.1)
     said = run("train", *inputs, *options, *QUICK).stderr
-    stages = ("Pretrain", *["For the teacher"] * 3, "Train a draft", "Learn", "Train")
+    stages = ("Read", "Pre", *["For the teacher"] * 3, "Train a draft", "Have", "Learn", "Train")
     assert re.search("".join(rf"{i}\. {name}.*\n" for i, name in enumerate(stages, 1)), said)
     assert has_pretrained_encoder(output / "stages/teacher/model-best")
     trees = gzip.decompress((output / "stages/model-labelled/trees.conllu.gz").read_bytes())

@@ -4,6 +4,7 @@ import pytest
 
 from spacy_nonproj.syntax.trees.structure import crossing_arcs
 from spacy_nonproj.training.raw_text.sentences import TextReading
+from spacy_nonproj.training.raw_text.shards import Shards
 from spacy_nonproj.training.raw_text.source import RawText
 from spacy_nonproj.training.stages import choice
 from spacy_nonproj.training.treebanks.data import Treebanks
@@ -19,7 +20,10 @@ def text_of(write, tmp_path):
     def read(lines):
         paths = [write("\n".join(lines) + "\n", "raw.txt")]
         output = tmp_path / "out"
-        return RawText(paths, Treebanks(TEST, DEV), "xx", output, output / "text", TextReading())
+        text = RawText(paths, Treebanks(TEST, DEV), "xx", output, TextReading())
+        shards = Shards(output / "shards")
+        shards.write(text.files, None, text.reader)
+        return text, shards
 
     return read
 
@@ -29,9 +33,9 @@ def test_text_like_the_treebanks_comes_first_and_no_sentence_twice(text_of):
         f"The hermit{'s' * (i % 7)} on the theatre{'n' * (i // 7)} hesitates." for i in range(300)
     ]
     text = text_of([*unlike[:150], *LINES, *LINES, *unlike[150:]])
-    everything = [x.line for x in choice.choose_sentences(text, None, 10**6)]
+    everything = [x.line for x in choice.choose_sentences(*text, None, 10**6)]
     assert len(set(everything)) == len(everything) and sum("hermit" in x for x in everything) > 200
-    chosen = choice.choose_sentences(text, None, 500)
+    chosen = choice.choose_sentences(*text, None, 500)
     assert 500 <= sum(len(x.words) for x in chosen) < 500 + choice.LONGEST
     assert not any("hermit" in x.line for x in chosen)
 
@@ -48,5 +52,5 @@ def test_the_draft_favours_hard_sentences(text_of, monkeypatch, weights, measure
     draft = train(epochs=2).get_pipe("nonproj_parser").core
     text = text_of(LINES)
     monkeypatch.setattr(choice, "WEIGHTS", weights)
-    few, everything = (choice.choose_sentences(text, draft, n) for n in (500, 10**6))
+    few, everything = (choice.choose_sentences(*text, draft, n) for n in (500, 10**6))
     assert sum(map(measure, few)) / len(few) > 1.2 * sum(map(measure, everything)) / len(everything)

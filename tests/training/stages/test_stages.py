@@ -43,10 +43,8 @@ def test_all_stages_run_in_order_and_only_once(run, made, text, write, tmp_path)
         1,
     ]
     said = run(*command).stderr
-    assert re.search(
-        r"1\. Pretrain.*\n2\. Train a draft on 2 .*\n3\. Learn from the teacher.*\n4\. .*minute",
-        said,
-    )
+    stages = ("Read", "Pretrain", "Train a draft on 2", "Have the teacher", "Learn", "Train on toy")
+    assert re.search("".join(rf"{i}\. {name}.*\n" for i, name in enumerate(stages, 1)), said)
     assert "model-labelled" in said and "already" not in said
     nlp, plain = spacy.load(tmp_path / "out/model-best"), spacy.load(made("efficiency"))
     assert [token.head.i for token in nlp(HEARING)] == HEARING_HEADS
@@ -64,10 +62,10 @@ def test_all_stages_run_in_order_and_only_once(run, made, text, write, tmp_path)
     )
 
     first = weights(tmp_path / "out")
-    assert run(*command).stderr.count("already") == 4
+    assert run(*command).stderr.count("already") == 6
     shutil.rmtree(tmp_path / "out/model-best")
-    assert run(*command).stderr.count("already") == 3 and weights(tmp_path / "out") == first
-    assert run(*command, "--training.dropout", 0.2).stderr.count("already") == 1
+    assert run(*command).stderr.count("already") == 5 and weights(tmp_path / "out") == first
+    assert run(*command, "--training.dropout", 0.2).stderr.count("already") == 3
 
 
 @pytest.mark.parametrize(

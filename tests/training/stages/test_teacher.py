@@ -1,11 +1,13 @@
 """Learning from other pipelines' trees."""
 
+import gzip
+
 import spacy
 
 from spacy_nonproj.formats.conll.sentence import Sentence
 from spacy_nonproj.model.rivals import Rivals
 from spacy_nonproj.training.stages.choice import Candidate
-from spacy_nonproj.training.stages.teacher import LabelledText, load_teachers, write_trees
+from spacy_nonproj.training.stages.teacher import LabelledText, Teacher, write_trees
 from spacy_nonproj.training.stages.vote import vote
 from spacy_nonproj.training.treebanks.taught import read_rivals
 
@@ -37,9 +39,9 @@ def test_several_teachers_vote_and_can_teach_a_linear_model(
 def test_two_good_teachers_outvote_a_bad_one_on_heads_labels_and_tags(model, tmp_path):
     def taught_by(*models):
         words = [*HEARING[:-1].split(), "."]
-        trees = LabelledText(tmp_path / "trees", tmp_path / "hard")
-        write_trees(load_teachers(list(map(str, models))), [Candidate("\t".join(words), 0)], trees)
-        (rows,) = read_rows((tmp_path / "trees").read_text())
+        trees = LabelledText(tmp_path)
+        write_trees([Teacher(str(x)) for x in models], [Candidate("\t".join(words), 0)], trees)
+        (rows,) = read_rows(gzip.decompress(trees.path.read_bytes()).decode())
         return [[row[column] for row in rows] for column in (3, 6, 7)]
 
     bad = tmp_path / "bad"
@@ -68,10 +70,14 @@ def test_the_rivals_of_several_teachers_are_those_of_their_mean():
 def test_a_tree_is_hard_if_it_has_a_crossing_arc_or_the_draft_disagrees(model, tmp_path):
     plain = ["The", "man", "arrived", "."]
     crossing = [*HEARING[:-1].split(), "."]
-    teachers = load_teachers([str(model)])
+    teachers = [Teacher(str(model))]
     own_heads = [bytes(s.tree().heads) for s in teachers[0].label([plain, crossing])]
     cases = [(plain, own_heads[0]), (plain, bytes([0, 1, 2, 3])), (crossing, own_heads[1])]
     chosen = [Candidate("\t".join(words), 0, heads) for words, heads in cases]
-    trees = LabelledText(tmp_path / "trees", tmp_path / "hard")
-    assert write_trees(teachers, chosen, trees) == (17, 13)
-    assert list(map(len, read_rows(trees.hard_path.read_text()))) == [4, 9]
+    trees = LabelledText(tmp_path)
+    write_trees(teachers, chosen, trees)
+    assert trees.counts() == [17, 13]
+    assert list(map(len, read_rows(gzip.decompress(trees.hard_path.read_bytes()).decode()))) == [
+        4,
+        9,
+    ]

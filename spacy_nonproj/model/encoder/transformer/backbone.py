@@ -2,7 +2,6 @@
 
 import json
 import math
-import timeit
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial, reduce
@@ -23,8 +22,6 @@ from .cores import Item, Result, cores_work_apart, on_each_core
 from .groups import Group, group_windows
 from .pieces import Window, WordPieces
 
-TIMED_SIZE = 1024
-TIMED_ROUNDS = 4
 # With an arithmetic that needs few shapes, training pads windows to a multiple of so many pieces.
 LENGTH_UNIT = 8
 # The names of the stored arrays that are not weights.
@@ -130,21 +127,6 @@ class Backbone:
         device = get_torch_default_device()
         return device.type != "cpu" or fastest_arithmetic(device).dtype == torch.bfloat16
 
-    @staticmethod
-    def operations_per_second() -> float:
-        """Time one product of a transformer's size."""
-        device = get_torch_default_device()
-        arithmetic = fastest_arithmetic(device)
-        matrix = torch.ones((TIMED_SIZE, TIMED_SIZE), dtype=arithmetic.dtype, device=device)
-        product = arithmetic.product(matrix, None)
-        cores_apart = cores_work_apart(arithmetic, device)
-
-        def multiply() -> None:
-            # Reading a result makes a GPU finish.
-            _for_each(cores_apart, lambda rows: product(rows)[0, 0].item(), matrix.chunk(2))
-
-        return 2 * TIMED_SIZE**3 / min(timeit.repeat(multiply, repeat=TIMED_ROUNDS, number=1))
-
     def __reduce__(self) -> tuple[Any, ...]:
         return Backbone.from_arrays, (self.to_arrays(),)
 
@@ -163,12 +145,6 @@ class Backbone:
         """Return a vector for each word of the windows: shape (words, width)."""
         groups = self._groups(windows)
         return _join(groups, _for_each(self._cores_apart, torch.no_grad()(self._run), groups))
-
-    def seconds_per_word(self, sentences: list[list[str]]) -> float:
-        """Time `vectors` on some sentences."""
-        words = [word for sentence in sentences for word in sentence]
-        windows = self.pieces.windows(words, list(map(len, sentences)))
-        return min(timeit.repeat(lambda: self.vectors(windows), repeat=2, number=1)) / len(words)
 
     def begin_update(
         self, windows: Sequence[Window], factors: Factors
