@@ -15,15 +15,15 @@ from statistics import mean
 from unittest.mock import patch
 
 import spacy
+from spacy_nonproj.training.stages.request import STAGES
 
 from spacy_nonproj.cli.commands import COMMANDS, make_app
 from spacy_nonproj.display.tables import Table
 from spacy_nonproj.model.rivals import Rivals
 from spacy_nonproj.training.further import parsers_in
-from spacy_nonproj.training.raw_text.resemblance import Resemblance
 from spacy_nonproj.training.stages import choice, teaching
+from spacy_nonproj.training.stages.choice import Resemblance
 from spacy_nonproj.training.stages.loop import BEST, LAST
-from spacy_nonproj.training.stages.request import STAGES
 from spacy_nonproj.training.treebanks import reader
 
 from .last_stage import score, with_seed

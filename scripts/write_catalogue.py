@@ -18,7 +18,7 @@ from spacy_nonproj.corpus.ud import catalogue, contents
 from spacy_nonproj.corpus.ud.choice import open_source
 from spacy_nonproj.errors import InputError
 from spacy_nonproj.formats.output import open_output
-from spacy_nonproj.formats.progress import progress_bar
+from spacy_nonproj.formats.terminal import progress_bar
 
 # Where UD has the code of a group of languages, FineWeb-2 has those of the written standards.
 FINEWEB_CODES = {

@@ -15,8 +15,7 @@ from ..formats.conll.dialects import Writer, as_conllu, as_conllx
 from ..formats.conll.sentence import Sentence
 from ..formats.folders import CONLL_SUFFIXES
 from ..formats.output import open_output, plain_suffix
-from ..formats.progress import progress_bar
-from ..formats.terminal import say
+from ..formats.terminal import progress_bar, say
 from ..pipeline.docs.to_doc import to_doc
 from ..syntax.trees.tree import Tree
 from ..text.tokens import paragraphs_of

@@ -15,7 +15,7 @@ from ..training.stages.stage import bookmarks_of, do_stages
 from ..training.stages.text_stages import Pretrain, ReadText
 from .config import Lang, Preset
 from .options import AsWritten, Dev, Exclude, SkipInvalid, TextEncoding, TextKey, write_text
-from .overrides import parse_overrides
+from .train import parse_overrides
 
 
 def pretrain(

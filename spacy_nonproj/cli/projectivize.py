@@ -8,8 +8,7 @@ from ..errors import InputError
 from ..formats.conll.reader import read_trees, unless_all_skipped
 from ..formats.conll.sentence import InvalidSentence
 from ..formats.output import open_output
-from ..formats.progress import progress_bar
-from ..formats.terminal import say
+from ..formats.terminal import progress_bar, say
 from ..syntax.trees import pseudo_projective
 from .options import Encoding, Output, Scheme, SkipInvalid, Source, warn_if_empty
 

@@ -8,7 +8,7 @@ from typer import Argument
 from ..corpus.treebank import read_treebank
 from ..display.tables import statistics_tables
 from ..evaluation.statistics import treebank_statistics
-from ..formats.progress import progress_bar
+from ..formats.terminal import progress_bar
 from .options import AsJson, Encoding, SkipInvalid, reporter, write_results
 
 

@@ -1,16 +1,20 @@
-"""The command `train`."""
+"""The command `train`, with the options and the overrides that `build` and `pretrain` share."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any
 
 import spacy
+from spacy.cli._util import parse_config_overrides
 from typer import Argument, Context, Option
 
+from ..errors import InputError
 from ..formats.running_text.passages import DEFAULT_TEXT_KEY
 from ..pipeline.loading import load_pipeline
 from ..training import tokenizers
-from ..training.changes import Knowledge, describe_changes
+from ..training.further import Knowledge, describe_changes
 from ..training.presets import DEFAULT_PRESET, PRESETS
 from ..training.run import TrainOptions, open_run
 from ..training.stages.loop import BEST
@@ -28,7 +32,6 @@ from .options import (
     TextKey,
     write_text,
 )
-from .overrides import parse_overrides
 
 Also = Annotated[list[Path] | None, Option(help="Another treebank to learn from. Repeatable.")]
 Teachers = Annotated[
@@ -120,3 +123,21 @@ def _dev_scores(model: Path) -> str:
         f"{name} {scores[key]:.1%}" for key, name in names.items() if scores.get(key) is not None
     ]
     return f" (on dev: {', '.join(found)})" if found else ""
+
+
+def parse_overrides(arguments: Sequence[str]) -> dict[str, Any]:
+    """Return the values of options such as `--training.max_epochs 5`, by their dotted paths.
+
+    spaCy reads them, and adds those in SPACY_CONFIG_OVERRIDES. Any other option is refused first.
+    """
+    may_be_value = False
+    for argument in arguments:
+        if may_be_value and not argument.startswith("--"):
+            may_be_value = False
+        elif re.match(r"--[\w-]+\.", argument):
+            may_be_value = "=" not in argument
+        else:
+            raise InputError(
+                f"Unknown option {argument}. An override is like --training.max_epochs 5."
+            )
+    return parse_config_overrides(list(arguments))

@@ -1,12 +1,17 @@
-"""Which output file each input file gets, when a folder or several files are parsed."""
+"""An output folder of `parse`: which file each input gets, and whether that may be replaced.
+
+It replaces only the files that it has written.
+"""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from contextlib import closing
 from pathlib import Path
 
 from ..errors import InputError
+from ..formats.bookmark import content_checksum, read_any_work
 from ..formats.folders import CONLL_SUFFIXES, HIDDEN, walk
 from ..formats.input import TextFile
 from ..formats.output import PACKERS, plain_suffix
@@ -16,6 +21,7 @@ from ..formats.running_text.readers import format_of
 # corpus's metadata, so those are parsed only if their content shows a format.
 PARSED = (*CONLL_SUFFIXES, ".txt", "", ".jsonl", ".ndjson", ".parquet", ".tei")
 MAYBE_TEXT = (".xml", ".json", ".html", ".htm", ".xhtml")
+WORD_LINE = re.compile(r"^\d+\t", re.MULTILINE)
 
 
 def mirror(inputs: Sequence[Path], folder: Path) -> tuple[dict[Path, Path], dict[Path, str]]:
@@ -90,3 +96,47 @@ def _output_name(name: Path, keeps_suffix: bool) -> Path:
     plain = name.with_name(name.name.removesuffix(packing))
     stem = plain.stem + ((plain.suffix or ".text") if keeps_suffix else "")
     return plain.with_name(f"{stem}.conllu{packing}")
+
+
+class Claim:
+    """What an output folder notes about one of its outputs.
+
+    Once that is finished, its bookmark has its checksum. Until then a marker stands in for that.
+    """
+
+    def __init__(self, source: Path, output: Path, bookmark: Path) -> None:
+        self.source = source
+        self.output = output
+        self.bookmark = bookmark
+        self.marker = bookmark.with_suffix(".writing")
+
+    def objection(self) -> str | None:
+        """Return why the output must not be written, or None if it may be."""
+        if not self.output.is_file() or self.marker.exists():
+            return None
+        note = read_any_work(self.bookmark)
+        if "results" not in note:
+            return "parse did not write it"
+        if note.get("source", self.source.name) != self.source.name:
+            return f"it is the parse of {note['source']}"
+        is_unchanged = note["results"] == [content_checksum(self.output)]
+        return (
+            None if is_unchanged or not self._has_words() else "it was edited since it was parsed"
+        )
+
+    def _has_words(self) -> bool:
+        try:
+            with closing(TextFile(self.output)) as file:
+                return bool(WORD_LINE.search(file.beginning))
+        except InputError:
+            return False
+
+    def begin(self) -> None:
+        """Note that the output is being written."""
+        self.marker.parent.mkdir(parents=True, exist_ok=True)
+        self.marker.touch()
+
+    def end(self) -> None:
+        """Take the marker away, if the bookmark has its place or there is no output to claim."""
+        if not self.output.exists() or "results" in read_any_work(self.bookmark):
+            self.marker.unlink(missing_ok=True)

@@ -9,18 +9,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import InputError
-from ..formats.bookmark import Bookmark
-from ..formats.checksums import content_checksum
+from ..formats.bookmark import Bookmark, content_checksum
 from ..formats.conll.reader import ALL_SKIPPED, warn_of_no_words
 from ..formats.input import TextFile, display_name
 from ..formats.output import open_output
 from ..formats.ownership import hidden_beside
-from ..formats.progress import Progress
 from ..formats.running_text.passages import TextOptions
 from ..formats.running_text.readers import read_any_format
-from ..formats.terminal import say
+from ..formats.terminal import Progress, say
 from ..pipeline.loading import pipeline_checksum
-from .claims import Claim
+from .folders import Claim
 from .options import ParseOptions
 from .resume import ResumableOutput, is_worth_resuming
 from .worker import Result, Task

@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import IO
 
 from ..errors import cannot_write
-from ..formats.bookmark import Bookmark
-from ..formats.checksums import READ_SIZE, checksum_of
+from ..formats.bookmark import READ_SIZE, Bookmark, checksum_of
 from ..formats.output import PACKERS, PARTIAL, open_output, sync
 from ..formats.ownership import CHECKSUM_LENGTH, hidden_beside, is_stream, own_file
 

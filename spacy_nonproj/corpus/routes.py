@@ -23,8 +23,7 @@ from ..pipeline.docs.batch import DocBatch
 from ..pipeline.docs.from_doc import annotated_text
 from ..pipeline.docs.to_doc import add_tags, add_trees, words_to_doc
 from ..pipeline.parser import NonprojParser
-from ..pipeline.reading import set_reading
-from ..pipeline.rules_tokenizer import RulesTokenizer, tokenize_in_parts
+from ..pipeline.rules_tokenizer import RulesTokenizer, set_reading, tokenize_in_parts
 from ..pipeline.tokenizer import Tokenizer
 from .options import ParseOptions
 from .token_batches import PassageBatch, SentenceBatch, annotated_tokens

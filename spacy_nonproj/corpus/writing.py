@@ -8,9 +8,9 @@ from typing import Any
 
 from ..errors import InputError
 from ..formats.annotated import CONFIDENCE, Alternative, AnnotatedText
-from ..formats.conll.confidence import add_confidence
 from ..formats.conll.new_sentences import SentenceMaker, add_to_misc
 from ..formats.conll.sentence import Dialect, Sentence
+from ..formats.conll.spacing import add_confidence
 from ..formats.conll.tags import TAG_COLUMNS, tag_columns
 from ..formats.running_text.passages import Passage
 from ..model.rivals import COMMENT

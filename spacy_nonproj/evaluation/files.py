@@ -13,8 +13,7 @@ from ..formats.conll.sentence import Sentence
 from ..syntax.trees.tree import MISSING, Tree
 from .alignment import align_words, spans
 from .comparison import UNALIGNED, Analysis, Comparison
-from .morphology import annotated_words, morphology_scores
-from .scores import all_scores, percent
+from .scores import all_scores, annotated_words, morphology_scores, percent
 
 
 @dataclass

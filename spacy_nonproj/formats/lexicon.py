@@ -12,7 +12,7 @@ import numpy
 from numpy import ndarray
 
 from ..errors import InputError, quoted
-from .checksums import checksum_of
+from .bookmark import checksum_of
 from .conll.sentence import UNIVERSAL_TAGS
 from .input import TextFile
 from .lexicon_rows import split_rows

@@ -12,8 +12,8 @@ from ..syntax.systems.system import System
 from .encoder.bilstm import Encoder
 from .encoder.transformer.layer import TransformerEmbedding
 from .layers.layer import Layer
-from .scorers.attributes import WordAttributes
 from .scorers.scorer_layer import ScorerInput, TransitionScorer
+from .scorers.symbolic import WordAttributes
 from .tasks import TASKS
 from .tasks.heads import Head
 from .words import Words

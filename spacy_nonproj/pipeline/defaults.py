@@ -1,6 +1,8 @@
-"""The names of the parser's factories and of our tokenizer, and the parser's default settings."""
+"""The parser's place in a pipeline's config: its factories' names, and its default settings."""
 
 from typing import Any
+
+from spacy.language import Language
 
 # The second is the same component, declared as one that needs tags and assigns none.
 FACTORY = "nonproj_parser"
@@ -48,3 +50,25 @@ DEFAULTS: dict[str, Any] = {
         "arc_scorer": {"@architectures": "spacy_nonproj.ArcScorer.v1", "width": 96},
     },
 }
+# Format 6 stored this setting of the parser's.
+RETIRED = "reordering"
+
+
+def bring_up_to_date(nlp: Language) -> None:
+    """Make the config of a pipeline that has just been loaded or initialized fit for use."""
+    _fill_in_optimizer_variables(nlp)
+    for name in nlp.component_names:
+        if nlp.get_pipe_meta(name).factory in (FACTORY, SYMBOLIC_FACTORY):
+            nlp.get_pipe_config(name).pop(RETIRED, None)
+
+
+def _fill_in_optimizer_variables(nlp: Language) -> None:
+    """Replace each variable in the config's `[training.optimizer]` with its value.
+
+    Our presets have variables there, so that one override changes a whole schedule. `spacy train`
+    fills them in. But `nlp.update`, `nlp.initialize` and `nlp.resume_training` make an optimizer
+    from the block as it stands, and fail on a variable.
+    """
+    config = nlp.config
+    if "${" in str(config["training"].get("optimizer")):
+        config["training"]["optimizer"] = config.interpolate()["training"]["optimizer"]

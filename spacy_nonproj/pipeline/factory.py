@@ -13,7 +13,7 @@ from ..model.settings import Settings
 from .architectures import DocNetwork
 from .defaults import DEFAULTS, FACTORY, SYMBOLIC_FACTORY
 from .parser import NonprojParser
-from .reading import set_reading
+from .rules_tokenizer import set_reading
 
 # spaCy's own scores that `parser_score` gives as well, and ours that the table leaves out.
 UNWEIGHTED = ("dep_las_per_type", "sents_p", "sents_r", "uas", "nonproj_p", "nonproj_r")

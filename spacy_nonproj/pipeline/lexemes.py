@@ -1,21 +1,24 @@
-"""Making spaCy's lexemes quickly.
+"""The functions with which a Vocab describes a new word.
 
-A Vocab calls 23 functions on each new word, which in Python takes longer than parsing the word.
-Each of spaCy's own is replaced by a compiled one that gives the same values. Any that a language or
-a user has put in stays.
+It calls 23 of them, which in Python takes longer than parsing the word. Each of spaCy's own is
+replaced by a compiled one that gives the same values. Any that a language or a user has put in
+stays. For our tokenizer, invisible characters between words count as whitespace too.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import partial
 from operator import itemgetter
 from typing import Any
 
+from spacy.attrs import IS_SPACE
 from spacy.lang import lex_attrs
 from spacy.lang.norm_exceptions import BASE_NORMS
 from spacy.util import add_lookups
 from spacy.vocab import Vocab
 
 from ..text import word_attributes
+from ..text.spelling import is_invisible
+from ..text.word_attributes import unless_letters
 
 Getter = Callable[[str], Any]
 NOT_FOR_LETTERS = (
@@ -64,3 +67,18 @@ def _twin(getter: Getter) -> Getter:
     if (getter.func, getter.args) == (USUAL_NORM.func, USUAL_NORM.args):
         return partial(word_attributes.norm, BASE_NORMS)
     return getter
+
+
+def count_invisible_as_space(vocab: Vocab, written: Container[str] = ()) -> None:
+    """Make a vocabulary's new tokens `is_space` if they show nothing.
+
+    A Doc's bytes do not hold that flag. The vocabulary that they are read into works it out.
+
+    written: the invisible characters that the treebank has in its words, which are no whitespace.
+    """
+    vocab.lex_attr_getters[IS_SPACE] = partial(unless_letters, partial(_shows_nothing, written))
+
+
+def _shows_nothing(written: Container[str], text: str) -> bool:
+    shows_nothing = (c.isspace() or (is_invisible(c) and c not in written) for c in text)
+    return bool(text) and all(shows_nothing)

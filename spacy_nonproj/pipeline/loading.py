@@ -14,7 +14,7 @@ from spacy.language import Language
 from thinc.api import require_gpu
 
 from ..errors import InputError
-from ..formats.checksums import content_checksum
+from ..formats.bookmark import content_checksum
 from ..formats.terminal import without_colours
 from ..model.storage.container import damaged
 

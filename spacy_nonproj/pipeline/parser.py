@@ -36,19 +36,19 @@ from ..model.scorers.labels import ArcLabel, Role
 from ..model.settings import Settings, check_beam_width
 from ..model.storage import parser_files
 from ..model.storage.container import damaged
-from ..model.storage.header import Header
+from ..model.storage.parser_files import Header
 from ..syntax.trees.labels import ROOT, USUAL_ROOT_LABEL
 from ..syntax.trees.tree import Tree
 from ..text.spelling import TreebankSpelling
 from .architectures import DocNetwork
 from .batches import DOCS_PER_BATCH, in_batches, look_ahead
+from .defaults import bring_up_to_date
 from .docs.annotations import write_annotations
 from .docs.batch import DocBatch
 from .examples import ExampleBatch, main_examples, word_counts
 from .extensions import register_extensions, register_task_extensions
 from .lexemes import speed_up_lexemes
 from .noun_chunks import offer_noun_chunks, offer_noun_chunks_to
-from .stored_config import bring_up_to_date
 from .tuning import tune
 
 UNTRAINED = (

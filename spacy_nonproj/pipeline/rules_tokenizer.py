@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from spacy.attrs import IDX, IS_SPACE, LENGTH
+from spacy.language import Language
 from spacy.tokenizer import Tokenizer as SpacyTokenizer
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
@@ -16,6 +17,7 @@ from ..text.whole_tokens import keep_whole, may_have_whole_tokens
 from .batches import DOCS_PER_BATCH
 from .docs.read_as import doc_of
 from .parser import NonprojParser
+from .tokenizer import Tokenizer
 
 # spaCy's tokenizer takes quadratic time on an unbroken run of punctuation. So a run of 1,000
 # characters or more is given to it in parts.
@@ -117,3 +119,14 @@ def _recut(edited: Doc, spans: list[WordSpan], split: SplitText) -> Doc:
             if (span.start, span.end) in norms:
                 doc[i].norm_ = norms[span.start, span.end]
     return doc
+
+
+def set_reading(nlp: Language, parser: NonprojParser, as_written: bool) -> None:
+    """Pass a parser's setting `as_written` on to the tokenizer, if that is ours or spaCy's own."""
+    tokenizer = nlp.tokenizer
+    if isinstance(tokenizer, Tokenizer):
+        tokenizer.core.as_written = as_written
+    elif isinstance(tokenizer, RulesTokenizer):
+        nlp.tokenizer = RulesTokenizer(tokenizer.wrapped, parser, as_written)
+    elif type(tokenizer) is SpacyTokenizer:
+        nlp.tokenizer = RulesTokenizer(tokenizer, parser, as_written)

@@ -6,9 +6,9 @@ from spacy.language import Language
 from spacy.util import logger, registry
 
 from ..errors import quoted
-from .docs.multiword import surface_tokens
+from .docs.contractions import surface_tokens
 from .parser import NonprojParser
-from .reading import set_reading
+from .rules_tokenizer import set_reading
 from .tokenizer import Tokenizer
 
 # The tokenizers are compared on so many of the strings that the treebank treats in its own way.

@@ -9,7 +9,7 @@ from spacy.language import Language
 from spacy.scorer import Scorer
 from spacy.tokens import Doc
 from spacy.training import Example, validate_examples
-from spacy.util import logger
+from spacy.util import get_lang_class, logger
 from spacy.vocab import Vocab
 
 from ..errors import InputError
@@ -17,13 +17,13 @@ from ..model.storage.tokenizer_file import StoredTokenizer
 from ..text.split_text import SplitText
 from ..text.splitter import Splitter
 from ..text.tokenizer import TextTokenizer
+from ..text.unseen_words import Exceptions
 from .batches import DOCS_PER_BATCH
-from .docs.multiword import surface_tokens
+from .docs.contractions import surface_tokens
 from .docs.read_as import doc_of
 from .examples import main_examples
-from .exceptions import language_exceptions
 from .extensions import register_extensions
-from .invisible import count_invisible_as_space
+from .lexemes import count_invisible_as_space
 from .parser import NonprojParser
 
 ATTRIBUTE_NAMES = {ORTH: "ORTH", NORM: "NORM"}
@@ -199,3 +199,12 @@ def _has_fixed_parser(nlp: Language, references: list[Doc]) -> bool:
         for name, pipe in nlp.components
         if name in nlp.disabled
     )
+
+
+def language_exceptions(lang: str) -> Exceptions:
+    """Return each special case's pieces. A language that spaCy lacks has none."""
+    try:
+        cases = get_lang_class(lang).Defaults.tokenizer_exceptions
+    except (ImportError, ValueError):
+        return {}
+    return {string: [part[ORTH] for part in parts] for string, parts in (cases or {}).items()}

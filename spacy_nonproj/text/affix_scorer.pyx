@@ -11,7 +11,7 @@ from libc.stdint cimport uint64_t
 from .hashing.features cimport combine, hash_span
 from .hashing.index cimport Index
 
-from .affixes import SHORTEST_STEM, Analysis, company_of
+from .affixes import SHORTEST_STEM, Affixation, company_of
 
 cdef enum:
     LONGEST_AFFIX = 5
@@ -86,7 +86,7 @@ cdef class Candidate:
     cdef Py_ssize_t end
 
     cdef object analysis(self, str key):
-        return Analysis(self.prefix.name, key[self.start:self.end], self.suffix.name)
+        return Affixation(self.prefix.name, key[self.start:self.end], self.suffix.name)
 
 
 @cython.final
@@ -122,11 +122,11 @@ cdef class AffixScorer:
 
     def __init__(self, dict prefixes, dict suffixes, dict stems, dict magnitudes, weights):
         self.prefixes = SpanTable({
-            letters: [Affix(x, company_of(Analysis(x, "", "\t"))) for x in names]
+            letters: [Affix(x, company_of(Affixation(x, "", "\t"))) for x in names]
             for letters, names in prefixes.items()
         })
         self.suffixes = SpanTable({
-            letters: [Affix(x, company_of(Analysis("\t", "", x))) for x in names]
+            letters: [Affix(x, company_of(Affixation("\t", "", x))) for x in names]
             for letters, names in suffixes.items()
         })
         self.stems = SpanTable({
@@ -171,7 +171,7 @@ cdef class AffixScorer:
         """Return the features of each of a token's `analyses`.
 
         following: the key of the next token.
-        left_out: the token's own Analysis, which counts as if the treebank lacked it.
+        left_out: the token's own Affixation, which counts as if the treebank lacked it.
         """
         cdef Tally tally = self.new_tally()
         cdef Candidate candidate
@@ -184,9 +184,9 @@ cdef class AffixScorer:
         return found
 
     def choose(self, list keys, dict known):
-        """Return the index and the best Analysis of each token that has any and is not `known`.
+        """Return the index and the best Affixation of each token that has any and is not `known`.
 
-        Where the token is best left whole, there is None for the Analysis.
+        Where the token is best left whole, there is None for the Affixation.
         """
         cdef Tally tally = self.new_tally()
         cdef Candidate candidate, best

@@ -39,7 +39,7 @@ _Case = tuple[list[list[int]], list[bool]]
 class AffixedContractions:
     """What a treebank, and any raw text, show about multiword tokens with any stem.
 
-    prefixes, suffixes: by their letters, each as an Analysis has it.
+    prefixes, suffixes: by their letters, each as an Affixation has it.
     stems: for each, the words that it was seen next to within a token, and how often.
     tokens: the keys of the treebank's tokens, which are left to `Contractions`.
     weights: pairs of a feature's hash and its weight.

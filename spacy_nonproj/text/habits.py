@@ -7,7 +7,7 @@ from itertools import filterfalse
 import regex
 
 from .lazy import lazy_property
-from .patterns import WIDE
+from .marks import WIDE
 from .spelling import ELISION, Spelling
 
 # Something is a habit if this share of the treebank's distinct words show it.

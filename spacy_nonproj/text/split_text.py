@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..formats.annotated import ReadAs
 from .apparatus.edited_text import EditedText
-from .apparatus.edits import Side
+from .apparatus.edits import Attachment
 from .spans import WordSpan, cut_tokens, forms_of
 
 
@@ -47,7 +47,7 @@ def split_text(
     if sides:
         for token, span in zip(split.words(), restored):
             if span.start in sides:
-                split.read_as[token] = ReadAs("", sides[span.start] is Side.NEXT)
+                split.read_as[token] = ReadAs("", sides[span.start] is Attachment.NEXT)
     tokens = split.words()
     split.contractions.update((tokens[word], forms) for word, forms in contractions.items())
     if edited.rounds:

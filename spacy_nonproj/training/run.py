@@ -21,14 +21,21 @@ from ..formats.terminal import say
 from ..model.encoder.transformer.layer import require_libraries
 from ..pipeline.loading import use_gpu
 from . import tokenizers
-from .config import encoder_block, model_block, new_config, pretraining_passes, seed_of
+from .config import (
+    checkpoint_weights,
+    encoder_block,
+    model_block,
+    new_config,
+    pretraining_passes,
+    scaled_settings,
+    seed_of,
+)
 from .corrections import are_corrections
 from .further import load_trained
 from .presets import DEFAULT_PRESET, PARSER, TEACHER, TRANSFORMER_NAMES, Changes, change
 from .pretraining.encoder import adopt_encoder
 from .raw_text.sentences import TextReading
 from .raw_text.source import RawText
-from .scaling import checkpoint_weights, scaled_settings
 from .stages.teacher import Teacher
 from .treebanks.data import Treebanks
 

@@ -11,16 +11,15 @@ from spacy.tokens import Doc
 from ..errors import InputError
 from ..formats.terminal import say
 from ..pipeline.defaults import LEARNED_TOKENIZER
-from ..pipeline.docs.multiword import surface_tokens
-from ..pipeline.exceptions import language_exceptions
-from ..pipeline.tokenizer import Tokenizer
+from ..pipeline.docs.contractions import surface_tokens
+from ..pipeline.tokenizer import Tokenizer, language_exceptions
 from ..text.splitter import Splitter
 from ..text.tokenizer import TextTokenizer
 from ..text.tokens import Token, placed_words, text_of
 from ..text.word_counts import WordCounts
 from .presets import rules_tokenizer
 from .treebanks.data import Treebanks
-from .treebanks.runs import in_runs
+from .treebanks.reader import in_runs
 
 CHOICES = ("auto", "learned", "rules")
 

@@ -5,9 +5,9 @@ import json
 import pytest
 import spacy
 
-from ..cli.test_commands import SMALL
 from ..pipelines import TEST
 from ..small_trees import conllu
+from .test_commands import SMALL
 
 
 def test_the_tenth_that_stands_in_for_a_dev_set_is_scored_and_not_trained_on(run, write, tmp_path):

@@ -7,7 +7,7 @@ import pytest
 import spacy
 
 from spacy_nonproj.model.batch import STARTS
-from spacy_nonproj.model.learning.runs import JOINED_SHARE, draw_runs
+from spacy_nonproj.model.learning.learner import JOINED_SHARE, draw_runs
 from spacy_nonproj.model.tasks import SentenceStarts
 from spacy_nonproj.pipeline.examples import ExampleBatch
 from spacy_nonproj.text.spelling import Spelling

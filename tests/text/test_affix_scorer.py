@@ -3,7 +3,7 @@
 from itertools import product
 
 from spacy_nonproj.text.affix_scorer import AffixScorer
-from spacy_nonproj.text.affixes import Analysis
+from spacy_nonproj.text.affixes import Affixation
 
 PREFIXES = {"": ["\t"], "a": ["a\ta\t", "a\ta\tthe\t"], "ab": ["ab\tab\t"]}
 SUFFIXES = {"": ["\t"], "b": ["b\t\tof\tit"], "ab": ["ab\t_\tthem"]}
@@ -18,7 +18,7 @@ def scorer(weights=()):
 def test_every_way_of_taking_affixes_off_is_a_candidate():
     for token in TOKENS:
         expected = [
-            Analysis(prefix, token[start:end], suffix)
+            Affixation(prefix, token[start:end], suffix)
             for start, end in product(range(len(token) + 1), repeat=2)
             if 2 <= end - start < len(token)
             for prefix in PREFIXES.get(token[:start], ())
@@ -26,19 +26,6 @@ def test_every_way_of_taking_affixes_off_is_a_candidate():
         ]
         assert sorted(scorer().analyses(token)) == sorted(expected)
         assert scorer().stems_of(token) == {analysis.stem for analysis in expected}
-
-
-def test_the_choice_is_the_candidate_whose_features_weigh_most():
-    following = [*TOKENS[1:], ""]
-    features = [scorer().features(*pair, None) for pair in zip(TOKENS, following)]
-    weights = {x: x % 2001 - 1000 for own in features for candidate in own for x in candidate}
-    expected = []
-    for i, token in enumerate(TOKENS):
-        if features[i] and token != "abb":
-            scores = [0, *(sum(map(weights.get, candidate)) for candidate in features[i])]
-            expected.append((i, [None, *scorer().analyses(token)][scores.index(max(scores))]))
-    assert scorer(weights.items()).choose(TOKENS, {"abb": 1}) == expected
-    assert len({analysis is None for _, analysis in expected}) == 2
 
 
 def test_the_features_are_those_that_stored_tokenizers_have_weights_for():

@@ -8,8 +8,8 @@ import pytest
 import regex
 import spacy
 
-from spacy_nonproj.text.graphemes import join_clusters
 from spacy_nonproj.text.spans import WordSpan, forms_of, impose
+from spacy_nonproj.text.whole_tokens import join_clusters
 
 from .languages import seen, tokenizer_of, tokens
 

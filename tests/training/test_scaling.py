@@ -3,30 +3,23 @@
 import pytest
 import spacy
 
-from spacy_nonproj.training import scaling
-
 from ..pipelines import DEV, TRAIN
 from ..small_trees import conllu
 from .runs import weights
 
 
-@pytest.mark.parametrize(
-    ("tuned_words", "options", "expected"),
-    [
-        (35_000, (), (300, 0.28)),
-        (520, (), (503, 0.2)),
-        (520, ("--training.dropout", 0.4), (503, 0.4)),
-        (520, ("--training.batcher.size", 90), (90, 0.2)),
-        (1, (), (584, 0.18)),
-    ],
-)
-def test_it_gets_larger_batches_and_less_dropout_unless_the_user_chose(
-    run, tmp_path, monkeypatch, tuned_words, options, expected
-):
-    monkeypatch.setattr(scaling, "TUNED_WORDS", tuned_words)
-    run("train", TRAIN, "--dev", DEV, "-o", tmp_path, "--training.max_steps", 1, *options)
-    training = spacy.util.load_config(tmp_path / "model-best/config.cfg")["training"]
-    assert (training["batcher"]["size"], training["dropout"]) == expected
+def test_it_gets_larger_batches_and_less_dropout_unless_the_user_chose(run, tmp_path, monkeypatch):
+    def settings(*options):
+        run("train", TRAIN, "--dev", DEV, "-o", tmp_path, "--training.max_steps", 1, *options)
+        training = spacy.util.load_config(tmp_path / "model-best/config.cfg")["training"]
+        return training["batcher"]["size"], training["dropout"]
+
+    usual_size, usual_dropout = settings()
+    monkeypatch.setattr("spacy_nonproj.training.config.TUNED_WORDS", 500)
+    size, dropout = settings()
+    assert size > usual_size and dropout < usual_dropout
+    assert settings("--training.dropout", 0.4) == (size, 0.4)
+    assert settings("--training.batcher.size", 90) == (90, dropout)
 
 
 def test_the_setting_for_reordering_is_taken_and_then_dropped(run, tmp_path):

@@ -11,7 +11,7 @@ from spacy_nonproj.model.decoding.annotations import annotate
 from spacy_nonproj.model.learning.optimizer import create_adam
 from spacy_nonproj.model.rivals import Rivals
 from spacy_nonproj.pipeline.docs.user_data import TAUGHT
-from spacy_nonproj.training.treebanks.taught import TREEBANK_SHARE
+from spacy_nonproj.training.treebanks.reader import TREEBANK_SHARE
 
 from ..pipelines import TEST, TRAIN, examples, make_nlp
 

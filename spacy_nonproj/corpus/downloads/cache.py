@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from ...errors import InputError
-from ...formats.checksums import checksum_of
+from ...formats.bookmark import checksum_of
 
 CHECKSUM_LENGTH = 12
 

@@ -14,11 +14,10 @@ from typing import Any, NamedTuple
 from filelock import FileLock
 
 from ...errors import InputError, first_line
-from ...formats.bookmark import BOOKMARK, Bookmark
-from ...formats.checksums import content_checksum
+from ...formats.bookmark import BOOKMARK, Bookmark, content_checksum
 from ...formats.output import open_output
-from ...formats.progress import progress_bar
 from ...formats.running_text.passages import DEFAULT_TEXT_KEY
+from ...formats.terminal import progress_bar
 from .cache import DownloadError, cache_folder, without_password
 
 HUB = "https://huggingface.co"

@@ -11,9 +11,9 @@ from urllib.request import url2pathname
 from ...errors import InputError, quoted
 from . import catalogue
 from .catalogue import Treebank, language_names, plain, treebank_names
+from .contents import UdSource
 from .folder import Folder
 from .server import GITHUB, Server
-from .sources import UdSource
 
 WITHHELD = "its words are withheld for copyright"
 NO_DERIVATIVES = "its licence forbids sharing what is made from it"

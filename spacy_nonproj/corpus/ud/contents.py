@@ -1,9 +1,10 @@
-"""What a treebank's repository holds, and the facts that can be read from it."""
+"""What a treebank's repository holds, and what any place that has such repositories must offer."""
 
 import re
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable
-from typing import IO
+from typing import IO, NamedTuple
 
 from ...errors import InputError
 from .catalogue import Treebank, UdLanguage, language_name, languages
@@ -64,3 +65,40 @@ def _count(file: IO[bytes], part: str, counts: Counter[str]) -> None:
         if part == "test" and (word := re.match(rb"(\d{1,9})(?:-(\d{1,9}))?\t", line)):
             # A multiword token counts as one, and its words, which follow it, as none.
             counts["test tokens"] += int(word[1]) - int(word[2]) if word[2] else 1
+
+
+class Revision(NamedTuple):
+    """The state in which a repository is read. What is not known is empty.
+
+    tag: that of a release, such as r2.18.
+    """
+
+    tag: str = ""
+    commit: str = ""
+
+
+class UdSource(ABC):
+    """A place that has UD's repositories, which go by names such as UD_Latin-Perseus.
+
+    Each method raises an InputError for a repository that cannot be had.
+    """
+
+    @abstractmethod
+    def repositories(self) -> list[str]:
+        """Return the names of all that it has."""
+
+    @abstractmethod
+    def describe(self, repository: str) -> Treebank:
+        """Return the facts about a treebank, with no download."""
+
+    @abstractmethod
+    def revision(self, repository: str) -> Revision:
+        """Return the state in which it is read. A server tells the commit only with the files."""
+
+    @abstractmethod
+    def bytes_to_download(self, repository: str) -> int:
+        """Estimate what `files` would download."""
+
+    @abstractmethod
+    def files(self, repository: str) -> Files:
+        """Yield its README and its sets of sentences."""

@@ -12,8 +12,7 @@ from typing import IO
 from ...errors import InputError
 from . import catalogue, contents
 from .catalogue import REPOSITORY, Treebank
-from .contents import UNKNOWN_LICENCE, Files, is_wanted
-from .sources import Revision, UdSource
+from .contents import UNKNOWN_LICENCE, Files, Revision, UdSource, is_wanted
 
 RELEASE_TAG = re.compile(r"r(\d{1,4})\.(\d{1,4})")
 

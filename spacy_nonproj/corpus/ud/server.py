@@ -9,12 +9,11 @@ from typing import Any
 from urllib.parse import quote
 
 from ...errors import first_line
-from ...formats.progress import progress_bar
+from ...formats.terminal import progress_bar
 from ..downloads.cache import DownloadError, cache_folder, without_password
 from . import catalogue
 from .catalogue import Treebank
-from .contents import Files, is_wanted
-from .sources import Revision, UdSource
+from .contents import Files, Revision, UdSource, is_wanted
 
 GITHUB = "https://github.com/UniversalDependencies"
 # What a token takes in a packed archive, with its annotation.

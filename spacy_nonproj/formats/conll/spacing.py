@@ -1,7 +1,9 @@
-"""Whitespace as CoNLL-U records it in MISC, so that the text can be rebuilt from its words."""
+"""What we record in MISC: whitespace, so that the text can be rebuilt, and a head's confidence."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import compress
+from typing import Any
 
 from ..annotated import AnnotatedText
 from .sentence import BAR_ESCAPE, Sentence
@@ -10,6 +12,7 @@ NO_SPACE = "SpaceAfter=No"
 ESCAPES = {" ": r"\s", "\t": r"\t", "\n": r"\n", "\r": r"\r"}
 # A text has few different runs of whitespace.
 RUNS_CACHED = 100
+CONFIDENCE_KEY = "HeadConfidence"
 
 
 def spaces_after(sentence: Sentence) -> list[bool]:
@@ -70,3 +73,22 @@ def _escape(whitespace: str) -> str:
 def _unicode_escape(character: str) -> str:
     r"""Return a character as \uXXXX, or as two of those if it needs two units in UTF-16."""
     return "\\u" + character.encode("utf-16-be").hex(" ", 2).upper().replace(" ", "\\u")
+
+
+def add_confidence(sentence: Sentence, values: Sequence[Any]) -> None:
+    """Write each word's confidence to MISC, where it is a number. With no values, do nothing."""
+    if values:
+        texts = [f"{value:.3f}" if isinstance(value, float) else None for value in values]
+        sentence.set_misc(CONFIDENCE_KEY, texts)
+
+
+def read_confidence(sentence: Sentence) -> list[float | None]:
+    """Return each word's confidence, or None where MISC has no number for it."""
+    return list(map(_number, sentence.misc_values(CONFIDENCE_KEY)))
+
+
+def _number(text: str) -> float | None:
+    try:
+        return float(text) if text else None
+    except ValueError:
+        return None

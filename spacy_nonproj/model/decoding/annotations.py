@@ -1,11 +1,14 @@
-"""The model's output, and the last step of parsing: from the words back to the tokens."""
+"""The model's output, and the last step of parsing: from the words back to the tokens.
+
+A contraction's token stands for its top word, and records keep all its words.
+"""
 
 from dataclasses import dataclass
 
 import numpy
 from numpy import ndarray
 
-from ...formats.annotated import WordRecord
+from ...formats.annotated import WordRecord, record_key
 from ...syntax.trees.arcs import Arcs
 from ...syntax.trees.labels import FALLBACK, ROOT, USUAL_ROOT_LABEL, further_root_dep
 from ...syntax.trees.tree import MISSING, count_through, renumber
@@ -13,7 +16,6 @@ from ..batch import TokenBatch
 from ..parser import Parser
 from ..tasks.task import Column
 from ..words import Words
-from .contractions import describe_words, top_words
 from .encoding import Encoded
 from .hidden import attach_hidden, hidden_numbers, mark_label, token_starts
 from .prediction import Prediction
@@ -146,3 +148,61 @@ def _keep_layout_out(columns: list[Column], batch: TokenBatch) -> None:
             if read.text and values[column.which[token]] is None:
                 column.which[token] = len(values)
                 values.append(read.text)
+
+
+def top_words(words: Words, heads: ndarray) -> ndarray:
+    """For each token that is not hidden, return the index of its word that is nearest the root.
+
+    `heads` are counted through the batch.
+    """
+    is_top = numpy.ones(len(words), dtype=bool)
+    all_heads = heads.tolist() if words.contractions else []
+    for first, forms in words.contractions.values():
+        own = range(first, first + len(forms))
+        outward = [word for word in own if all_heads[word] - 1 not in own]
+        if len({all_heads[word] for word in outward}) > 1:
+            outward.sort(key=lambda word: _depth(all_heads, word))
+        is_top[first : own.stop] = False
+        is_top[outward[0]] = True
+    return numpy.flatnonzero(is_top)
+
+
+def _depth(heads: list[int], word: int) -> int:
+    """Return the number of arcs between the word at this index and its sentence's root word."""
+    depth = 0
+    while heads[word]:
+        word = heads[word] - 1
+        depth += 1
+    return depth
+
+
+def describe_words(
+    words: Words, heads: ndarray, tops: ndarray, columns: list[Column]
+) -> tuple[dict[int, list[WordRecord]], dict[int, int]]:
+    """Return the `contractions` and the `head_words` of the Annotations, from arrays by word."""
+    if not words.contractions:
+        return {}, {}
+    tokens = words.tokens.tolist()
+    all_heads = heads.tolist()
+    is_top = numpy.zeros(len(words), dtype=bool)
+    is_top[tops] = True
+    fields = [(record_key(c.attribute), c.values, c.which.tolist()) for c in columns]
+
+    def place(word: int) -> int:
+        """Return a word's place among the words of its token."""
+        return word - words.contractions.get(tokens[word], (word,))[0]
+
+    described: dict[int, list[WordRecord]] = {}
+    for token, (first, forms) in words.contractions.items():
+        described[token] = []
+        for word, form in enumerate(forms, first):
+            found = ((key, values[which[word]]) for key, values, which in fields)
+            record: WordRecord = {key: form if value is None else value for key, value in found}
+            # A record follows spaCy, where the root word is its own head.
+            head = all_heads[word] - 1 if all_heads[word] else word
+            record.update(form=form, is_top=bool(is_top[word]))
+            record["head"] = [tokens[head] - token, place(head)]
+            described[token].append(record)
+    dependents = tops[heads[tops] > 0]
+    on_lower_word = dependents[~is_top[heads[dependents] - 1]].tolist()
+    return described, {tokens[word]: place(all_heads[word] - 1) for word in on_lower_word}

@@ -14,6 +14,7 @@ from ...syntax.search.rollout import Rollout
 from ...syntax.systems.target import Gold
 from ...syntax.trees.structure import crossing_arcs
 from ...syntax.trees.tree import MISSING, Tree
+from ..batch import OPEN, STARTS
 from ..gold import GoldBatch
 from ..layers.threads import both, random_generator, random_seed, seeded
 from ..network import Network
@@ -23,7 +24,6 @@ from ..scorers.labels import LabelledTree, arc_label
 from ..scorers.scorer_layer import ScoreGradient, ScorerInput
 from .inventory import extend_tasks, make_targets
 from .losses import LEARNERS, Loss, exemplar
-from .runs import draw_runs
 
 # Crossing arcs are rare, so their losses, and those of the moves that make them, count more.
 CROSSING_WEIGHT = 2
@@ -34,6 +34,9 @@ CAPITALS_SHARE = 0.07
 UNKNOWN_LABEL = -1
 # A loss, and the gradient of the encoder's rows.
 Outcome = tuple[float, ndarray]
+# This share of the sentences follows on from the one before. Any other begins a run of its own,
+# as it does where a user has set the boundaries.
+JOINED_SHARE = 0.35
 
 
 def learn(parser: Parser, network: Network, gold: GoldBatch, dropout: float) -> float:
@@ -200,3 +203,20 @@ def _label_loss(
         and not parser.labels.is_marked[label[decision]]
     ]
     return loss + share_with_rivals(scores, d_scores, shares), features, d_scores
+
+
+def draw_runs(gold: GoldBatch) -> None:
+    """Join and part a batch's sentences at random, whichever passages they came in.
+
+    A corpus has the same passages in every epoch. Without this, the boundaries between those would
+    never be learned, and the ones within them would be learned by heart.
+    """
+    presets = gold.words.presets.copy()
+    sentence = numpy.cumsum(gold.starts) - 1
+    # A sentence whose boundaries were preset keeps them.
+    is_open = numpy.bincount(sentence, gold.starts_known & (presets == OPEN)) > 0
+    firsts = numpy.flatnonzero(gold.starts)[1:][is_open[1:] & is_open[:-1]]
+    presets[firsts] = numpy.where(
+        random_generator().random(len(firsts)) < JOINED_SHARE, OPEN, STARTS
+    )
+    gold.words = gold.words.with_presets(presets)

@@ -1,15 +1,21 @@
-"""The words of a contraction, kept in a Doc so that they stay true when its tokens change.
+"""Multiword tokens in a Doc's user data, kept so that they stay true when its tokens change.
 
 spaCy keeps an extension's value at a character offset. After a merge or a split, that may be where
-another token begins, and the words' heads may be more or fewer tokens away. So a note beside the
-words says which token they belong to, and where in the text their heads are.
+another token begins, and the heads of a contraction's words may be more or fewer tokens away. So a
+note beside the words says which token they belong to, and where in the text their heads are.
 """
+
+from collections.abc import Sequence
+from itertools import chain
 
 from spacy.tokens import Doc, Token
 
 from ...formats.annotated import WordRecord
+from ...formats.conll.sentence import Sentence
+from ...model.batch import STARTS
 from ...syntax.trees.labels import FALLBACK
-from .user_data import WORDS, WORDS_NOTE, data_key, token_data
+from ...text.tokens import Token as TreebankToken
+from .user_data import PIECES, WORDS, WORDS_NOTE, data_key, set_token_data, token_data
 
 # Where a word's head was: how many tokens away, how many characters away, and that token's length.
 HeadPlace = tuple[int, int, int] | None
@@ -74,3 +80,52 @@ def _follow_head(
     head = span[0]
     is_same_token = head.idx == start and len(head) == length
     return word | {"head": [head.i - token.i, word["head"][1] if is_same_token else 0]}
+
+
+def add_multiword_tokens(doc: Doc, sentences: Sequence[Sentence], is_merged: bool) -> None:
+    """Note the sentences' multiword tokens on a Doc.
+
+    The Doc has one token for each of them if it `is_merged`, and otherwise one for each word.
+    """
+    pieces = {}
+    first = 0
+    for sentence in sentences:
+        forms = sentence.column("FORM")
+        n_merged = 0
+        for word, (last, row) in sentence.ranges().items():
+            if is_merged:
+                words = [{"form": form} for form in forms[word - 1 : last]]
+                set_words(doc[first + word - 1 - n_merged], words)
+                n_merged += last - word
+            else:
+                pieces[first + word - 1] = (last - word + 1, row[sentence.columns.index("FORM")])
+        first += len(forms) - n_merged
+    set_token_data(doc, PIECES, pieces)
+
+
+def surface_tokens(doc: Doc) -> list[TreebankToken]:
+    """Return a Doc's tokens as a treebank would have them: pieces joined, and no whitespace."""
+    return list(chain.from_iterable(surface_sentences(doc)))
+
+
+def surface_sentences(doc: Doc) -> list[list[TreebankToken]]:
+    """Return the `surface_tokens` of each of a Doc's sentences."""
+    pieces = token_data(doc, PIECES)
+    contractions = read_contractions(doc)
+    texts = [token.text for token in doc]
+    spaces = doc.to_array("SPACY").tolist()
+    starts = (doc.to_array("SENT_START") == STARTS).tolist()
+    sentences: list[list[TreebankToken]] = []
+    i = 0
+    while i < len(texts):
+        is_start = starts[i] or not sentences
+        count, text = pieces.get(i, (1, texts[i]))
+        words = [word["form"] for word in contractions.get(i, ())] or texts[i : i + count]
+        i = min(i + count, len(texts))
+        if not text.isspace():
+            if is_start:
+                sentences.append([])
+            sentences[-1].append(TreebankToken(text, bool(spaces[i - 1]), tuple(words)))
+        elif sentences:
+            sentences[-1][-1] = sentences[-1][-1]._replace(has_space=True)
+    return sentences

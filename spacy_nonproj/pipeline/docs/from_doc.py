@@ -6,10 +6,10 @@ from typing import Any
 from spacy.tokens import Doc
 
 from ...formats.annotated import CONFIDENCE, FINE_TAG, AnnotatedText
-from ...formats.conll.confidence import add_confidence, read_confidence
 from ...formats.conll.new_sentences import SentenceMaker
 from ...formats.conll.rows import one_field
 from ...formats.conll.sentence import Dialect, Sentence
+from ...formats.conll.spacing import add_confidence, read_confidence
 from ...formats.conll.tags import TAG_ATTRIBUTES, feats_string
 from ...model.tasks import fields_in, task_fields
 from ...syntax.trees.arcs import part_of

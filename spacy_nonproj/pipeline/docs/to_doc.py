@@ -9,9 +9,8 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from ...formats.annotated import CONFIDENCE, FINE_TAG
-from ...formats.conll.confidence import read_confidence
 from ...formats.conll.sentence import Sentence
-from ...formats.conll.spacing import spaces_after
+from ...formats.conll.spacing import read_confidence, spaces_after
 from ...formats.conll.tags import TAG_ATTRIBUTES, read_fine_tags, read_tags
 from ...model.tasks import task_fields
 from ...syntax.trees.arcs import Arcs, starts_of

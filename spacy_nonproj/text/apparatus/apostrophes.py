@@ -5,9 +5,9 @@ from collections.abc import Iterator, Set
 import regex
 
 from ..habits import Habits
-from ..patterns import LETTER
+from ..marks import LETTER
 from ..spelling import BREATHING
-from .edits import Edit, Side
+from .edits import Attachment, Edit
 
 USUAL_APOSTROPHES = "'’"
 OTHER_APOSTROPHES = "ʼʻʽʹ´`′᾽᾿΄ꞌ՚׳＇\u0315"
@@ -33,15 +33,15 @@ def find_apostrophes(text: str, notable: Set[str], habits: Habits) -> Iterator[E
     if habits.elides_with_breathing:
         for match in AFTER_GREEK.finditer(text):
             if not _closes_quote(match, habits):
-                yield Edit(*match.span(), Side.WITHIN, BREATHING)
+                yield Edit(*match.span(), Attachment.WITHIN, BREATHING)
     if notable.isdisjoint(OTHER_APOSTROPHES + GERSHAYIM):
         return
     for match in UNUSUAL.finditer(text):
         if match[0] not in habits.characters:
             if match[0] == GERSHAYIM:
-                yield Edit(*match.span(), Side.WITHIN, '"')
+                yield Edit(*match.span(), Attachment.WITHIN, '"')
             elif habits.has_apostrophes:
-                yield Edit(*match.span(), Side.WITHIN, "'")
+                yield Edit(*match.span(), Attachment.WITHIN, "'")
 
 
 def _closes_quote(match: regex.Match, habits: Habits) -> bool:

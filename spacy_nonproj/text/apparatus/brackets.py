@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import regex
 
 from ..habits import Habits
-from ..patterns import LETTER, SPACED_LETTER, UNSPACED
+from ..marks import LETTER, SPACED_LETTER, UNSPACED
 from ..spelling import script_of
-from .edits import Edit, Side
+from .edits import Attachment, Edit
 
 # An opening bracket's partner is looked for among so many characters.
 REACH = 400
@@ -53,7 +53,7 @@ def find_brackets(text: str, habits: Habits) -> Iterator[Edit]:
         mark = found[0]
         offset = found.start()
         if mark in "[<⟨" and (match := LACUNA.match(text, offset)):
-            yield Edit(*match.span(), Side.PREVIOUS)
+            yield Edit(*match.span(), Attachment.PREVIOUS)
         elif mark == "(":
             if (match := EXPANSION.match(text, offset)) and _is_expansion(match, habits):
                 yield from _pair(offset, match.end() - 1)
@@ -65,40 +65,40 @@ def find_brackets(text: str, habits: Habits) -> Iterator[Edit]:
                 yield from _pair(offset, match.start(2), len(match[1]))
         elif mark == "·":
             if INTERPUNCT.match(text, offset) and mark not in habits.characters:
-                yield Edit(offset, offset + 1, Side.PREVIOUS, " ")
+                yield Edit(offset, offset + 1, Attachment.PREVIOUS, " ")
             elif SPACED_INTERPUNCT.match(text, offset) and not habits.spelling.has_mark(mark):
-                yield Edit(offset, offset + 1, Side.PREVIOUS)
+                yield Edit(offset, offset + 1, Attachment.PREVIOUS)
         elif mark in ORNAMENTS:
-            yield Edit(offset, offset + 1, Side.PREVIOUS, " ")
+            yield Edit(offset, offset + 1, Attachment.PREVIOUS, " ")
         elif mark in CRUCES:
             is_opening = WORD.match(text, offset + 1, offset + 2)
-            yield Edit(offset, offset + 1, Side.NEXT if is_opening else Side.PREVIOUS)
+            yield Edit(offset, offset + 1, Attachment.NEXT if is_opening else Attachment.PREVIOUS)
         elif TITLE_MARK.match(text, offset):
             continue
         elif mark in OPENING:
             if (earlier := open_at.get(OPENING.index(mark))) is not None:
-                yield from _alone(text, earlier, Side.NEXT, habits)
+                yield from _alone(text, earlier, Attachment.NEXT, habits)
             open_at[OPENING.index(mark)] = offset
         elif (opening := open_at.pop(CLOSING.index(mark), None)) is None:
-            yield from _alone(text, offset, Side.PREVIOUS, habits)
+            yield from _alone(text, offset, Attachment.PREVIOUS, habits)
         elif offset - opening > REACH:
-            yield from _alone(text, opening, Side.NEXT, habits)
-            yield from _alone(text, offset, Side.PREVIOUS, habits)
+            yield from _alone(text, opening, Attachment.NEXT, habits)
+            yield from _alone(text, offset, Attachment.PREVIOUS, habits)
         elif not _counts(text, opening, offset + 1, habits):
             yield from _pair(opening, offset)
     for offset in open_at.values():
-        yield from _alone(text, offset, Side.NEXT, habits)
+        yield from _alone(text, offset, Attachment.NEXT, habits)
 
 
 def _pair(opening: int, closing: int, length: int = 1) -> tuple[Edit, Edit]:
     """Return the edits for two marks at these offsets."""
     return (
-        Edit(opening, opening + length, Side.NEXT, partner=closing),
-        Edit(closing, closing + length, Side.PREVIOUS, partner=opening),
+        Edit(opening, opening + length, Attachment.NEXT, partner=closing),
+        Edit(closing, closing + length, Attachment.PREVIOUS, partner=opening),
     )
 
 
-def _alone(text: str, offset: int, side: Side, habits: Habits) -> Iterator[Edit]:
+def _alone(text: str, offset: int, side: Attachment, habits: Habits) -> Iterator[Edit]:
     """Yield the edit for a bracket whose partner is missing or far off, unless it counts."""
     if IN_WORD.match(text, offset) or not habits.spelling.has_mark(text[offset]):
         yield Edit(offset, offset + 1, side)

@@ -10,7 +10,7 @@ from ..habits import Habits
 from ..spans import WordSpan
 from ..whole_tokens import find_names
 from . import apostrophes, brackets
-from .edits import Edit, Side, apply, in_order, undo
+from .edits import Attachment, Edit, apply, in_order, undo
 from .line_ends import OwnWords, find_breaks
 from .numbers import find_numbers
 
@@ -45,9 +45,9 @@ class EditedText(NamedTuple):
             return self
         return EditedText(apply(self.text, edits), (*self.rounds, (self.text, edits)))
 
-    def restore(self, spans: list[WordSpan]) -> tuple[list[WordSpan], dict[int, Side]]:
+    def restore(self, spans: list[WordSpan]) -> tuple[list[WordSpan], dict[int, Attachment]]:
         """Turn the spans of words in `text` into those in the original, as `undo` does."""
-        sides: dict[int, Side] = {}
+        sides: dict[int, Attachment] = {}
         for text, edits in reversed(self.rounds):
             spans, sides = undo(text, edits, spans)
         return spans, sides

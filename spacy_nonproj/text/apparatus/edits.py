@@ -18,7 +18,7 @@ MOST_PIECES = 8
 NON_SPACE = regex.compile(r"[^\s\x1c-\x1f]+")
 
 
-class Side(Enum):
+class Attachment(Enum):
     """Which word something belongs with, if it lies between two."""
 
     PREVIOUS = "It is a token of its own, which goes with the word before it."
@@ -34,7 +34,7 @@ class Edit(NamedTuple):
 
     start: int
     end: int
-    side: Side
+    side: Attachment
     replacement: str = ""
     partner: int = NO_PARTNER
 
@@ -67,11 +67,11 @@ def apply(text: str, edits: Sequence[Edit]) -> str:
 
 def undo(
     text: str, edits: Sequence[Edit], spans: list[WordSpan]
-) -> tuple[list[WordSpan], dict[int, Side]]:
+) -> tuple[list[WordSpan], dict[int, Attachment]]:
     """Turn the spans of words in the edited text into spans in `text`, which is the original.
 
     What was taken out of a word is in that word's span again. What was taken out between words gets
-    spans of its own, whose Sides are returned too, by the offset at which each starts.
+    spans of its own, whose Attachments are returned too, by the offset at which each starts.
     """
     words = _Words(spans, edits)
     outside = defaultdict(list)
@@ -79,7 +79,7 @@ def undo(
         following = bisect_right(words.starts, edit.start)
         if not following or edit.end > words.ends[following - 1]:
             outside[following].append(edit)
-    sides: dict[int, Side] = {}
+    sides: dict[int, Attachment] = {}
     added: list[WordSpan] = []
     for following, own in outside.items():
         for edit in words.take_in(text, own, following):
@@ -117,13 +117,17 @@ class _Words:
         while end and following < len(self.starts):
             edit = edits[end - 1]
             is_wanted = is_in_token or self._holds(following, edit.partner)
-            if edit.end != self.starts[following] or edit.side is not Side.NEXT or not is_wanted:
+            if (
+                edit.end != self.starts[following]
+                or edit.side is not Attachment.NEXT
+                or not is_wanted
+            ):
                 break
             self.starts[following] = edit.start
             end -= 1
         while first < end and previous >= 0 and edits[first].start == self.ends[previous]:
             edit = edits[first]
-            is_hyphen = edit.side is Side.WITHIN and not text[edit.start].isspace()
+            is_hyphen = edit.side is Attachment.WITHIN and not text[edit.start].isspace()
             if not (is_in_token or is_hyphen or self._holds(previous, edit.partner)):
                 break
             self.ends[previous] = edit.end

@@ -7,8 +7,8 @@ import regex
 from ...formats.typography import BREAK_HYPHENS, HYPHENS
 from ..habits import Habits
 from ..lazy import lazy_property
-from ..patterns import BLANK, LETTER, LETTER_OR_DIGIT, LINE_END, WIDE
-from .edits import Edit, Side
+from ..marks import BLANK, LETTER, LETTER_OR_DIGIT, LINE_END, WIDE
+from .edits import Attachment, Edit
 
 MAQAF = "־"
 # So many characters on each side of a break are looked at.
@@ -53,15 +53,17 @@ def find_breaks(text: str, own_words: OwnWords, habits: Habits) -> Iterator[Edit
     for match in HYPHENATED.finditer(text):
         start, end = match.span()
         if match[0][0] in BREAK_HYPHENS:
-            yield Edit(start, end, Side.WITHIN)
+            yield Edit(start, end, Attachment.WITHIN)
         elif match["repeated"]:
-            yield Edit(start, end - 1, Side.WITHIN)
+            yield Edit(start, end - 1, Attachment.WITHIN)
         elif not _is_left_open(match["first"], match["second"], habits):
-            yield Edit(start + _is_true_hyphen(match, own_words, habits), end, Side.WITHIN)
+            yield Edit(start + _is_true_hyphen(match, own_words, habits), end, Attachment.WITHIN)
     if habits.is_unspaced:
-        yield from (Edit(*match.span(), Side.WITHIN) for match in UNSPACED_BREAK.finditer(text))
+        yield from (
+            Edit(*match.span(), Attachment.WITHIN) for match in UNSPACED_BREAK.finditer(text)
+        )
     if habits.has_spaced_words:
-        yield from (Edit(*m.span(), Side.WITHIN, " ") for m in SPACED_BREAK.finditer(text))
+        yield from (Edit(*m.span(), Attachment.WITHIN, " ") for m in SPACED_BREAK.finditer(text))
 
 
 def _is_left_open(first: str, second: str, habits: Habits) -> bool:

@@ -7,9 +7,8 @@ import regex
 
 from ...formats.typography import RAISED_DIGITS
 from ..habits import Habits
-from ..marks import SENTENCE_ENDS
-from ..patterns import BLANK, HAS_BLANK_LINE, LETTER, LINE_END, UNSPACED, WIDE
-from .edits import Edit, Side
+from ..marks import BLANK, HAS_BLANK_LINE, LETTER, LINE_END, SENTENCE_ENDS, UNSPACED, WIDE
+from .edits import Attachment, Edit
 from .sequences import Number, Place, in_sequence
 
 # So many characters on each side of a number are looked at.
@@ -73,13 +72,13 @@ class _Surroundings:
         return self.opens_paragraph or not SENTENCE_ENDS.isdisjoint(self.marks_before)
 
     @property
-    def side(self) -> Side:
+    def side(self) -> Attachment:
         """The word that a number here goes with."""
         if self.opens_line:
-            return Side.NEXT
+            return Attachment.NEXT
         is_before_word = self.marks_before or (self.word_after and not self.gap_after)
         is_next = self.gap_before and is_before_word and not self.ends_line
-        return Side.NEXT if is_next else Side.PREVIOUS
+        return Attachment.NEXT if is_next else Attachment.PREVIOUS
 
 
 def find_numbers(text: str, notable: Set[str], habits: Habits) -> list[Edit]:
@@ -142,7 +141,7 @@ def _roman_numerals(text: str, habits: Habits) -> Iterator[Edit]:
             continue
         may_be_word = habits.has_dotted_ordinals or (len(numeral) == 1 and habits.has_figures)
         if around.follows_sentence and (not may_be_word or _opens_sentence(around, habits)):
-            yield Edit(start, match.end(), Side.NEXT)
+            yield Edit(start, match.end(), Attachment.NEXT)
 
 
 def _bracketed_numbers(text: str) -> Iterator[Number]:
@@ -170,11 +169,13 @@ def _bare_numbers(text: str, habits: Habits) -> Iterator[Number]:
         if place is Place.LINE_END and _is_own_line_number(text, start, value):
             place = Place.APART
         if place is not None:
-            edit = Edit(start, match.end(), Side.PREVIOUS if around.ends_line else Side.NEXT)
+            edit = Edit(
+                start, match.end(), Attachment.PREVIOUS if around.ends_line else Attachment.NEXT
+            )
             yield Number(edit, value, place, around.word_before * (not around.marks_before))
     if "\n" in text and not text.isascii():
         for match in FIGURES_AFTER_UNSPACED.finditer(text):
-            yield Number(Edit(*match.span(), Side.PREVIOUS), int(match[0]), Place.LINE_END)
+            yield Number(Edit(*match.span(), Attachment.PREVIOUS), int(match[0]), Place.LINE_END)
 
 
 def _line_place(around: _Surroundings, value: int, habits: Habits) -> Place | None:

@@ -14,8 +14,7 @@ from thinc.api import Config
 from ...corpus.ud.catalogue import Treebank
 from ...corpus.ud.folder import RELEASE_TAG
 from ...errors import InputError
-from ...formats.bookmark import Bookmark
-from ...formats.checksums import checksum_of, content_checksum
+from ...formats.bookmark import Bookmark, checksum_of, content_checksum
 from ...formats.output import open_output
 from ..config import transformer_block
 from ..run import Run, TrainOptions

@@ -9,12 +9,12 @@ from thinc.api import Config
 from ...corpus.downloads.hub_text import HubText
 from ...corpus.ud.catalogue import Treebank
 from ...corpus.ud.choice import Choice, choose
+from ...corpus.ud.contents import UdSource
 from ...corpus.ud.server import GITHUB
-from ...corpus.ud.sources import UdSource
 from ...errors import InputError, needs_extra
 from ..config import can_be_pretrained, encoder_block, transformer_block
 from ..presets import READS_TAGS
-from ..raw_text.files import text_files
+from ..raw_text.source import text_files
 from ..run import TrainOptions, auto_teacher_config, first_config
 from ..stages.stage import Stage
 from ..stages.teacher import Teacher

@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 from ...corpus.treebank import read_treebank
 from ...corpus.ud.catalogue import Treebank
-from ...corpus.ud.contents import DATA_FILE, describe, read_metadata
-from ...corpus.ud.sources import UdSource
+from ...corpus.ud.contents import DATA_FILE, UdSource, describe, read_metadata
 from ...errors import InputError
 from ...formats.conll.reader import OnInvalid
 from ...formats.output import open_output, replacing_folder

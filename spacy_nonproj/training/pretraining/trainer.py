@@ -11,8 +11,7 @@ from numpy import ndarray
 from thinc.api import Model
 
 from ...formats.output import remove_partial, replacing_file
-from ...formats.progress import progress_bar
-from ...formats.terminal import say
+from ...formats.terminal import progress_bar, say
 from ...model.encoder.bilstm import Encoder
 from ...model.encoder.embed import SubwordEmbedding
 from ...model.layers.threads import both, two_cores

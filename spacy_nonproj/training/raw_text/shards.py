@@ -10,8 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...formats.input import TextFile
-from ...formats.progress import Progress
-from ...formats.terminal import say
+from ...formats.terminal import Progress, say
 from ...text.word_counts import WordCounts
 from .sentences import FOREIGN, KEPT, SentenceReader
 

@@ -19,8 +19,7 @@ from thinc.api import fix_random_seed, set_gpu_allocator
 
 from ...errors import InputError
 from ...formats.output import discard_folder, replacing_folder
-from ...formats.progress import progress_bar
-from ...formats.terminal import say, write_above_bar
+from ...formats.terminal import progress_bar, say, write_above_bar
 from ..private_paths import save_without_paths
 
 BEST = "model-best"

@@ -20,7 +20,7 @@ from ..further import parsers_in
 from ..presets import change
 from ..run import Run
 from ..treebanks.paths import for_config
-from ..treebanks.taught import TREEBANK_SHARE
+from ..treebanks.reader import TREEBANK_SHARE
 from . import schedule
 from .choice import choose_sentences
 from .loop import BEST

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...corpus.treebank import read_treebank, treebank_files
 from ...errors import InputError
-from ...formats.checksums import checksum_of, content_checksum
+from ...formats.bookmark import checksum_of, content_checksum
 from ...formats.conll.reader import OnInvalid
 from ...formats.conll.sentence import Sentence
 from ...formats.terminal import say

@@ -1,10 +1,11 @@
 """The reader `spacy_nonproj.ConllCorpus.v1`."""
 
-from collections.abc import Callable, Iterator, Sequence
+import random
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy
 from spacy.language import Language
@@ -18,9 +19,10 @@ from ...errors import InputError, check_range
 from ...formats.conll.multiword import merge_multiword_tokens
 from ...formats.conll.sentence import InvalidSentence, Sentence
 from ...formats.conll.tags import TAG_ATTRIBUTES
+from ...model.rivals import COMMENT, Rivals
 from ...pipeline.docs.arcs import start_values
 from ...pipeline.docs.attributes import write_values
-from ...pipeline.docs.multiword import add_multiword_tokens, surface_sentences
+from ...pipeline.docs.contractions import add_multiword_tokens, surface_sentences
 from ...pipeline.docs.to_doc import to_doc
 from ...pipeline.docs.user_data import SOURCE, TAUGHT
 from ...pipeline.parser import NonprojParser
@@ -28,12 +30,16 @@ from ...text.overlap import SentenceIndex
 from .conventions import Conventions, Pair
 from .held_out import IN_DEV, HeldOut, leave_out, read_excluded, tenth, without_dev
 from .paths import from_config
-from .runs import MAX_SENTENCES, in_runs
-from .taught import mix, read_rivals
 
 # The share of the Docs whose multiword tokens are merged, if `multiword_tokens` is mixed.
 MERGED_SHARE = 0.2
 MULTIWORD_CHOICES = ("split", "merged", "mixed")
+MAX_SENTENCES = 4
+# The share of the runs that are one sentence.
+SINGLE_SHARE = 0.6
+T = TypeVar("T")
+# So much of what a student reads is from the treebanks, which are the only trees known to be right.
+TREEBANK_SHARE = 0.12
 
 
 def create_corpus(
@@ -228,3 +234,39 @@ def _dev_set(nlp: Language) -> HeldOut:
         )
         return {}
     return {IN_DEV: SentenceIndex(sentences)}
+
+
+def in_runs(
+    sentences: Iterable[T], longest: int = MAX_SENTENCES
+) -> Iterator[tuple[list[T], float]]:
+    """Yield the same runs in each pass, each with a random number from 0 to 1 of its own."""
+    chance = random.Random(0)
+    rest = iter(sentences)
+    while True:
+        is_single = longest < 2 or chance.random() < SINGLE_SHARE
+        run = list(islice(rest, 1 if is_single else chance.randint(2, longest)))
+        if not run:
+            return
+        yield run, chance.random()
+
+
+def read_rivals(sentence: Sentence) -> Rivals:
+    """Return the rivals in a sentence's comment. If it has none, its teacher was sure."""
+    text = sentence.comment(COMMENT)
+    try:
+        return Rivals.from_json(text, len(sentence.words)) if text else Rivals()
+    except ValueError as error:
+        raise sentence.fault(1, str(error)) from None
+
+
+def mix(taught: Iterable[Doc], treebanks: list[Doc]) -> Iterator[Doc]:
+    """Yield the `taught` Docs, and between them those of the treebanks, over and over."""
+    waiting: list[Doc] = []
+    words_due = 0.0
+    for doc in taught:
+        yield doc
+        words_due += len(doc) * TREEBANK_SHARE / (1 - TREEBANK_SHARE)
+        while words_due > 0 and treebanks:
+            waiting = waiting or random.sample(treebanks, len(treebanks))
+            words_due -= max(1, len(waiting[-1]))
+            yield waiting.pop()

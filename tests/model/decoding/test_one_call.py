@@ -7,7 +7,7 @@ import spacy
 from spacy.tokens import Doc
 
 from spacy_nonproj.model.decoding.annotations import annotate
-from spacy_nonproj.model.decoding.one_call import OneCall
+from spacy_nonproj.model.decoding.running import OneCall
 from spacy_nonproj.model.tasks import lemmas
 from spacy_nonproj.pipeline.docs.batch import DocBatch
 from spacy_nonproj.syntax.systems import SYSTEMS

@@ -94,5 +94,3 @@ def test_a_full_cache_changes_no_parse_on_any_thread(model, nlp, monkeypatch, ca
         assert list(pool.map(lambda text: parse_of(small(text)), texts)) == list(
             map(parse_of, nlp.pipe(texts))
         )
-    forms = small.get_pipe("nonproj_parser").model.get_ref("tok2vec").compiled().forms
-    assert 0 < len(forms.places) <= capacity

@@ -7,9 +7,8 @@ import spacy
 from spacy_nonproj.formats.conll.sentence import Sentence
 from spacy_nonproj.model.rivals import Rivals
 from spacy_nonproj.training.stages.choice import Candidate
-from spacy_nonproj.training.stages.teacher import LabelledText, Teacher, write_trees
-from spacy_nonproj.training.stages.vote import vote
-from spacy_nonproj.training.treebanks.taught import read_rivals
+from spacy_nonproj.training.stages.teacher import LabelledText, Teacher, vote, write_trees
+from spacy_nonproj.training.treebanks.reader import read_rivals
 
 from ...pipelines import DEV, HEARING, HEARING_HEADS, TEST, TRAIN, las, untrained
 from ...small_trees import read_rows

@@ -17,10 +17,8 @@ from torch import Tensor
 
 from ....errors import InputError, first_line
 from .adapters import Adapters
-from .arithmetic import fastest_arithmetic
-from .cores import Item, Result, cores_work_apart, on_each_core
-from .groups import Group, group_windows
-from .pieces import Window, WordPieces
+from .arithmetic import Item, Result, cores_work_apart, fastest_arithmetic, on_each_core
+from .pieces import Window, WindowGroup, WordPieces, group_windows
 
 # With an arithmetic that needs few shapes, training pads windows to a multiple of so many pieces.
 LENGTH_UNIT = 8
@@ -174,11 +172,11 @@ class Backbone:
     def _tensor(self, array: ndarray) -> Tensor:
         return torch.from_numpy(array).to(self.device)
 
-    def _groups(self, windows: Sequence[Window]) -> list[Group]:
-        """Group the windows. If cores work apart, even a small batch is cut, for two to share."""
+    def _groups(self, windows: Sequence[Window]) -> list[WindowGroup]:
+        """WindowGroup the windows. If cores work apart, even a small batch is cut, for two to share."""
         return group_windows(windows, in_halves=self._cores_apart)
 
-    def _run(self, group: Group, length_unit: int = 1) -> Tensor:
+    def _run(self, group: WindowGroup, length_unit: int = 1) -> Tensor:
         """Return the words' vectors. A piece's is the mean of the upper half of the layers."""
         pieces = [window.pieces() for window in group.windows]
         shape = (len(pieces), length_unit * math.ceil(len(pieces[0]) / length_unit))
@@ -210,7 +208,7 @@ def _for_each(
     return on_each_core(work, items) if cores_apart else list(map(work, items))
 
 
-def _join(groups: list[Group], vectors: list[Tensor]) -> ndarray:
+def _join(groups: list[WindowGroup], vectors: list[Tensor]) -> ndarray:
     """Put the vectors of the groups' words back in the order of the batch."""
     order = numpy.concatenate([group.words for group in groups]).argsort()
     return torch.cat(vectors).detach().cpu().numpy()[order]
