@@ -69,7 +69,7 @@ sanitize: $(VENV)/.test-tools
 		LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 		python -m pytest -W error::pytest.PytestUnraisableExceptionWarning --capture=sys \
 		tests/syntax tests/model/kernels/test_matrix.py tests/model/encoder \
-		tests/model/decoding/test_one_call.py \
+		tests/model/decoding/test_running.py \
 		tests/model/layers tests/model/tasks tests/model/scorers tests/pipeline/test_contract.py \
 		tests/pipeline/test_tokenizer.py
 

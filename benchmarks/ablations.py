@@ -21,10 +21,10 @@ from spacy_nonproj.cli.commands import COMMANDS, make_app
 from spacy_nonproj.display.tables import Table
 from spacy_nonproj.model.rivals import Rivals
 from spacy_nonproj.training.further import parsers_in
-from spacy_nonproj.training.stages import choice, teaching
-from spacy_nonproj.training.stages.choice import Resemblance
+from spacy_nonproj.training.stages import sentence_choice, teaching
 from spacy_nonproj.training.stages.loop import BEST, LAST
-from spacy_nonproj.training.treebanks import reader
+from spacy_nonproj.training.stages.sentence_choice import Resemblance
+from spacy_nonproj.training.treebanks import corpus
 
 from .last_stage import score, with_seed
 
@@ -45,17 +45,17 @@ def blocks_by_chance(resemblance: Resemblance, lines: list[str]):
 # For each idea, what takes it out. With no hard trees, a third pass keeps the reading as long.
 PATCHES = {
     NOTHING: [],
-    "rivals": [patch.object(reader, "read_rivals", lambda sentence: Rivals())],
+    "rivals": [patch.object(corpus, "read_rivals", lambda sentence: Rivals())],
     "choice": [
         patch.object(Resemblance, "blocks", blocks_by_chance),
-        patch.object(choice, "WEIGHTS", (1.0, 0.0, 0.0)),
-        patch.object(choice, "POOL_RATIO", 1.2),
+        patch.object(sentence_choice, "WEIGHTS", (1.0, 0.0, 0.0)),
+        patch.object(sentence_choice, "POOL_RATIO", 1.2),
     ],
     "hard-trees": [
         patch.object(teaching, "_label_text", without_hard_trees),
         patch.object(teaching, "PASSES", 3),
     ],
-    "treebank-mix": [patch.object(reader, "mix", lambda taught, treebanks: taught)],
+    "treebank-mix": [patch.object(corpus, "mix", lambda taught, treebanks: taught)],
 }
 
 

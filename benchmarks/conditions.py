@@ -9,10 +9,10 @@ import spacy
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
 from spacy_nonproj.pipeline.docs.to_doc import add_trees, to_doc, words_to_doc
-from spacy_nonproj.pipeline.scorer import compare_examples
+from spacy_nonproj.pipeline.parser_scorer import compare_examples
+from spacy_nonproj.sources.treebank import read_treebank
 from spacy_nonproj.syntax.trees.tree import MISSING, Tree
 
 PARAGRAPH, BINS = 10, 10

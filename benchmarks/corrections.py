@@ -11,8 +11,8 @@ from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
 
-from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
+from spacy_nonproj.sources.treebank import read_treebank
 
 from .measure import NONPROJ, part_of, python
 

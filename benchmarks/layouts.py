@@ -15,9 +15,9 @@ from xml.sax.saxutils import escape
 
 from spacy.util import minibatch
 
-from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
 from spacy_nonproj.formats.running_text.paragraphs import RAISED
+from spacy_nonproj.sources.treebank import read_treebank
 from spacy_nonproj.text.tokens import Token, sentence_tokens, text_of
 
 from .measure import NONPROJ, python

@@ -17,8 +17,8 @@ import spacy
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
+from spacy_nonproj.sources.treebank import read_treebank
 from spacy_nonproj.text.tokens import sentence_tokens, text_of
 
 from .measure import NONPROJ, processor, python

@@ -13,8 +13,8 @@ from tempfile import TemporaryFile
 from typing import NamedTuple
 
 import spacy_nonproj
-from spacy_nonproj.corpus.processes import ONE_THREAD
 from spacy_nonproj.model.kernels.table import INSTRUCTION_SET
+from spacy_nonproj.parsing.processes import ONE_THREAD
 
 FEWEST_PAIRS = 5
 NONPROJ = ("-m", "spacy_nonproj")

@@ -18,7 +18,7 @@ from spacy_nonproj.model.decoding.prediction import (
     make_groups,
 )
 from spacy_nonproj.model.scorers.memory import InstanceBase
-from spacy_nonproj.pipeline.docs.batch import DocBatch
+from spacy_nonproj.pipeline.docs.doc_batch import DocBatch
 from spacy_nonproj.syntax.search.recording import RecordingBeam
 
 TIMBL = ["timbl", "-a", "0", "-k", "5", "-mM", "-d", "ID", "-F", "Columns", "+v", "s"]

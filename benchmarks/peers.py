@@ -6,7 +6,7 @@ from pathlib import Path
 from spacy.cli.init_config import init_config
 from spacy.cli.train import train
 
-from spacy_nonproj.corpus.treebank import read_treebank
+from spacy_nonproj.sources.treebank import read_treebank
 
 CORPUS = {
     "@readers": "spacy_nonproj.ConllCorpus.v1",

@@ -11,8 +11,8 @@ import numpy
 import spacy
 from spacy.tokens import Doc
 
-from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
+from spacy_nonproj.sources.treebank import read_treebank
 
 from .measure import FEWEST_PAIRS, NONPROJ, median_pair, python
 from .speed import timed_pass

@@ -15,8 +15,8 @@ from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
+from spacy_nonproj.sources.treebank import read_treebank
 from spacy_nonproj.text.tokens import sentence_tokens, text_of
 
 from .measure import FEWEST_PAIRS, median_pair, processor, python

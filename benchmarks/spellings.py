@@ -10,8 +10,8 @@ from pathlib import Path
 import spacy
 from spacy.tokens import Doc
 
-from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
+from spacy_nonproj.sources.treebank import read_treebank
 
 TWINS = str.maketrans({"—": "–", "'": "’", "«": "“", "»": "”", '"': "”"})
 LAST_VOWEL = re.compile(r"([aeiou])(?=[^aeiou]?$)")

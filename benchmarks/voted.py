@@ -12,13 +12,13 @@ from pathlib import Path
 import numpy
 import spacy
 
-from spacy_nonproj.corpus.treebank import read_treebank
 from spacy_nonproj.display.tables import Table
 from spacy_nonproj.model.scorers.linear_scorer import build_linear_scorer
 from spacy_nonproj.model.scorers.scorer_layer import ScorerInput
 from spacy_nonproj.model.words import Words
-from spacy_nonproj.pipeline.docs.batch import DocBatch
+from spacy_nonproj.pipeline.docs.doc_batch import DocBatch
 from spacy_nonproj.pipeline.docs.to_doc import to_doc
+from spacy_nonproj.sources.treebank import read_treebank
 from spacy_nonproj.syntax.systems import make_system
 from spacy_nonproj.syntax.systems.configuration import Configuration
 from spacy_nonproj.syntax.systems.derivation import derive

@@ -7,7 +7,7 @@ from pathlib import Path
 from treebank import CORPUS, arguments, run, train
 
 from spacy_nonproj.errors import InputError
-from spacy_nonproj.formats.ownership import own_folder
+from spacy_nonproj.files.locks import own_folder
 
 PARSER = "components.nonproj_parser"
 Options = list[str]

@@ -17,7 +17,7 @@ from typer.main import get_command
 
 from spacy_nonproj import api
 from spacy_nonproj.cli.commands import COMMANDS, TAKE_OVERRIDES, make_app
-from spacy_nonproj.pipeline.parser import NonprojParser
+from spacy_nonproj.pipeline.component import NonprojParser
 
 ENTRY = re.compile(r"^(\w+(?:, \w+)*): ", re.MULTILINE)
 # spaCy passes these to every factory, so they are not settings.

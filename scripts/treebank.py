@@ -5,10 +5,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-from spacy_nonproj.corpus.treebank import read_treebank, treebank_files
 from spacy_nonproj.errors import InputError
-from spacy_nonproj.formats.output import open_output
-from spacy_nonproj.formats.ownership import own_folder
+from spacy_nonproj.files.locks import own_folder
+from spacy_nonproj.files.output import open_output
+from spacy_nonproj.sources.treebank import read_treebank, treebank_files
 from spacy_nonproj.syntax.systems import SYSTEMS
 
 CORPUS, DOWNLOAD = Path("corpus"), Path("assets/treebank")

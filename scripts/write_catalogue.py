@@ -1,4 +1,4 @@
-"""Writes the tables of treebanks and languages in spacy_nonproj/corpus/ud, for a UD release.
+"""Writes the tables of treebanks and languages in spacy_nonproj/sources/ud, for a UD release.
 
 Usage: python scripts/write_catalogue.py TAG AUTOMATION FINEWEB [UD_SOURCE]
 
@@ -14,11 +14,11 @@ from pathlib import Path
 
 import srsly
 
-from spacy_nonproj.corpus.ud import catalogue, contents
-from spacy_nonproj.corpus.ud.choice import open_source
 from spacy_nonproj.errors import InputError
-from spacy_nonproj.formats.output import open_output
-from spacy_nonproj.formats.terminal import progress_bar
+from spacy_nonproj.files.output import open_output
+from spacy_nonproj.files.terminal import progress_bar
+from spacy_nonproj.sources.ud import catalogue, repositories
+from spacy_nonproj.sources.ud.choice import open_source
 
 # Where UD has the code of a group of languages, FineWeb-2 has those of the written standards.
 FINEWEB_CODES = {
@@ -55,9 +55,9 @@ def language_rows(names: Iterable[str], automation: Path, fineweb: Path) -> list
     return rows
 
 
-def treebank_row(repository: str, files: contents.Files) -> Row:
+def treebank_row(repository: str, files: repositories.Files) -> Row:
     """Return a treebank's row, from its files."""
-    facts = contents.describe(repository, files)
+    facts = repositories.describe(repository, files)
     sizes = (facts.train, facts.dev, facts.test, facts.test_tokens)
     return [repository, facts.licence, "yes" if facts.has_text else "no", *sizes]
 
@@ -86,7 +86,7 @@ if __name__ == "__main__":
     if len(sys.argv) not in (4, 5):
         sys.exit(__doc__)
     tag, automation, fineweb, *place = sys.argv[1:]
-    tables = Path(__file__).parent.parent / "spacy_nonproj/corpus/ud"
+    tables = Path(__file__).parent.parent / "spacy_nonproj/sources/ud"
     try:
         main(tag, Path(automation), Path(fineweb), place[0] if place else None, tables)
     except (InputError, OSError) as error:

@@ -6,18 +6,18 @@ from pathlib import Path
 from spacy.tokens import Doc, Span
 from spacy.vocab import Vocab
 
-from .corpus.treebank import read_treebank
-from .display.docs import render
+from .display.doc_pictures import render
 from .errors import InputError
+from .files.output import open_output
 from .formats.conll.dialects import Writer
-from .formats.output import open_output
-from .pipeline.docs.arcs import restore_sentences
+from .pipeline.docs.conll_source import stored_sentence_at
+from .pipeline.docs.doc_arcs import restore_sentences
 from .pipeline.docs.from_doc import from_doc
-from .pipeline.docs.source import stored_sentence_at
 from .pipeline.docs.source_upgrade import upgrade_source_at
 from .pipeline.docs.to_doc import to_doc
 from .pipeline.extensions import register_extensions
-from .syntax.trees.pseudo_projective import deprojectivize, projectivize
+from .sources.treebank import read_treebank
+from .syntax.trees.projectivization import deprojectivize, projectivize
 from .syntax.trees.structure import crossing_arcs
 
 __all__ = [

@@ -20,7 +20,7 @@ from spacy.util import fix_random_seed
 from typer.testing import CliRunner
 
 from spacy_nonproj.cli.app import app
-from spacy_nonproj.corpus.treebank import read_treebank
+from spacy_nonproj.sources.treebank import read_treebank
 
 from . import pipelines, treebanks
 from .loopback import Loopback

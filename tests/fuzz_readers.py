@@ -11,10 +11,10 @@ from spacy.vocab import Vocab
 
 with atheris.instrument_imports(include=["spacy_nonproj"]):
     from spacy_nonproj.errors import InputError
+    from spacy_nonproj.files.input import TextFile
     from spacy_nonproj.formats.conll.multiword import merge_multiword_tokens
     from spacy_nonproj.formats.conll.reader import read_trees
-    from spacy_nonproj.formats.input import TextFile
-    from spacy_nonproj.formats.lexicon import read_lexicon
+    from spacy_nonproj.formats.lexicon_table import read_lexicon
     from spacy_nonproj.formats.running_text.passages import TextOptions
     from spacy_nonproj.formats.running_text.readers import read_any_format
     from spacy_nonproj.model.lexicon.lexicon import Lexicon
@@ -22,7 +22,7 @@ with atheris.instrument_imports(include=["spacy_nonproj"]):
     from spacy_nonproj.pipeline.docs.from_doc import from_doc
     from spacy_nonproj.pipeline.docs.to_doc import to_doc
     from spacy_nonproj.pipeline.tokenizer import Tokenizer
-    from spacy_nonproj.text.splitter import Splitter
+    from spacy_nonproj.text.tokenizer.splitter import Splitter
     from spacy_nonproj.text.tokens import Token
 
 PATH = Path(tempfile.mkdtemp(), "input")

@@ -11,7 +11,7 @@ from spacy.util import minibatch
 
 from spacy_nonproj.model.learning.optimizer import create_adam
 from spacy_nonproj.pipeline.defaults import DEFAULTS
-from spacy_nonproj.training.treebanks.reader import create_corpus
+from spacy_nonproj.training.treebanks.corpus import create_corpus
 
 REPOSITORY = Path(__file__).parent.parent
 TRAIN, DEV, TEST = (REPOSITORY / f"examples/toy/toy-{p}.conllu" for p in ("train", "dev", "test"))

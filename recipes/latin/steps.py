@@ -7,7 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from spacy_nonproj.formats.output import open_output
+from spacy_nonproj.files.output import open_output
 
 UD_LATIN = "UD_Latin-"
 Source = dict[str, str]

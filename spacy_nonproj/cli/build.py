@@ -6,17 +6,17 @@ from typing import Annotated
 from spacy.util import load_meta
 from typer import Argument, Context, Option
 
-from ..corpus.ud.choice import open_source
-from ..display.build_plan import describe_plan
+from ..building.build_plan import make_plan
+from ..building.build_stages import CARD, TEST_SCORES
+from ..building.builder import build_pipeline
+from ..building.scoring import SCORE_NAMES
+from ..building.wheel import package_name, wheel_name
+from ..display.build_summary import describe_plan
 from ..display.tables import Table
 from ..errors import InputError
+from ..files.terminal import say
 from ..formats.running_text.passages import DEFAULT_TEXT_KEY
-from ..formats.terminal import say
-from ..training.building.build_stages import CARD, TEST_SCORES
-from ..training.building.plan import make_plan
-from ..training.building.run import build_pipeline
-from ..training.building.scores import SCORE_NAMES
-from ..training.building.wheel import package_name, wheel_name
+from ..sources.ud.choice import open_source
 from ..training.stages.loop import BEST
 from ..training.stages.stage import describe_stages
 from .options import (

@@ -10,7 +10,7 @@ from ..display.report import html_report
 from ..display.tables import significance_tables, summary_tables
 from ..errors import InputError
 from ..evaluation.significance import paired_tests
-from ..formats.ownership import own_file
+from ..files.locks import own_file
 from .evaluate import score
 from .options import (
     AsJson,

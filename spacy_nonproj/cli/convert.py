@@ -8,15 +8,15 @@ from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 from typer import Argument
 
-from ..corpus.docbin import ENDING
-from ..corpus.treebank import DOCBIN_SUFFIX, read_everything
 from ..errors import InputError
+from ..files.folders import CONLL_SUFFIXES
+from ..files.output import open_output, plain_suffix
+from ..files.terminal import progress_bar, say
 from ..formats.conll.dialects import Writer, as_conllu, as_conllx
 from ..formats.conll.sentence import Sentence
-from ..formats.folders import CONLL_SUFFIXES
-from ..formats.output import open_output, plain_suffix
-from ..formats.terminal import progress_bar, say
 from ..pipeline.docs.to_doc import to_doc
+from ..sources.docbin import ENDING
+from ..sources.treebank import DOCBIN_SUFFIX, read_everything
 from ..syntax.trees.tree import Tree
 from ..text.tokens import paragraphs_of
 from .options import Encoding, SkipInvalid, protect_treebanks, reporter, warn_if_empty

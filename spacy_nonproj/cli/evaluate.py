@@ -7,13 +7,13 @@ from typing import Annotated
 
 from typer import Argument
 
-from ..corpus.treebank import read_parsed
 from ..display.report import Scored, html_report
 from ..display.tables import detail_tables, summary_tables
 from ..errors import InputError
-from ..evaluation.files import ParsedFile, compare_files, score_files
-from ..formats.ownership import own_file
-from ..formats.terminal import say
+from ..evaluation.parsed_files import ParsedFile, compare_files, score_files
+from ..files.locks import own_file
+from ..files.terminal import say
+from ..sources.treebank import read_parsed
 from ..text.tokens import common_prefix
 from .options import (
     AsJson,

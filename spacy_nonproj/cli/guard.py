@@ -10,8 +10,8 @@ from typing import Any
 import typer
 
 from ..errors import InputError
+from ..files.terminal import say
 from ..formats.conll.sentence import SKIP_HINT, InvalidSentence
-from ..formats.terminal import say
 from .signals import SIGNALLED, Stopped, describe_stop, raise_on_signals
 
 

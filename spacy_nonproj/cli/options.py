@@ -7,16 +7,16 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..corpus.treebank import treebank_files
 from ..display.tables import Table
 from ..errors import InputError
+from ..files.locks import refuse_replacing
+from ..files.output import open_output
+from ..files.terminal import say
 from ..formats.conll.reader import warn_of_no_words
 from ..formats.conll.sentence import Sentence
-from ..formats.output import open_output
-from ..formats.ownership import refuse_replacing
-from ..formats.terminal import say
+from ..sources.treebank import treebank_files
 from ..syntax.systems import SYSTEMS
-from ..syntax.trees.pseudo_projective import SCHEMES
+from ..syntax.trees.projectivization import SCHEMES
 from ..syntax.trees.tree import Tree
 
 Source = Annotated[Path, Argument(metavar="INPUT", help="A CoNLL file, or - for standard input.")]

@@ -8,20 +8,20 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from ..corpus.cluster import ray_mapper
-from ..corpus.folders import mirror
-from ..corpus.job import Job, Mapper
-from ..corpus.options import ParseOptions, choose_columns, column_names
-from ..corpus.processes import Pool
-from ..corpus.worker import Worker
 from ..errors import InputError
+from ..files.input import TextFile, codec_name
+from ..files.locks import is_among, own_file, own_folder, refuse_replacing
+from ..files.terminal import say
 from ..formats.chunks import Chunk
-from ..formats.input import TextFile, codec_name
-from ..formats.lexicon import read_lexicon
-from ..formats.ownership import is_among, own_file, own_folder, refuse_replacing
+from ..formats.lexicon_table import read_lexicon
 from ..formats.running_text.passages import DEFAULT_TEXT_KEY, TextOptions
 from ..formats.running_text.readers import FORMATS, read_any_format
-from ..formats.terminal import say
+from ..parsing.job import Job, Mapper
+from ..parsing.output_folder import mirror
+from ..parsing.parse_options import ParseOptions, choose_columns, column_names
+from ..parsing.processes import Pool
+from ..parsing.ray_cluster import ray_mapper
+from ..parsing.worker import Worker
 from ..syntax.search.beam import MAX_WIDTH
 from .options import AsWritten, Encoding, GpuId, Lexicon, Output, SkipInvalid, TextKey, reporter
 

@@ -6,9 +6,9 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 from ..errors import InputError
-from ..formats.output import discard_folder
+from ..files.output import discard_folder
+from ..files.terminal import say
 from ..formats.running_text.passages import DEFAULT_TEXT_KEY
-from ..formats.terminal import say
 from ..training.run import TrainOptions, open_run
 from ..training.stages.plan import PRETRAINING, READING
 from ..training.stages.stage import bookmarks_of, do_stages

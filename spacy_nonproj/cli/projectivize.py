@@ -5,11 +5,11 @@ from functools import partial
 from pathlib import Path
 
 from ..errors import InputError
+from ..files.output import open_output
+from ..files.terminal import progress_bar, say
 from ..formats.conll.reader import read_trees, unless_all_skipped
 from ..formats.conll.sentence import InvalidSentence
-from ..formats.output import open_output
-from ..formats.terminal import progress_bar, say
-from ..syntax.trees import pseudo_projective
+from ..syntax.trees import projectivization
 from .options import Encoding, Output, Scheme, SkipInvalid, Source, warn_if_empty
 
 
@@ -21,7 +21,7 @@ def projectivize(
     skip_invalid: SkipInvalid = False,
 ) -> None:
     """Lift crossing arcs, and mark the lifts in the labels."""
-    _rewrite(pseudo_projective.projectivize, source, scheme, output, encoding, skip_invalid)
+    _rewrite(projectivization.projectivize, source, scheme, output, encoding, skip_invalid)
 
 
 def deprojectivize(
@@ -32,7 +32,7 @@ def deprojectivize(
     skip_invalid: SkipInvalid = False,
 ) -> None:
     """Lower the arcs that are marked as lifted, and remove the marks."""
-    _rewrite(pseudo_projective.deprojectivize, source, scheme, output, encoding, skip_invalid)
+    _rewrite(projectivization.deprojectivize, source, scheme, output, encoding, skip_invalid)
 
 
 def _rewrite(
@@ -44,7 +44,7 @@ def _rewrite(
     skip_invalid: bool,
 ) -> None:
     """Copy a treebank, with `transform` applied to the heads and labels of each tree."""
-    pseudo_projective.check_scheme(scheme)
+    projectivization.check_scheme(scheme)
     with open_output(output) as file:
 
         def pass_through(error: InvalidSentence) -> None:
@@ -59,7 +59,7 @@ def _rewrite(
                 try:
                     heads, labels = transform(tree.heads, tree.labels, scheme)
                 except InputError as error:
-                    marked = map(pseudo_projective.is_marked, tree.labels)
+                    marked = map(projectivization.is_marked, tree.labels)
                     word = next((i for i, is_marked in enumerate(marked, 1) if is_marked), 1)
                     pass_through(sentence.fault(word, str(error).rstrip(".")))
                     continue

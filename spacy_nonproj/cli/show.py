@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from ..corpus.treebank import read_treebank
 from ..display.picture import Drawing, draw
 from ..errors import InputError
+from ..files.input import display_name
+from ..files.locks import own_file
 from ..formats.conll.sentence import Sentence
-from ..formats.input import display_name
-from ..formats.ownership import own_file
+from ..sources.treebank import read_treebank
 from ..syntax.trees.tree import Tree
 from .options import (
     Encoding,

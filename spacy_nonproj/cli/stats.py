@@ -5,10 +5,10 @@ from typing import Annotated
 
 from typer import Argument
 
-from ..corpus.treebank import read_treebank
 from ..display.tables import statistics_tables
 from ..evaluation.statistics import treebank_statistics
-from ..formats.terminal import progress_bar
+from ..files.terminal import progress_bar
+from ..sources.treebank import read_treebank
 from .options import AsJson, Encoding, SkipInvalid, reporter, write_results
 
 

@@ -4,14 +4,14 @@ from typing import Annotated
 
 from typer import Option
 
-from ..corpus.options import ParseOptions
-from ..corpus.routes import choose_route
 from ..display.tables import Table
-from ..display.trace import trace_table
+from ..display.trace_table import trace_table
 from ..errors import InputError
 from ..formats.conll.sentence import Sentence
 from ..model.decoding.encoding import encode
 from ..model.decoding.explanation import explain
+from ..parsing.parse_options import ParseOptions
+from ..parsing.routes import choose_route
 from ..pipeline.loading import load_pipeline
 from ..syntax.systems import make_system
 from ..syntax.systems.derivation import derive

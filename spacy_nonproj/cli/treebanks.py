@@ -4,9 +4,9 @@ from typing import Annotated, Any
 
 from typer import Argument
 
-from ..corpus.ud.catalogue import Treebank, newest_release, search
 from ..display.tables import Table, rounded
 from ..errors import InputError, quoted
+from ..sources.ud.catalogue import Treebank, newest_release, search
 from .options import AsJson, write_results
 
 HEADER = ("treebank", "language", "sentences", "tokens", "training set", "licence")

@@ -11,7 +11,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ..evaluation.comparison import crossing_words
-from ..formats.terminal import printable
+from ..files.terminal import printable
 from ..syntax.trees.tree import MISSING, Tree
 from .tables import text_width
 

@@ -10,9 +10,9 @@ import numpy
 from jinja2 import Environment, PackageLoader
 
 from ..evaluation.comparison import UNALIGNED, Comparison, Side
-from ..evaluation.files import ParsedFile
+from ..evaluation.parsed_files import ParsedFile
 from ..evaluation.scores import LENGTHS
-from ..formats.terminal import printable
+from ..files.terminal import printable
 from .picture import Drawing, draw, word_columns
 from .tables import Scores, Table, detail_tables
 

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..formats.terminal import printable
+from ..files.terminal import printable
 
 Scores = dict[str, Any]
 HEADLINE = {

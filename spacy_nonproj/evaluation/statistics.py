@@ -11,7 +11,7 @@ from ..syntax.systems import SYSTEMS, make_system
 from ..syntax.systems.derivation import derive
 from ..syntax.systems.system import System
 from ..syntax.trees.completion import complete
-from ..syntax.trees.pseudo_projective import SCHEMES
+from ..syntax.trees.projectivization import SCHEMES
 from ..syntax.trees.structure import crossing_arcs, lifts
 from ..syntax.trees.tree import Tree
 from .comparison import crossing_words

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import regex
 
 from ..errors import InputError
-from .input import TextFile
+from ..files.input import TextFile
 from .layout import HEAD_SIZE, Layout, detect_layout
 
 # In characters. A chunk ends at the first sentence or paragraph that ends after so many. Plain text

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError
+from ..files.folders import CONLL_SUFFIXES
+from ..files.input import display_name
+from ..files.output import plain_suffix
 from .conll.sentence import COLUMNS, COLUMNS_COMMENT, UNIVERSAL_TAGS, Dialect
-from .folders import CONLL_SUFFIXES
-from .input import display_name
-from .output import plain_suffix
 
 # A file is judged by so many characters at its beginning.
 HEAD_SIZE = 2**16

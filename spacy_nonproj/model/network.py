@@ -10,7 +10,7 @@ from thinc.api import Model
 from ..errors import InputError
 from ..syntax.systems.system import System
 from .encoder.bilstm import Encoder
-from .encoder.transformer.layer import TransformerEmbedding
+from .encoder.transformer.embedding import TransformerEmbedding
 from .layers.layer import Layer
 from .scorers.scorer_layer import ScorerInput, TransitionScorer
 from .scorers.symbolic import WordAttributes

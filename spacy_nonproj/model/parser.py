@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..formats.lexicon import LexiconTable
+from ..formats.lexicon_table import LexiconTable
 from ..syntax.systems import make_system
 from ..syntax.systems.system import System
 from ..text.habits import Habits

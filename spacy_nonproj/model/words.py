@@ -7,7 +7,7 @@ import numpy
 from numpy import ndarray
 
 from ..syntax.trees.arcs import lengths_of
-from ..text.marks import HAS_BLANK_LINE, SENTENCE_ENDS
+from ..text.characters import HAS_BLANK_LINE, SENTENCE_ENDS
 from ..text.spelling import Reading, Spelling
 from .batch import CONTINUES, OPEN, STARTS, TokenBatch, number_texts
 

@@ -19,18 +19,18 @@ from thinc.api import Model, to_numpy
 from thinc.types import Floats2d, Ragged
 
 from ..errors import InputError, check_range
-from ..formats.conll.tags import TAG_ATTRIBUTES
+from ..formats.conll.tag_columns import TAG_ATTRIBUTES
 from ..model.encoder.bilstm import Encoder
 from ..model.encoder.embed import SubwordEmbedding
 from ..model.encoder.features import Features
-from ..model.encoder.transformer.layer import TransformerEmbedding, require_libraries
+from ..model.encoder.transformer.embedding import TransformerEmbedding, require_libraries
 from ..model.layers.layer import Layer
 from ..model.network import Network
 from ..model.storage.upgrades import accept_format_1
 from ..model.words import Words
 from ..text.spelling import Spelling
 from .docs.arrays import split_rows
-from .docs.batch import DocBatch
+from .docs.doc_batch import DocBatch
 from .docs.word_docs import docs_of_words
 
 # An encoder that is not ours infers its sizes from so many Docs, as spaCy's components let it.

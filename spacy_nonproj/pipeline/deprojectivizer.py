@@ -7,8 +7,8 @@ from spacy.language import Language
 from spacy.pipeline import Pipe
 from spacy.tokens import Doc
 
-from ..syntax.trees.pseudo_projective import check_scheme, deprojectivize, is_marked
-from .docs.arcs import transform_arcs
+from ..syntax.trees.projectivization import check_scheme, deprojectivize, is_marked
+from .docs.doc_arcs import transform_arcs
 from .extensions import register_extensions
 
 register_extensions()

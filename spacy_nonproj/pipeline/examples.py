@@ -18,13 +18,13 @@ from ..model.words import Words
 from ..syntax.trees.arcs import lengths_of
 from ..syntax.trees.structure import find_cycle
 from ..syntax.trees.tree import MAX_WORDS, MISSING, Tree
-from ..text.marks import STOPS
+from ..text.characters import STOPS
 from ..text.spelling import Spelling
-from .docs.alignment import UNALIGNED, align, nearest
-from .docs.arcs import read_arcs
 from .docs.attributes import read_values
-from .docs.batch import DocBatch
-from .docs.contractions import read_contractions
+from .docs.doc_arcs import read_arcs
+from .docs.doc_batch import DocBatch
+from .docs.example_alignment import UNALIGNED, align, nearest
+from .docs.multiword_tokens import read_contractions
 from .docs.user_data import ANCHOR, SOURCE, TAUGHT, token_data
 
 TOKENS_QUOTED = 12

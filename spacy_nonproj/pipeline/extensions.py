@@ -5,9 +5,9 @@ from spacy.tokens import Doc, Span, Token
 
 from ..formats.annotated import CONFIDENCE
 from ..model.tasks import task_fields
-from ..syntax.trees.labels import USUAL_ROOT_LABEL
+from ..syntax.trees.deps import USUAL_ROOT_LABEL
 from ..syntax.trees.subtrees import Piece
-from .docs.contractions import get_words, set_words
+from .docs.multiword_tokens import get_words, set_words
 from .docs.sentence_tree import SentenceTree, tree_at
 from .docs.user_data import ROOT_LABEL, UNSEEN, WORDS, data_key, value_within
 

@@ -11,8 +11,8 @@ from ..model.learning.losses import LEARNERS
 from ..model.scorers.linear_scorer import LinearScorer
 from ..model.settings import Settings
 from .architectures import DocNetwork
+from .component import NonprojParser
 from .defaults import DEFAULTS, FACTORY, SYMBOLIC_FACTORY
-from .parser import NonprojParser
 from .rules_tokenizer import set_reading
 
 # spaCy's own scores that `parser_score` gives as well, and ours that the table leaves out.

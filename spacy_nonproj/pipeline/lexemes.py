@@ -16,9 +16,9 @@ from spacy.lang.norm_exceptions import BASE_NORMS
 from spacy.util import add_lookups
 from spacy.vocab import Vocab
 
-from ..text import word_attributes
 from ..text.spelling import is_invisible
-from ..text.word_attributes import unless_letters
+from . import lexeme_getters
+from .lexeme_getters import unless_letters
 
 Getter = Callable[[str], Any]
 NOT_FOR_LETTERS = (
@@ -44,8 +44,8 @@ TWINS: list[tuple[Getter, Getter]] = [
     (lex_attrs.is_space, str.isspace),
     (lex_attrs.is_title, str.istitle),
     (lex_attrs.is_upper, str.isupper),
-    (lex_attrs.word_shape, word_attributes.word_shape),
-    *((test, partial(word_attributes.unless_letters, test)) for test in NOT_FOR_LETTERS),
+    (lex_attrs.word_shape, lexeme_getters.word_shape),
+    *((test, partial(lexeme_getters.unless_letters, test)) for test in NOT_FOR_LETTERS),
 ]
 USUAL_NORM: Any = add_lookups(lex_attrs.lower, BASE_NORMS)
 
@@ -61,11 +61,11 @@ def _twin(getter: Getter) -> Getter:
     if not isinstance(getter, partial):
         return next((twin for own, twin in TWINS if own is getter), getter)
     if getter.func is lex_attrs.is_stop and "stops" in getter.keywords:
-        return partial(word_attributes.is_stop, getter.keywords["stops"])
+        return partial(lexeme_getters.is_stop, getter.keywords["stops"])
     if getter.func is lex_attrs.get_lang and "lang" in getter.keywords:
-        return partial(word_attributes.constant, getter.keywords["lang"])
+        return partial(lexeme_getters.constant, getter.keywords["lang"])
     if (getter.func, getter.args) == (USUAL_NORM.func, USUAL_NORM.args):
-        return partial(word_attributes.norm, BASE_NORMS)
+        return partial(lexeme_getters.norm, BASE_NORMS)
     return getter
 
 

@@ -14,8 +14,8 @@ from spacy.language import Language
 from thinc.api import require_gpu
 
 from ..errors import InputError
-from ..formats.bookmark import content_checksum
-from ..formats.terminal import without_colours
+from ..files.bookmarks import content_checksum
+from ..files.terminal import without_colours
 from ..model.storage.container import damaged
 
 # spaCy's messages can run to pages. So many characters of one are shown.

@@ -12,11 +12,11 @@ from spacy.vocab import Vocab
 
 from ..text.apparatus.edited_text import EditedText, edit_passages
 from ..text.spans import WordSpan
-from ..text.split_text import SplitText, split_text
-from ..text.whole_tokens import keep_whole, may_have_whole_tokens
+from ..text.tokenizer.split_text import SplitText, split_text
+from ..text.tokenizer.whole_tokens import keep_whole, may_have_whole_tokens
 from .batches import DOCS_PER_BATCH
+from .component import NonprojParser
 from .docs.read_as import doc_of
-from .parser import NonprojParser
 from .tokenizer import Tokenizer
 
 # spaCy's tokenizer takes quadratic time on an unbroken run of punctuation. So a run of 1,000

@@ -6,8 +6,8 @@ from spacy.language import Language
 from spacy.util import logger, registry
 
 from ..errors import quoted
-from .docs.contractions import surface_tokens
-from .parser import NonprojParser
+from .component import NonprojParser
+from .docs.multiword_tokens import surface_tokens
 from .rules_tokenizer import set_reading
 from .tokenizer import Tokenizer
 

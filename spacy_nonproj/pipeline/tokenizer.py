@@ -14,17 +14,17 @@ from spacy.vocab import Vocab
 
 from ..errors import InputError
 from ..model.storage.tokenizer_file import StoredTokenizer
-from ..text.split_text import SplitText
-from ..text.splitter import Splitter
-from ..text.tokenizer import TextTokenizer
-from ..text.unseen_words import Exceptions
+from ..text.tokenizer.split_text import SplitText
+from ..text.tokenizer.splitter import Splitter
+from ..text.tokenizer.text_tokenizer import TextTokenizer
+from ..text.tokenizer.unseen_words import Exceptions
 from .batches import DOCS_PER_BATCH
-from .docs.contractions import surface_tokens
+from .component import NonprojParser
+from .docs.multiword_tokens import surface_tokens
 from .docs.read_as import doc_of
 from .examples import main_examples
 from .extensions import register_extensions
 from .lexemes import count_invisible_as_space
-from .parser import NonprojParser
 
 ATTRIBUTE_NAMES = {ORTH: "ORTH", NORM: "NORM"}
 # What `nlp.initialize` makes up when it is given no examples, as in `spacy assemble`.

@@ -6,8 +6,8 @@ from itertools import filterfalse
 
 import regex
 
+from .characters import WIDE
 from .lazy import lazy_property
-from .marks import WIDE
 from .spelling import ELISION, Spelling
 
 # Something is a habit if this share of the treebank's distinct words show it.

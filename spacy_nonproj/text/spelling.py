@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy
 
-from .marks import stand_ins
+from .characters import stand_ins
 
 # Each of these is always read as the first of its kind.
 TWINS = {

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from ..formats.conll.misc import spaces_after
 from ..formats.conll.sentence import Sentence
-from ..formats.conll.spacing import spaces_after
 
 PARAGRAPH_SENTENCES = 10
 

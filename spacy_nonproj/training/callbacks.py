@@ -7,7 +7,7 @@ from spacy.training import Example
 from spacy.util import resolve_dot_names
 
 from ..errors import InputError
-from ..pipeline.parser import NonprojParser
+from ..pipeline.component import NonprojParser
 
 # Tuning runs each time that a checkpoint is saved, so it reads only so much of the dev set.
 TUNING_WORDS = 12_000

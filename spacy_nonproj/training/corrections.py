@@ -15,7 +15,7 @@ from ..errors import InputError, check_range
 from ..formats.conll.sentence import Sentence
 from ..model.learning.rehearsal import Rehearsal, can_rehearse, made_up_batches
 from ..model.tasks import Lemmas
-from ..pipeline.docs.contractions import surface_sentences
+from ..pipeline.docs.multiword_tokens import surface_sentences
 from ..pipeline.examples import main_examples
 from ..text.overlap import SentenceIndex
 from .further import parsers_in

@@ -8,14 +8,14 @@ from spacy.language import Language
 from thinc.api import Config
 
 from ..errors import InputError
-from ..formats.terminal import printable
+from ..files.terminal import printable
 from ..model.tasks import Xpos
+from ..pipeline.component import NonprojParser
 from ..pipeline.loading import load_pipeline
-from ..pipeline.parser import NonprojParser
-from .config import config_errors, with_overrides
 from .presets import TEACHER, Changes, make_config
+from .run_config import config_errors, with_overrides
+from .treebanks.corpus import create_corpus
 from .treebanks.data import Treebanks
-from .treebanks.reader import create_corpus
 
 # So many sentences of a treebank are scored.
 SCORED_SENTENCES = 1000

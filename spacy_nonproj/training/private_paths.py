@@ -7,7 +7,7 @@ from spacy.language import Language
 from spacy.util import load_config
 from thinc.api import Model
 
-from .config import encoder_block, transformer_block
+from .run_config import encoder_block, transformer_block
 from .treebanks.paths import for_config, from_config
 
 # Loading a pipeline reads none of these.

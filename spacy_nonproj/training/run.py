@@ -13,15 +13,21 @@ from spacy.language import Language
 from thinc.api import Config
 
 from ..errors import InputError
-from ..formats.input import TextFile, codec_name
-from ..formats.lexicon import LexiconTable, read_lexicon
-from ..formats.ownership import own_folder
+from ..files.input import TextFile, codec_name
+from ..files.locks import own_folder
+from ..files.terminal import say
+from ..formats.lexicon_table import LexiconTable, read_lexicon
 from ..formats.running_text.passages import DEFAULT_TEXT_KEY
-from ..formats.terminal import say
-from ..model.encoder.transformer.layer import require_libraries
+from ..model.encoder.transformer.embedding import require_libraries
 from ..pipeline.loading import use_gpu
 from . import tokenizers
-from .config import (
+from .corrections import are_corrections
+from .further import load_trained
+from .presets import DEFAULT_PRESET, PARSER, TEACHER, TRANSFORMER_NAMES, Changes, change
+from .pretraining.encoder import adopt_encoder
+from .raw_text.sentences import TextReading
+from .raw_text.text_files import RawText
+from .run_config import (
     checkpoint_weights,
     encoder_block,
     model_block,
@@ -30,12 +36,6 @@ from .config import (
     scaled_settings,
     seed_of,
 )
-from .corrections import are_corrections
-from .further import load_trained
-from .presets import DEFAULT_PRESET, PARSER, TEACHER, TRANSFORMER_NAMES, Changes, change
-from .pretraining.encoder import adopt_encoder
-from .raw_text.sentences import TextReading
-from .raw_text.source import RawText
 from .stages.teacher import Teacher
 from .treebanks.data import Treebanks
 

@@ -9,17 +9,17 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from ..errors import InputError
-from ..formats.terminal import say
+from ..files.terminal import say
 from ..pipeline.defaults import LEARNED_TOKENIZER
-from ..pipeline.docs.contractions import surface_tokens
+from ..pipeline.docs.multiword_tokens import surface_tokens
 from ..pipeline.tokenizer import Tokenizer, language_exceptions
-from ..text.splitter import Splitter
-from ..text.tokenizer import TextTokenizer
+from ..text.tokenizer.splitter import Splitter
+from ..text.tokenizer.text_tokenizer import TextTokenizer
+from ..text.tokenizer.word_counts import WordCounts
 from ..text.tokens import Token, placed_words, text_of
-from ..text.word_counts import WordCounts
 from .presets import rules_tokenizer
+from .treebanks.corpus import in_runs
 from .treebanks.data import Treebanks
-from .treebanks.reader import in_runs
 
 CHOICES = ("auto", "learned", "rules")
 

@@ -11,10 +11,10 @@ import pyarrow
 import pytest
 from pyarrow.parquet import write_table
 
-from spacy_nonproj.formats.input import TextFile
+from spacy_nonproj.files.input import TextFile
+from spacy_nonproj.files.zstandard import ZstdFile
 from spacy_nonproj.formats.running_text.passages import TextOptions
 from spacy_nonproj.formats.running_text.readers import read_any_format
-from spacy_nonproj.formats.zstandard import ZstdFile
 
 from ..formats.running_text.test_markup import tei
 from ..pipelines import HEARING

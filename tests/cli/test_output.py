@@ -79,7 +79,7 @@ def test_runs_that_keep_asking_for_one_file_never_hold_it_together(write, tmp_pa
 import sys
 from pathlib import Path
 from spacy_nonproj.errors import InputError
-from spacy_nonproj.formats.ownership import own_file
+from spacy_nonproj.files.locks import own_file
 
 folder, n_held = Path(sys.argv[1]), 0
 while n_held < 300:

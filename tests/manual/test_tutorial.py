@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from spacy_nonproj.corpus.ud import choice
+from spacy_nonproj.sources.ud import choice
 
 from ..repositories import make_repository, make_treebank, serve_archive
 from .blocks import Block, blocks_of, commands_of, missing_line, run_block

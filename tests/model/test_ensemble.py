@@ -11,7 +11,7 @@ from spacy_nonproj.errors import InputError
 from spacy_nonproj.model.decoding.annotations import annotate
 from spacy_nonproj.model.decoding.encoding import encode
 from spacy_nonproj.model.scorers.scorer_layer import ScorerInput
-from spacy_nonproj.pipeline.docs.batch import DocBatch
+from spacy_nonproj.pipeline.docs.doc_batch import DocBatch
 
 from ..pipelines import (
     DEV,

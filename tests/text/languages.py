@@ -1,7 +1,7 @@
 """Tokenizers that have learned from a few made-up sentences."""
 
-from spacy_nonproj.text.splitter import Splitter
-from spacy_nonproj.text.tokenizer import TextTokenizer
+from spacy_nonproj.text.tokenizer.splitter import Splitter
+from spacy_nonproj.text.tokenizer.text_tokenizer import TextTokenizer
 from spacy_nonproj.text.tokens import Token
 
 

@@ -15,7 +15,7 @@ def test_it_gets_larger_batches_and_less_dropout_unless_the_user_chose(run, tmp_
         return training["batcher"]["size"], training["dropout"]
 
     usual_size, usual_dropout = settings()
-    monkeypatch.setattr("spacy_nonproj.training.config.TUNED_WORDS", 500)
+    monkeypatch.setattr("spacy_nonproj.training.run_config.TUNED_WORDS", 500)
     size, dropout = settings()
     assert size > usual_size and dropout < usual_dropout
     assert settings("--training.dropout", 0.4) == (size, 0.4)

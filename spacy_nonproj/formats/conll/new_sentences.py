@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate, filterfalse, repeat
 
 from ...syntax.trees.arcs import part_of
-from ...syntax.trees.labels import FALLBACK, ROOT
+from ...syntax.trees.deps import FALLBACK, ROOT
 from ...syntax.trees.structure import find_cycle
 from ...syntax.trees.tree import MISSING
 from ..annotated import FINE_TAG, AnnotatedText, WordRecord
-from .rows import as_fields, one_field, running_text, word_rows
+from .misc import NO_SPACE, describe_spacing, escape_spaces
 from .sentence import COLUMNS, Row, Sentence
-from .spacing import NO_SPACE, describe_spacing, escape_spaces
-from .tags import feats_string, tag_columns
+from .tag_columns import feats_string, tag_columns
+from .writing_loops import as_fields, one_field, running_text, word_rows
 
 ID, FORM, HEAD, DEPREL, MISC = map(COLUMNS.index, ("ID", "FORM", "HEAD", "DEPREL", "MISC"))
 # The key in MISC for a broken word as it stands in the text.

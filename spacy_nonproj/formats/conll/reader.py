@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ...errors import QUOTED_LENGTH, InputError, quoted
+from ...files.input import TextFile, display_name
+from ...files.terminal import say
 from ...syntax.trees.tree import MAX_WORDS, Tree
 from ..chunks import Chunk, read_chunks
-from ..input import TextFile, display_name
 from ..layout import Layout
-from ..terminal import say
 from .sentence import InvalidSentence, Row, Sentence, is_number
 
 OnInvalid = Callable[[InvalidSentence], None] | None

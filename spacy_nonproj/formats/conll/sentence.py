@@ -7,7 +7,7 @@ from enum import Enum
 from ...errors import InputError, quoted
 from ...syntax.trees.structure import find_cycle
 from ...syntax.trees.tree import MISSING, Tree
-from .rows import join_lines, number_field
+from .writing_loops import join_lines, number_field
 
 COLUMNS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 COLUMNS_COMMENT = "# global.columns"

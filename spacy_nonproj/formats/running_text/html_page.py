@@ -7,8 +7,8 @@ from itertools import dropwhile
 from turbohtml import Document, Element, Node, Text, parse
 
 from ...errors import InputError
-from ..input import TextFile, is_utf_8, wrong_encoding
-from ..output import plain_suffix
+from ...files.input import TextFile, is_utf_8, wrong_encoding
+from ...files.output import plain_suffix
 from .markup import root_name
 from .paragraphs import Paragraphs
 from .passages import Passage, TextOptions

@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import Any
 
 from ...errors import InputError
-from ..input import TextFile
-from ..output import plain_suffix
+from ...files.input import TextFile
+from ...files.output import plain_suffix
 from .passages import Passage, TextOptions
 from .records import read_records
 

@@ -2,7 +2,7 @@
 
 import re
 
-from ..input import TextFile
+from ...files.input import TextFile
 
 # What may come before the root element: a declaration, comments, and instructions.
 PROLOGUE = re.compile(r"\s*(?:<\?.*?\?>|<!--.*?-->)", re.DOTALL)

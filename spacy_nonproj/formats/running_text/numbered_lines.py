@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
+from ...files.input import TextFile
 from ..chunks import read_chunks
-from ..input import TextFile
 from .passages import Passage, TextOptions
 from .plain_text import read_passages
 

@@ -7,7 +7,7 @@ from tempfile import TemporaryFile
 from typing import IO, Any
 
 from ...errors import InputError
-from ..input import PARQUET, TextFile
+from ...files.input import PARQUET, TextFile
 from .passages import Passage, TextOptions
 from .records import ID_KEYS, missing_key, read_records
 

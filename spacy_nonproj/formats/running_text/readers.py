@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple, Protocol
 
 from ...errors import InputError
+from ...files.folders import CONLL_SUFFIXES
+from ...files.input import TextFile
+from ...files.output import plain_suffix
 from ..chunks import TEXT_CHUNK_SIZE, Chunk, read_chunks
-from ..folders import CONLL_SUFFIXES
-from ..input import TextFile
-from ..output import plain_suffix
 from . import html_page, json_lines, numbered_lines, parquet, tei
 from .markup import root_name
 from .passages import Passage, TextOptions

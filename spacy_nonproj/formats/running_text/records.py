@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 from ...errors import InputError, quoted
+from ...files.terminal import say
 from ..chunks import CHUNK_SIZE
-from ..terminal import say
 from .passages import Passage, TextOptions, cut_place, stretches
 
 # The fields that may hold a record's id, the likeliest first.

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from ...errors import InputError
-from ..input import TextFile
+from ...files.input import TextFile
 from .markup import root_name
 from .paragraphs import Paragraphs
 from .passages import Passage, TextOptions

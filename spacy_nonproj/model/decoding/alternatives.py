@@ -4,7 +4,7 @@ import numpy
 
 from ...formats.annotated import Alternative
 from ...syntax.search.beam import MAX_WIDTH, Beam
-from ...syntax.trees.labels import FALLBACK
+from ...syntax.trees.deps import FALLBACK
 from ...syntax.trees.tree import renumber
 from ..batch import TokenBatch
 from ..parser import Parser

@@ -10,7 +10,7 @@ from numpy import ndarray
 
 from ...formats.annotated import WordRecord, record_key
 from ...syntax.trees.arcs import Arcs
-from ...syntax.trees.labels import FALLBACK, ROOT, USUAL_ROOT_LABEL, further_root_dep
+from ...syntax.trees.deps import FALLBACK, ROOT, USUAL_ROOT_LABEL, further_root_dep
 from ...syntax.trees.tree import MISSING, count_through, renumber
 from ..batch import TokenBatch
 from ..parser import Parser

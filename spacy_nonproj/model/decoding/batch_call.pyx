@@ -1,7 +1,7 @@
 """The whole model in one compiled call for a batch, which lets go of the GIL once.
 
 It takes the same steps as `encode`, `predict_trees` and the word tasks' `predict`, and gives the
-same bits. one_call.py says which parsers can use it.
+same bits. running.py says which parsers can use it.
 """
 
 cimport cython

@@ -11,7 +11,7 @@ from numpy import ndarray
 from ...errors import InputError, quoted
 from ...syntax.trees.arcs import Arcs, lengths_of
 from ...syntax.trees.tree import MAX_WORDS
-from ...text.marks import QUOTES
+from ...text.characters import QUOTES
 from ..batch import CONTINUES, TokenBatch
 from ..parser import Parser
 from ..tasks import SentenceStarts

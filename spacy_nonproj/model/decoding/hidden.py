@@ -5,7 +5,7 @@ from itertools import accumulate
 import numpy
 from numpy import ndarray
 
-from ...syntax.trees.labels import FALLBACK, PUNCTUATION_LABEL
+from ...syntax.trees.deps import FALLBACK, PUNCTUATION_LABEL
 from ...syntax.trees.structure import crossing_arcs
 from ...text.spelling import is_mark
 from ..batch import OPEN, STARTS

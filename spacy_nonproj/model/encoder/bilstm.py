@@ -10,8 +10,8 @@ from thinc.api import Model
 from ...text.spelling import Spelling, restore_spelling
 from ..layers.layer import Layer
 from ..words import Words
-from .cache import FormCache
 from .embed import WordEmbedding
+from .form_cache import FormCache
 from .lstm import BiLSTM
 from .recurrence import Sequences
 from .stack import Stack

@@ -11,8 +11,8 @@ from ..kernels.matrix import PackedMatrix
 from ..kernels.rows import add_to_rows, from_bfloat16, sum_rows, to_bfloat16
 from ..layers.layer import Layer, State, uniform
 from ..words import Words
-from .cache import FormCache
 from .features import Features
+from .form_cache import FormCache
 from .vocabulary import NO_ROW, FeatureVocabulary, source_signals
 
 # New weights are drawn from this far on each side of 0.

@@ -16,7 +16,7 @@ import numpy
 from numpy import ndarray
 from thinc.api import Model, set_dropout_rate
 
-from ...text.marks import STOPS
+from ...text.characters import STOPS
 from ...text.spelling import Spelling
 from ..batch import OPEN, TokenBatch
 from ..encoder.bilstm import Encoder

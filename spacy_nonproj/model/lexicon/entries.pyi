@@ -3,7 +3,7 @@ from typing import Any, final
 
 from numpy import ndarray
 
-from ...formats.lexicon import LexiconTable
+from ...formats.lexicon_table import LexiconTable
 from ...text.spelling import ELISION_ENDS as ELISION_ENDS
 from ...text.spelling import Spelling
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy
 from numpy import ndarray
 
-from ...formats.lexicon import LexiconTable
+from ...formats.lexicon_table import LexiconTable
 from ...text.spelling import Spelling
 from ..tasks.fields import best_columns
 from ..tasks.heads import Head

@@ -9,7 +9,7 @@ import numpy
 
 from ...syntax.systems.system import System
 from ...syntax.trees.completion import complete
-from ...syntax.trees.labels import FALLBACK, ROOT, USUAL_ROOT_LABEL, further_root_dep
+from ...syntax.trees.deps import FALLBACK, ROOT, USUAL_ROOT_LABEL, further_root_dep
 from ...syntax.trees.tree import MISSING, Tree
 from ..gold import GoldSentence
 

@@ -8,7 +8,7 @@ import numpy
 from numpy import ndarray
 
 from ...errors import InputError
-from ...formats.conll.tags import TAG_ATTRIBUTES
+from ...formats.conll.tag_columns import TAG_ATTRIBUTES
 from ..layers.layer import Layer
 from ..words import Words
 from .extraction import Extractor

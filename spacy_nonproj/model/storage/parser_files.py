@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from ...errors import InputError
-from ...formats.lexicon import LexiconTable
+from ...formats.lexicon_table import LexiconTable
 from ...text.spelling import restore_spelling
 from ..parser import Parser
 from ..scorers.labels import ArcLabel, Labels, Role

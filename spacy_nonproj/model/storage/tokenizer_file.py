@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import srsly
 
-from ...text.splitter import Splitter
+from ...text.tokenizer.splitter import Splitter
 from .container import damaged, pack, read_header
 from .upgrades import read_tokenizer
 

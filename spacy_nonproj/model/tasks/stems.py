@@ -6,7 +6,7 @@ from typing import NamedTuple
 import regex
 
 from ...text.spelling import LIGATURES, TWINS, Spelling, is_invisible
-from ...text.whole_tokens import is_name
+from ...text.tokenizer.whole_tokens import is_name
 
 # A character with the accents on it.
 ACCENTED = regex.compile(r".\p{M}*", regex.DOTALL)

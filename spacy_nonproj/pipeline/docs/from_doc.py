@@ -6,20 +6,20 @@ from typing import Any
 from spacy.tokens import Doc
 
 from ...formats.annotated import CONFIDENCE, FINE_TAG, AnnotatedText
+from ...formats.conll.misc import add_confidence, read_confidence
 from ...formats.conll.new_sentences import SentenceMaker
-from ...formats.conll.rows import one_field
 from ...formats.conll.sentence import Dialect, Sentence
-from ...formats.conll.spacing import add_confidence, read_confidence
-from ...formats.conll.tags import TAG_ATTRIBUTES, feats_string
+from ...formats.conll.tag_columns import TAG_ATTRIBUTES, feats_string
+from ...formats.conll.writing_loops import one_field
 from ...model.tasks import fields_in, task_fields
 from ...syntax.trees.arcs import part_of
 from ...syntax.trees.tree import MISSING, Tree
-from .arcs import read_arcs
 from .arrays import token_array
 from .attributes import read_values
-from .contractions import read_contractions
+from .conll_source import stored_sentences
+from .doc_arcs import read_arcs
+from .multiword_tokens import read_contractions
 from .read_as import read_as_notes
-from .source import stored_sentences
 from .source_upgrade import upgrade_source
 from .to_doc import tag_keys
 from .user_data import HEAD_WORD, PIECES, token_data

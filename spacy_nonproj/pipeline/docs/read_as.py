@@ -5,8 +5,8 @@ from spacy.vocab import Vocab
 
 from ...errors import InputError
 from ...formats.annotated import ReadAs
-from ...text.split_text import SplitText
-from .contractions import set_words
+from ...text.tokenizer.split_text import SplitText
+from .multiword_tokens import set_words
 from .user_data import PIECES, READ_AS, add_token_data, token_data
 
 

@@ -10,8 +10,8 @@ from spacy.tokens import Doc
 from ...formats.conll.dialects import N_SHARED
 from ...formats.conll.reader import fits_columns
 from ...formats.conll.sentence import COLUMNS, Dialect, Row, is_number
+from .conll_source import LINES
 from .sentence_tree import tree_at
-from .source import LINES
 from .user_data import add_token_data, data_key, remove_token_data, token_data
 
 OLD_NAME = "conll_source"

@@ -9,15 +9,15 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from ...formats.annotated import CONFIDENCE, FINE_TAG
+from ...formats.conll.misc import read_confidence, spaces_after
 from ...formats.conll.sentence import Sentence
-from ...formats.conll.spacing import read_confidence, spaces_after
-from ...formats.conll.tags import TAG_ATTRIBUTES, read_fine_tags, read_tags
+from ...formats.conll.tag_columns import TAG_ATTRIBUTES, read_fine_tags, read_tags
 from ...model.tasks import task_fields
 from ...syntax.trees.arcs import Arcs, starts_of
 from ...syntax.trees.tree import Tree
-from .arcs import start_values, write_arcs
 from .attributes import to_keys, write_values
-from .source import store_sentences
+from .conll_source import store_sentences
+from .doc_arcs import start_values, write_arcs
 from .user_data import ANCHOR, add_token_data
 
 

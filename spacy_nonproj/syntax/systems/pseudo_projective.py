@@ -1,6 +1,6 @@
 """Arc-eager on projectivized trees (Nivre and Nilsson 2005)."""
 
-from ..trees.pseudo_projective import check_scheme, deprojectivize, projectivize, unmark
+from ..trees.projectivization import check_scheme, deprojectivize, projectivize, unmark
 from ..trees.tree import Tree
 from .arc_eager import ArcEager
 

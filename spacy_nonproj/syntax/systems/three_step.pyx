@@ -14,7 +14,7 @@ from .state cimport (
 from .system cimport Moves, only
 from .target cimport Target, regret
 
-from ..trees.pseudo_projective import projectivize
+from ..trees.projectivization import projectivize
 from ..trees.tree import Tree
 
 

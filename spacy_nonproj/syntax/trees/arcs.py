@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy
 from numpy import ndarray
 
-from .labels import FALLBACK, ROOT, USUAL_ROOT_LABEL, further_root_dep
+from .deps import FALLBACK, ROOT, USUAL_ROOT_LABEL, further_root_dep
 from .structure import heads_among
 from .tree import MISSING, Tree, count_through
 

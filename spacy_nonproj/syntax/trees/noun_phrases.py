@@ -6,7 +6,7 @@ is the part of the piece around the noun that reaches to its determiners, adject
 
 from collections.abc import Sequence
 
-from .labels import ROOT, UNIVERSAL_LABELS
+from .deps import ROOT, UNIVERSAL_LABELS
 from .subtrees import Piece, Subtrees
 
 NOUN_TAGS = frozenset({"NOUN", "PROPN", "PRON"})

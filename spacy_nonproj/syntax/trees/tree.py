@@ -4,7 +4,7 @@ A head is a word's number, as in CoNLL. Words count from 1, the root is 0, and a
 known is MISSING. So `heads[i]` is the head of word i + 1. A `Tree` counts the words of one
 sentence, and an array for several sentences counts on through all of them.
 
-spaCy's offsets are converted in `pipeline/docs/arcs.py`, and CoNLL's text in
+spaCy's offsets are converted in `pipeline/docs/doc_arcs.py`, and CoNLL's text in
 `formats/conll/sentence.py`.
 """
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Set
 
 import regex
 
+from ..characters import LETTER
 from ..habits import Habits
-from ..marks import LETTER
 from ..spelling import BREATHING
 from .edits import Attachment, Edit
 

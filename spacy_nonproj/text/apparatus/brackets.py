@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import regex
 
+from ..characters import LETTER, SPACED_LETTER, UNSPACED
 from ..habits import Habits
-from ..marks import LETTER, SPACED_LETTER, UNSPACED
 from ..spelling import script_of
 from .edits import Attachment, Edit
 

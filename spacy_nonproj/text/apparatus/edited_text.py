@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...formats.typography import RAISED_DIGITS
 from ..habits import Habits
 from ..spans import WordSpan
-from ..whole_tokens import find_names
+from ..tokenizer.whole_tokens import find_names
 from . import apostrophes, brackets
 from .edits import Attachment, Edit, apply, in_order, undo
 from .line_ends import OwnWords, find_breaks

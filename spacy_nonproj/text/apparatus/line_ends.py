@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import regex
 
 from ...formats.typography import BREAK_HYPHENS, HYPHENS
+from ..characters import BLANK, LETTER, LETTER_OR_DIGIT, LINE_END, WIDE
 from ..habits import Habits
 from ..lazy import lazy_property
-from ..marks import BLANK, LETTER, LETTER_OR_DIGIT, LINE_END, WIDE
 from .edits import Attachment, Edit
 
 MAQAF = "־"

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Set
 import regex
 
 from ...formats.typography import RAISED_DIGITS
+from ..characters import BLANK, HAS_BLANK_LINE, LETTER, LINE_END, SENTENCE_ENDS, UNSPACED, WIDE
 from ..habits import Habits
-from ..marks import BLANK, HAS_BLANK_LINE, LETTER, LINE_END, SENTENCE_ENDS, UNSPACED, WIDE
 from .edits import Attachment, Edit
 from .sequences import Number, Place, in_sequence
 

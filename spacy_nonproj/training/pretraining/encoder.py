@@ -12,13 +12,13 @@ from spacy.util import registry
 from thinc.api import Config, Model
 
 from ...errors import InputError
-from ...formats.output import replacing_file, sync
+from ...files.output import replacing_file, sync
 from ...model.encoder.bilstm import Encoder
 from ...model.storage.container import damaged, pack, read_header, unpack
 from ...model.storage.tensors import FOREIGN
 from ...model.storage.upgrades import older_encoder_description
-from ..config import pretrainable_block
 from ..presets import Changes
+from ..run_config import pretrainable_block
 
 WEIGHTS = "encoder.bin"
 DESCRIPTION = "pretraining.json"

@@ -12,11 +12,11 @@ from spacy.util import minibatch
 from spacy.vocab import Vocab
 from thinc.api import Model
 
-from ...formats.input import TextFile
+from ...files.input import TextFile
 from ...formats.running_text.passages import DEFAULT_TEXT_KEY
-from ...text.word_counts import WordCounts
+from ...text.tokenizer.word_counts import WordCounts
 from ..raw_text.sentences import SentenceReader, TextReading
-from ..raw_text.source import text_files
+from ..raw_text.text_files import text_files
 from ..tokenizers import teach_tokenizer
 from ..treebanks.data import Treebanks
 from .encoder import check_encoder

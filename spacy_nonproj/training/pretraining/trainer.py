@@ -10,8 +10,8 @@ import numpy
 from numpy import ndarray
 from thinc.api import Model
 
-from ...formats.output import remove_partial, replacing_file
-from ...formats.terminal import progress_bar, say
+from ...files.output import remove_partial, replacing_file
+from ...files.terminal import progress_bar, say
 from ...model.encoder.bilstm import Encoder
 from ...model.encoder.embed import SubwordEmbedding
 from ...model.layers.threads import both, two_cores

@@ -9,19 +9,19 @@ from typing import NamedTuple
 import regex
 
 from ...errors import InputError
+from ...files.input import TextFile
+from ...files.terminal import say
 from ...formats.chunks import Chunk
 from ...formats.conll.reader import read_chunk
 from ...formats.conll.sentence import Sentence
-from ...formats.input import TextFile
 from ...formats.running_text.passages import DEFAULT_TEXT_KEY, TextOptions, documents
 from ...formats.running_text.readers import TextChunk, read_any_format
-from ...formats.terminal import say
 from ...formats.typography import BREAK_HYPHENS, HYPHENS
-from ...text.marks import SENTENCE_ENDS
+from ...text.characters import SENTENCE_ENDS
 from ...text.spans import forms_of
 from ...text.spelling import is_mark
-from ...text.tokenizer import TextTokenizer
-from ...text.word_counts import WordCounts
+from ...text.tokenizer.text_tokenizer import TextTokenizer
+from ...text.tokenizer.word_counts import WordCounts
 from ..tokenizers import learn_splitter
 from ..treebanks.data import Treebanks
 from ..treebanks.held_out import causes

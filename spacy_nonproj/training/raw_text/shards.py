@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...formats.input import TextFile
-from ...formats.terminal import Progress, say
-from ...text.word_counts import WordCounts
+from ...files.input import TextFile
+from ...files.terminal import Progress, say
+from ...text.tokenizer.word_counts import WordCounts
 from .sentences import FOREIGN, KEPT, SentenceReader
 
 SHARD_WORDS = 50_000

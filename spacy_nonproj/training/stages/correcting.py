@@ -12,15 +12,15 @@ from dataclasses import dataclass
 from spacy.language import Language
 from thinc.api import Config
 
+from ...files.terminal import say
 from ...formats.conll.sentence import Sentence
-from ...formats.terminal import say
 from ...model.learning.rehearsal import can_rehearse
 from ...model.tasks import Xpos
-from ..config import freeze, transformer_block
 from ..corrections import REHEARSAL
 from ..further import parsers_in
 from ..presets import Changes, change
 from ..run import Run
+from ..run_config import freeze, transformer_block
 from ..treebanks.paths import for_config
 from . import schedule
 from .treebank_stages import TrainLast

@@ -18,8 +18,8 @@ from spacy.util import registry, resolve_dot_names
 from thinc.api import fix_random_seed, set_gpu_allocator
 
 from ...errors import InputError
-from ...formats.output import discard_folder, replacing_folder
-from ...formats.terminal import progress_bar, say, write_above_bar
+from ...files.output import discard_folder, replacing_folder
+from ...files.terminal import progress_bar, say, write_above_bar
 from ..private_paths import save_without_paths
 
 BEST = "model-best"

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from thinc.api import Config
 
-from ..config import can_be_pretrained, model_block, transformer_block
 from ..presets import TEACHER
 from ..run import TrainOptions, shares_encoder
+from ..run_config import can_be_pretrained, model_block, transformer_block
 from . import schedule
 from .correcting import LearnCorrections
 from .schedule import Schedule

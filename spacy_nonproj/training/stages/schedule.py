@@ -5,8 +5,8 @@ from typing import Any
 
 from thinc.api import Config
 
-from ..config import freeze
 from ..presets import change
+from ..run_config import freeze
 
 # The keys under which thinc's schedules have a learning rate.
 RATES = ("learn_rate", "rate", "base_rate", "initial_rate")

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...formats.bookmark import BOOKMARK, Bookmark
-from ...formats.terminal import say
+from ...files.bookmarks import BOOKMARK, Bookmark
+from ...files.terminal import say
 from ..run import Run
 
 # The folder, within an output, for what the stages before the last leave.

@@ -10,19 +10,19 @@ from typing import Any, TypeVar
 
 from spacy.util import minibatch
 
-from ...corpus.options import ParseOptions
-from ...corpus.treebank import read_treebank
-from ...corpus.worker import Worker
 from ...errors import InputError
+from ...files.output import open_output
+from ...files.terminal import progress_bar
 from ...formats.conll.sentence import Sentence
-from ...formats.output import open_output
-from ...formats.terminal import progress_bar
 from ...model.rivals import COMMENT, Rival, Rivals
+from ...parsing.parse_options import ParseOptions
+from ...parsing.worker import Worker
+from ...sources.treebank import read_treebank
 from ...syntax.trees.completion import complete
 from ...syntax.trees.structure import crossing_arcs
 from ...syntax.trees.tree import MISSING
-from ..treebanks.reader import read_rivals
-from .choice import Candidate
+from ..treebanks.corpus import read_rivals
+from .sentence_choice import Candidate
 
 SENTENCES_AT_ONCE = 500
 # A tree is hard if it has a crossing arc, or if the draft has this share of its heads otherwise.

@@ -9,21 +9,21 @@ from typing import Any
 import spacy
 from thinc.api import Config
 
-from ...formats.bookmark import Bookmark
-from ...formats.output import discard_folder
-from ...formats.terminal import say
-from ...model.encoder.transformer.layer import backbone_class
+from ...files.bookmarks import Bookmark
+from ...files.output import discard_folder
+from ...files.terminal import say
+from ...model.encoder.transformer.embedding import backbone_class
 from ...model.learning import inventory
 from ...model.parser import Parser
 from ...pipeline.loading import pipeline_checksum
 from ..further import parsers_in
 from ..presets import change
 from ..run import Run
+from ..treebanks.corpus import TREEBANK_SHARE
 from ..treebanks.paths import for_config
-from ..treebanks.reader import TREEBANK_SHARE
 from . import schedule
-from .choice import choose_sentences
 from .loop import BEST
+from .sentence_choice import choose_sentences
 from .stage import Stage
 from .teacher import LabelledText, Teacher, write_trees
 from .text_stages import ReadText, raw_text

@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
-from ...formats.bookmark import Bookmark
-from ...formats.output import discard_folder
-from ...formats.terminal import say
-from ..config import pretraining_passes, seed_of
+from ...files.bookmarks import Bookmark
+from ...files.output import discard_folder
+from ...files.terminal import say
 from ..pretraining.encoder import DESCRIPTION, WEIGHTS, build_encoder_from, pretraining_block, save
 from ..pretraining.trainer import train_encoder
 from ..raw_text.sentences import FOREIGN
 from ..raw_text.shards import Shards
-from ..raw_text.source import RawText
+from ..raw_text.text_files import RawText
 from ..run import Run
+from ..run_config import pretraining_passes, seed_of
 from .stage import Stage
 
 CHECKPOINT = "checkpoint.npz"

@@ -17,17 +17,17 @@ from spacy.training.initialize import init_nlp
 from spacy.util import logger
 from thinc.api import Config, fix_random_seed
 
-from ...formats.bookmark import content_checksum
+from ...files.bookmarks import content_checksum
 from ...model.parser import Parser
 from ...model.settings import Tuning
 from ...model.storage.parser_files import Header
 from ...model.storage.tensors import load_layers, save_layers
 from ...pipeline.loading import pipeline_checksum
-from ..config import config_errors, freeze, model_block, scaled_settings, transformer_block
 from ..further import load_trained, parsers_in, ready_for_stage
 from ..presets import COMPONENT, DEFAULT_PRESET, TEACHER, change, make_config
 from ..pretraining.encoder import WEIGHTS, adopt_encoder, load_weights
 from ..run import Run
+from ..run_config import config_errors, freeze, model_block, scaled_settings, transformer_block
 from ..tokenizers import teach_tokenizer
 from ..treebanks.data import treebank_checksum
 from .loop import BEST

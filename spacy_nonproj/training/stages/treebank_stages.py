@@ -12,19 +12,19 @@ from spacy.strings import StringStore
 from spacy.util import load_meta
 from thinc.api import Config
 
-from ...formats.bookmark import BOOKMARK, Bookmark
-from ...formats.output import discard_folder
-from ...formats.terminal import say
+from ...files.bookmarks import BOOKMARK, Bookmark
+from ...files.output import discard_folder
+from ...files.terminal import say
 from ...model.scorers.memory_scorer import SLOW_WORDS
-from ..config import transformer_block
 from ..further import parsers_in, ready_for_stage
 from ..presets import change
 from ..pretraining.encoder import describe
 from ..run import Run
+from ..run_config import transformer_block
 from ..treebanks.paths import for_config
 from . import schedule
 from .loop import BEST, LAST, run_loop
-from .output import refuse_foreign_models, unfinished_folder
+from .model_folders import refuse_foreign_models, unfinished_folder
 from .schedule import Schedule, words_read
 from .stage import Stage
 from .trainee import Trainee, seed_random_numbers

@@ -6,8 +6,8 @@ from functools import partial
 from spacy.language import Language
 from spacy.training import Example
 
-from ...pipeline.docs.arcs import transform_arcs
-from ...syntax.trees.pseudo_projective import check_scheme, projectivize
+from ...pipeline.docs.doc_arcs import transform_arcs
+from ...syntax.trees.projectivization import check_scheme, projectivize
 
 
 def create_projectivizer(scheme: str = "head") -> Callable[[Language, Example], Iterator[Example]]:

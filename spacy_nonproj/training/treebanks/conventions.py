@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from ...formats.conll.sentence import Sentence
-from ...formats.conll.tags import BUNDLES_CACHED, feats_string
+from ...formats.conll.tag_columns import BUNDLES_CACHED, feats_string
 from ...model.parser import Parser
 from ...model.scorers.labels import Role
 from ...syntax.trees.tree import Tree

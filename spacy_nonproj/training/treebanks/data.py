@@ -7,15 +7,15 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from ...corpus.treebank import read_treebank, treebank_files
 from ...errors import InputError
-from ...formats.bookmark import checksum_of, content_checksum
+from ...files.bookmarks import checksum_of, content_checksum
+from ...files.terminal import say
 from ...formats.conll.reader import OnInvalid
 from ...formats.conll.sentence import Sentence
-from ...formats.terminal import say
+from ...sources.treebank import read_treebank, treebank_files
 from ...syntax.trees.tree import Tree
 from ...text.overlap import SentenceIndex
-from ...text.splitter import Splitter
+from ...text.tokenizer.splitter import Splitter
 from ...text.tokens import Token, sentence_tokens
 from .conventions import Pair
 from .held_out import IN_DEV, HeldOut, leave_out, read_excluded, tenth, without_dev

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from spacy.util import minibatch
 
-from ...corpus.treebank import read_treebank
 from ...errors import InputError
+from ...files.terminal import say
 from ...formats.conll.reader import OnInvalid
-from ...formats.terminal import say
+from ...sources.treebank import read_treebank
 from ...text.overlap import SentenceIndex
 from ...text.tokens import Token, sentence_tokens
 from .conventions import Pair

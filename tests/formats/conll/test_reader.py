@@ -6,8 +6,8 @@ import random
 import pytest
 
 from spacy_nonproj.api import InputError
+from spacy_nonproj.files import input as decoding
 from spacy_nonproj.formats import chunks
-from spacy_nonproj.formats import input as decoding
 from spacy_nonproj.formats.conll.reader import read_trees
 
 from ...small_trees import conllu, random_tree

@@ -6,8 +6,8 @@ import re
 import pytest
 
 from spacy_nonproj.api import InputError
+from spacy_nonproj.files.input import TextFile
 from spacy_nonproj.formats.chunks import CHUNK_SIZE
-from spacy_nonproj.formats.input import TextFile
 from spacy_nonproj.formats.running_text.passages import TextOptions
 from spacy_nonproj.formats.running_text.readers import read_any_format
 

@@ -3,11 +3,11 @@
 import numpy
 import pytest
 
-from spacy_nonproj.corpus.token_batches import SentenceBatch
 from spacy_nonproj.formats.conll.sentence import Sentence
 from spacy_nonproj.model.decoding import distributions
 from spacy_nonproj.model.decoding.annotations import annotate
 from spacy_nonproj.model.rivals import Rivals
+from spacy_nonproj.parsing.token_batches import SentenceBatch
 from spacy_nonproj.syntax.systems import SYSTEMS
 
 from ...pipelines import untrained

@@ -11,7 +11,7 @@ from spacy.training import Example
 from spacy_nonproj.api import InputError
 from spacy_nonproj.model.scorers.linear_scorer import build_linear_scorer
 from spacy_nonproj.model.words import Words
-from spacy_nonproj.pipeline.docs.batch import DocBatch
+from spacy_nonproj.pipeline.docs.doc_batch import DocBatch
 from spacy_nonproj.text.spelling import Spelling
 
 from ...pipelines import MODELS, fit, make_nlp

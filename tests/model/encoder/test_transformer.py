@@ -8,7 +8,7 @@ import pytest
 
 from spacy_nonproj.errors import InputError
 from spacy_nonproj.model.encoder.transformer import pieces
-from spacy_nonproj.model.encoder.transformer.layer import backbone_class
+from spacy_nonproj.model.encoder.transformer.embedding import backbone_class
 
 from ...tiny_transformers import require_extra, save_transformer
 
@@ -19,9 +19,9 @@ def choose_arithmetic(monkeypatch, **choices):
     require_extra()
     import torch
 
-    from spacy_nonproj.model.encoder.transformer import arithmetic, backbone
+    from spacy_nonproj.model.encoder.transformer import backbone, devices
 
-    chosen = arithmetic.Arithmetic(torch.float32, **choices)
+    chosen = devices.Arithmetic(torch.float32, **choices)
     monkeypatch.setattr(backbone, "fastest_arithmetic", lambda device: chosen)
 
 

@@ -18,7 +18,7 @@ from spacy_nonproj.pipeline.architectures import (
     build_subword_embed,
     build_transformer_embed,
 )
-from spacy_nonproj.pipeline.docs.batch import DocBatch
+from spacy_nonproj.pipeline.docs.doc_batch import DocBatch
 from spacy_nonproj.pipeline.docs.user_data import TAUGHT
 from spacy_nonproj.syntax.systems import SYSTEMS
 from spacy_nonproj.text.spelling import Spelling
@@ -171,9 +171,9 @@ def test_a_transformer_with_its_adapters(tmp_path, monkeypatch):
     folder = str(save_transformer(tmp_path))
     import torch
 
-    from spacy_nonproj.model.encoder.transformer import arithmetic, backbone
+    from spacy_nonproj.model.encoder.transformer import backbone, devices
 
-    in_floats = arithmetic.Arithmetic(torch.float32)
+    in_floats = devices.Arithmetic(torch.float32)
     monkeypatch.setattr(backbone, "fastest_arithmetic", lambda device: in_floats)
     embed = build_transformer_embed(folder, 2, 3, 5)
     docs = list(spacy.blank("xx").pipe(["The farmer\n\npainted a harbour", "", "Tom left"]))

@@ -11,8 +11,8 @@ from spacy.cli.train import train as spacy_train
 from spacy.tokens import Doc
 
 from spacy_nonproj.api import InputError
-from spacy_nonproj.corpus.treebank import read_treebank
-from spacy_nonproj.formats.lexicon import read_lexicon
+from spacy_nonproj.formats.lexicon_table import read_lexicon
+from spacy_nonproj.sources.treebank import read_treebank
 
 from ... import pipelines
 from ...cli.test_commands import SMALL

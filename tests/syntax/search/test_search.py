@@ -8,7 +8,7 @@ from spacy_nonproj.model.decoding.prediction import (
     make_groups,
 )
 from spacy_nonproj.model.scorers.scorer_layer import ScorerInput
-from spacy_nonproj.pipeline.docs.batch import DocBatch
+from spacy_nonproj.pipeline.docs.doc_batch import DocBatch
 from spacy_nonproj.syntax.search.beam import Beam
 from spacy_nonproj.syntax.search.greedy import Greedy
 from spacy_nonproj.syntax.search.recording import RecordingBeam

@@ -4,7 +4,7 @@ import pytest
 import spacy
 from spacy.training.initialize import init_nlp
 
-from spacy_nonproj.formats.input import TextFile
+from spacy_nonproj.files.input import TextFile
 from spacy_nonproj.pipeline.defaults import LEARNED_TOKENIZER
 from spacy_nonproj.training.presets import change, make_config
 from spacy_nonproj.training.raw_text.sentences import SentenceReader, TextReading

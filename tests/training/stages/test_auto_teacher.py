@@ -14,10 +14,10 @@ import spacy
 from spacy.cli.train import train as spacy_train
 
 from spacy_nonproj.errors import InputError
-from spacy_nonproj.model.encoder.transformer.layer import FACTORS, backbone_class
+from spacy_nonproj.model.encoder.transformer.embedding import FACTORS, backbone_class
 from spacy_nonproj.training import presets
 from spacy_nonproj.training.callbacks import make_freeze
-from spacy_nonproj.training.stages import choice, teaching
+from spacy_nonproj.training.stages import sentence_choice, teaching
 
 from ...pipelines import DEV, HEARING, HEARING_HEADS, TEST, TRAIN, examples, fit, las, parse_of
 from ...tiny_transformers import TINY_TEACHER, save_transformer
@@ -170,9 +170,9 @@ def test_without_bfloat16_a_transformer_labels_less_unless_it_is_already_trained
 
     auto = ("--teacher", "auto", "--transformer", transformer)
     trained = ("--teacher", output / "stages/teacher/model-best")
-    assert 200 <= words_labelled(False, *auto) < 200 + choice.LONGEST
-    assert 400 <= words_labelled(False, *trained) < 400 + choice.LONGEST
-    assert 400 <= words_labelled(True, *auto) < 400 + choice.LONGEST
+    assert 200 <= words_labelled(False, *auto) < 200 + sentence_choice.LONGEST
+    assert 400 <= words_labelled(False, *trained) < 400 + sentence_choice.LONGEST
+    assert 400 <= words_labelled(True, *auto) < 400 + sentence_choice.LONGEST
 
 
 @pytest.mark.skipif(bool(find_spec("transformers")), reason="The extra is installed")

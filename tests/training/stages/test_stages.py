@@ -8,7 +8,7 @@ import shutil
 import pytest
 import spacy
 
-from spacy_nonproj.pipeline.parser import NonprojParser
+from spacy_nonproj.pipeline.component import NonprojParser
 
 from ...cli.test_commands import SMALL
 from ...pipelines import DEV, HEARING, HEARING_HEADS, TEST, TRAIN, las

@@ -6,9 +6,9 @@ import spacy
 
 from spacy_nonproj.formats.conll.sentence import Sentence
 from spacy_nonproj.model.rivals import Rivals
-from spacy_nonproj.training.stages.choice import Candidate
+from spacy_nonproj.training.stages.sentence_choice import Candidate
 from spacy_nonproj.training.stages.teacher import LabelledText, Teacher, vote, write_trees
-from spacy_nonproj.training.treebanks.reader import read_rivals
+from spacy_nonproj.training.treebanks.corpus import read_rivals
 
 from ...pipelines import DEV, HEARING, HEARING_HEADS, TEST, TRAIN, las, untrained
 from ...small_trees import read_rows

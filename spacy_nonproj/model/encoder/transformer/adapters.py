@@ -6,7 +6,7 @@ Its own weights never change. So they need no gradient and no optimizer, which h
 import torch
 from torch import Tensor, nn
 
-from .arithmetic import Arithmetic, Product
+from .devices import Arithmetic, Product
 
 # With an arithmetic that needs few shapes, a product in training has a multiple of so many rows.
 ROW_UNIT = 32

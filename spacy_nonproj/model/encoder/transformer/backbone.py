@@ -17,7 +17,7 @@ from torch import Tensor
 
 from ....errors import InputError, first_line
 from .adapters import Adapters
-from .arithmetic import Item, Result, cores_work_apart, fastest_arithmetic, on_each_core
+from .devices import Item, Result, cores_work_apart, fastest_arithmetic, on_each_core
 from .pieces import Window, WindowGroup, WordPieces, group_windows
 
 # With an arithmetic that needs few shapes, training pads windows to a multiple of so many pieces.

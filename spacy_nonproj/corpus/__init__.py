@@ -1,1 +1,0 @@
-"""Reading treebanks, and parsing files: in one process, in several, or on Ray."""

@@ -1,1 +1,0 @@
-"""Downloads: retried, resumed, checked and cached."""

@@ -1,0 +1,1 @@
+"""The learned tokenizer. `find_words`, in text_tokenizer.py, lists its passes."""
