@@ -1,8 +1,7 @@
 """Scores the teacher and the student of `train --teacher auto`, each with one idea taken out.
 
 After `--` come that run's arguments, less `--teacher` and `--output`. Its encoder and its teacher
-are used again, and each student is trained anew. A student's score is the mean over seeds of its
-last stage.
+are used again, and the student is trained anew with each seed.
 """
 
 import argparse
@@ -15,7 +14,6 @@ from statistics import mean
 from unittest.mock import patch
 
 import spacy
-from spacy_nonproj.training.stages.request import STAGES
 
 from spacy_nonproj.cli.commands import COMMANDS, make_app
 from spacy_nonproj.display.tables import Table
@@ -24,17 +22,15 @@ from spacy_nonproj.training.further import parsers_in
 from spacy_nonproj.training.stages import sentence_choice, teaching
 from spacy_nonproj.training.stages.loop import BEST, LAST
 from spacy_nonproj.training.stages.sentence_choice import Resemblance
+from spacy_nonproj.training.stages.stage import STAGES
+from spacy_nonproj.training.stages.teacher import LabelledText
 from spacy_nonproj.training.treebanks import corpus
 
-from .last_stage import score, with_seed
+from .last_stage import score
 
 NOTHING = "nothing"
-LABEL_TEXT = teaching._label_text
 BLOCKS = Resemblance.blocks
-
-
-def without_hard_trees(*arguments):
-    return replace(LABEL_TEXT(*arguments), n_hard_words=0)
+COUNTS = LabelledText.counts
 
 
 def blocks_by_chance(resemblance: Resemblance, lines: list[str]):
@@ -45,17 +41,18 @@ def blocks_by_chance(resemblance: Resemblance, lines: list[str]):
 # For each idea, what takes it out. With no hard trees, a third pass keeps the reading as long.
 PATCHES = {
     NOTHING: [],
-    "rivals": [patch.object(corpus, "read_rivals", lambda sentence: Rivals())],
     "choice": [
         patch.object(Resemblance, "blocks", blocks_by_chance),
         patch.object(sentence_choice, "WEIGHTS", (1.0, 0.0, 0.0)),
         patch.object(sentence_choice, "POOL_RATIO", 1.2),
     ],
-    "hard-trees": [
-        patch.object(teaching, "_label_text", without_hard_trees),
+    "rivals+hard-trees+mix": [
+        patch.object(corpus, "read_rivals", lambda sentence: Rivals()),
+        patch.object(LabelledText, "counts", lambda trees: [COUNTS(trees)[0], 0]),
         patch.object(teaching, "PASSES", 3),
+        patch.object(corpus, "mix", lambda taught, treebanks: taught),
+        patch.object(teaching, "TREEBANK_SHARE", 0),
     ],
-    "treebank-mix": [patch.object(corpus, "mix", lambda taught, treebanks: taught)],
 }
 
 
@@ -75,24 +72,24 @@ def teachers_without(whole: Path) -> dict[str, Path]:
     }
 
 
-def student_without(idea: str, whole: Path, arguments: list[str], n_words: int) -> Path:
-    """Return the output folder of the student that lacks an idea. That of NOTHING comes first."""
+def student_without(idea: str, seed: int, whole: Path, arguments: list[str], n_words: int) -> Path:
+    """Return the model of the student that lacks an idea. That of NOTHING and seed 0 is first."""
     students, stages = whole / f"students-{n_words}", whole / STAGES
-    output = students / f"without-{idea}"
+    output = students / f"without-{idea}-{seed}"
     if (output / BEST).exists():
-        return output
+        return output / BEST
     shutil.copytree(stages / "text", output / STAGES / "text", dirs_exist_ok=True)
-    if idea not in (NOTHING, "choice"):
-        trees = Path(STAGES, "model-labelled")
-        shutil.copytree(students / f"without-{NOTHING}" / trees, output / trees, dirs_exist_ok=True)
+    trees = students / f"without-{idea if idea == 'choice' else NOTHING}-0/{STAGES}/model-labelled"
+    if trees.exists() and not trees.is_relative_to(output):
+        shutil.copytree(trees, output / STAGES / trees.name, dirs_exist_ok=True)
     options = ["--teacher", stages / "teacher" / BEST, "--pretrained", stages / "pretrained"]
-    options += ["--output", output]
+    options += ["--output", output, "--system.seed", seed]
     with ExitStack() as stack:
         for change in [patch.object(teaching, "SLOW_WORDS", n_words), *PATCHES[idea]]:
             stack.enter_context(change)
         if make_app(COMMANDS)(["train", *arguments, *map(str, options)], standalone_mode=False):
             raise SystemExit(f"Training without {idea} failed.")
-    return output
+    return output / BEST
 
 
 def main() -> None:
@@ -107,8 +104,8 @@ def main() -> None:
     columns = ["taken out", "LAS", "crossing F"]
     rows = []
     for idea in dict.fromkeys([NOTHING, *(given.idea or PATCHES)]):
-        output = student_without(idea, given.output, given.arguments, given.words)
-        runs = [score(with_seed(output, seed), given.dev) for seed in range(given.seeds)]
+        rest = (given.output, given.arguments, given.words)
+        runs = [score(student_without(idea, seed, *rest), given.dev) for seed in range(given.seeds)]
         rows.append([idea, *map(mean, zip(*runs))])
     print(Table(f"The student on {given.dev.name}", columns, rows))
     teachers = teachers_without(given.output)

@@ -17,8 +17,9 @@ import srsly
 from spacy_nonproj.errors import InputError
 from spacy_nonproj.files.output import open_output
 from spacy_nonproj.files.terminal import progress_bar
-from spacy_nonproj.sources.ud import catalogue, repositories
+from spacy_nonproj.sources.ud import catalogue
 from spacy_nonproj.sources.ud.choice import open_source
+from spacy_nonproj.sources.ud.repositories import Files, describe
 
 # Where UD has the code of a group of languages, FineWeb-2 has those of the written standards.
 FINEWEB_CODES = {
@@ -55,9 +56,9 @@ def language_rows(names: Iterable[str], automation: Path, fineweb: Path) -> list
     return rows
 
 
-def treebank_row(repository: str, files: repositories.Files) -> Row:
+def treebank_row(repository: str, files: Files) -> Row:
     """Return a treebank's row, from its files."""
-    facts = repositories.describe(repository, files)
+    facts = describe(repository, files)
     sizes = (facts.train, facts.dev, facts.test, facts.test_tokens)
     return [repository, facts.licence, "yes" if facts.has_text else "no", *sizes]
 

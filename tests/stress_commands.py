@@ -13,6 +13,7 @@ import signal
 import subprocess
 import sys
 import time
+from fnmatch import fnmatch
 from pathlib import Path
 
 TOY = Path(__file__).resolve().parent.parent / "examples/toy"
@@ -42,6 +43,10 @@ COMMANDS = {
     ),
     "train": (f"train {TRAIN} -o out {BRIEF}", ["model-best", "model-last"]),
     "train-stages": (f"train {TRAIN} -o out {BRIEF} {STAGES}", ["model-best", "model-last"]),
+    "build": (
+        f"build hu_szeged --ud-source ud --text raw.txt -o out {BRIEF} --pretraining.max_epochs 0.5",
+        ["model-best", "model-last", "README.md", "*.whl"],
+    ),
 }
 N_KILLS = 10
 SIGNALS = {signal.SIGKILL: "", signal.SIGINT: "Ctrl-C", signal.SIGTERM: "SIGTERM"}
@@ -91,9 +96,13 @@ class Trial:
         found = contents(self.out)
         for output in self.outputs:
             own, whole = (
-                {name: data for name, data in files.items() if name.split("/")[0] == output}
+                {name: data for name, data in files.items() if fnmatch(name.split("/")[0], output)}
                 for files in (found, self.expected)
             )
+            if self.command.startswith("build") and output == "model-best":
+                # Its last stage adds the name, the licence and the scores to a whole pipeline.
+                own.pop("model-best/meta.json", None)
+                del whole["model-best/meta.json"]
             assert own in ({}, whole), f"{output} is there, and not whole"
         if checkpoints := list(self.out.glob("unfinished-*/model-*")):
             import spacy
@@ -152,6 +161,13 @@ def make_inputs(folder):
         for path in (folder / name, folder / "corpus" / name):
             path.write_text(content, encoding="utf-8")
     (folder / "middle.conllu").write_text(treebank * 10, encoding="utf-8")
+    for repository, name in (
+        ("UD_Hungarian-Szeged", "hu_szeged"),
+        ("UD_Hungarian-Other", "hu_other"),
+    ):
+        (folder / "ud" / repository).mkdir(parents=True, exist_ok=True)
+        for part, path in {"train": TRAIN, "dev": DEV, "test": TEST}.items():
+            shutil.copy(path, folder / "ud" / repository / f"{name}-ud-{part}.conllu")
     assert finish(start(f"train {TRAIN} -o teacher {BRIEF}", folder))[0] == 0
 
 

@@ -1,1 +1,1 @@
-"""Files to sentences and back: decoding, CoNLL, and output that is whole or absent."""
+"""The formats that are read or written: CoNLL, running text of several kinds, and lexicons."""

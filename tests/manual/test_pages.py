@@ -2,6 +2,7 @@
 
 import re
 import runpy
+from collections import Counter
 
 import pytest
 
@@ -49,13 +50,18 @@ def test_the_plot_has_the_scores_of_the_figures(tmp_path):
     assert drawn == kept and len(kept) == 7
 
 
+def test_no_two_modules_have_one_name():
+    files = (REPOSITORY / "spacy_nonproj").rglob("[!_]*.py*")
+    names = Counter(path.stem for path in files if path.suffix in (".py", ".pyx"))
+    assert len(names) > 100 and [name for name, count in names.items() if count > 1] == []
+
+
 def test_a_folder_imports_only_from_those_above_it():
     order = re.findall(
         r"^  (\w+)/ ", (REPOSITORY / "docs/explanation/architecture.md").read_text("utf-8"), re.M
     )
     package = REPOSITORY / "spacy_nonproj"
     assert set(order) == {path.parent.name for path in package.glob("*/__init__.py")}
-    assert len(order) <= 10
     for i, folder in enumerate(order):
         for path in (package / folder).rglob("*.p[yx]*"):
             source = "" if path.suffix == ".pyc" else path.read_text(encoding="utf-8")

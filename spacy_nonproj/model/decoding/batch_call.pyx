@@ -22,7 +22,7 @@ from ...syntax.trees.tree import MAX_WORDS
 
 import numpy
 
-MISFIT = "The encoder does not fit the rest. Check the config of the model."
+cdef str MISFIT = "The encoder does not fit the rest. Check the config of the model."
 
 
 cdef enum:

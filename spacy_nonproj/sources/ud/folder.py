@@ -10,9 +10,9 @@ from tempfile import TemporaryFile
 from typing import IO
 
 from ...errors import InputError
-from . import catalogue, repositories
+from . import catalogue
 from .catalogue import REPOSITORY, Treebank
-from .repositories import UNKNOWN_LICENCE, Files, Revision, UdSource, is_wanted
+from .repositories import UNKNOWN_LICENCE, Files, Revision, UdSource, describe, is_wanted
 
 RELEASE_TAG = re.compile(r"r(\d{1,4})\.(\d{1,4})")
 
@@ -39,7 +39,7 @@ class Folder(UdSource):
 
     def describe(self, repository: str) -> Treebank:
         if repository not in self._described:
-            found = repositories.describe(repository, self.files(repository))
+            found = describe(repository, self.files(repository))
             listed = catalogue.treebanks().get(repository)
             if listed and found.licence == UNKNOWN_LICENCE:
                 found = replace(found, licence=listed.licence)

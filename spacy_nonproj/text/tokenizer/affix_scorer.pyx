@@ -184,7 +184,7 @@ cdef class AffixScorer:
         return found
 
     def choose(self, list keys, dict known):
-        """Return the index and the best Affixation of each token that has any and is not `known`.
+        """Return the index and best Affixation of each token that has any and is not `known`.
 
         Where the token is best left whole, there is None for the Affixation.
         """

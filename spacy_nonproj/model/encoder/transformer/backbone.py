@@ -173,7 +173,7 @@ class Backbone:
         return torch.from_numpy(array).to(self.device)
 
     def _groups(self, windows: Sequence[Window]) -> list[WindowGroup]:
-        """WindowGroup the windows. If cores work apart, even a small batch is cut, for two to share."""
+        """Group the windows. If cores work apart, even a small batch is cut, for two to share."""
         return group_windows(windows, in_halves=self._cores_apart)
 
     def _run(self, group: WindowGroup, length_unit: int = 1) -> Tensor:
