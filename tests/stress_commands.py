@@ -21,7 +21,8 @@ TRAIN, DEV, TEST = (TOY / f"toy-{part}.conllu" for part in ("train", "dev", "tes
 ENCODER = "--components.nonproj_parser.model.tok2vec"
 SMALL = f"{ENCODER}.width 48 {ENCODER}.depth 1 {ENCODER}.embed.rows 2000"
 BRIEF = f"--dev {DEV} {SMALL} --training.max_epochs 8 --training.eval_frequency 20"
-STAGES = f"--text raw.txt --teacher teacher/model-best --also {TEST} --pretraining.max_epochs 0.5"
+HALF_PASS = "--pretraining.max_epochs 0.5"
+STAGES = f"--text raw.txt --teacher teacher/model-best --also {TEST} {HALF_PASS}"
 # Each command, and its outputs within the folder `out`.
 COMMANDS = {
     "parse": ("parse teacher/model-best large.conllu -o out/a.conllu", ["a.conllu"]),
@@ -44,7 +45,7 @@ COMMANDS = {
     "train": (f"train {TRAIN} -o out {BRIEF}", ["model-best", "model-last"]),
     "train-stages": (f"train {TRAIN} -o out {BRIEF} {STAGES}", ["model-best", "model-last"]),
     "build": (
-        f"build hu_szeged --ud-source ud --text raw.txt -o out {BRIEF} --pretraining.max_epochs 0.5",
+        f"build hu_szeged --ud-source ud --text raw.txt -o out {BRIEF} {HALF_PASS}",
         ["model-best", "model-last", "README.md", "*.whl"],
     ),
 }
