@@ -230,6 +230,21 @@ def test_the_users_own_text_and_options_are_passed_on(build, treebank, server, w
     assert "may apply too: mine.txt, mine.tsv" in (tmp_path / "out/README.md").read_text()
 
 
+def test_an_encoding_is_for_the_users_text_and_never_for_a_download(build, treebank, tmp_path):
+    parts = {part: text.replace("boat", "bőat") for part, text in toy().items()}
+    treebank(*SZEGED, parts)
+    build("hu", "--no-text", "--encoding", "cp1250", "--tokenizer", "learned", *BRIEF)
+    assert "bőat" in spacy.load(tmp_path / "out/model-best").tokenizer.core.splitter.words
+
+
+def test_a_teacher_is_loaded_once(build, treebank, model, write, monkeypatch):
+    treebank(*SZEGED, toy())
+    loaded, load = [], spacy.load
+    monkeypatch.setattr(spacy, "load", lambda name, **x: loaded.append(name) or load(name, **x))
+    build("hu", "--teacher", model, "--text", write(raw_text(1), "raw.txt"), *BRIEF)
+    assert loaded.count(str(model)) == 1
+
+
 def test_a_file_that_is_left_out_of_the_text_is_named_once(build, treebank, write, tmp_path):
     treebank(*SZEGED, toy())
     (tmp_path / "texts").mkdir()
