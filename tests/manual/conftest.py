@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from spacy_nonproj.training.pretraining import stage as pretraining
+from spacy_nonproj.training.stages import text_stages
 
 from ..pipelines import DEV, REPOSITORY, TEST, TRAIN
 from ..treebanks import raw_text
@@ -15,8 +15,8 @@ def cut_training_short(monkeypatch):
 
     def cut(max_steps):
         monkeypatch.setenv("SPACY_CONFIG_OVERRIDES", f"--training.max_steps {max_steps}")
-        monkeypatch.setattr(pretraining, "FEWEST_WORDS", 1000)
-        monkeypatch.setattr(pretraining, "MOST_PASSES", 1)
+        monkeypatch.setattr(text_stages, "FEWEST_WORDS", 1000)
+        monkeypatch.setattr(text_stages, "MOST_PASSES", 1)
 
     return cut
 
