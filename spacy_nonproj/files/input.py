@@ -44,7 +44,7 @@ PANDOC = f"{EXPORT}, or convert it: pandoc FILE -t plain -o FILE.txt"
 ZIP = rb"PK\x03\x04"
 PARQUET = rb"PAR1[\x00-\x08\x15-\x19]"
 # What each kind begins with, its name, and what to do. The first that matches counts.
-KINDS = [
+NOT_TEXT = [
     (rb"\s*%PDF-\d", "a PDF file", "Take its text out first: pdftotext FILE"),
     (rb"(\xef\xbb\xbf)?\s*\{\\rtf", "an RTF document", PANDOC),
     (rb"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "an old Word or Office document", EXPORT),
@@ -290,7 +290,7 @@ def _declared_encoding(beginning: bytes) -> str | None:
 
 
 def refuse_document(beginning: bytes, name: str) -> None:
-    """Raise an InputError that says what a file is and what to do, if it is one of the KINDS."""
-    for pattern, kind, advice in KINDS:
+    """Raise an InputError that says what a file is and what to do, if it is one of the NOT_TEXT."""
+    for pattern, kind, advice in NOT_TEXT:
         if re.match(pattern, beginning, re.DOTALL):
             raise InputError(f"{name}: this is {kind}, which cannot be read. {advice}.")

@@ -37,9 +37,8 @@ def training_stages(options: TrainOptions, config: Config) -> list[Stage]:
     has_transformer = bool(transformer_block(config))
     # If a run goes on from a pipeline or has a teacher, both networks learn at once.
     is_new_teacher = has_transformer and not options.start and not options.teachers
-    beside = (
-        _beside(options, parser) if is_new_teacher and model_block(config).get("beside") else []
-    )
+    has_beside = is_new_teacher and model_block(config).get("beside")
+    beside = _beside(options, parser) if has_beside else []
     parser = replace(parser, beside=beside[-1] if beside else None)
     own = _model_stages(options, parser, has_transformer, teacher[-1] if teacher else None)
     return [stage for stage in (text, encoder, *teacher, *beside, *own) if stage]

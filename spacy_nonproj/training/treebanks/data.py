@@ -100,10 +100,6 @@ class Treebanks:
             return [sentence_tokens(sentence) for sentence, _ in self._read(self.dev)]
         return self._main_tokens(held_out=True) if self.holds_out else self.train_tokens
 
-    def train_trees(self) -> Iterator[Tree]:
-        """Yield the trees of the main treebank, with any that are held out or excluded."""
-        return (tree for _, tree in self._read(self.train))
-
     def dev_trees(self) -> Iterator[Tree]:
         """Yield the trees of the dev set."""
         pairs = tenth(self._read(self.dev or self.train), held_out=self.holds_out or None)
