@@ -24,7 +24,7 @@ from .docs.multiword_tokens import surface_tokens
 from .docs.read_as import doc_of
 from .examples import main_examples
 from .extensions import register_extensions
-from .lexemes import count_invisible_as_space
+from .invisible import count_invisible_as_space
 
 ATTRIBUTE_NAMES = {ORTH: "ORTH", NORM: "NORM"}
 # What `nlp.initialize` makes up when it is given no examples, as in `spacy assemble`.

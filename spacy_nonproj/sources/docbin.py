@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..files.input import TextFile
 from ..formats.conll.sentence import Sentence
 from ..pipeline.docs.from_doc import from_doc
-from ..pipeline.lexemes import count_invisible_as_space
+from ..pipeline.invisible import count_invisible_as_space
 from ..syntax.trees.tree import Tree
 
 # The key in user data of comments that follow a file's last sentence.

@@ -33,3 +33,17 @@ def test_a_users_functions_and_stop_words_still_count(monkeypatch):
     nlp.add_pipe("nonproj_parser")
     nlp.Defaults.stop_words.add("zyx")
     assert nlp.vocab["Zyx"].shape_ == "mine" and nlp.vocab["Zyx"].check_flag(IS_STOP)
+
+
+# A pickled Doc holds its vocabulary's functions by name, so users' files need these where they are.
+IN_PICKLED_DOCS = {
+    "pipeline.invisible": ["_shows_nothing"],
+    "pipeline.noun_chunks": ["noun_chunks"],
+    "text.word_attributes": ["constant", "is_stop", "norm", "unless_letters", "word_shape"],
+}
+
+
+@pytest.mark.parametrize("module", IN_PICKLED_DOCS)
+def test_the_functions_in_a_doc_that_an_earlier_release_pickled_are_found(module):
+    for name in IN_PICKLED_DOCS[module]:
+        assert callable(pickle.loads(f"cspacy_nonproj.{module}\n{name}\n.".encode()))
