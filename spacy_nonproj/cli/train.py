@@ -100,7 +100,7 @@ def train(
         )
         before = Knowledge.of(run.start, run.config, run.treebanks) if run.start else None
         # A run of one stage, from nothing but the treebank, is simply done again.
-        do_stages(stages, run, skips_finished=len(stages) > 1 or bool(pretrained or start))
+        do_stages(stages, run, resumes=len(stages) > 1 or bool(pretrained or start))
         changes = ""
         if before:
             after = Knowledge.of(load_pipeline(str(output / BEST)), run.config, run.treebanks)

@@ -106,7 +106,7 @@ def test_a_dry_run_prints_the_plan_and_touches_nothing(build, server, tmp_path):
     for expected in (
         r"Hungarian, from hu_szeged: it is the only one",
         r"UD_Hungarian-Szeged r2.18 +treebank +21,000 tokens +CC BY-NC-SA 3.0 +0.6 MB",
-        r"FineWeb-2, hun_Latn +text +16,000,000 words +ODC-By 1.0 +48.0 MB",
+        r"FineWeb-2, hun_Latn af9c133 +text +16,000,000 words +ODC-By 1.0 +48.0 MB",
         r"To download: about 48.6 MB\.",
         r"1\. Read.*\n2\. Pretrain.*\n3\. Train on hu_szeged\.\n4\. Score.*\n5\. Write",
     ):
@@ -216,7 +216,7 @@ def test_text_in_another_script_gives_way_to_wikipedia_of_which_enough_is_read(
     result = build("norwegian", *BRIEF)
     assert "Left out FineWeb-2, nob_Latn: it is in another script" in result.stderr
     assert sources(tmp_path)[-1] == "Wikipedia, no" and "Pretraining on" in result.stderr
-    assert len(list(tmp_path.glob("cache/Wikipedia*/*.jsonl.gz"))) == 3
+    assert len(list(tmp_path.glob("cache/Wikipedia*/*.jsonl.gz"))) == 4
     assert spacy.load(tmp_path / "out/model-best").lang == "nb"
 
 

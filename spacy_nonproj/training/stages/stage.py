@@ -68,10 +68,13 @@ def describe_stages(stages: Sequence[Stage]) -> str:
     return "\n".join(f"{number}. {stage.description}." for number, stage in enumerate(stages, 1))
 
 
-def do_stages(stages: Sequence[Stage], run: Run, skips_finished: bool = True) -> None:
-    """Check the stages and list them, and then do each that an earlier run has not finished."""
+def do_stages(stages: Sequence[Stage], run: Run, resumes: bool = True) -> None:
+    """Check the stages and list them, and then do each that an earlier run has not finished.
+
+    resumes: if this is False, every stage is done, and none leaves a bookmark.
+    """
     bookmarks = bookmarks_of(stages, run)
-    finished = [x for x in stages if skips_finished and x.is_finished(run, bookmarks[x])]
+    finished = [x for x in stages if resumes and x.is_finished(run, bookmarks[x])]
     for stage in stages:
         if stage not in finished:
             stage.check(run)
@@ -84,5 +87,5 @@ def do_stages(stages: Sequence[Stage], run: Run, skips_finished: bool = True) ->
             continue
         gc.collect()  # A pipeline has cycles, and that of the last stage may take a gigabyte.
         stage.do(run, bookmarks[stage])
-        if results := stage.results(run):
+        if resumes and (results := stage.results(run)):
             bookmarks[stage].finish(*results)
