@@ -8,7 +8,7 @@ import spacy
 from benchmarks.memory import move_queries, timbl_classes
 from spacy_nonproj.model.scorers import linear_scorer
 from spacy_nonproj.model.scorers.memory import InstanceBase
-from spacy_nonproj.training.stages import plan as stages
+from spacy_nonproj.training.stages import treebank_stages
 
 from ...pipelines import TEST, TRAIN
 
@@ -43,7 +43,7 @@ def test_trace_shows_the_neighbours(run, made):
 
 
 def test_train_warns_of_a_treebank_that_makes_it_slow(run, tmp_path, monkeypatch):
-    monkeypatch.setattr(stages, "SLOW_WORDS", 1000)
+    monkeypatch.setattr(treebank_stages, "SLOW_WORDS", 1000)
     for path, is_slow in ((TEST, False), (TRAIN, True)):
         assert (
             "will be slow" in run("train", path, "-o", tmp_path, "--preset", "memory").stderr
