@@ -140,9 +140,6 @@ def test_auto_trains_a_transformer_once_and_the_student_needs_none(
     trees = gzip.decompress((output / "stages/model-labelled/trees.conllu.gz").read_bytes())
     assert re.search(rb'# rivals = {"heads":\[\[\d', trees)
     assert run("train", *inputs, *options, *QUICK).stderr.count("already") == len(stages)
-    # An override is for the student, so the teacher and its trees are kept.
-    said = run("train", *inputs, *options, *QUICK, "--training.max_steps", 40).stderr
-    assert said.count("already") == len(stages) - 3
 
     code = (
         "import sys; sys.modules.update(torch=None, transformers=None, spacy_transformers=None)\n"
@@ -155,6 +152,10 @@ def test_auto_trains_a_transformer_once_and_the_student_needs_none(
         not in (output / "model-best/config.cfg").read_text().replace(str(tmp_path), "").lower()
     )
     assert las(spacy.load(output / "model-best")) > 0.8
+
+    # An override is for the student, so the teacher and its trees are kept.
+    said = run("train", *inputs, *options, *QUICK, "--training.max_steps", 40).stderr
+    assert said.count("already") == len(stages) - 3
 
 
 def test_without_bfloat16_a_transformer_labels_less_unless_it_is_already_trained(
