@@ -11,7 +11,7 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
-from typing import cast
+from typing import Any, cast
 
 from ..errors import InputError
 from .parse_options import ParseOptions
@@ -39,16 +39,27 @@ def _serve(connection: Connection, options: ParseOptions) -> None:
 
 
 @contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """Make a process that is started in the block ignore Ctrl-C, even while it imports spaCy."""
+def _undisturbed() -> Iterator[None]:
+    """Keep signals from a block that starts a process, since a half-started one cannot be stopped.
+
+    Ctrl-C is ignored, so that the process ignores it too, even while it imports spaCy. Any other
+    signal that has a handler is put off until the block ends.
+    """
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    put_off: list[int] = []
+    handlers: dict[int, Any] = {signal.SIGINT: signal.signal(signal.SIGINT, signal.SIG_IGN)}
     try:
+        for number in signal.valid_signals():
+            if callable(signal.getsignal(number)):
+                handlers[number] = signal.signal(number, lambda sent, _: put_off.append(sent))
         yield
     finally:
-        signal.signal(signal.SIGINT, handler)
+        for handled, handler in handlers.items():
+            signal.signal(handled, handler)
+        for sent in put_off:
+            signal.raise_signal(sent)
 
 
 class Pool:
@@ -68,11 +79,10 @@ class Pool:
         """Start a process, and return the connection to it."""
         ours, theirs = multiprocessing.Pipe()
         context = multiprocessing.get_context("spawn")
-        self.processes[ours] = context.Process(
-            target=_serve, args=(theirs, self.options), daemon=True
-        )
-        with _deaf_to_ctrl_c():
-            self.processes[ours].start()
+        process = context.Process(target=_serve, args=(theirs, self.options), daemon=True)
+        with _undisturbed():
+            process.start()
+            self.processes[ours] = process
         theirs.close()
         return ours
 

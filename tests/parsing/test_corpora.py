@@ -1,6 +1,7 @@
 """Folders, reruns, several processes and Ray, all for real."""
 
 import gzip
+import multiprocessing.util
 import os
 import re
 import signal
@@ -203,3 +204,18 @@ def test_ray_reserves_the_gpu_that_is_asked_for(model, monkeypatch):
         ray_mapper(ParseOptions(str(model), gpu_id=0), "local", 1),
     ):
         pass
+
+
+@pytest.mark.linux
+def test_a_signal_while_a_worker_is_being_started_ends_cleanly(run, model, monkeypatch, capfd):
+    spawn = multiprocessing.util.spawnv_passfds
+
+    def spawn_and_signal(path, arguments, descriptors):
+        process_id = spawn(path, arguments, descriptors)
+        if "--multiprocessing-fork" in arguments:
+            signal.raise_signal(signal.SIGTERM)
+        return process_id
+
+    monkeypatch.setattr(multiprocessing.util, "spawnv_passfds", spawn_and_signal)
+    assert "SIGTERM" in run("parse", model, TEST, "--n-process", 2, status=143).stderr
+    assert not multiprocessing.active_children() and "Traceback" not in capfd.readouterr().err
