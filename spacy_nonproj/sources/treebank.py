@@ -11,7 +11,13 @@ from ..evaluation.parsed_files import ParsedFile
 from ..files.folders import CONLL_SUFFIXES, visible_files
 from ..files.input import display_name
 from ..files.output import plain_suffix
-from ..formats.conll.reader import OnInvalid, read_blocks, read_trees, unless_all_skipped
+from ..formats.conll.reader import (
+    OnInvalid,
+    checked_tree,
+    read_blocks,
+    read_trees,
+    unless_all_skipped,
+)
 from ..formats.conll.sentence import InvalidSentence, Sentence
 from ..syntax.trees.tree import MISSING, Tree
 
@@ -72,15 +78,9 @@ def read_parsed(
     sentences = []
     trees = []
     for block in blocks:
-        try:
-            if isinstance(block, InvalidSentence):
-                raise block
-            tree = block.tree()
-        except InvalidSentence as error:
-            if on_invalid is None:
-                raise
-            on_invalid(error)
-            n = 0 if block is error else len(block.words)
+        tree = checked_tree(block, on_invalid)
+        if tree is None:
+            n = 0 if isinstance(block, InvalidSentence) else len(block.words)
             tree = Tree([MISSING] * n, [""] * n)
         if tree.heads:
             sentences.append(block)

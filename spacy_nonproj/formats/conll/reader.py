@@ -29,16 +29,22 @@ def read_trees(
 ) -> Iterator[tuple[Sentence, Tree]]:
     """Yield each sentence with its checked arcs. A fault is raised, or given to `on_invalid`."""
     for block in read_blocks(path, encoding):
-        try:
-            if isinstance(block, InvalidSentence):
-                raise block
-            tree = block.tree()
-        except InvalidSentence as error:
-            if on_invalid is None:
-                raise
-            on_invalid(error)
-        else:
+        tree = checked_tree(block, on_invalid)
+        if tree is not None and isinstance(block, Sentence):
             yield block, tree
+
+
+def checked_tree(block: Sentence | InvalidSentence, on_invalid: OnInvalid) -> Tree | None:
+    """Return a block's arcs. A fault is raised, or given to `on_invalid`, and then it has none."""
+    try:
+        if isinstance(block, InvalidSentence):
+            raise block
+        return block.tree()
+    except InvalidSentence as error:
+        if on_invalid is None:
+            raise
+        on_invalid(error)
+        return None
 
 
 def unless_all_skipped(
