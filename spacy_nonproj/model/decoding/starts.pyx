@@ -1,4 +1,4 @@
-"""The compiled half of boundaries.py: from presets and log-odds to sentence starts."""
+"""The compiled half of encoding.py: from presets and log-odds to sentence starts."""
 
 cimport cython
 from libc.math cimport INFINITY

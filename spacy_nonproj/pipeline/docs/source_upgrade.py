@@ -20,7 +20,7 @@ SHORT_CONLLX = (COLUMNS[: COLUMNS.index("HEAD")], COLUMNS[:N_SHARED])
 
 
 def upgrade_source(doc: Doc) -> None:
-    """Convert any such sentences of a Doc to records, as `source.py` keeps them."""
+    """Convert any such sentences of a Doc to records, as `conll_source.py` keeps them."""
     if older := token_data(doc, OLD_NAME):
         add_token_data(doc, LINES, {first: _upgrade(*value) for first, value in older.items()})
         remove_token_data(doc, [OLD_NAME])
