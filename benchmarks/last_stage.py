@@ -34,7 +34,7 @@ def with_seed(output: Path, seed: int) -> Path:
         fix_random_seed(seed)
         nlp = spacy.load(previous)
         ready_for_stage(nlp, config, learns_inventory=True)
-        run_loop(nlp, folder, gpu_id=-1, n_words=0)
+        run_loop(nlp, folder, made_from=f"seed {seed}", gpu_id=-1, n_words=0)
     return folder / BEST
 
 

@@ -99,8 +99,8 @@ def train(
             correcting_stages(options) if is_correcting else training_stages(options, run.config)
         )
         before = Knowledge.of(run.start, run.config, run.treebanks) if run.start else None
-        # A run of one stage, from nothing but the treebank, is simply done again.
-        do_stages(stages, run, resumes=len(stages) > 1 or bool(pretrained or start))
+        # A finished run of one stage, from nothing but the treebank, is simply done again.
+        do_stages(stages, run, skips=len(stages) > 1 or bool(pretrained or start))
         changes = ""
         if before:
             after = Knowledge.of(load_pipeline(str(output / BEST)), run.config, run.treebanks)

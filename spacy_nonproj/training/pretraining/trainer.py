@@ -1,22 +1,18 @@
 """The loop that trains an encoder on shards of text, with checkpoints."""
 
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import count
-from pathlib import Path
 from typing import Any
 
 import numpy
-from numpy import ndarray
 from thinc.api import Model
 
-from ...files.output import remove_partial, replacing_file
 from ...files.terminal import progress_bar, say
 from ...model.encoder.bilstm import Encoder
-from ...model.encoder.embed import SubwordEmbedding
 from ...model.layers.threads import both, two_cores
 from ...model.learning.optimizer import create_adam
 from ...text.spelling import Spelling
+from ..checkpoints import Checkpoint, Snapshot, learned_arrays, restore_learned
 from ..raw_text.shards import Shards, read_group
 from .objective import Objective
 
@@ -25,11 +21,15 @@ BATCH_WORDS = 1100
 LEARN_RATE = 0.006
 WARM_UP_STEPS = 100
 ADAM: dict[str, Any] = {"beta2": 0.98, "grad_clip": 1.0, "table_scale": 2.0, "use_averages": False}
-CHECKPOINT_SECONDS = 30
 
 
 def train_encoder(
-    encoder: Encoder, shards: Shards, spelling: Spelling, checkpoint: Path, n_words: int, seed: int
+    encoder: Encoder,
+    shards: Shards,
+    spelling: Spelling,
+    checkpoint: Checkpoint,
+    n_words: int,
+    seed: int,
 ) -> None:
     """Train a new encoder until it has read `n_words`.
 
@@ -41,13 +41,9 @@ def train_encoder(
     objective = Objective(encoder, spelling)
     objective.count(read_group(group, "") for group in shards.groups(""))
     trainer = _Trainer(objective, n_words)
-    if checkpoint.exists():
-        if trainer.load(checkpoint):
-            say(f"Going on after {trainer.n_read:,} words.")
-        else:
-            say(f"Warning: {checkpoint} is damaged, so pretraining begins again.")
-    remove_partial(checkpoint)
-    saved_at = time.monotonic()
+    if saved := checkpoint.load():
+        trainer.restore(saved)
+        say(f"Going on after {trainer.n_read:,} words.")
     groups = (group for epoch in count() for group in shards.groups(f"{seed} {epoch}"))
     with two_cores(), progress_bar(total=n_words, initial=trainer.n_read) as bar:
         for number, group in enumerate(groups):
@@ -58,9 +54,7 @@ def train_encoder(
             numpy.random.seed([seed, number])
             loss = trainer.read(read_group(group, f"{seed} {number}"), bar.update)
             bar.set_postfix(loss=f"{loss:.3f}")
-            if time.monotonic() - saved_at > CHECKPOINT_SECONDS:
-                trainer.save(checkpoint)
-                saved_at = time.monotonic()
+            checkpoint.save_if_due(trainer.snapshot)
     encoder.spelling = spelling
 
 
@@ -71,7 +65,6 @@ class _Trainer:
         self.objective = objective
         self.n_words = n_words
         self.optimizer = create_adam(LEARN_RATE, **ADAM)
-        self.weights = [(node, name) for node in objective.walk() for name in node.param_names]
         self.n_groups = self.n_steps = self.n_read = 0
 
     def read(self, sentences: list[list[str]], advance: Callable[[int], Any]) -> float:
@@ -97,34 +90,12 @@ class _Trainer:
         for layer in layers:
             layer.finish_update(self.optimizer)
 
-    def _arrays(self) -> Iterator[tuple[str, ndarray]]:
-        """Yield, by name, the very arrays of the weights and of the optimizer's state."""
-        for i, (node, name) in enumerate(self.weights):
-            weights = node.get_param(name)
-            yield f"weights {i}", weights
-            for kind, table in (("mean", self.optimizer.mom1), ("variance", self.optimizer.mom2)):
-                array = table.setdefault((node.id, name), numpy.zeros(weights.size, "float32"))
-                # The embeddings have no momentum.
-                if kind == "variance" or not isinstance(node, SubwordEmbedding):
-                    yield f"{kind} {i}", array
+    def snapshot(self) -> Snapshot:
+        """Return what has been learned, and how far the reading has come."""
+        place = [self.n_groups, self.n_steps, self.n_read]
+        return Snapshot({"place": place}, learned_arrays([self.objective], self.optimizer))
 
-    def save(self, path: Path) -> None:
-        """Write a checkpoint."""
-        arrays: dict[str, Any] = dict(self._arrays())
-        with replacing_file(path) as file:
-            numpy.savez(file, place=[self.n_groups, self.n_steps, self.n_read], **arrays)
-
-    def load(self, path: Path) -> bool:
-        """Go back to a checkpoint. If that is damaged, change nothing and return False."""
-        arrays = dict(self._arrays())
-        try:
-            with open(path, "rb") as file, numpy.load(file) as archive:
-                saved = {name: archive[name].reshape(arrays[name].shape) for name in arrays}
-                self.n_groups, self.n_steps, self.n_read = archive["place"].tolist()
-        except Exception:  # A zip file checks its content, and has many ways of failing.
-            return False
-        for name, array in arrays.items():
-            array[...] = saved[name]
-        for node, name in self.weights:
-            self.optimizer.nr_update[node.id, name] = self.n_steps
-        return True
+    def restore(self, snapshot: Snapshot) -> None:
+        """Go back to what `snapshot` returned."""
+        self.n_groups, self.n_steps, self.n_read = snapshot.facts["place"]
+        restore_learned([self.objective], self.optimizer, snapshot.arrays)

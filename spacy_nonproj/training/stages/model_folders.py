@@ -3,7 +3,7 @@
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import count
+from itertools import chain, count, filterfalse
 from pathlib import Path
 
 from spacy.util import load_meta
@@ -11,6 +11,7 @@ from spacy.util import load_meta
 from ...errors import InputError
 from ...files.bookmarks import BOOKMARK, Bookmark
 from ...files.output import discard_folder, move_folder
+from ..checkpoints import Checkpoint
 from ..presets import COMPONENT
 from .loop import BEST, LAST
 
@@ -19,12 +20,19 @@ UNFINISHED = "unfinished-"
 
 @contextmanager
 def unfinished_folder(output: Path, made_from: str) -> Iterator[Path]:
-    """Give a new folder to train into. On success its models replace those of the output.
+    """Give a folder to train into. On success its models replace those of the output.
 
-    Otherwise it stays, if it has a checkpoint, until the work that is `made_from` the same is done.
+    Otherwise it stays, if it has a model, until the work that is `made_from` the same is done. It
+    is a new folder, unless an earlier run of that work has left a checkpoint in one.
     """
-    names = (output / f"{UNFINISHED}{number}" for number in count(1))
-    folder = next(path for path in names if not path.exists())
+
+    def is_same_work(path: Path) -> bool:
+        return Bookmark(path / BOOKMARK, made_from).read() is not None
+
+    earlier = sorted(filter(Path.is_dir, output.glob(f"{UNFINISHED}[0-9]*")))
+    begun = (x for x in earlier if is_same_work(x) and Checkpoint(x, made_from).path.exists())
+    new = (output / f"{UNFINISHED}{number}" for number in count(1))
+    folder = next(chain(begun, filterfalse(Path.exists, new)))
     try:
         Bookmark(folder / BOOKMARK, made_from).write()
         yield folder
@@ -35,9 +43,8 @@ def unfinished_folder(output: Path, made_from: str) -> Iterator[Path]:
     for name in (LAST, BEST):
         _copy_users_files(output / name, folder / name)
         move_folder(folder / name, output / name)
-    for other in filter(Path.is_dir, list(output.glob(f"{UNFINISHED}[0-9]*"))):
-        is_same_work = Bookmark(other / BOOKMARK, made_from).read() is not None
-        if is_same_work or not any(other.glob("[!.]*")):
+    for other in filter(Path.is_dir, [folder, *earlier]):
+        if is_same_work(other) or not any(other.glob("[!.]*")):
             discard_folder(other)
 
 

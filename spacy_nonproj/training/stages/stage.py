@@ -37,7 +37,7 @@ class Stage(ABC):
 
     @abstractmethod
     def do(self, run: Run, bookmark: Bookmark) -> None:
-        """Do the work. The bookmark tells whether an earlier run has begun the very same."""
+        """Do the work. If that is long, keep a Checkpoint under the bookmark's `made_from`."""
 
     def check(self, run: Run) -> None:
         """Raise an InputError for what would stop this stage. No stage has been done yet."""
@@ -68,13 +68,13 @@ def describe_stages(stages: Sequence[Stage]) -> str:
     return "\n".join(f"{number}. {stage.description}." for number, stage in enumerate(stages, 1))
 
 
-def do_stages(stages: Sequence[Stage], run: Run, resumes: bool = True) -> None:
+def do_stages(stages: Sequence[Stage], run: Run, skips: bool = True) -> None:
     """Check the stages and list them, and then do each that an earlier run has not finished.
 
-    resumes: if this is False, every stage is done, and none leaves a bookmark.
+    skips: if this is False, a finished stage is done again, and so none leaves a bookmark.
     """
     bookmarks = bookmarks_of(stages, run)
-    finished = [x for x in stages if resumes and x.is_finished(run, bookmarks[x])]
+    finished = [x for x in stages if skips and x.is_finished(run, bookmarks[x])]
     for stage in stages:
         if stage not in finished:
             stage.check(run)
@@ -87,5 +87,5 @@ def do_stages(stages: Sequence[Stage], run: Run, resumes: bool = True) -> None:
             continue
         gc.collect()  # A pipeline has cycles, and that of the last stage may take a gigabyte.
         stage.do(run, bookmarks[stage])
-        if resumes and (results := stage.results(run)):
+        if skips and (results := stage.results(run)):
             bookmarks[stage].finish(*results)

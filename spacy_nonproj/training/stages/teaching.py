@@ -132,7 +132,7 @@ class LearnFromTrees(Train):
         schedule.skip_model_selection(config)
         nlp = self.pipeline(run, config, is_streamed=True)
         inventory.add_words(parsers_in(nlp)[-1].core, Counter(trees.words()))
-        self.train_to_end(run, nlp, schedule.words_read(config, self.words_to_read(run)))
+        self.train_to_end(run, bookmark, nlp, schedule.words_read(config, self.words_to_read(run)))
 
 
 @dataclass(frozen=True, eq=False)

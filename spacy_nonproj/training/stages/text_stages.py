@@ -9,6 +9,7 @@ from ...errors import InputError
 from ...files.bookmarks import Bookmark
 from ...files.output import discard_folder
 from ...files.terminal import say
+from ..checkpoints import Checkpoint
 from ..pretraining.encoder import DESCRIPTION, WEIGHTS, build_encoder_from, pretraining_block, save
 from ..pretraining.trainer import train_encoder
 from ..raw_text.sentences import FOREIGN
@@ -18,7 +19,6 @@ from ..run import Run
 from ..run_config import pretraining_passes, seed_of
 from .stage import Stage
 
-CHECKPOINT = "checkpoint.npz"
 # It reads so many words, in at most so many passes. A longer text is read once.
 WORDS = 16_000_000
 MOST_PASSES = 8
@@ -88,16 +88,13 @@ class Pretrain(Stage):
         usual = max(shards.n_words, min(WORDS, MOST_PASSES * shards.n_words))
         n_words = int(shards.n_words * passes) if passes else usual
         say(f"Pretraining on {n_words:,} words.")
-        checkpoint = self.folder / CHECKPOINT
-        if bookmark.read() is None:  # Any checkpoint is from other text or other settings.
-            checkpoint.unlink(missing_ok=True)
-            bookmark.write()
+        checkpoint = Checkpoint(self.folder, bookmark.made_from)
         text = raw_text(run)
         encoder = build_encoder_from(block)
         train_encoder(encoder, shards, text.reader.spelling, checkpoint, n_words, seed)
         facts = {"lang": text.lang, "sources": text.sources(), "words read": n_words}
         save(self.folder, encoder, {"encoder": block} | facts)
-        checkpoint.unlink(missing_ok=True)
+        checkpoint.remove()
 
     def _block(self, run: Run) -> Any:
         """Return the config of the encoder."""

@@ -77,7 +77,7 @@ class Train(Stage):
         n_words = run.treebanks.all_words
         config = self.config(run, self.schedule, run.treebanks.also, n_words)
         schedule.skip_model_selection(config)
-        self.train_to_end(run, self.pipeline(run, config), words_read(config, n_words))
+        self.train_to_end(run, bookmark, self.pipeline(run, config), words_read(config, n_words))
 
     def config(self, run: Run, plan: Schedule, also: Sequence[Path], n_words: int) -> Config:
         """Return the config for the main treebank and `also`. `n_words` is 0 for a stream."""
@@ -102,9 +102,9 @@ class Train(Stage):
         ready_for_stage(nlp, config, learns_inventory=not is_streamed)
         return nlp
 
-    def train_to_end(self, run: Run, nlp: Language, n_read: int) -> None:
+    def train_to_end(self, run: Run, bookmark: Bookmark, nlp: Language, n_read: int) -> None:
         """Train on about `n_read` words, and leave only the last model."""
-        run_loop(nlp, self.folder, run.options.gpu_id, n_read)
+        run_loop(nlp, self.folder, bookmark.made_from, run.options.gpu_id, n_read)
         discard_folder(self.folder / BEST)
 
 
@@ -153,8 +153,9 @@ class TrainLast(Train):
             "tokenizer": config["nlp"]["tokenizer"]["@tokenizers"],
             "seed": config["system"]["seed"],
         }
+        n_read = words_read(config, run.treebanks.n_words)
         with unfinished_folder(self.folder, bookmark.made_from) as folder:
-            run_loop(nlp, folder, run.options.gpu_id, words_read(config, run.treebanks.n_words))
+            run_loop(nlp, folder, bookmark.made_from, run.options.gpu_id, n_read)
 
     def last_config(self, run: Run) -> Config:
         """Return the config that it trains with, and that is saved with the model."""

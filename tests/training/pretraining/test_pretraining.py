@@ -8,12 +8,11 @@ from spacy.tokens import Doc
 from spacy.training.initialize import init_nlp
 
 from spacy_nonproj.training.presets import change, make_config
-from spacy_nonproj.training.pretraining import trainer as pretraining
 from spacy_nonproj.training.raw_text import shards
 
 from ...cli.test_commands import SMALL
 from ...pipelines import DEV, REPOSITORY, TEST, TRAIN, examples
-from ..runs import PRETRAIN, weights
+from ..runs import PRETRAIN, stopping_at_checkpoint, weights
 
 
 def test_text_in_one_step_is_text_in_two(run, text, tmp_path):
@@ -37,17 +36,8 @@ def test_text_in_one_step_is_text_in_two(run, text, tmp_path):
 
 def test_pretraining_that_was_cut_off_goes_on_to_the_same_weights(run, text, tmp_path, monkeypatch):
     monkeypatch.setattr(shards, "SHARD_WORDS", 500)
-    monkeypatch.setattr(pretraining, "CHECKPOINT_SECONDS", 0)
     run("pretrain", text, *PRETRAIN, "-o", tmp_path / "whole")
-    with monkeypatch.context() as patch:
-        save = pretraining._Trainer.save
-
-        def save_and_stop(self, path):
-            save(self, path)
-            if self.n_groups == 2:
-                raise KeyboardInterrupt
-
-        patch.setattr(pretraining._Trainer, "save", save_and_stop)
+    with stopping_at_checkpoint(2):
         run("pretrain", text, *PRETRAIN, "-o", tmp_path / "cut", status=130)
     assert "Going on after" in run("pretrain", text, *PRETRAIN, "-o", tmp_path / "cut").stderr
     assert (tmp_path / "cut/encoder.bin").read_bytes() == (

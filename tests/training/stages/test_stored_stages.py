@@ -10,11 +10,10 @@ import pytest
 import spacy
 import srsly
 
-from spacy_nonproj.training.pretraining import trainer
 from spacy_nonproj.training.raw_text import shards
 
 from ...pipelines import DEV, REPOSITORY, TEST, TRAIN
-from ..runs import PRETRAIN, QUICK
+from ..runs import PRETRAIN, QUICK, stopping_at_checkpoint
 
 BRIEF = (*QUICK, "--training.max_steps", 4)
 ENCODER = "--components.nonproj_parser.model.tok2vec"
@@ -64,19 +63,11 @@ def test_a_released_encoder_that_is_cut_short_is_refused_at_once(run, tmp_path):
 @pytest.mark.parametrize("damage", [cut_short, one_byte_changed])
 def test_a_damaged_checkpoint_is_passed_over(run, text, tmp_path, monkeypatch, damage):
     monkeypatch.setattr(shards, "SHARD_WORDS", 500)
-    monkeypatch.setattr(trainer, "CHECKPOINT_SECONDS", 0)
     pretrain = ("pretrain", text, *PRETRAIN, "--pretraining.max_epochs", 0.3, "-o")
     run(*pretrain, tmp_path / "whole")
-    save = trainer._Trainer.save
-
-    def save_badly_and_stop(self, path):
-        save(self, path)
-        spoil(path, damage)
-        raise KeyboardInterrupt
-
-    with monkeypatch.context() as patch:
-        patch.setattr(trainer._Trainer, "save", save_badly_and_stop)
+    with stopping_at_checkpoint(1):
         run(*pretrain, tmp_path / "cut", status=130)
+    spoil(tmp_path / "cut/checkpoint.npz", damage)
     assert "checkpoint.npz is damaged" in run(*pretrain, tmp_path / "cut").stderr
     whole, cut = ((tmp_path / name / "encoder.bin").read_bytes() for name in ("whole", "cut"))
     assert whole == cut
