@@ -55,11 +55,23 @@ KILLS = [signal.SIGKILL] * N_KILLS + [signal.SIGINT, signal.SIGTERM] * 2
 # The disk has room for these shares of the output.
 ROOM = (0.0, 0.3, 0.6, 0.9)
 PAGE = 4096
+# These runs are too short for checkpoints at the usual intervals.
+TRAINING = ("pretrain", "train", "build")
+WITH_MANY_CHECKPOINTS = """
+import runpy
+from spacy_nonproj.cli.signals import exit_on_signals
+exit_on_signals()
+from spacy_nonproj.training import checkpoints
+checkpoints.LEAST_SECONDS, checkpoints.TIME_SHARE = 0.1, 0.3
+runpy.run_module("spacy_nonproj", run_name="__main__")
+"""
 
 
 def start(command, folder):
+    trains = command.startswith(TRAINING)
+    program = ("-c", WITH_MANY_CHECKPOINTS) if trains else ("-m", "spacy_nonproj")
     return subprocess.Popen(
-        [sys.executable, "-m", "spacy_nonproj", *command.split()],
+        [sys.executable, *program, *command.split()],
         cwd=folder,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
@@ -88,6 +100,7 @@ class Trial:
         assert finish(start(self.command, folder))[0] == 0
         self.seconds = time.monotonic() - began
         self.expected = contents(self.out)
+        self.n_resumed = 0
 
     def clear(self):
         shutil.rmtree(self.out, ignore_errors=True)
@@ -105,16 +118,17 @@ class Trial:
                 own.pop("model-best/meta.json", None)
                 del whole["model-best/meta.json"]
             assert own in ({}, whole), f"{output} is there, and not whole"
-        if checkpoints := list(self.out.glob("unfinished-*/model-*")):
+        if models := list(self.out.glob("unfinished-*/model-*")):
             import spacy
 
-            assert all(map(spacy.load, checkpoints))
+            assert all(map(spacy.load, models))
 
     def check_rerun(self):
         status, said = finish(start(self.command, self.folder))
         found = contents(self.out)
         differing = [x for x in found | self.expected if found.get(x) != self.expected.get(x)]
         assert status == 0 and not differing, (said, differing)
+        self.n_resumed += "Going on after" in said
 
     def kill(self, number, chance):
         """Draws another moment if the command had ended before the signal."""
@@ -183,6 +197,9 @@ def main(folder, *names):
         for share in ROOM:
             trial.fill_disk(share)
         print(f"{name}: {len(KILLS)} kills, two at once, {len(ROOM)} full disks: right", flush=True)
+        if name.startswith(TRAINING):
+            assert trial.n_resumed, "no run was stopped after a checkpoint"
+            print(f"  {trial.n_resumed} reruns went on from a checkpoint", flush=True)
 
 
 if __name__ == "__main__":

@@ -267,7 +267,7 @@ class NonprojParser(TrainablePipe):
     def tune(self, examples: Iterable[Example]) -> None:
         """Choose the bonus for crossing arcs, and calibrate confidence.
 
-        `train` does this at each checkpoint. Call it at the end of a training loop of your own.
+        `train` does this for each model that it scores. Call it after a training loop of your own.
 
         examples: Examples that the parser was not trained on.
         """

@@ -9,7 +9,7 @@ from spacy.util import resolve_dot_names
 from ..errors import InputError
 from ..pipeline.component import NonprojParser
 
-# Tuning runs each time that a checkpoint is saved, so it reads only so much of the dev set.
+# Tuning runs each time that a model is scored, so it reads only so much of the dev set.
 TUNING_WORDS = 12_000
 
 

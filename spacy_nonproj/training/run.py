@@ -28,12 +28,12 @@ from .pretraining.encoder import adopt_encoder
 from .raw_text.sentences import TextReading
 from .raw_text.text_files import RawText
 from .run_config import (
-    checkpoint_weights,
     encoder_block,
     model_block,
     new_config,
     pretraining_passes,
     scaled_settings,
+    score_weights,
     seed_of,
 )
 from .stages.teacher import Teacher
@@ -177,7 +177,7 @@ class Run:
         """The config of the teacher that `--teacher auto` trains, fitted to the treebanks."""
         config = auto_teacher_config(self.options, self.config)
         change(config, self.treebanks.config_changes())
-        change(config, checkpoint_weights(config, self.treebanks, {}))
+        change(config, score_weights(config, self.treebanks, {}))
         return config
 
     @cached_property
@@ -218,7 +218,7 @@ def open_run(
             reading = TextReading(options.text_key, options.as_written, options.encoding)
             text = RawText(options.text, treebanks, config["nlp"]["lang"], options.output, reading)
         change(config, treebanks.config_changes())
-        change(config, checkpoint_weights(config, treebanks, options.overrides))
+        change(config, score_weights(config, treebanks, options.overrides))
         if not start:
             preset = options.preset or DEFAULT_PRESET
             change(config, scaled_settings(preset, treebanks.n_words, options.overrides))

@@ -147,8 +147,8 @@ def scaled_settings(preset: str, n_words: int, overrides: Changes) -> Changes:
     return {key: value for key, value in scaled.items() if key not in overrides}
 
 
-def checkpoint_weights(config: Config, treebanks: Treebanks, overrides: Changes) -> Changes:
-    """Return the weight of crossing-arc F in the choice of a checkpoint, for this dev set."""
+def score_weights(config: Config, treebanks: Treebanks, overrides: Changes) -> Changes:
+    """Return the weight of crossing-arc F in the choice of the best model, for this dev set."""
     weight = config["training"]["score_weights"].get("nonproj_f")
     if not weight or any(key.startswith("training.score_weights") for key in overrides):
         return {}

@@ -118,7 +118,7 @@ write_docs(docs(), sys.argv[1])
 
 
 def fill_the_disk_at(monkeypatch, n_saves):
-    """The disk fills in the middle of saving a checkpoint, after so many whole ones."""
+    """The disk fills in the middle of saving a model, after so many whole ones."""
     to_disk, calls = spacy.Language.to_disk, []
 
     def save(nlp, path, **options):
@@ -132,7 +132,7 @@ def fill_the_disk_at(monkeypatch, n_saves):
 
 
 @pytest.mark.parametrize("n_saves", [0, 1, 2])
-def test_on_a_full_disk_train_names_only_a_whole_checkpoint(run, tmp_path, monkeypatch, n_saves):
+def test_on_a_full_disk_train_names_only_a_whole_model(run, tmp_path, monkeypatch, n_saves):
     arguments = ("train", TRAIN, "--dev", DEV, "-o", tmp_path, *QUICK, "--training.max_steps", 5)
     with monkeypatch.context() as patch:
         fill_the_disk_at(patch, n_saves)
@@ -144,7 +144,7 @@ def test_on_a_full_disk_train_names_only_a_whole_checkpoint(run, tmp_path, monke
     assert sorted(path.name for path in tmp_path.iterdir()) == ["model-best", "model-last"]
 
 
-def test_a_checkpoint_of_other_settings_outlives_a_later_run(run, tmp_path, monkeypatch):
+def test_a_best_model_of_other_settings_outlives_a_later_run(run, tmp_path, monkeypatch):
     arguments = ("train", TRAIN, "--dev", DEV, "-o", tmp_path, *QUICK, "--training.max_steps")
     with monkeypatch.context() as patch:
         fill_the_disk_at(patch, 1)

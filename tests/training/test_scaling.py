@@ -34,7 +34,7 @@ def test_the_setting_for_reordering_is_taken_and_then_dropped(run, tmp_path):
 
 
 @pytest.mark.parametrize(("n_plain", "share"), [(0, 1), (1000, 0.028)])
-def test_a_rare_crossing_arc_has_little_say_in_the_choice_of_a_checkpoint(
+def test_a_rare_crossing_arc_has_little_say_in_the_choice_of_a_model(
     run, write, tmp_path, n_plain, share
 ):
     dev = write(conllu([3, 0, 2]) + conllu([2, 0, 2]) * n_plain)

@@ -1,6 +1,6 @@
 """The stage that learns corrections.
 
-They are too few to spare a dev set, or to choose a checkpoint by. So training runs for a set time,
+They are too few to spare a dev set, or to choose a model by. So training runs for a set time,
 with rehearsal, and its end is kept. The numbers were chosen on corrections drawn from dev sets.
 """
 

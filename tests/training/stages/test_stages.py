@@ -71,7 +71,7 @@ def test_all_stages_run_in_order_and_only_once(run, made, text, write, tmp_path)
 @pytest.mark.parametrize(
     ("error", "status"), [(KeyboardInterrupt, 130), (OSError(28, "Disk full"), 1)]
 )
-def test_a_run_that_stops_keeps_its_best_checkpoint_and_the_old_model(
+def test_a_run_that_stops_keeps_its_best_model_and_the_old_one(
     run, write, tmp_path, monkeypatch, error, status
 ):
     old, update, calls = write("old", "model-best/meta.json"), NonprojParser.update, []
