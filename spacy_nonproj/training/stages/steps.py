@@ -6,17 +6,18 @@ the count for `patience` to where they were. Then the pipeline gets back what it
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from copy import deepcopy
 from typing import Any
 
 import numpy
 from spacy.language import Language
 from spacy.training import Example
 from spacy.training.loop import create_train_batches, train_while_improving
-from spacy.util import registry
 from thinc.api import Model
 
 from ...files.terminal import say
 from ..checkpoints import Checkpoint, Snapshot, learned_arrays, restore_learned
+from ..further import ready_for_stage
 
 # What spaCy says of a step: its number, losses and scores.
 StepInfo = dict[str, Any]
@@ -140,12 +141,11 @@ class Steps:
         (facts, arrays), self._saved = self._saved, None
         for string in facts["strings"]:
             self.nlp.vocab.strings.add(string)
+        config = deepcopy(self.nlp.config)
         learners = self._learners()
         for name, component in learners.items():
             component.from_bytes(arrays.pop(COMPONENT + name).tobytes(), exclude=["vocab"])
-        # A transformer has been made anew, and has forgotten which of its parts are frozen.
-        after_init = self.nlp.config.interpolate()["initialize"]["after_init"]
-        if after_init:
-            registry.resolve({"callback": after_init})["callback"](self.nlp)
+        # Loading has changed the config, and a transformer has forgotten which parts are frozen.
+        ready_for_stage(self.nlp, config, learns_inventory=False)
         restore_learned((x.model for x in learners.values()), self.settings["optimizer"], arrays)
         numpy.random.set_state(tuple(facts["random"]))

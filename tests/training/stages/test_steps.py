@@ -91,6 +91,10 @@ def test_the_earlier_stages_of_a_student_resume(check_resumes, made, text, tmp_p
     check_resumes(*BRIEF, *QUICK, *inputs, *brief, stops=(2, 4), folder=folder)
 
 
+def test_a_stage_that_starts_from_an_earlier_one_resumes(check_resumes):
+    check_resumes(*BRIEF, *QUICK, "--also", TRAIN, stops=(2,))
+
+
 def test_a_teachers_transformer_resumes(run, tmp_path, updates):
     require_extra()
     arguments = ("train", *BRIEF[:3], "--preset", "teacher", *PRESET_OPTIONS["teacher"])
