@@ -128,7 +128,7 @@ class Trial:
         found = contents(self.out)
         differing = [x for x in found | self.expected if found.get(x) != self.expected.get(x)]
         assert status == 0 and not differing, (said, differing)
-        self.n_resumed += "Going on after" in said
+        self.n_resumed += "Going on" in said
 
     def kill(self, number, chance):
         """Draws another moment if the command had ended before the signal."""

@@ -15,10 +15,10 @@ from ..files.terminal import say
 from ..model.layers.layer import CPU, TableGradient
 
 FILE_NAME = "checkpoint.npz"
-# Checkpoints are so many seconds apart, or further if they would take more than this share of the
-# time, as those of a large model do.
-LEAST_SECONDS = 10.0
+# Checkpoints take this share of the time, as far as these bounds on the time between them allow.
 TIME_SHARE = 0.01
+LEAST_SECONDS = 10.0
+MOST_SECONDS = 180.0
 # The optimizer's tables, each with an entry for each parameter. The last is only in our Adam.
 OPTIMIZER_TABLES = ("mom1", "mom2", "averages", "nr_update", "ever_touched")
 Arrays = dict[str, ndarray]
@@ -53,7 +53,7 @@ class Checkpoint:
         with replacing_file(self.path) as file:
             numpy.savez(file, header=numpy.frombuffer(header, "uint8"), **arrays)
         ended = time.monotonic()
-        self._due = ended + max(LEAST_SECONDS, (ended - began) / TIME_SHARE)
+        self._due = ended + min(max(LEAST_SECONDS, (ended - began) / TIME_SHARE), MOST_SECONDS)
 
     def load(self) -> Snapshot | None:
         """Return what an earlier run of this very work saved. Any other checkpoint is removed."""

@@ -60,7 +60,7 @@ class Steps:
         self.n_words_done = self._notes[self.n_done - 1]["words"] if self._notes else 0
         self._step = 0
         if self.n_done:
-            say(f"Going on after {self.n_done:,} steps.")
+            say(f"Going on from step {self.n_done:,}.")
 
     def take(
         self, corpus: Callable[[Language], Iterable[Example]], scoring: Scoring

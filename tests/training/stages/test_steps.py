@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from types import SimpleNamespace
 
 import pytest
 import spacy
@@ -57,7 +58,7 @@ def check_resumes(run, tmp_path, updates):
                 said = run("train", *arguments, "-o", tmp_path / "cut", status=130).stderr
             assert "will go on from the last checkpoint" in said
         said = run("train", *arguments, "-o", tmp_path / "cut").stderr
-        assert f"Going on after {stops[-1]} steps" in said and len(updates) == n_steps
+        assert f"Going on from step {stops[-1]}." in said and len(updates) == n_steps
         assert table(said) == table(whole)[-len(table(said)) :] and table(said)
         assert files(tmp_path / "cut") == files(tmp_path / "whole")
         return n_steps
@@ -101,7 +102,7 @@ def test_a_teachers_transformer_resumes(run, tmp_path, updates):
     arguments += ("--training.max_steps", 4, "-o", tmp_path)
     with stopping_at_checkpoint(3, "frozen"):
         run(*arguments, status=130)
-    assert "Going on after 3 steps" in run(*arguments).stderr
+    assert "Going on from step 3." in run(*arguments).stderr
     assert spacy.load(tmp_path / "model-best")("It rains.").has_annotation("DEP")
 
 
@@ -123,6 +124,23 @@ def test_a_checkpoint_of_other_work_in_the_same_folder_is_removed(tmp_path, monk
     Checkpoint(tmp_path, "this").save_if_due(lambda: Snapshot({"step": 3}, {}))
     assert Checkpoint(tmp_path, "this").load().facts == {"step": 3}
     assert Checkpoint(tmp_path, "that").load() is None and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("cost", "interval"), [(0.01, 10), (0.5, 50), (60, 180)])
+def test_the_longer_a_checkpoint_takes_the_later_is_the_next(tmp_path, monkeypatch, cost, interval):
+    clock, times = SimpleNamespace(now=0), []
+    monkeypatch.setattr(checkpoints, "time", SimpleNamespace(monotonic=lambda: clock.now))
+
+    def take_snapshot():
+        times.append(clock.now)
+        clock.now += cost
+        return Snapshot({}, {})
+
+    checkpoint = Checkpoint(tmp_path, "this")
+    while len(times) < 2:
+        clock.now += 1
+        checkpoint.save_if_due(take_snapshot)
+    assert times == pytest.approx([10, 10 + cost + interval], abs=1.1)
 
 
 def test_rehearsal_has_no_checkpoint_since_its_state_is_not_saved(run, made, tmp_path):
