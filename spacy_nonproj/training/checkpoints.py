@@ -80,17 +80,19 @@ class Checkpoint:
 
 def learned_arrays(models: Iterable[Model], optimizer: Optimizer) -> Arrays:
     """Return the models' weights, unrounded, and all that the optimizer keeps about them."""
+    tables = {table: getattr(optimizer, table, None) or {} for table in OPTIMIZER_TABLES}
+    # A shim may have the same id as a layer. Its parameters differ in having a dot in their names.
+    torch_names = sorted({name for _, name in optimizer.nr_update if "." in name})
     arrays = {}
     for place, owner in enumerate(_owners(models)):
-        for name in filter(owner.has_param, owner.param_names) if isinstance(owner, Model) else ():
-            arrays[f"weights {place} {name}"] = CPU.asarray(owner.get_param(name))
-            if owner.has_grad(name):
-                is_sparse = isinstance(owner.get_grad(name), TableGradient)
-                arrays[f"sparse {place} {name}"] = numpy.asarray(is_sparse)
-        for table in OPTIMIZER_TABLES:
-            for (owner_id, name), value in (getattr(optimizer, table, None) or {}).items():
-                if owner_id == owner.id:
-                    arrays[f"{table} {place} {name}"] = CPU.asarray(value)
+        is_layer = isinstance(owner, Model)
+        for name in filter(owner.has_param, owner.param_names) if is_layer else torch_names:
+            key = (owner.id, name)
+            values = {"weights": owner.get_param(name)} if is_layer else {}
+            if is_layer and owner.has_grad(name):
+                values["sparse"] = isinstance(owner.get_grad(name), TableGradient)
+            values |= {table: entries[key] for table, entries in tables.items() if key in entries}
+            arrays |= {f"{kind} {place} {name}": CPU.asarray(x) for kind, x in values.items()}
     return arrays
 
 
@@ -98,19 +100,19 @@ def restore_learned(models: Iterable[Model], optimizer: Optimizer, arrays: Array
     """Put what `learned_arrays` returned into models that are built alike, and their optimizer."""
     owners = list(_owners(models))
     for key, array in arrays.items():
-        table, place, name = key.split(" ", 2)
+        kind, place, name = key.split(" ", 2)
         owner = owners[int(place)]
         ops = owner.ops if isinstance(owner, Model) else get_current_ops()
         value = ops.asarray(array) if array.ndim else array.item()
-        if table == "weights":
+        if kind == "weights":
             owner.set_param(name, value)
-        elif table == "sparse":
+        elif kind == "sparse":
             # What has once had a gradient takes each step, even if a batch adds nothing to it.
             owner.set_grad(name, ops.alloc(owner.get_param(name).shape))
             if value:
                 owner.table_gradient(name)
         else:
-            getattr(optimizer, table)[owner.id, name] = value
+            getattr(optimizer, kind)[owner.id, name] = value
 
 
 def _owners(models: Iterable[Model]) -> Iterator[Any]:

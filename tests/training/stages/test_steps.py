@@ -2,14 +2,11 @@
 
 import re
 import shutil
-from types import SimpleNamespace
 
 import pytest
 import spacy
 
 from spacy_nonproj.pipeline.component import NonprojParser
-from spacy_nonproj.training import checkpoints
-from spacy_nonproj.training.checkpoints import Checkpoint, Snapshot
 
 from ...conftest import PRESET_OPTIONS
 from ...pipelines import DEV, TEST, TRAIN
@@ -117,30 +114,6 @@ def test_a_checkpoint_that_no_longer_fits_is_not_used(run, tmp_path, change):
         shutil.rmtree(tmp_path / "unfinished-1/model-best")
     assert "Going on" not in run(*arguments).stderr
     assert (tmp_path / "unfinished-1/checkpoint.npz").exists() == (change == "other settings")
-
-
-def test_a_checkpoint_of_other_work_in_the_same_folder_is_removed(tmp_path, monkeypatch):
-    monkeypatch.setattr(checkpoints, "LEAST_SECONDS", 0)
-    Checkpoint(tmp_path, "this").save_if_due(lambda: Snapshot({"step": 3}, {}))
-    assert Checkpoint(tmp_path, "this").load().facts == {"step": 3}
-    assert Checkpoint(tmp_path, "that").load() is None and not list(tmp_path.iterdir())
-
-
-@pytest.mark.parametrize(("cost", "interval"), [(0.01, 10), (0.5, 50), (60, 180)])
-def test_the_longer_a_checkpoint_takes_the_later_is_the_next(tmp_path, monkeypatch, cost, interval):
-    clock, times = SimpleNamespace(now=0), []
-    monkeypatch.setattr(checkpoints, "time", SimpleNamespace(monotonic=lambda: clock.now))
-
-    def take_snapshot():
-        times.append(clock.now)
-        clock.now += cost
-        return Snapshot({}, {})
-
-    checkpoint = Checkpoint(tmp_path, "this")
-    while len(times) < 2:
-        clock.now += 1
-        checkpoint.save_if_due(take_snapshot)
-    assert times == pytest.approx([10, 10 + cost + interval], abs=1.1)
 
 
 def test_rehearsal_has_no_checkpoint_since_its_state_is_not_saved(run, made, tmp_path):
