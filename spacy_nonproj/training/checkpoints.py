@@ -83,7 +83,7 @@ def learned_arrays(models: Iterable[Model], optimizer: Optimizer) -> Arrays:
     tables = {table: getattr(optimizer, table, None) or {} for table in OPTIMIZER_TABLES}
     # A shim may have the same id as a layer. Its parameters differ in having a dot in their names.
     torch_names = sorted({name for _, name in optimizer.nr_update if "." in name})
-    arrays = {}
+    arrays: Arrays = {}
     for place, owner in enumerate(_owners(models)):
         is_layer = isinstance(owner, Model)
         for name in filter(owner.has_param, owner.param_names) if is_layer else torch_names:
