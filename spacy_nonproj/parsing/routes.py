@@ -60,8 +60,7 @@ def choose_route(nlp: Language, options: ParseOptions) -> "Route":
     if options.as_written:
         set_reading(nlp, parser, as_written=True)
 
-    has_our_tokenizer = isinstance(nlp.tokenizer, Tokenizer | RulesTokenizer)
-    is_direct = has_our_tokenizer and len(pipes) == 1 and not parser.model.needs_docs
+    is_direct = len(pipes) == 1 and not parser.model.needs_docs
     parser.trained_core()  # refuses an untrained one
     return (DirectRoute if is_direct else DocRoute)(nlp, pipes, parser, options, reads_tags)
 
@@ -80,6 +79,12 @@ class Route(ABC, Generic[Tokens]):
     parser: Any
     options: ParseOptions
     reads_tags: bool
+
+    def for_text(self) -> "Route":
+        """Return the route for running text. A tokenizer that is not ours gives only Docs."""
+        if isinstance(self.nlp.tokenizer, Tokenizer | RulesTokenizer):
+            return self
+        return DocRoute(self.nlp, self.pipes, self.parser, self.options, self.reads_tags)
 
     @abstractmethod
     def words(self, sentences: Sequence[Sentence]) -> Iterable[Tokens]:

@@ -58,13 +58,14 @@ class Worker:
         use_gpu(options.gpu_id)
         self.options = options
         self.route = choose_route(load_pipeline(folder or options.model), options)
+        self.text_route = self.route.for_text()
         self.writer = ParseWriter(options)
 
     def parse_text(self, chunk: TextChunk) -> tuple[list[str], int]:
         """Return the sentences of running text as CoNLL-U, and how many words they have."""
-        with self.route.nlp.memory_zone():
-            tokens = self.route.split(chunk.passages)
-            parsed = self.route.annotate(tokens)
+        with self.text_route.nlp.memory_zone():
+            tokens = self.text_route.split(chunk.passages)
+            parsed = self.text_route.annotate(tokens)
             return self.writer.as_new_sentences(chunk.passages, parsed)
 
     def parse_sentences(self, sentences: Sequence[Sentence]) -> list[str]:

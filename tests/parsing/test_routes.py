@@ -77,6 +77,27 @@ def test_plain_text_that_spacys_rules_split(both_ways, model, write, options):
     assert direct == through_docs and "\twww.example.org/a?b=1\t" in direct
 
 
+@pytest.fixture
+def model_that_splits_characters(model, tmp_path):
+    nlp = spacy.blank("zh")
+    nlp.add_pipe("nonproj_parser", source=spacy.load(model))
+    nlp.to_disk(tmp_path / "characters")
+    return tmp_path / "characters"
+
+
+def test_conllu_needs_no_docs_whatever_the_tokenizer(both_ways, model_that_splits_characters):
+    direct, through_docs = both_ways(model_that_splits_characters, TEST)
+    assert direct == through_docs
+
+
+def test_plain_text_that_another_tokenizer_splits(run, model_that_splits_characters, write):
+    arguments = write("今天下雨", "input.txt"), "--input-format", "lines"
+    output = run("parse", model_that_splits_characters, *arguments).stdout
+    rows = [line.split("\t") for line in output.splitlines() if "\t" in line]
+    assert [row[1] for row in rows] == list("今天下雨")
+    assert [row[6] for row in rows].count("0") == 1
+
+
 def test_a_parser_that_reads_tags(both_ways, linear_model):
     direct, through_docs = both_ways(linear_model, TEST, "--columns", "all")
     assert direct == through_docs
