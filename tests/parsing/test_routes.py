@@ -11,7 +11,7 @@ from spacy_nonproj.training.stages.teacher import Teacher
 from ..formats.conll.test_reader import CLEAN
 from ..pipeline.docs.test_docs import CONLLX, PLUS
 from ..pipelines import HEARING, TEST
-from ..small_trees import heads_in
+from ..small_trees import heads_in, read_rows
 from ..treebanks import raw_text, with_multiword_tokens
 
 TEXT = (
@@ -93,7 +93,7 @@ def test_conllu_needs_no_docs_whatever_the_tokenizer(both_ways, model_that_split
 def test_plain_text_that_another_tokenizer_splits(run, model_that_splits_characters, write):
     arguments = write("今天下雨", "input.txt"), "--input-format", "lines"
     output = run("parse", model_that_splits_characters, *arguments).stdout
-    rows = [line.split("\t") for line in output.splitlines() if "\t" in line]
+    (rows,) = read_rows(output)
     assert [row[1] for row in rows] == list("今天下雨")
     assert [row[6] for row in rows].count("0") == 1
 
